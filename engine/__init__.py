@@ -1,0 +1,1 @@
+"""The library behind Resus Workbench: no Qt, no printing. Programs import `resus` instead."""

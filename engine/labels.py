@@ -1,0 +1,61 @@
+"""The vocabulary of labels, shared by the annotators, the review and the exports."""
+
+from enum import StrEnum
+
+import msgspec
+
+from engine.spans import Span
+
+
+class Rhythm(StrEnum):
+    AS = "AS"
+    PEA = "PEA"
+    PR = "PR"
+    VF = "VF"
+    VT = "VT"
+    UNCERTAIN = "UNCERTAIN"
+
+
+CLASSES = (Rhythm.AS, Rhythm.PEA, Rhythm.PR, Rhythm.VF, Rhythm.VT)
+"""The order of every array of probabilities."""
+
+SHOCKABLE = frozenset({Rhythm.VF, Rhythm.VT})
+
+
+class Origin(StrEnum):
+    AUTO = "auto"
+    ACCEPTED = "accepted"
+    REVIEWER = "reviewer"
+
+
+class Segment(msgspec.Struct, frozen=True, gc=False):
+    """One row of a label file."""
+
+    start_s: float
+    end_s: float
+    rhythm: Rhythm
+    compressions: bool = False
+    confidence: float | None = None  # None where a reviewer decided
+    origin: Origin = Origin.AUTO
+
+    @property
+    def span(self) -> Span:
+        return Span(self.start_s, self.end_s)
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+    @property
+    def decided(self) -> bool:
+        return self.origin is not Origin.AUTO
+
+    @property
+    def label(self) -> str:
+        """As clinicians write it: CVF is VF during compressions."""
+        in_front = "C" if self.compressions and self.rhythm is not Rhythm.UNCERTAIN else ""
+        return in_front + self.rhythm
+
+
+Timeline = tuple[Segment, ...]
+"""Sorted segments, each starting exactly where the one before it ends."""

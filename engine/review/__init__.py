@@ -1,0 +1,1 @@
+"""The label timeline and what a reviewer does to it."""

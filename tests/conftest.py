@@ -1,0 +1,43 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def resus_home(tmp_path_factory, monkeypatch):
+    """Keeps every test away from the user's own cache, reviews and settings."""
+    home = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("RESUS_HOME", str(home))
+    return home
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The real recordings, which are not part of the repository. CI must have them."""
+    beside_checkout = Path(__file__).resolve().parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("RESUS_TEST_DATA", beside_checkout))
+    if not folder.is_dir():
+        reason = f"the real recordings are not at {folder}; set RESUS_TEST_DATA"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def zoll_recording(real_data):
+    from engine.formats import read_recording
+
+    return read_recording(real_data / "cpr" / "zoll-x.json.bz2")

@@ -1,0 +1,1 @@
+"""The command line and the window. They draw and forward; the engine decides."""

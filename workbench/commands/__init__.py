@@ -1,0 +1,1 @@
+"""One module per `resus` command, each with a click command named `command`."""
