@@ -1,0 +1,28 @@
+"""Compressions in a recorded depth trace."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.compressions.strokes import Finding, find_strokes, likeness, rhythmic
+from engine.compressions.traces import trace_of, working_spans
+from engine.recording import Channel
+
+SURE_MM = 15.0  # the published threshold, taken from the release so that leaning does not count
+POSSIBLE_MM = 5.0
+
+_SHALLOW_RUN = 12  # so many even strokes are CPR, even on a sensor that reads shallow
+_LONGEST_FLAT_PAUSE_S = 60.0  # devices write zeros in pauses, and also when the sensor is off
+
+
+def from_depth(depth: Channel) -> Finding:
+    trace = trace_of(depth)
+    trace = replace(trace, values=-trace.values)
+    strokes = find_strokes(trace, POSSIBLE_MM)
+    deep = strokes[strokes["size"] >= SURE_MM]
+    sure = np.union1d(
+        rhythmic(deep, 3, likeness(deep, trace) > 0.7),
+        rhythmic(strokes, _SHALLOW_RUN, likeness(strokes, trace) > 0.85),
+    )
+    watched = working_spans(depth, _LONGEST_FLAT_PAUSE_S)
+    return Finding(sure, strokes, watched, sizes_are_mm=True, depth=depth)

@@ -1,0 +1,131 @@
+"""Signal processing on numpy alone, as importing scipy.signal takes longer than a whole case."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from engine.recording import Channel
+from engine.spans import Span, subtract
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Response = Callable[[Floats], Floats]
+"""The gain of a zero-phase filter at each frequency in Hz."""
+
+RATE_HZ = 100.0
+_BLOCK = 2**16
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A signal at `RATE_HZ`, with its gaps bridged."""
+
+    start_s: float
+    values: Floats
+    present: Mask
+
+    def index_of(self, times_s: Floats) -> NDArray[np.intp]:
+        index = np.rint((times_s - self.start_s) * RATE_HZ).astype(np.intp)
+        return np.clip(index, 0, len(self.values) - 1)
+
+
+def trace_of(channel: Channel) -> Trace:
+    present = np.isfinite(channel.samples)
+    values = bridged(channel.samples, present)
+    if channel.rate_hz > RATE_HZ:
+        values = shaped(values, band(None, 0.35 * RATE_HZ, order=6), channel.rate_hz, reach_s=1)
+    count = max(1, math.floor(len(values) * RATE_HZ / channel.rate_hz))
+    position = np.minimum(np.arange(count) * (channel.rate_hz / RATE_HZ), len(values) - 1)
+    before = position.astype(np.intp)
+    after = np.minimum(before + 1, len(values) - 1)
+    values = values[before] + (position - before) * (values[after] - values[before])
+    return Trace(channel.start_s, values, present[before])
+
+
+def working_spans(channel: Channel, frozen_s: float) -> tuple[Span, ...]:
+    """When a channel has samples, and is not stuck on one value for over `frozen_s`."""
+    stuck = np.diff(channel.samples) == 0
+    edges = np.flatnonzero(np.diff(stuck, prepend=False, append=False)).reshape(-1, 2)
+    long = edges[edges[:, 1] - edges[:, 0] >= min(frozen_s * channel.rate_hz, len(stuck))]
+    frozen = [
+        Span(channel.time_of(first), channel.time_of(last + 1)) for first, last in long.tolist()
+    ]
+    return subtract([channel.span], [*channel.gaps, *frozen])
+
+
+def bridged(samples: NDArray[np.floating], present: Mask) -> Floats:
+    """A copy with straight lines across the missing samples."""
+    if not present.any():
+        return np.zeros(len(samples))
+    values = samples.astype(np.float64)
+    if not present.all():
+        missing = np.flatnonzero(~present)
+        edges = np.flatnonzero(present[:-1] != present[1:])
+        banks = edges + ~present[edges]
+        values[missing] = np.interp(missing, banks, values[banks])
+    return values
+
+
+def band(low_hz: float | None, high_hz: float | None, order: int = 2) -> Response:
+    """A Butterworth filter run both ways: half the amplitude at each corner."""
+
+    def response(hz: Floats) -> Floats:
+        gain = np.ones_like(hz)
+        if low_hz is not None:
+            gain -= 1 / (1 + (hz / low_hz) ** (2 * order))
+        if high_hz is not None:
+            gain /= 1 + (hz / high_hz) ** (2 * order)
+        return gain
+
+    return response
+
+
+def shaped(
+    values: Floats, response: Response, rate_hz: float = RATE_HZ, reach_s: float = 10.0
+) -> Floats:
+    """Zero-phase filtering, block by block. `reach_s` is how long the response rings."""
+    if not len(values):
+        return values
+    reach = math.ceil(reach_s * rate_hz)
+    padded = np.pad(values, reach, mode="reflect")
+    size = 2 ** math.ceil(math.log2(min(len(padded), max(_BLOCK, 8 * reach))))
+    gain = response(np.fft.rfftfreq(size, 1 / rate_hz).astype(np.float64))
+    result = np.empty(len(values))
+    for first in range(0, len(values), size - 2 * reach):
+        block = padded[first : first + size]
+        level = block.mean()
+        filtered = np.fft.irfft(np.fft.rfft(block - level, size) * gain, size)
+        kept = filtered[reach : len(block) - reach]
+        result[first : first + len(kept)] = kept + level * gain[0]
+    return result
+
+
+def moving_mean(values: Floats, width: int) -> Floats:
+    """Over `width` samples (made odd), centred."""
+    half = width // 2
+    total = np.cumsum(np.pad(values, (half + 1, half), mode="edge"))
+    return (total[2 * half + 1 :] - total[: len(values)]) / (2 * half + 1)
+
+
+def moving_median(values: Floats, half: int) -> Floats:
+    windows = sliding_window_view(np.pad(values, half, mode="reflect"), 2 * half + 1)
+    median: Floats = np.median(windows, axis=1)
+    return median
+
+
+def local_range(values: Floats, reach_s: float) -> Floats:
+    """From the lowest to the highest value within about `reach_s` of each sample."""
+    step = round(RATE_HZ / 4)
+    firsts = np.arange(0, len(values), step)
+    half = round(4 * reach_s)
+
+    def extreme(pick: np.ufunc) -> Floats:
+        blocks = np.pad(pick.reduceat(values, firsts), half, mode="edge")
+        picked: Floats = pick.reduce(sliding_window_view(blocks, 2 * half + 1), axis=1)
+        return picked
+
+    return np.repeat(extreme(np.maximum) - extreme(np.minimum), step)[: len(values)]

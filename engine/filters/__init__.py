@@ -1,0 +1,15 @@
+"""Removes the compression artefact from the ECG."""
+
+from engine.filters.arrays import filter_samples
+from engine.filters.settings import Setting
+from engine.filters.table import FILTERS, Filter, FilterChoice, apply_filter, complete
+
+__all__ = [
+    "FILTERS",
+    "Filter",
+    "FilterChoice",
+    "Setting",
+    "apply_filter",
+    "complete",
+    "filter_samples",
+]
