@@ -1,0 +1,1 @@
+"""The Qt window. It draws what the engine gives it, and forwards what the reviewer does."""

@@ -1,0 +1,1 @@
+"""Lanes on a shared time axis. They know nothing of reviews, so every view can use them."""

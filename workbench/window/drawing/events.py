@@ -1,0 +1,45 @@
+"""Shocks and the other moments of a resuscitation, drawn across a lane."""
+
+from collections.abc import Iterable
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QPainter
+
+from engine.recording import Event, EventKind
+from workbench.window.drawing.lane import Frame, tag
+from workbench.window.drawing.theme import font, ink_on
+
+EVENT_NAMES = {
+    EventKind.SHOCK: "Shock",
+    EventKind.ARREST: "Start of arrest",
+    EventKind.ROSC: "Return of circulation",
+    EventKind.END: "End of resuscitation",
+}
+_BRIEF_NAMES = {
+    EventKind.SHOCK: "Shock",
+    EventKind.ARREST: "Arrest",
+    EventKind.ROSC: "ROSC",
+    EventKind.END: "End",
+}
+
+
+def event_text(event: Event) -> str:
+    name = EVENT_NAMES.get(event.kind, event.text)
+    return f"{name} {event.value:g} J" if event.kind is EventKind.SHOCK and event.value else name
+
+
+def draw_events(
+    painter: QPainter, frame: Frame, events: Iterable[Event], *, named: bool, brief: bool = False
+) -> None:
+    painter.setFont(font(11, bold=True))
+    free_from = float("-inf")
+    for event in sorted(events, key=lambda event: event.time_s):
+        if not frame.view.start_s <= event.time_s <= frame.view.end_s:
+            continue
+        x = round(frame.x(event.time_s)) - 1
+        colour = QColor(frame.theme.shock if event.kind is EventKind.SHOCK else frame.theme.muted)
+        painter.fillRect(QRectF(x, 0, 2, frame.height), colour)
+        if named and x >= free_from:
+            text = _BRIEF_NAMES.get(event.kind, "") if brief else event_text(event)
+            left = min(x, frame.width - painter.fontMetrics().horizontalAdvance(text) - 10)
+            free_from = tag(painter, left, 0, text, colour, ink_on(colour)).right()

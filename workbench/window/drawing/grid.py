@@ -1,0 +1,82 @@
+"""ECG paper, and the time ruler under it."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from workbench.window.drawing.lane import Frame, Lane, write
+from workbench.window.drawing.theme import Theme, font
+
+SMALL_SQUARE_S, LARGE_SQUARE_S = 0.04, 0.2
+_TICK_STEPS_S = (0.02, 0.04, 0.1, 0.2, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600)
+
+
+def tick_step_s(frame: Frame, least_px: float = 76) -> float:
+    fitting = (step for step in _TICK_STEPS_S if step * frame.px_per_s >= least_px)
+    return next(fitting, 86400 * math.ceil(least_px / frame.px_per_s / 86400))
+
+
+def ticks_s(frame: Frame, step_s: float) -> NDArray[np.float64]:
+    """The multiples of `step_s` in view, by the clock that is shown."""
+    zero_s = frame.clock.zero_s
+    first, last = ((edge_s - zero_s) / step_s for edge_s in frame.view)
+    return zero_s + np.arange(math.ceil(first), math.floor(last) + 1, dtype=np.float64) * step_s
+
+
+def draw_time_lines(painter: QPainter, frame: Frame, step_s: float, colour: QColor) -> None:
+    ratio = frame.pixel_ratio
+    for x in np.floor(frame.x(ticks_s(frame, step_s)) * ratio).tolist():
+        painter.fillRect(QRectF(x / ratio, 0, 1 / ratio, frame.height), colour)
+
+
+def draw_level_lines(painter: QPainter, frame: Frame, step_px: float, colour: QColor) -> None:
+    """Lines `step_px` apart, one of them through the middle."""
+    ratio, count = frame.pixel_ratio, int(frame.height / 2 / step_px)
+    for number in range(-count, count + 1):
+        y = math.floor((frame.height / 2 + number * step_px) * ratio)
+        painter.fillRect(QRectF(0, y / ratio, frame.width, 1 / ratio), colour)
+
+
+def draw_paper(painter: QPainter, frame: Frame) -> None:
+    """Squares of 0.04 s by 1 mm and 0.2 s by 5 mm, each for as long as the zoom can show it."""
+    fine, bold = QColor(frame.theme.fine_grid), QColor(frame.theme.bold_grid)
+    if SMALL_SQUARE_S * frame.px_per_s >= 2.8:
+        draw_time_lines(painter, frame, SMALL_SQUARE_S, fine)
+        draw_level_lines(painter, frame, frame.px_per_mm, fine)
+    if LARGE_SQUARE_S * frame.px_per_s >= 7:
+        draw_time_lines(painter, frame, LARGE_SQUARE_S, bold)
+        draw_level_lines(painter, frame, 5 * frame.px_per_mm, bold)
+    else:
+        draw_time_lines(painter, frame, tick_step_s(frame), bold)
+        draw_level_lines(painter, frame, 5 * frame.px_per_mm, fine)
+
+
+class Ruler(Lane):
+    def __init__(self, height: int = 22) -> None:
+        super().__init__(height=height)
+
+    def background(self, theme: Theme) -> str:
+        return theme.window
+
+    def draw(self, painter: QPainter, frame: Frame) -> None:
+        step_s = tick_step_s(frame, 96 if frame.clock.time_of_day else 76)
+        decimals = 0 if step_s >= 1 else 1 if step_s >= 0.1 else 2
+        muted = QColor(frame.theme.muted)
+        painter.setFont(font(11))
+        painter.setPen(muted)
+        for time_s in ticks_s(frame, step_s).tolist():
+            x, text = int(frame.x(time_s)), frame.clock.text(time_s, decimals)
+            painter.fillRect(x, 0, 1, 4, muted)
+            width = painter.fontMetrics().horizontalAdvance(text) + 2
+            left = min(max(x - width / 2, 0), frame.width - width)
+            box = QRectF(left, 3, width, frame.height - 3)
+            write(painter, box, text, Qt.AlignmentFlag.AlignHCenter)
+
+    def draw_gutter(self, painter: QPainter, frame: Frame) -> None:
+        if self.title:
+            painter.setFont(font(11))
+            painter.setPen(QColor(frame.theme.muted))
+            write(painter, QRectF(-98, 3, 94, frame.height - 3), self.title)

@@ -1,0 +1,181 @@
+"""A whole timeline as one lane: blocks when they fit, one pixel column each when they do not."""
+
+import bisect
+import itertools
+from collections.abc import Sequence
+from operator import attrgetter
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter
+
+from engine.labels import Origin, Rhythm, Segment
+from engine.spans import Span
+from workbench.window.drawing.clock import duration_text
+from workbench.window.drawing.lane import Frame, Lane, fill_spans
+from workbench.window.drawing.theme import RHYTHM_NAMES, Theme, font, ink_on, translucent
+
+_RHYTHMS = tuple(Rhythm)
+_CODES = {rhythm: code for code, rhythm in enumerate(_RHYTHMS)}
+_START, _END = attrgetter("start_s"), attrgetter("end_s")
+_ORIGINS = {
+    Origin.AUTO: "suggested",
+    Origin.ACCEPTED: "accepted by the reviewer",
+    Origin.REVIEWER: "set by the reviewer",
+}
+
+
+def short_name(rhythm: Rhythm) -> str:
+    return "?" if rhythm is Rhythm.UNCERTAIN else rhythm.value
+
+
+def segment_at(timeline: Sequence[Segment], time_s: float) -> Segment | None:
+    index = bisect.bisect_right(timeline, time_s, key=_START) - 1
+    return timeline[index] if index >= 0 and time_s <= timeline[index].end_s else None
+
+
+class LabelLane(Lane):
+    """Decided time is solid and ticked; suggestions are pale. The timeline may have holes."""
+
+    def __init__(self, title: str, timeline: Sequence[Segment] = (), *, height: int = 32) -> None:
+        super().__init__(title, height=height)
+        self.timeline = timeline
+        self.pale = 0.34  # how strongly undecided time is coloured
+        self.shows_confidence = True
+        self.blocks = True  # False joins neighbours of one rhythm, as an overview wants
+        self.blind = False  # True leaves undecided time blank
+        self.marked: Sequence[Span] = ()  # underlined, such as disagreements
+
+    def draw(self, painter: QPainter, frame: Frame) -> None:
+        first = bisect.bisect_right(self.timeline, frame.view.start_s, key=_END)
+        stop = bisect.bisect_left(self.timeline, frame.view.end_s, key=_START)
+        shown = self.timeline[first:stop]
+        if self.blocks and len(shown) <= frame.width / 45:
+            for segment in shown:
+                self._draw_block(painter, frame, segment)
+        elif shown:
+            self._draw_columns(painter, frame, shown)
+        marker = QColor(frame.theme.shock)
+        fill_spans(painter, frame, self.marked, marker, frame.height - 4, 4)
+
+    def describe(self, time_s: float, frame: Frame) -> str:
+        segment = segment_at(self.timeline, time_s)
+        if segment is None or (self.blind and not segment.decided):
+            return ""
+        during = ", during compressions" if segment.compressions else ""
+        sure = "" if segment.confidence is None else f", confidence {segment.confidence:.0%}"
+        return (
+            f"{segment.label}: {RHYTHM_NAMES[segment.rhythm]}{during}\n"
+            f"{frame.clock.text(segment.start_s, 1)} to {frame.clock.text(segment.end_s, 1)}"
+            f" ({duration_text(segment.duration_s)})\n{_ORIGINS[segment.origin].capitalize()}{sure}"
+        )
+
+    def _fill(self, theme: Theme, rhythm: Rhythm, decided: bool) -> QColor:
+        if self.blind and not decided:
+            return QColor(theme.window)
+        return theme.rhythm(rhythm, 1.0 if decided else self.pale)
+
+    def _draw_block(self, painter: QPainter, frame: Frame, segment: Segment) -> None:
+        box = frame.box(segment.span, 2, frame.height - 4)
+        if box.width() > 3:
+            box.adjust(1, 0, -1, 0)
+        fill = self._fill(frame.theme, segment.rhythm, segment.decided)
+        painter.fillRect(box, fill)
+        if self.blind and not segment.decided:
+            _caption(painter, box & frame.rect, fill, ("not labelled", ""), bold=False)
+            return
+        if segment.rhythm is Rhythm.UNCERTAIN:
+            hatch = QBrush(translucent(frame.theme.paper, 0.55), Qt.BrushStyle.BDiagPattern)
+            painter.fillRect(box, hatch)
+        if not segment.decided:
+            edge = QRectF(box.left(), box.bottom() - 3, box.width(), 3)
+            painter.fillRect(edge, frame.theme.rhythm(segment.rhythm))
+        name, detail = segment.label, ""
+        if segment.decided:
+            detail = "  ✓" if segment.origin is Origin.ACCEPTED else "  ✓ corrected"
+        elif self.shows_confidence and segment.confidence is not None:
+            detail = f"  {segment.confidence:.0%}"
+        texts = (
+            name + detail,
+            name + detail[:3] * segment.decided,
+            name,
+            short_name(segment.rhythm),
+        )
+        _caption(painter, box & frame.rect, fill, texts)
+
+    def _draw_columns(self, painter: QPainter, frame: Frame, shown: Sequence[Segment]) -> None:
+        times_s = frame.time_at(np.arange(frame.width, dtype=np.float64) + 0.5)
+        starts_s = np.fromiter(map(_START, shown), np.float64, len(shown))
+        used, columns = np.unique(
+            np.searchsorted(starts_s, times_s, "right") - 1, return_inverse=True
+        )
+        under = [shown[index] for index in used.tolist()]
+        codes = np.array([2 * _CODES[s.rhythm] + (s.origin is not Origin.AUTO) for s in under])
+        ends_s = np.fromiter(map(_END, under), np.float64, len(under))
+        codes = np.where((used[columns] < 0) | (times_s > ends_s[columns]), -1, codes[columns])
+        fills = [self._fill(frame.theme, r, decided) for r in _RHYTHMS for decided in (False, True)]
+        fills.append(QColor(frame.theme.paper))
+        pixels = np.array([fill.rgb() for fill in fills], np.uint32)[codes]
+        image = QImage(pixels.data, frame.width, 1, QImage.Format.Format_RGB32)
+        painter.drawImage(QRectF(0, 2, frame.width, frame.height - 4), image.copy())
+        if self.blind:
+            codes = np.where(codes % 2 == 1, codes, -1)
+        self._name_columns(painter, frame, codes.tolist(), fills)
+
+    def _name_columns(
+        self, painter: QPainter, frame: Frame, codes: list[int], fills: list[QColor]
+    ) -> None:
+        """Names each run of one rhythm, and each crowd of slivers by the rhythms in it."""
+        runs, x = [], 0
+        for code, columns in itertools.groupby(codes, key=lambda code: code // 2):
+            width = len(list(columns))
+            runs.append((code, x, width))
+            x += width
+        for wide, group in itertools.groupby(runs, key=lambda run: run[2] >= 10):
+            members = [run for run in group if run[0] >= 0]
+            if wide:
+                for code, left, width in members:
+                    box = QRectF(left, 2, width, frame.height - 4)
+                    fill = fills[codes[left + width // 2]]
+                    _caption(painter, box, fill, (short_name(_RHYTHMS[code]),), centred=True)
+            elif members:
+                text = "/".join(short_name(_RHYTHMS[c]) for c in sorted({m[0] for m in members}))
+                left, right = members[0][1], members[-1][1] + members[-1][2]
+                painter.setFont(font(10))
+                width = painter.fontMetrics().horizontalAdvance(text) + 6
+                if width < right - left:
+                    box = QRectF((left + right - width) / 2, frame.height / 2 - 7, width, 14)
+                    painter.fillRect(box, translucent(frame.theme.paper, 0.85))
+                    painter.setPen(QColor(frame.theme.text))
+                    painter.drawText(box, int(Qt.AlignmentFlag.AlignCenter), text)
+
+
+def _caption(
+    painter: QPainter,
+    box: QRectF,
+    fill: QColor,
+    texts: Sequence[str],
+    *,
+    bold: bool = True,
+    centred: bool = False,
+) -> None:
+    """The first of `texts` that fits; failing that, the last one on its side."""
+    painter.setPen(ink_on(fill))
+    painter.setFont(font(12 if box.height() > 24 else 11, bold=bold))
+    metrics, middle = painter.fontMetrics(), int(Qt.AlignmentFlag.AlignCenter)
+    for text in texts:
+        spare = box.width() - metrics.horizontalAdvance(text)
+        if spare >= 3:
+            indent = spare / 2 if centred else min(spare / 2, 8)
+            painter.drawText(box.adjusted(indent, 0, indent - spare, 0), middle | _UNCLIPPED, text)
+            return
+    if box.width() >= 8:
+        painter.save()
+        painter.setFont(font(9, bold=bold))
+        painter.translate(box.center())
+        painter.rotate(-90)
+        painter.drawText(QRectF(-20, -8, 40, 16), middle, texts[-1])
+        painter.restore()
+
+
+_UNCLIPPED = int(Qt.TextFlag.TextDontClip)

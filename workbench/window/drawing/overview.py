@@ -1,0 +1,112 @@
+"""The whole episode at a glance. Pressing on it takes the other lanes there."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from engine.labels import Timeline
+from engine.recording import Event
+from engine.spans import Span
+from workbench.window.drawing.axis import TimeAxis
+from workbench.window.drawing.events import draw_events
+from workbench.window.drawing.grid import Ruler
+from workbench.window.drawing.labels import LabelLane
+from workbench.window.drawing.lane import Frame, Lane, fill_spans
+from workbench.window.drawing.probabilities import DoubtLane
+from workbench.window.drawing.stack import LaneStack
+from workbench.window.drawing.theme import Theme, translucent
+from workbench.window.drawing.tools import Drag, Pointer, Tool
+
+
+class SpanLane(Lane):
+    """A bar wherever something holds."""
+
+    def __init__(self, title: str, colour: str, *, height: int = 14) -> None:
+        super().__init__(title, height=height)
+        self.colour = colour  # a field of Theme
+        self.spans: Sequence[Span] = ()
+
+    def draw(self, painter: QPainter, frame: Frame) -> None:
+        colour = QColor(getattr(frame.theme, self.colour))
+        fill_spans(painter, frame, self.spans, colour, 3, frame.height - 6)
+
+
+class EventLane(Lane):
+    def __init__(self) -> None:
+        super().__init__("", height=17)
+        self.events: Sequence[Event] = ()
+
+    def background(self, theme: Theme) -> str:
+        return theme.window
+
+    def draw(self, painter: QPainter, frame: Frame) -> None:
+        draw_events(painter, frame, self.events, named=True, brief=True)
+
+
+class Overview(LaneStack):
+    def __init__(self, detail: TimeAxis) -> None:
+        super().__init__(TimeAxis(detail.limits))
+        self._detail = detail
+        self.events = EventLane()
+        self.rhythms = LabelLane("Episode", height=26)
+        self.rhythms.blocks, self.rhythms.pale = False, 1.0
+        self.series = SpanLane("Compressions", "series")
+        self.doubt = DoubtLane()
+        self.reviewed = SpanLane("Reviewed", "accent")
+        self.set_lanes(
+            [self.events, self.rhythms, self.series, self.doubt, self.reviewed, Ruler(20)]
+        )
+        self.tools = [_Viewport(detail)]
+        self.shows_cursor = False
+        self.setFixedHeight(self.minimumSizeHint().height())
+        detail.moved.connect(self._follow)
+
+    def show_timeline(self, timeline: Timeline) -> None:
+        self.rhythms.timeline = self.doubt.timeline = timeline
+        decided: list[Span] = []
+        for segment in timeline:
+            if not segment.decided:
+                continue
+            if decided and decided[-1].end_s == segment.start_s:
+                decided[-1] = Span(decided[-1].start_s, segment.end_s)
+            else:
+                decided.append(segment.span)
+        self.reviewed.spans = decided
+
+    def scroll_by(self, views: float) -> None:
+        self._detail.pan(views * 10 * self._detail.view.duration_s)
+
+    def zoom_at(self, position: QPointF, factor: float) -> None:
+        self._detail.zoom_to(self._detail.view.duration_s * factor)
+
+    def _follow(self) -> None:
+        self.axis.clock = self._detail.clock
+        self.update()
+
+
+class _Viewport(Tool):
+    def __init__(self, detail: TimeAxis) -> None:
+        self._detail = detail
+
+    def press(self, pointer: Pointer, modifiers: Qt.KeyboardModifier) -> Drag:
+        self._go(pointer)
+        return Drag(move=self._go)
+
+    def cursor_shape(self, pointer: Pointer) -> Qt.CursorShape:
+        return Qt.CursorShape.PointingHandCursor
+
+    def draw_over(self, painter: QPainter, lane: Lane, frame: Frame) -> None:
+        if isinstance(lane, EventLane):
+            return
+        box, colour = frame.box(self._detail.view), QColor(frame.theme.text)
+        if isinstance(lane, Ruler):
+            painter.fillRect(QRectF(box.left() - 3, 0, box.width() + 6, 4), colour)
+            return
+        painter.fillRect(box, translucent(frame.theme.paper, 0.25))
+        for x in (box.left() - 1, box.right()):
+            painter.fillRect(QRectF(x, 0, 1, frame.height), colour)
+
+    def _go(self, pointer: Pointer) -> None:
+        self._detail.centre_on(pointer.time_s)
+        self._detail.set_cursor(pointer.time_s)

@@ -1,0 +1,228 @@
+"""The widget that stacks lanes on one time axis, under one cursor."""
+
+import html
+import weakref
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import (
+    QColor,
+    QHelpEvent,
+    QMouseEvent,
+    QNativeGestureEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
+
+from workbench.window.drawing.axis import TimeAxis
+from workbench.window.drawing.grid import Ruler
+from workbench.window.drawing.lane import GUTTER, Frame, Lane, tag
+from workbench.window.drawing.theme import Theme, font, ink_on, theme_of
+from workbench.window.drawing.tools import Drag, PanTool, Pointer, Tool
+
+_RIGHT_MARGIN = 10
+_CLICK_PX = 4  # a hand shakes this much without meaning to drag
+
+
+@dataclass(frozen=True)
+class _Picture:
+    frame: Frame
+    revision: int
+    pixmap: QPixmap
+
+
+class LaneStack(QWidget):
+    """Keeps a picture of each lane, so that moving the cursor or one label redraws little."""
+
+    def __init__(self, axis: TimeAxis, lanes: Sequence[Lane] = ()) -> None:
+        super().__init__()
+        self.axis = axis
+        self.lanes: tuple[Lane, ...] = ()
+        self.tools: list[Tool] = [PanTool(axis)]  # the first that wants a press gets it
+        self.shows_cursor = True
+        self._pictures: dict[Lane, _Picture] = {}
+        self._drag: Drag | None = None
+        self._pressed: Pointer | None = None
+        self._dragging = False
+        self.setMouseTracking(True)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        axis.moved.connect(self.refresh)
+        axis.cursor_moved.connect(self.refresh)
+        self.set_lanes(lanes)
+
+    def set_lanes(self, lanes: Sequence[Lane]) -> None:
+        self.lanes = tuple(lanes)
+        self._pictures = {lane: self._pictures[lane] for lane in lanes if lane in self._pictures}
+        refresh = weakref.WeakMethod(self.refresh)  # a lane must not keep its widget alive
+        for lane in lanes:
+            lane.watch(lambda: (refresh() or (lambda: None))())
+        self.updateGeometry()
+        self.update()
+
+    def refresh(self) -> None:
+        self.update()
+
+    @property
+    def plot_width(self) -> int:
+        return max(self.width() - GUTTER - _RIGHT_MARGIN, 1)
+
+    @property
+    def px_per_mm(self) -> float:
+        """True to size where the screen reports a believable one."""
+        dots_per_inch = self.screen().physicalDotsPerInch()
+        return (dots_per_inch if 70 <= dots_per_inch <= 170 else 96) / 25.4
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(GUTTER + 200, sum(lane.height for lane in self.lanes if lane.visible))
+
+    def placed(self, theme: Theme | None = None) -> list[tuple[Lane, int, Frame]]:
+        """Each visible lane with its top and its frame."""
+        lanes = [lane for lane in self.lanes if lane.visible]
+        spare = self.height() - sum(lane.height for lane in lanes)
+        shares = sum(lane.stretch for lane in lanes) or 1
+        theme, top, result = theme or theme_of(self.palette()), 0, []
+        scale = self.px_per_mm, self.devicePixelRatioF()
+        for lane in lanes:
+            height = max(lane.height + spare * lane.stretch // shares, 8)
+            frame = Frame(self.axis.view, self.plot_width, height, theme, self.axis.clock, *scale)
+            result.append((lane, top, frame))
+            top += height
+        return result
+
+    def point_of(self, lane: Lane, time_s: float) -> QPointF:
+        """Where `time_s` lies in the widget, half way down `lane`."""
+        _, top, frame = next(each for each in self.placed() if each[0] is lane)
+        return QPointF(GUTTER + frame.x(time_s), top + frame.height / 2)
+
+    def draw_figure(self, painter: QPainter, theme: Theme) -> None:
+        """The lanes alone, as vectors, at the widget's size: for SVG, PDF and PNG."""
+        for lane, top, frame in self.placed(theme):
+            painter.save()
+            painter.translate(GUTTER, top)
+            lane.paint(painter, frame)
+            painter.restore()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        placed = self.placed()
+        bottom = sum(frame.height for _, _, frame in placed)
+        margin = QColor(theme_of(self.palette()).window)
+        with QPainter(self) as painter:
+            painter.fillRect(self.width() - _RIGHT_MARGIN - 1, 0, 99, self.height(), margin)
+            painter.fillRect(0, bottom - 1, self.width(), self.height(), margin)
+            for lane, top, frame in placed:
+                painter.drawPixmap(0, top, self._picture(lane, frame))
+                painter.save()
+                painter.translate(GUTTER, top)
+                painter.setClipRect(frame.rect)
+                for tool in reversed(self.tools):
+                    tool.draw_over(painter, lane, frame)
+                if self.shows_cursor:
+                    self._draw_cursor(painter, lane, frame)
+                painter.restore()
+
+    def _picture(self, lane: Lane, frame: Frame) -> QPixmap:
+        old = self._pictures.get(lane)
+        if old and (old.frame, old.revision) == (frame, lane.revision):
+            return old.pixmap
+        size = QSize(GUTTER + frame.width, frame.height) * frame.pixel_ratio
+        pixmap = old.pixmap if old and old.pixmap.size() == size else QPixmap(size)
+        pixmap.setDevicePixelRatio(frame.pixel_ratio)
+        with QPainter(pixmap) as painter:
+            painter.translate(GUTTER, 0)
+            lane.paint(painter, frame)
+        self._pictures[lane] = _Picture(frame, lane.revision, pixmap)
+        return pixmap
+
+    def _draw_cursor(self, painter: QPainter, lane: Lane, frame: Frame) -> None:
+        if not self.axis.in_view(self.axis.cursor_s):
+            return
+        x = min(round(frame.x(self.axis.cursor_s)), frame.width - 1)
+        colour = QColor(frame.theme.text)
+        if isinstance(lane, Ruler):
+            painter.setFont(font(11, bold=True))
+            text = frame.clock.text(self.axis.cursor_s, 2 if frame.px_per_s > 150 else 1)
+            width = painter.fontMetrics().horizontalAdvance(text) + 10
+            left = min(max(x - width / 2, 0), frame.width - width)
+            painter.fillRect(QRectF(left - 26, 5, width + 52, 17), QColor(frame.theme.window))
+            tag(painter, left, 3, text, colour, ink_on(colour))
+        painter.fillRect(x, 0, 1, 3 if isinstance(lane, Ruler) else frame.height, colour)
+
+    def pointer_at(self, position: QPointF, within: Lane | None = None) -> Pointer | None:
+        for lane, top, frame in self.placed():
+            if lane is within or (within is None and top <= position.y() < top + frame.height):
+                return Pointer(lane, frame, position.x() - GUTTER, position.y() - top)
+        return None
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        pointer = self.pointer_at(event.position())
+        if pointer is None or pointer.x < -_CLICK_PX or self._drag:
+            return
+        if event.button() == Qt.MouseButton.LeftButton:
+            offers = (tool.press(pointer, event.modifiers()) for tool in self.tools)
+            self._drag = next((drag for drag in offers if drag), None)
+        elif event.button() == Qt.MouseButton.MiddleButton:
+            self._drag = self.tools[-1].press(pointer, event.modifiers())
+        self._pressed, self._dragging = pointer, False
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._drag and self._pressed:
+            pointer = self.pointer_at(event.position(), self._pressed.lane) or self._pressed
+            away = max(abs(pointer.x - self._pressed.x), abs(pointer.y - self._pressed.y))
+            self._dragging |= away >= _CLICK_PX
+            if self._dragging:
+                self._drag.move(pointer)
+                self.update()
+        elif hovering := self.pointer_at(event.position()):
+            shapes = (tool.cursor_shape(hovering) for tool in self.tools if hovering.x >= 0)
+            self.setCursor(next((s for s in shapes if s is not None), Qt.CursorShape.ArrowCursor))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        drag, self._drag = self._drag, None
+        if drag and self._pressed:
+            if self._dragging:
+                drag.drop(self.pointer_at(event.position(), self._pressed.lane) or self._pressed)
+            else:
+                drag.click(self._pressed)
+            self.update()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        delta = event.angleDelta()
+        notches = max(delta.x(), delta.y(), key=abs) / 120
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.zoom_at(event.position(), 0.8**notches)
+        else:
+            self.scroll_by(-notches / 10)
+
+    def scroll_by(self, views: float) -> None:
+        self.axis.pan(views * self.axis.view.duration_s)
+
+    def zoom_at(self, position: QPointF, factor: float) -> None:
+        if pointer := self.pointer_at(position):
+            self.axis.zoom_to(self.axis.view.duration_s * factor, pointer.time_s)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            pointer = self.pointer_at(QPointF(event.pos()))
+            inside = pointer and pointer.x >= 0
+            text = (
+                pointer.lane.describe(pointer.time_s, pointer.frame) if pointer and inside else ""
+            )
+            QToolTip.showText(event.globalPos(), as_tooltip(text), self)
+            return True
+        if (
+            isinstance(event, QNativeGestureEvent)
+            and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture
+        ):
+            self.zoom_at(event.position(), 1 / (1 + event.value()))
+            return True
+        return super().event(event)
+
+
+def as_tooltip(text: str) -> str:
+    """Qt reads a tooltip as HTML when it looks like HTML; a user's text must stay text."""
+    return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""

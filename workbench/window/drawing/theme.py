@@ -1,0 +1,119 @@
+"""The colours and type of everything that is drawn, in light and dark."""
+
+from dataclasses import dataclass
+
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette, QPen
+
+from engine.labels import Rhythm
+
+# After Okabe and Ito, and apart in lightness too. The shockable rhythms are the warm ones.
+RHYTHM_COLOURS = {
+    Rhythm.AS: "#5a55a3",
+    Rhythm.PEA: "#56b4e9",
+    Rhythm.PR: "#00856a",
+    Rhythm.VF: "#c94f00",
+    Rhythm.VT: "#f0c43c",
+    Rhythm.UNCERTAIN: "#a9aeb6",
+}
+
+RHYTHM_NAMES = {
+    Rhythm.AS: "Asystole",
+    Rhythm.PEA: "Pulseless electrical activity",
+    Rhythm.PR: "Pulse-generating rhythm",
+    Rhythm.VF: "Ventricular fibrillation",
+    Rhythm.VT: "Ventricular tachycardia",
+    Rhythm.UNCERTAIN: "Uncertain: noise or no signal",
+}
+
+
+@dataclass(frozen=True)
+class Theme:
+    window: str
+    paper: str
+    border: str
+    text: str
+    muted: str
+    accent: str
+    fine_grid: str
+    bold_grid: str
+    trace: str
+    filtered_trace: str
+    other_trace: str
+    series: str
+    shock: str
+    doubt: str
+
+    def rhythm(self, rhythm: Rhythm, strength: float = 1.0) -> QColor:
+        return self.tint(RHYTHM_COLOURS[rhythm], strength)
+
+    def tint(self, colour: str, strength: float) -> QColor:
+        """`colour` thinned with paper. Opaque, which fills faster than a translucent one."""
+        ink, paper = QColor(colour), QColor(self.paper)
+        return QColor(
+            round(paper.red() + (ink.red() - paper.red()) * strength),
+            round(paper.green() + (ink.green() - paper.green()) * strength),
+            round(paper.blue() + (ink.blue() - paper.blue()) * strength),
+        )
+
+
+LIGHT = Theme(
+    window="#f3f4f6",
+    paper="#ffffff",
+    border="#d5d9df",
+    text="#1b2028",
+    muted="#5d6673",
+    accent="#1f63d6",
+    fine_grid="#14d9534f",
+    bold_grid="#42d9534f",
+    trace="#14171c",
+    filtered_trace="#0b3a8c",
+    other_trace="#35606b",
+    series="#5b7c99",
+    shock="#c2185b",
+    doubt="#b86e00",
+)
+
+DARK = Theme(
+    window="#1e2228",
+    paper="#13161a",
+    border="#363c45",
+    text="#e6e9ee",
+    muted="#9ba4b1",
+    accent="#6ea8ff",
+    fine_grid="#0fe0a0a0",
+    bold_grid="#2be0a0a0",
+    trace="#f1f3f5",
+    filtered_trace="#9fd0ff",
+    other_trace="#8fc7c9",
+    series="#86a9c8",
+    shock="#ff6fa5",
+    doubt="#f0ad3d",
+)
+
+
+def theme_of(palette: QPalette) -> Theme:
+    return DARK if palette.window().color().lightness() < 128 else LIGHT
+
+
+def ink_on(fill: QColor) -> QColor:
+    """Black or white, whichever reads better on `fill`."""
+    brightness = 0.299 * fill.redF() + 0.587 * fill.greenF() + 0.114 * fill.blueF()
+    return QColor("#10141a" if brightness > 0.52 else "#ffffff")
+
+
+def translucent(colour: str | QColor, opacity: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(opacity)
+    return result
+
+
+def hairline(colour: str | QColor) -> QPen:
+    """One device pixel wide. Qt strokes any wider pen hundreds of times more slowly."""
+    return QPen(QColor(colour), 0)
+
+
+def font(pixels: int = 12, *, bold: bool = False) -> QFont:
+    result = QFont(QGuiApplication.font())
+    result.setPixelSize(pixels)
+    result.setBold(bold)
+    return result

@@ -1,0 +1,163 @@
+"""Lanes that draw a signal."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from pyqtgraph import arrayToQPath
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from engine.recording import Channel, Event, EventKind, Samples
+from engine.spans import Span
+from workbench.window.drawing import grid
+from workbench.window.drawing.envelope import Outline, outline
+from workbench.window.drawing.events import draw_events
+from workbench.window.drawing.lane import Frame, Lane, fill_spans, tag, write
+from workbench.window.drawing.theme import font, hairline, translucent
+
+GAINS_MM_PER_MV = (1.25, 2.5, 5.0, 10.0, 20.0, 40.0, 80.0)
+STANDARD_GAIN = 10.0
+
+
+class TraceLane(Lane):
+    """Any channel, scaled to `limits`, or without them to what is in view."""
+
+    def __init__(
+        self, title: str, channel: Channel | None, *, height: int = 56, stretch: int = 2
+    ) -> None:
+        super().__init__(title, height=height, stretch=stretch)
+        self.channel = channel
+        self.subtitle = channel.unit if channel else ""
+        self.colour = "other_trace"  # a field of Theme
+        self.limits: tuple[float, float] | None = None
+        self.series: Sequence[Span] = ()
+        self.events: Sequence[Event] = ()
+        self.names_events = False
+        self.ticks_s: NDArray[np.float64] = np.empty(0)
+        self.note = ""
+        self._range = (-1.0, 1.0)
+
+    def value_at(self, y: float, frame: Frame) -> float:
+        low, high = self._range
+        return high - y / frame.height * (high - low)
+
+    def y_of(self, value: float, frame: Frame) -> float:
+        low, high = self._range
+        return (high - value) / (high - low) * frame.height
+
+    def draw(self, painter: QPainter, frame: Frame) -> None:
+        theme = frame.theme
+        fill_spans(painter, frame, self.series, theme.tint(theme.series, 0.11))
+        self.draw_grid(painter, frame)
+        if self.channel is not None:
+            self._draw_gaps(painter, frame, self.channel)
+            points = outline(self.channel, frame.view, round(frame.width * frame.pixel_ratio))
+            self._range = self.value_range(points.values, frame)
+            self._draw_trace(painter, frame, points)
+        self._draw_ticks(painter, frame)
+        events = [e for e in self.events if self.names_events or e.kind is EventKind.SHOCK]
+        draw_events(painter, frame, events, named=self.names_events)
+        if self.note:
+            painter.setFont(font(11))
+            top = frame.height - painter.fontMetrics().height() - 6
+            tag(painter, 4, top, self.note, translucent(theme.paper, 0.88), QColor(theme.muted))
+        painter.fillRect(0, frame.height - 1, frame.width, 1, QColor(theme.border))
+
+    def draw_grid(self, painter: QPainter, frame: Frame) -> None:
+        colour = translucent(frame.theme.border, 0.6)
+        grid.draw_time_lines(painter, frame, grid.tick_step_s(frame), colour)
+
+    def value_range(self, values: Samples, frame: Frame) -> tuple[float, float]:
+        if self.limits or not len(values):
+            return self.limits or (-1.0, 1.0)
+        low, high = float(values.min()), float(values.max())
+        margin = 0.1 * (high - low) or 1.0
+        return low - margin, high + margin
+
+    def draw_gutter(self, painter: QPainter, frame: Frame) -> None:
+        super().draw_gutter(painter, frame)
+        if self.channel is None:
+            return
+        low, high = self._range
+        step = _round_step((high - low) * 26 / frame.height)
+        painter.setFont(font(10))
+        painter.setPen(QColor(frame.theme.muted))
+        for number in range(math.ceil(low / step), math.floor(high / step) + 1):
+            y = self.y_of(number * step, frame)
+            text = f"{number * step:g}".replace("-", "−")
+            if 24 < y < frame.height - 6 and (y > 42 or len(self.subtitle) < 7):
+                write(painter, QRectF(-60, y - 7, 55, 14), text, Qt.AlignmentFlag.AlignRight)
+
+    def _draw_trace(self, painter: QPainter, frame: Frame, points: Outline) -> None:
+        if not len(points.values):
+            return
+        low, high = self._range
+        y = (high - points.values.astype(np.float64)) * (frame.height / (high - low))
+        # What overshoots runs along the edge, where it shows as clipped rather than missing.
+        y = y.clip(0.5, frame.height - 2)
+        path = arrayToQPath(frame.x(points.times_s), y, points.joined, finiteCheck=False)
+        colour = QColor(getattr(frame.theme, self.colour))
+        painter.save()
+        smooth = frame.px_per_s > 20
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
+        if painter.paintEngine().type() != painter.paintEngine().Type.Raster:
+            painter.setPen(colour)  # on paper, a hairline would all but vanish
+            painter.drawPath(path)
+        else:
+            painter.setPen(hairline(colour))
+            painter.drawPath(path)
+            if smooth:  # a second hairline gives the weight of a wide pen at none of its cost
+                shift = 0.3 if frame.pixel_ratio < 1.5 else 0.45
+                painter.translate(shift, shift)
+                painter.drawPath(path)
+        painter.restore()
+
+    def _draw_gaps(self, painter: QPainter, frame: Frame, channel: Channel) -> None:
+        before = Span(frame.view.start_s, channel.start_s)
+        after = Span(channel.end_s, frame.view.end_s)
+        gaps = [gap for gap in (before, *channel.gaps, after) if gap.end_s > gap.start_s]
+        fill_spans(painter, frame, gaps, translucent(frame.theme.window, 0.85))
+        painter.setFont(font(11))
+        painter.setPen(QColor(frame.theme.muted))
+        least_s = 70 / frame.px_per_s
+        for gap in gaps:
+            if gap.end_s - gap.start_s > least_s and gap.overlap_s(frame.view) > least_s:
+                write(painter, frame.box(gap), "no signal", Qt.AlignmentFlag.AlignHCenter)
+
+    def _draw_ticks(self, painter: QPainter, frame: Frame) -> None:
+        first, stop = np.searchsorted(self.ticks_s, frame.view)
+        if frame.px_per_s > 6:  # any closer, and they would be one bar
+            colour = QColor(frame.theme.series)
+            for x in frame.x(self.ticks_s[first:stop]).tolist():
+                painter.fillRect(round(x) - 1, 0, 2, 7, colour)
+
+
+class EcgLane(TraceLane):
+    """ECG on paper. Its gain never follows the view, so fine VF cannot pass for coarse."""
+
+    def __init__(self, title: str, channel: Channel | None, *, colour: str = "trace") -> None:
+        super().__init__(title, channel, height=90, stretch=5)
+        self.colour = colour
+        self.set_gain(STANDARD_GAIN)
+
+    def set_gain(self, mm_per_mv: float) -> None:
+        self.gain = mm_per_mv
+        self.subtitle = f"{mm_per_mv:g} mm/mV"
+
+    def draw_grid(self, painter: QPainter, frame: Frame) -> None:
+        grid.draw_paper(painter, frame)
+
+    def value_range(self, values: Samples, frame: Frame) -> tuple[float, float]:
+        half_mv = frame.height / 2 / frame.px_per_mm / self.gain
+        middle_mv = float(np.median(values[::8])) if len(values) else 0.0
+        # An offset baseline is brought back in whole large squares, and only when it must be.
+        square_mv = 5 / self.gain
+        centre_mv = round(middle_mv / square_mv) * square_mv if abs(middle_mv) > half_mv / 2 else 0
+        return centre_mv - half_mv, centre_mv + half_mv
+
+
+def _round_step(least: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= least)

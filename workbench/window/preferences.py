@@ -1,0 +1,48 @@
+"""What the window remembers between runs."""
+
+import contextlib
+from pathlib import Path
+
+import msgspec
+
+from engine.errors import FileError
+from engine.files import write_atomically
+from engine.folders import settings_folder
+
+_RECENT_COUNT = 10
+
+
+class Preferences(msgspec.Struct):
+    format_version: int = 1
+    reviewer: str = ""
+    recent: list[str] = []
+    appearance: str = "system"
+    speed_mm_per_s: float = 25.0
+    gain_mm_per_mv: float = 10.0
+    clock_time: bool = False
+    snap: bool = True
+    lanes: dict[str, bool] = {}  # those that the user switched, by name
+    model: str = ""
+    geometry: bytes = b""
+    layout: bytes = b""
+
+    @classmethod
+    def load(cls) -> "Preferences":
+        """Nothing here is worth an error message: a damaged file gives the defaults."""
+        try:
+            return msgspec.json.decode(_path().read_bytes(), type=cls)
+        except (OSError, msgspec.DecodeError):
+            return cls()
+
+    def save(self) -> None:
+        with contextlib.suppress(FileError, UnicodeError):
+            # Private, as the names of recent files can be the names of patients.
+            write_atomically(_path(), msgspec.json.encode(self), private=True)
+
+    def remember(self, path: Path) -> None:
+        name = str(path.absolute())
+        self.recent = [name, *(other for other in self.recent if other != name)][:_RECENT_COUNT]
+
+
+def _path() -> Path:
+    return settings_folder() / "window.json"
