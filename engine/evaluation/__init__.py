@@ -1,0 +1,1 @@
+"""Splits, metrics and the protocols that measure each stage."""

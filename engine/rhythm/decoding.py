@@ -1,0 +1,104 @@
+"""From each second's probabilities to the rows of a timeline."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from engine.compressions import Compressions
+from engine.labels import CLASSES, Rhythm, Segment, Timeline
+from engine.recording import Recording
+from engine.rhythm.course import informed, likeliest_course
+from engine.rhythm.probabilities import Probabilities
+from engine.spans import covered
+
+SHORTEST_GAP_S = 0.5
+"""A shorter gap is a few lost or clipped samples, and the rhythm is read across it."""
+
+_UNREADABLE = -1
+_UNREADABLE_CONFIDENCE = 0.8  # a fixed figure: no labelled noise exists to calibrate it on
+_CONFIDENCE_BANDS = (0.55, 0.75, 0.9, 0.97)
+_SHORTEST_BAND_S = 4
+_MUCH = 0.14  # on the square root of the doubt: 0.99 to 0.94, or 0.8 to 0.65
+_SNAP_S = 1.0
+
+
+def decode(
+    recording: Recording,
+    compressions: Compressions,
+    probabilities: Probabilities,
+    decided: Sequence[Segment] = (),
+) -> Timeline:
+    """Suggestions for the whole ECG. `decided` time keeps its rhythm and informs its neighbours."""
+    ecg, shocks_s, series = recording.ecg, recording.shocks_s, compressions.spans
+    decided = sorted(decided, key=lambda segment: segment.start_s)
+    values = informed(probabilities, decided, shocks_s)
+    course = likeliest_course(values, probabilities, series, shocks_s, decided)
+    confidence = values[np.arange(len(course)), course]
+    course = np.where(probabilities.readable, course, _UNREADABLE)
+
+    gaps = [gap for gap in ecg.gaps if gap.duration_s >= SHORTEST_GAP_S]
+    spans = [ecg.span, *series, *gaps, *(segment.span for segment in decided)]
+    fixed_s = np.clip(np.ravel(spans), *ecg.span)
+    firsts = _piece_starts(course, confidence)
+    starts_s = _snapped(ecg.start_s + firsts, np.unique(np.append(fixed_s, shocks_s)))
+    starts_s[0] = ecg.start_s
+    edges_s = np.append(fixed_s, starts_s.clip(*ecg.span)).tolist()
+    edges_s = sorted({round(edge_s, 6) for edge_s in edges_s})
+
+    middles_s = (np.array(edges_s[1:]) + edges_s[:-1]) / 2
+    pieces = np.searchsorted(starts_s, middles_s, side="right") - 1
+    decisions = np.searchsorted([segment.start_s for segment in decided], middles_s) - 1
+    in_series, in_gap = covered(middles_s, series), covered(middles_s, gaps)
+    stops = np.append(firsts[1:], len(course))
+    rows = []
+    for row, (start_s, end_s) in enumerate(pairwise(edges_s)):
+        first, stop = firsts[pieces[row]], stops[pieces[row]]
+        if decisions[row] >= 0 and middles_s[row] < decided[decisions[row]].end_s:
+            rhythm, sure = decided[decisions[row]].rhythm, 1.0
+        elif in_gap[row]:
+            rhythm, sure = Rhythm.UNCERTAIN, 1.0
+        elif course[first] == _UNREADABLE:
+            rhythm, sure = Rhythm.UNCERTAIN, _UNREADABLE_CONFIDENCE
+        else:
+            first = min(max(round(start_s - ecg.start_s), first), stop - 1)
+            stop = min(max(round(end_s - ecg.start_s), first + 1), stop)
+            rhythm, sure = CLASSES[course[first]], float(confidence[first:stop].mean())
+        rows.append(Segment(start_s, end_s, rhythm, bool(in_series[row]), round(sure, 3)))
+    return tuple(rows)
+
+
+def _piece_starts(course: NDArray[np.intp], confidence: NDArray[np.float64]) -> NDArray[np.intp]:
+    """The seconds at which the rhythm changes, or the confidence does by much."""
+    changes = (np.flatnonzero(np.diff(course)) + 1).tolist()
+    starts = []
+    for first, stop in pairwise([0, *changes, len(course)]):
+        starts.append(first)
+        if course[first] != _UNREADABLE and stop - first >= 2 * _SHORTEST_BAND_S:
+            starts += [first + cut for cut in _confidence_cuts(confidence[first:stop])]
+    return np.array(starts, dtype=np.intp)
+
+
+def _confidence_cuts(confidence: NDArray[np.float64]) -> list[int]:
+    steady = np.median(sliding_window_view(np.pad(confidence, 2, mode="edge"), 5), axis=1)
+    crossings = np.flatnonzero(np.diff(np.digitize(steady, _CONFIDENCE_BANDS))) + 1
+    edges = [0]
+    for crossing in crossings.tolist():
+        if min(crossing - edges[-1], len(confidence) - crossing) >= _SHORTEST_BAND_S:
+            edges.append(crossing)
+    doubt = np.sqrt(1 - confidence.clip(max=1))
+    cuts = [0]
+    for first, stop in pairwise([*edges[1:], len(confidence)]):
+        if abs(doubt[cuts[-1] : first].mean() - doubt[first:stop].mean()) >= _MUCH:
+            cuts.append(first)
+    return cuts[1:]
+
+
+def _snapped(times_s: NDArray[np.float64], anchors_s: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A change is known only to the second, so it moves to an edge nearby and leaves no sliver."""
+    after = np.searchsorted(anchors_s, times_s).clip(1, len(anchors_s) - 1)
+    left_s, right_s = anchors_s[after - 1], anchors_s[after]
+    nearest_s = np.where(times_s - left_s <= right_s - times_s, left_s, right_s)
+    return np.where(np.abs(nearest_s - times_s) < _SNAP_S, nearest_s, times_s)

@@ -1,0 +1,36 @@
+"""What an annotator believes about every second."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.recording import Channel
+
+AS, PEA, PR, VF, VT = range(5)
+"""The columns of `Probabilities.values`, in the order of `labels.CLASSES`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Probabilities:
+    """Row i covers the second from `start_s + i`. The last second may be incomplete."""
+
+    start_s: float
+    values: NDArray[np.float32]  # (n, 5), calibrated; each row sums to one
+    readable: NDArray[np.bool_]  # (n,)
+    embedding: NDArray[np.float16]  # (n, k), of unit length: alike seconds have a high dot product
+    pulse_evidence: NDArray[np.float32]  # (n,): -1 speaks for PEA, 1 for PR, 0 is no evidence
+
+    @property
+    def middles_s(self) -> NDArray[np.float64]:
+        return self.start_s + 0.5 + np.arange(len(self.values), dtype=np.float64)
+
+    @property
+    def shockable(self) -> NDArray[np.float32]:
+        return self.values[:, VF] + self.values[:, VT]
+
+
+def seconds_in(ecg: Channel) -> int:
+    """How many rows an ECG has."""
+    return max(1, math.ceil(len(ecg.samples) / ecg.rate_hz - 1e-6))
