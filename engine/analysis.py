@@ -1,0 +1,98 @@
+"""The path from a recording to its suggested labels, one stage after another."""
+
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+
+import msgspec
+
+from engine.compressions import Compressions, CompressionSettings, detect_compressions, with_series
+from engine.filters import FilterChoice, apply_filter, complete
+from engine.labels import Timeline
+from engine.progress import Progress, no_progress, part_of
+from engine.recording import Channel, Recording
+from engine.rhythm import Probabilities, decode, estimate, model_version
+from engine.spans import Span
+
+
+class Setup(msgspec.Struct, frozen=True):
+    """The choices about one case's signals. A review stores them."""
+
+    compressions: CompressionSettings = msgspec.field(default_factory=CompressionSettings)
+    series: tuple[Span, ...] | None = None  # a reviewer's, in place of the detected ones
+    filter: FilterChoice = msgspec.field(default_factory=FilterChoice)
+
+    def completed(self) -> "Setup":
+        """With the filter's defaults spelled out, since a later release may change them."""
+        return msgspec.structs.replace(self, filter=complete(self.filter))
+
+
+class AnalysisSettings(msgspec.Struct, frozen=True):
+    method: str = "default"
+    model: Path | None = None  # a folder made by `resus train`, in place of the shipped model
+    setup: Setup = msgspec.field(default_factory=Setup)
+
+
+class Provenance(msgspec.Struct, frozen=True):
+    """What made a set of suggestions. It holds no path, so it is fit to pass on."""
+
+    method: str
+    model_version: str
+    setup: Setup
+    software_version: str
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    recording: Recording
+    compressions: Compressions
+    filtered: Channel
+    probabilities: Probabilities
+    suggestions: Timeline
+    settings: AnalysisSettings
+    provenance: Provenance
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.recording.warnings, *self.compressions.warnings)
+
+
+DEFAULT_SETTINGS = AnalysisSettings()
+
+
+def analyse(
+    recording: Recording,
+    settings: AnalysisSettings = DEFAULT_SETTINGS,
+    progress: Progress = no_progress,
+) -> Analysis:
+    """Finds the compressions, filters their artefact and suggests a label for every second."""
+    setup = settings.setup.completed()
+    version = model_version(settings.method, settings.model)
+    progress(0.0, "Finding compressions")
+    compressions = detect_compressions(recording, setup.compressions)
+    if setup.series is not None:
+        compressions = with_series(recording, compressions, setup.series)
+    progress(0.25, "Filtering the artefact")
+    filtered = apply_filter(recording, compressions, setup.filter)
+    progress(0.4, "Reading the rhythm")
+    probabilities = estimate(
+        recording,
+        compressions,
+        filtered,
+        settings.method,
+        settings.model,
+        part_of(progress, 0.4, 0.95),
+    )
+    suggestions = decode(recording, compressions, probabilities)
+    progress(1.0, "Done")
+    provenance = Provenance(settings.method, version, setup, software_version())
+    return Analysis(
+        recording, compressions, filtered, probabilities, suggestions, settings, provenance
+    )
+
+
+def software_version() -> str:
+    try:
+        return metadata.version("resus-workbench")
+    except metadata.PackageNotFoundError:
+        return "not installed"

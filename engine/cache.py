@@ -1,0 +1,137 @@
+"""Analyses kept on disk, so that a case opens at once the second time.
+
+An entry holds patient signals, so only its owner can read it. Its name is a hash of all that it
+depends on (the files' bytes, the settings, the model, this code), so it cannot go stale.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.analysis import DEFAULT_SETTINGS, Analysis, AnalysisSettings, analyse
+from engine.errors import FileError, os_cause
+from engine.files import replacing
+from engine.folders import cache_folder
+from engine.formats import ReadOptions, read_recording, recording_name, source_files
+from engine.progress import Progress, no_progress, part_of
+from engine.rhythm import model_version
+
+SIZE_LIMIT_BYTES = 4 * 2**30
+_AS_FOUND = ReadOptions()
+
+
+def analyse_file(
+    path: Path,
+    options: ReadOptions = _AS_FOUND,
+    settings: AnalysisSettings = DEFAULT_SETTINGS,
+    progress: Progress = no_progress,
+) -> Analysis:
+    """Reads and analyses a recording, or fetches the result of having done so."""
+    progress(0.0, "Reading the recording")
+    entry = _entry_for(path, options, settings)
+    if entry and (cached := _load(entry)):
+        return cached
+    recording = read_recording(path, options, part_of(progress, 0.0, 0.5))
+    analysis = analyse(recording, settings, part_of(progress, 0.5, 1.0))
+    # A file that was still being copied must not leave its half under the whole one's name.
+    if entry and entry == _entry_for(path, options, settings):
+        with contextlib.suppress(FileError):  # a full disk only makes the next opening slower
+            _store(entry, analysis)
+            _evict(keep=entry)
+    return analysis
+
+
+def cache_size_bytes() -> int:
+    return sum(status.st_size for _, status in _entries())
+
+
+def clear_cache() -> None:
+    for entry, _ in _entries():
+        try:
+            entry.unlink(missing_ok=True)
+        except OSError as error:
+            raise FileError(entry, f"cannot be deleted ({os_cause(error)})") from error
+
+
+def _folder() -> Path:
+    return cache_folder() / "analyses"
+
+
+def _entry_for(path: Path, options: ReadOptions, settings: AnalysisSettings) -> Path | None:
+    """None where the files cannot be read; the reader then says why."""
+    version = model_version(settings.method, settings.model)
+    choices = (recording_name(path), options, settings, version, _code_version())
+    digest = hashlib.sha256(msgspec.json.encode(choices, enc_hook=str, order="deterministic"))
+    try:
+        files = sorted(source_files(path))
+        for file in files:
+            with file.open("rb") as stream:
+                digest.update(os.fsencode(file.name))
+                digest.update(hashlib.file_digest(stream, "sha256").digest())
+    except (OSError, FileError):
+        return None
+    return _folder() / f"{digest.hexdigest()}.npz" if files else None
+
+
+@functools.cache
+def _code_version() -> str:
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
+def _store(entry: Path, analysis: Analysis) -> None:
+    arrays: dict[str, Any] = {}
+
+    def set_aside(value: object) -> object:
+        if isinstance(value, np.ndarray):
+            name = f"array{len(arrays)}"
+            arrays[name] = value
+            return name
+        return value.item() if isinstance(value, np.generic) else str(value)
+
+    outline = np.frombuffer(msgspec.msgpack.encode(analysis, enc_hook=set_aside), np.uint8)
+    with replacing(entry, private=True) as stream:
+        np.savez(stream, outline=outline, **arrays)
+
+
+def _load(entry: Path) -> Analysis | None:
+    try:
+        with entry.open("rb") as stream, np.load(stream, allow_pickle=False) as arrays:
+
+            def fetch(kind: type, name: str) -> Path | NDArray[Any]:
+                return Path(name) if kind is Path else arrays[name]
+
+            outline = arrays["outline"].tobytes()
+            analysis = msgspec.msgpack.decode(outline, type=Analysis, dec_hook=fetch)
+        os.utime(entry)
+    except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile, msgspec.MsgspecError):
+        return None
+    return analysis
+
+
+def _entries() -> list[tuple[Path, os.stat_result]]:
+    """The most recently used first, with any draft that a killed process left."""
+    found = []
+    for entry in _folder().glob("*"):
+        with contextlib.suppress(OSError):  # another process may be evicting too
+            found.append((entry, entry.stat()))
+    return sorted(found, key=lambda pair: -pair[1].st_mtime_ns)
+
+
+def _evict(keep: Path) -> None:
+    total = 0
+    for entry, status in _entries():
+        total += status.st_size
+        if total > SIZE_LIMIT_BYTES and entry != keep:
+            with contextlib.suppress(OSError):
+                entry.unlink()

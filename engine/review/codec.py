@@ -1,0 +1,71 @@
+"""Reviews to and from their JSON files."""
+
+import codecs
+from pathlib import Path
+from typing import TypeVar
+
+import msgspec
+
+from engine.errors import FileError, os_cause
+from engine.review.document import FORMAT_NAME, FORMAT_VERSION, Header, Review
+from engine.review.problems import ReviewTooNew, damaged
+from engine.review.timeline import is_whole, span_of
+
+_Part = TypeVar("_Part", bound=Header)
+
+
+class _Stamp(msgspec.Struct):
+    format: str
+    version: int
+
+
+def encode_review(review: Review) -> bytes:
+    return msgspec.json.encode(review, enc_hook=float) + b"\n"
+
+
+def load_review(path: Path) -> Review:
+    review = _load(path, Review)
+    if not (is_whole(review.timeline) and is_whole(review.first_suggestions)):
+        raise damaged(path, "its labels overlap or leave holes")
+    if not _history_is_sound(review):
+        raise damaged(path, "its history does not fit its labels")
+    return review
+
+
+def load_header(path: Path) -> Header:
+    return _load(path, Header)
+
+
+def _load(path: Path, part: type[_Part]) -> _Part:
+    try:
+        content = path.read_bytes().removeprefix(codecs.BOM_UTF8)
+    except OSError as error:
+        raise FileError(path, f"cannot be read ({os_cause(error)})") from error
+    try:
+        stamp = msgspec.json.decode(content, type=_Stamp)
+        if stamp.format != FORMAT_NAME:
+            raise damaged(path, f"its format is {stamp.format!r}")
+        if stamp.version > FORMAT_VERSION:
+            raise ReviewTooNew(
+                path,
+                f"this review was saved by a newer Resus Workbench (format {stamp.version}), "
+                "so update the program to open it",
+            )
+        return msgspec.json.decode(content, type=part)
+    except (msgspec.MsgspecError, UnicodeDecodeError, RecursionError) as error:
+        raise damaged(path, str(error) if content else "the file is empty") from error
+
+
+def _history_is_sound(review: Review) -> bool:
+    places = [place for step in (*review.undoable, *review.redoable) for place in step]
+    if not all(0 <= place < len(review.history) for place in places):
+        return False
+    whole = span_of(review.timeline)
+    return all(
+        is_whole(change.added)
+        and is_whole(change.removed)
+        and span_of(change.added) == span_of(change.removed)
+        and whole.start_s <= change.added[0].start_s < change.added[-1].end_s <= whole.end_s
+        for edit in review.history
+        if (change := edit.change) and (change.added or change.removed)
+    )

@@ -1,0 +1,154 @@
+"""A review as a value: what its file holds, field for field.
+
+Changing a field here changes the file format: raise `FORMAT_VERSION`, migrate the older one in
+`codec`, and add a saved sample to the tests.
+"""
+
+from datetime import UTC, datetime
+from enum import StrEnum
+
+import msgspec
+
+from engine.analysis import Analysis, Provenance, Setup
+from engine.labels import Timeline
+from engine.recording import Event, EventKind
+from engine.review.labelling import blank
+from engine.review.timeline import doubt, reviewed_share
+from engine.spans import Span
+
+FORMAT_NAME = "resus-review"
+FORMAT_VERSION = 1
+
+EDITABLE_EVENTS = (EventKind.SHOCK, EventKind.ARREST, EventKind.ROSC, EventKind.END)
+
+
+class Action(StrEnum):
+    LABEL = "label"
+    ACCEPT = "accept"
+    BULK_ACCEPT = "bulk-accept"
+    SPLIT = "split"
+    MERGE = "merge"
+    MOVE_BOUNDARY = "move-boundary"
+    TAKE_OFFER = "take-offer"
+    IMPORT = "import"
+    SERIES = "series"
+    COMPRESSION_SETTINGS = "compression-settings"
+    FILTER = "filter"
+    RESUGGEST = "resuggest"
+    NOTE = "note"
+    EVENT = "event"
+    SIGN_OFF = "sign-off"
+    REOPEN = "reopen"
+    UNDO = "undo"
+    REDO = "redo"
+
+
+class Note(msgspec.Struct, frozen=True):
+    span: Span
+    text: str
+
+
+class Signature(msgspec.Struct, frozen=True):
+    who: str
+    when: datetime
+
+
+class Details(msgspec.Struct, frozen=True):
+    """All that an edit can change, other than the labels."""
+
+    setup: Setup
+    suggested_with: Provenance  # of the suggestions that are still open
+    events: tuple[Event, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+
+class Change(msgspec.Struct, frozen=True, omit_defaults=True):
+    """An edit's effect rather than its rule, so undo works whatever later releases decide."""
+
+    removed: Timeline = ()
+    added: Timeline = ()  # over the same time as `removed`
+    details_before: Details | None = None
+    details_after: Details | None = None
+
+    def reversed(self) -> "Change":
+        return Change(self.added, self.removed, self.details_after, self.details_before)
+
+
+class Edit(msgspec.Struct, frozen=True, omit_defaults=True):
+    action: Action
+    who: str
+    when: datetime
+    text: str = ""
+    change: Change | None = None
+    step: tuple[int, ...] = ()  # for undo and redo: the edits concerned, by place in the history
+
+
+class Subject(msgspec.Struct, frozen=True):
+    """The recording that was reviewed."""
+
+    name: str
+    fingerprint: str
+
+
+class Summary(msgspec.Struct, frozen=True):
+    """Derived from the labels, and stored so that a study can be listed without them."""
+
+    reviewed_share: float
+    doubt: float
+
+    @classmethod
+    def of(cls, timeline: Timeline) -> "Summary":
+        return cls(reviewed_share(timeline), doubt(timeline))
+
+
+class Header(msgspec.Struct, frozen=True):
+    """The start of a review: enough to find it and list it."""
+
+    format: str
+    version: int
+    recording: Subject
+    reviewer: str
+    updated: datetime
+    summary: Summary
+    signed_off: Signature | None
+    blind: bool  # to the suggestions
+    consensus_of: tuple[str, ...]  # reviewers
+
+
+class Review(Header, frozen=True):
+    timeline: Timeline
+    details: Details
+    first_suggestions: Timeline
+    first_provenance: Provenance
+    history: tuple[Edit, ...] = ()  # only ever grows: an undo is an entry too
+    undoable: tuple[tuple[int, ...], ...] = ()
+    redoable: tuple[tuple[int, ...], ...] = ()
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def begin_review(analysis: Analysis, reviewer: str, *, blind: bool = False) -> Review:
+    recording = analysis.recording
+    timeline = blank(analysis.suggestions) if blind else analysis.suggestions
+    events = [
+        Event(float(e.time_s), e.kind, e.text, None if e.value is None else float(e.value))
+        for e in sorted(recording.events, key=lambda event: event.time_s)
+        if e.kind in EDITABLE_EVENTS
+    ]
+    return Review(
+        format=FORMAT_NAME,
+        version=FORMAT_VERSION,
+        recording=Subject(recording.name, recording.fingerprint),
+        reviewer=reviewer,
+        updated=now(),
+        summary=Summary.of(timeline),
+        signed_off=None,
+        blind=blind,
+        consensus_of=(),
+        timeline=timeline,
+        details=Details(analysis.provenance.setup, analysis.provenance, tuple(events)),
+        first_suggestions=analysis.suggestions,
+        first_provenance=analysis.provenance,
+    )

@@ -1,0 +1,147 @@
+"""Finding the reviews that belong to a recording, also after it was moved or renamed."""
+
+import getpass
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+from engine.errors import FileError
+from engine.folders import data_folder
+from engine.formats import recording_name
+from engine.recording import Recording
+from engine.review.codec import load_header, load_review
+from engine.review.document import Review
+from engine.review.places import review_files, reviewer_slug, sightings_of, slug_in
+from engine.review.problems import RecordingChanged, ReviewProblem, damaged
+
+
+@dataclass(frozen=True)
+class Found:
+    file: Path
+    review: Review
+    left_behind: bool = False  # by a recording that has since been moved or renamed
+
+
+@dataclass(frozen=True)
+class Findings:
+    reviews: tuple[Found, ...]  # the latest of each reviewer
+    superseded: tuple[Found, ...]  # other files of the same reviewers, with edits of their own
+    problems: tuple[ReviewProblem, ...]
+
+
+def default_reviewer() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        return "reviewer"
+
+
+def same_reviewer(one: str, other: str) -> bool:
+    return _spelling(one) == _spelling(other)
+
+
+def home_of(path: Path | None, recording: Recording) -> Path:
+    """The recording's full path. One without a file, such as the demo, is given a place."""
+    if path is None:
+        return data_folder() / "unfiled" / recording.fingerprint[:12] / recording.name
+    # A link is the recording as its user sees it, so only the folder is resolved.
+    path = path.absolute()
+    return path.resolve() if path.name in ("", "..") else path.parent.resolve() / path.name
+
+
+def search_reviews(path: Path | None, recording: Recording, reviewer: str | None) -> Findings:
+    """The reviews of one reviewer, or of all, and the files that look like theirs but are unfit."""
+    found: list[Found] = []
+    problems: list[ReviewProblem] = []
+    for file, left_behind in _candidates(home_of(path, recording), recording).items():
+        try:
+            review = load_review(file)
+        except FileError as error:
+            if not left_behind and (reviewer is None or slug_in(file) == reviewer_slug(reviewer)):
+                is_known = isinstance(error, ReviewProblem)
+                problems.append(error if is_known else damaged(file, error.cause))
+            continue
+        if reviewer is not None and not same_reviewer(review.reviewer, reviewer):
+            continue
+        if review.recording.fingerprint == recording.fingerprint:
+            found.append(Found(file, review, left_behind))
+        elif not left_behind:
+            cause = f"the ECG of {recording.name} has changed since this review was made"
+            problems.append(RecordingChanged(file, cause))
+    latest, superseded = _latest_of_each(found)
+    return Findings(latest, superseded, tuple(problems))
+
+
+def find_review(path: Path, recording: Recording, reviewer: str | None = None) -> Review | None:
+    """The named reviewer's review, or else the only one. None if nobody has begun one."""
+    findings = search_reviews(path, recording, reviewer)
+    slugs = {reviewer_slug(found.review.reviewer) for found in findings.reviews}
+    for problem in findings.problems:
+        outdated = isinstance(problem, RecordingChanged) and findings.reviews
+        if not outdated and slug_in(problem.path) not in slugs:
+            raise problem
+    if len(findings.reviews) > 1:
+        raise FileError(path, f"it has reviews by {_names(findings)}: choose one with --reviewer")
+    if findings.reviews:
+        return findings.reviews[0].review
+    if reviewer is not None:
+        others = _names(search_reviews(path, recording, None))
+        only = f", only by {others}" if others else ""
+        raise FileError(path, f"it has no review by {reviewer}{only}")
+    return None
+
+
+def _candidates(home: Path, recording: Recording) -> dict[Path, bool]:
+    """Each file that may be a review of this recording, and whether it was left behind."""
+    by_name = review_files(home.parent)
+    candidates = dict.fromkeys(by_name.pop(recording.name, []), False)
+    for sighting in sightings_of(recording.fingerprint):
+        file, then = Path(sighting.review), Path(sighting.recording)
+        saved_elsewhere = then == home.resolve()
+        if file.is_file() and (saved_elsewhere or not _still_there(then)):
+            candidates.setdefault(file, not saved_elsewhere)
+    if by_name:
+        present = _names_in(home.parent)
+        orphans = [file for name in by_name.keys() - present for file in by_name[name]]
+        for file in orphans:
+            if _is_about(file, recording):
+                candidates.setdefault(file, True)
+    return candidates
+
+
+def _still_there(recording: Path) -> bool:
+    # A WFDB record can be named without any suffix, so its path need not exist.
+    return recording.exists() or recording.with_name(f"{recording.name}.hea").exists()
+
+
+def _names_in(folder: Path) -> set[str]:
+    try:
+        return {recording_name(entry) for entry in folder.iterdir()}
+    except OSError:
+        return set()
+
+
+def _is_about(file: Path, recording: Recording) -> bool:
+    try:
+        return load_header(file).recording.fingerprint == recording.fingerprint
+    except FileError:
+        return False
+
+
+def _latest_of_each(found: list[Found]) -> tuple[tuple[Found, ...], tuple[Found, ...]]:
+    latest: dict[str, Found] = {}
+    superseded = []
+    for one in sorted(found, key=lambda f: (f.left_behind, -f.review.updated.timestamp())):
+        kept = latest.setdefault(_spelling(one.review.reviewer), one)
+        history = one.review.history
+        if history != kept.review.history[: len(history)]:
+            superseded.append(one)
+    return tuple(latest[name] for name in sorted(latest)), tuple(superseded)
+
+
+def _spelling(reviewer: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", reviewer).casefold().split())
+
+
+def _names(findings: Findings) -> str:
+    return " and ".join(found.review.reviewer for found in findings.reviews)

@@ -1,0 +1,96 @@
+"""Recording edits, and taking them back. Each function returns a new review."""
+
+from msgspec.structs import replace
+
+from engine.labels import Timeline
+from engine.review.document import Action, Change, Details, Edit, Review, Signature, Summary, now
+from engine.review.labelling import EditRefused
+from engine.review.timeline import overwrite
+
+
+def record(
+    review: Review,
+    action: Action,
+    text: str = "",
+    *,
+    timeline: Timeline | None = None,
+    details: Details | None = None,
+    follows_last: bool = False,
+) -> Review:
+    """Applies one edit. With `follows_last`, one undo takes back it and the edit before it."""
+    _require_open(review)
+    change = _difference(review, timeline or review.timeline, details or review.details)
+    if change == Change():
+        return review
+    place = len(review.history)
+    if follows_last and review.undoable:
+        undoable = (*review.undoable[:-1], (*review.undoable[-1], place))
+    else:
+        undoable = (*review.undoable, (place,))
+    edited = replace(_apply(review, change), undoable=undoable, redoable=())
+    return _log(edited, Edit(action, review.reviewer, now(), text, change))
+
+
+def undo(review: Review) -> Review:
+    _require_open(review)
+    if not review.undoable:
+        raise EditRefused("There is nothing to undo.")
+    step = review.undoable[-1]
+    for change in reversed(changes_of(review, step)):
+        review = _apply(review, change.reversed())
+    review = replace(review, undoable=review.undoable[:-1], redoable=(*review.redoable, step))
+    return _log(review, Edit(Action.UNDO, review.reviewer, now(), step=step))
+
+
+def redo(review: Review) -> Review:
+    _require_open(review)
+    if not review.redoable:
+        raise EditRefused("There is nothing to redo.")
+    step = review.redoable[-1]
+    for change in changes_of(review, step):
+        review = _apply(review, change)
+    review = replace(review, undoable=(*review.undoable, step), redoable=review.redoable[:-1])
+    return _log(review, Edit(Action.REDO, review.reviewer, now(), step=step))
+
+
+def sign_off(review: Review) -> Review:
+    _require_open(review)
+    signature = Signature(review.reviewer, now())
+    edit = Edit(Action.SIGN_OFF, signature.who, signature.when)
+    return _log(replace(review, signed_off=signature), edit)
+
+
+def reopen(review: Review) -> Review:
+    if review.signed_off is None:
+        raise EditRefused("This review is not signed off.")
+    return _log(replace(review, signed_off=None), Edit(Action.REOPEN, review.reviewer, now()))
+
+
+def changes_of(review: Review, step: tuple[int, ...]) -> list[Change]:
+    return [change for place in step if (change := review.history[place].change)]
+
+
+def _require_open(review: Review) -> None:
+    if review.signed_off:
+        raise EditRefused("This review is signed off: reopen it to make changes.")
+
+
+def _difference(review: Review, timeline: Timeline, details: Details) -> Change:
+    old, new = review.timeline, timeline
+    shortest = min(len(old), len(new))
+    head = next((i for i in range(shortest) if old[i] != new[i]), shortest)
+    tail = next((i for i in range(shortest - head) if old[~i] != new[~i]), shortest - head)
+    removed, added = old[head : len(old) - tail], new[head : len(new) - tail]
+    if details == review.details:
+        return Change(removed, added)
+    return Change(removed, added, review.details, details)
+
+
+def _apply(review: Review, change: Change) -> Review:
+    timeline = overwrite(review.timeline, change.added)
+    details = change.details_after or review.details
+    return replace(review, timeline=timeline, details=details, summary=Summary.of(timeline))
+
+
+def _log(review: Review, edit: Edit) -> Review:
+    return replace(review, history=(*review.history, edit), updated=edit.when)

@@ -1,0 +1,117 @@
+"""Opening a reviewer's review of a recording, or beginning one."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from engine.analysis import Analysis
+from engine.errors import FileError, ResusError
+from engine.review import history, labelling
+from engine.review.codec import load_review
+from engine.review.document import Action, Review, Subject, begin_review
+from engine.review.finding import Findings, Found, default_reviewer, home_of, search_reviews
+from engine.review.places import free_review_path
+from engine.review.problems import RecordingChanged, ReviewProblem, WayOn
+from engine.review.session import ReviewSession
+from engine.review.store import ReviewStore
+from engine.review.study_settings import settings_for
+
+NEW_MODEL_NOTICE = (
+    "This review began with another model. Its suggestions stay as they were, "
+    "unless you ask for the current model's."
+)
+
+
+def open_review(
+    analysis: Analysis,
+    path: Path | None,
+    reviewer: str | None = None,
+    way_on: WayOn | None = None,
+    begin: Callable[[], Review] | None = None,
+) -> ReviewSession:
+    """Raises a `ReviewProblem` when the reviewer has to choose; call again with their `way_on`.
+
+    `path` is the recording's, or None if it has no file. Nothing is written before the first
+    edit. `begin` makes the review if there is none yet, in place of one from the suggestions.
+    """
+    reviewer = (reviewer if reviewer is not None else default_reviewer()).strip()
+    if not reviewer:
+        raise ResusError("The reviewer's name is empty.")
+    home = home_of(path, analysis.recording)
+    findings = search_reviews(path, analysis.recording, reviewer)
+    if findings.reviews:
+        return _resume(analysis, home, findings, way_on)
+    if findings.problems and way_on is None:
+        raise findings.problems[0]
+    blind = settings_for(home.parent).blind_to_suggestions
+    review = begin() if begin else begin_review(analysis, reviewer, blind=blind)
+    if way_on is WayOn.VIEW_ONLY:
+        return ReviewSession(analysis, review, None)
+    if way_on is WayOn.CARRY_OVER:
+        review = _carry_over(review, findings.problems)
+    session = ReviewSession(analysis, review, _new_store(home, review))
+    if review.history:
+        session.save()
+    return session
+
+
+def _resume(
+    analysis: Analysis, home: Path, findings: Findings, way_on: WayOn | None
+) -> ReviewSession:
+    (found,) = findings.reviews
+    notices = [
+        f"{other.file} holds other edits of yours. The most recently saved review was opened."
+        for other in findings.superseded
+    ]
+    notices += [str(p) for p in findings.problems if not isinstance(p, RecordingChanged)]
+    if way_on is WayOn.VIEW_ONLY:
+        session = ReviewSession(analysis, found.review, None, notices)
+    elif found.left_behind:
+        session = _take_along(analysis, home, found, notices)
+    else:
+        session = ReviewSession(analysis, found.review, _store_of(found, home), notices)
+    if session.has_new_model and not found.review.blind:
+        session.notices += (NEW_MODEL_NOTICE,)
+    # The last edit's suggestions are due if the program ended before they arrived.
+    session.adopt(analysis)
+    return session
+
+
+def _store_of(found: Found, home: Path) -> ReviewStore:
+    store = ReviewStore(found.file, home, seen=found.review)
+    try:
+        # Another window may have saved and closed between the reading and the locking.
+        if load_review(found.file).updated != found.review.updated:
+            raise FileError(found.file, "this review changed while it was opening: try again")
+    except FileError:
+        store.close()
+        raise
+    return store
+
+
+def _take_along(analysis: Analysis, home: Path, found: Found, notices: list[str]) -> ReviewSession:
+    recording = analysis.recording
+    review = replace(found.review, recording=Subject(recording.name, recording.fingerprint))
+    notice = f"The recording was moved or renamed, so its review was copied from {found.file}."
+    session = ReviewSession(analysis, review, _new_store(home, review), [notice, *notices])
+    session.save()
+    return session
+
+
+def _new_store(home: Path, review: Review) -> ReviewStore:
+    return ReviewStore(free_review_path(home.parent, review.recording.name, review.reviewer), home)
+
+
+def _carry_over(review: Review, problems: tuple[ReviewProblem, ...]) -> Review:
+    outdated = [load_review(p.path) for p in problems if isinstance(p, RecordingChanged)]
+    if not outdated:
+        return review
+    old = max(outdated, key=lambda one: one.updated)
+    return history.record(
+        review,
+        Action.IMPORT,
+        "the review made before the recording changed",
+        timeline=labelling.label_each(review.timeline, (s for s in old.timeline if s.decided)),
+        details=replace(review.details, notes=old.details.notes, events=old.details.events),
+    )

@@ -1,0 +1,38 @@
+"""Why a review cannot simply be opened, and the ways on. None of them overwrites a review."""
+
+from enum import StrEnum
+from pathlib import Path
+
+from engine.errors import FileError
+
+
+class WayOn(StrEnum):
+    """The value is the text of its button."""
+
+    VIEW_ONLY = "View only"
+    START_NEW = "Start a new review"
+    CARRY_OVER = "Copy its labels into a new review"
+
+
+class ReviewProblem(FileError):
+    ways_on: tuple[WayOn, ...] = (WayOn.START_NEW,)
+
+
+class ReviewDamaged(ReviewProblem):
+    pass
+
+
+class ReviewTooNew(ReviewProblem):
+    pass
+
+
+class ReviewInUse(ReviewProblem):
+    ways_on = (WayOn.VIEW_ONLY,)
+
+
+class RecordingChanged(ReviewProblem):
+    ways_on = (WayOn.CARRY_OVER, WayOn.START_NEW)
+
+
+def damaged(path: Path, detail: str) -> ReviewDamaged:
+    return ReviewDamaged(path, f"this review is damaged ({detail}) and was left as it is")

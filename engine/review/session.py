@@ -1,0 +1,290 @@
+"""A review being worked on: every edit is applied, saved and announced at once."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from engine.analysis import Analysis, AnalysisSettings, Setup
+from engine.compressions import CompressionSettings
+from engine.errors import FileError
+from engine.filters import FilterChoice
+from engine.labels import Rhythm, Segment, Timeline
+from engine.recording import Event, EventKind
+from engine.review import history, labelling
+from engine.review.document import Action, Note, Review
+from engine.review.labelling import EditRefused
+from engine.review.store import ReviewStore
+from engine.review.timeline import clamp, series_of, span_of, with_compressions
+from engine.spans import Span, subtract, union
+
+
+class ReviewSession:
+    """The one mutable object between the engine and a window. Use it from one thread.
+
+    An edit that makes no sense raises `EditRefused`. One that cannot be saved is kept, and
+    `save_error` says why until a save succeeds.
+    """
+
+    def __init__(
+        self,
+        analysis: Analysis,
+        review: Review,
+        store: ReviewStore | None,
+        notices: Iterable[str] = (),
+    ) -> None:
+        self.analysis = analysis
+        self.review = review
+        self.notices = tuple(notices)  # for the reviewer to read on opening
+        self.save_error: FileError | None = None
+        self._store = store
+        self._listeners: list[Callable[[], None]] = []
+
+    def subscribe(self, listener: Callable[[], None]) -> None:
+        """Calls `listener` after any change of `review`, `analysis` or `save_error`."""
+        self._listeners.append(listener)
+
+    def close(self) -> None:
+        self._listeners.clear()
+        if self._store:
+            self._store.close()
+            self._store = None
+
+    # What is there
+
+    @property
+    def timeline(self) -> Timeline:
+        return self.review.timeline
+
+    @property
+    def automatic(self) -> Timeline:
+        """The engine's own labels, to show beside the reviewed ones."""
+        if self.review.blind:
+            return labelling.blank(self.analysis.suggestions)
+        return self.review.first_suggestions if self.has_new_model else self.analysis.suggestions
+
+    @property
+    def series(self) -> tuple[Span, ...]:
+        return series_of(self.timeline)
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        return self.review.details.events
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        return self.review.details.notes
+
+    @property
+    def setup(self) -> Setup:
+        return self.review.details.setup
+
+    @property
+    def file(self) -> Path | None:
+        """None when the review is only being viewed."""
+        return self._store.file if self._store else None
+
+    @property
+    def editable(self) -> bool:
+        return self._store is not None and self.review.signed_off is None
+
+    @property
+    def has_new_model(self) -> bool:
+        used, current = self.review.details.suggested_with, self.analysis.provenance
+        return (used.method, used.model_version) != (current.method, current.model_version)
+
+    # Labels
+
+    def label(self, span: Span, rhythm: Rhythm) -> None:
+        self._relabel(Action.LABEL, labelling.label(self.timeline, span, rhythm), rhythm)
+
+    def accept(self, span: Span) -> None:
+        self._relabel(Action.ACCEPT, labelling.accept_suggested(self.timeline, span))
+
+    def accept_confident(self, threshold: float) -> None:
+        accepted = labelling.accept_confident(self.timeline, threshold)
+        self._relabel(Action.BULK_ACCEPT, accepted, f"confidence of at least {threshold:g}")
+
+    def split(self, time_s: float) -> None:
+        self._relabel(Action.SPLIT, labelling.split(self.timeline, time_s))
+
+    def merge_with_next(self, index: int) -> None:
+        self._relabel(Action.MERGE, labelling.merge_with_next(self.timeline, index))
+
+    def move_boundary(self, index: int, time_s: float) -> None:
+        """Moves the boundary at the start of segment `index`."""
+        self._relabel(Action.MOVE_BOUNDARY, labelling.move_boundary(self.timeline, index, time_s))
+
+    def take_offer(self, offered: Iterable[Segment]) -> None:
+        self._relabel(Action.TAKE_OFFER, labelling.label_open_time(self.timeline, offered))
+
+    def import_labels(self, labels: Iterable[Segment], source: str) -> None:
+        self._relabel(Action.IMPORT, labelling.label_each(self.timeline, labels), source)
+
+    # Series and filter. The analysis follows through `wanted_settings` and `adopt`.
+
+    def add_series(self, span: Span) -> None:
+        self._set_series((*self.series, span))
+
+    def delete_series(self, span: Span) -> None:
+        """Leaves no compressions in `span`, be it a whole series or a part of one."""
+        self._set_series(subtract(self.series, [clamp(self.timeline, span)]))
+
+    def resize_series(self, old: Span, new: Span) -> None:
+        self._set_series((*subtract(self.series, [clamp(self.timeline, old)]), new))
+
+    def choose_compressions(self, settings: CompressionSettings) -> None:
+        """Detects the series afresh, in place of any that the reviewer drew."""
+        setup = replace(self.setup, compressions=settings, series=None)
+        self._edit(Action.COMPRESSION_SETTINGS, setup=setup)
+
+    def choose_filter(self, choice: FilterChoice) -> None:
+        self._edit(Action.FILTER, choice.name, setup=replace(self.setup, filter=choice).completed())
+
+    def wanted_settings(self) -> AnalysisSettings | None:
+        """What to analyse the recording with again, or None while the analysis fits the review."""
+        if self.analysis.provenance.setup == self.setup.completed():
+            return None
+        return replace(self.analysis.settings, setup=self.setup)
+
+    def adopt(self, analysis: Analysis) -> None:
+        """Takes a new analysis. If it was made for a new setup, the open suggestions follow."""
+        if analysis.provenance.setup != self.setup.completed():
+            return  # the reviewer has edited again since it was asked for
+        self.analysis = analysis
+        outdated = self.review.details.suggested_with.setup != self.setup
+        # An edit here would cost the reviewer what they can still redo.
+        if outdated and self.editable and not self.review.redoable:
+            self._resuggest(follows_last=True)
+        else:
+            self._announce()
+
+    def use_new_suggestions(self) -> None:
+        """Puts the current model's suggestions in the open time. Never happens unasked."""
+        if self.wanted_settings() is not None:
+            raise EditRefused("Wait until the analysis has caught up with the last edit.")
+        self._resuggest(follows_last=False)
+
+    # Notes and events
+
+    def add_note(self, span: Span, text: str) -> None:
+        self._set_notes((*self.notes, Note(clamp(self.timeline, span), text)))
+
+    def change_note(self, note: Note, text: str) -> None:
+        """An empty text deletes the note."""
+        self._set_notes(replace(n, text=text) if n == note else n for n in self.notes)
+
+    def add_event(self, kind: EventKind, time_s: float) -> None:
+        self._set_events((*self.events, Event(self._inside(time_s), kind)))
+
+    def move_event(self, event: Event, time_s: float) -> None:
+        moved = Event(self._inside(time_s), event.kind, event.text, event.value)
+        self._set_events(moved if e == event else e for e in self.events)
+
+    def delete_event(self, event: Event) -> None:
+        self._set_events(e for e in self.events if e != event)
+
+    # The review as a whole
+
+    def undo(self) -> Span | None:
+        """Returns the time whose labels changed, if any did."""
+        self._commit(history.undo(self.review))
+        return self._span_of_last_step()
+
+    def redo(self) -> Span | None:
+        self._commit(history.redo(self.review))
+        return self._span_of_last_step()
+
+    def sign_off(self) -> None:
+        self._commit(history.sign_off(self.review))
+
+    def reopen(self) -> None:
+        self._commit(history.reopen(self.review))
+
+    def save(self) -> None:
+        """Edits save themselves; this is for trying again after `save_error`."""
+        try:
+            self._writable_store().save(self.review)
+            self.save_error = None
+        except FileError as error:
+            self.save_error = error
+        self._announce()
+
+    def save_as(self, file: Path) -> None:
+        """Saves to a new file from now on, where the next opening will find it."""
+        old = self._writable_store()
+        if file.exists():
+            raise FileError(file, "already exists, and a review never replaces another file")
+        if file.resolve() == old.file.resolve():
+            old.save(self.review)
+        else:
+            new = ReviewStore(file, old.recording)
+            try:
+                new.save(self.review)
+            except FileError:
+                new.close()
+                raise
+            old.close()
+            self._store = new
+        self.save_error = None
+        self._announce()
+
+    def _relabel(self, action: Action, timeline: Timeline, text: str = "") -> None:
+        self._commit(history.record(self.review, action, str(text), timeline=timeline))
+
+    def _edit(
+        self, action: Action, text: str = "", timeline: Timeline | None = None, **fields: object
+    ) -> None:
+        details = replace(self.review.details, **fields)
+        self._commit(history.record(self.review, action, text, timeline=timeline, details=details))
+
+    def _set_series(self, spans: Iterable[Span]) -> None:
+        inside = (clamp(self.timeline, span) for span in spans)
+        series = union(span for span in inside if span.duration_s > 0)
+        if series != self.series:
+            timeline = with_compressions(self.timeline, series)
+            self._edit(Action.SERIES, timeline=timeline, setup=replace(self.setup, series=series))
+
+    def _set_notes(self, notes: Iterable[Note]) -> None:
+        written = (note for note in notes if note.text.strip())
+        self._edit(Action.NOTE, notes=tuple(sorted(written, key=lambda note: note.span)))
+
+    def _set_events(self, events: Iterable[Event]) -> None:
+        self._edit(Action.EVENT, events=tuple(sorted(events, key=lambda event: event.time_s)))
+
+    def _resuggest(self, *, follows_last: bool) -> None:
+        fresh = self.analysis.suggestions
+        if self.review.blind or self.review.consensus_of:
+            fresh = labelling.blank(fresh)
+        review = history.record(
+            self.review,
+            Action.RESUGGEST,
+            timeline=labelling.resuggest(self.timeline, fresh),
+            details=replace(self.review.details, suggested_with=self.analysis.provenance),
+            follows_last=follows_last,
+        )
+        if review is self.review:
+            self._announce()
+        self._commit(review)
+
+    def _inside(self, time_s: float) -> float:
+        return clamp(self.timeline, Span(time_s, time_s)).start_s
+
+    def _span_of_last_step(self) -> Span | None:
+        first = history.changes_of(self.review, self.review.history[-1].step)[0]
+        return span_of(first.added) if first.added else None
+
+    def _commit(self, review: Review) -> None:
+        self._writable_store()
+        if review is not self.review:
+            self.review = review
+            self.save()
+
+    def _writable_store(self) -> ReviewStore:
+        if self._store is None:
+            raise EditRefused("This review is open for viewing only.")
+        return self._store
+
+    def _announce(self) -> None:
+        for listener in tuple(self._listeners):
+            listener()

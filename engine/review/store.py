@@ -1,0 +1,59 @@
+"""One review's file, held by one window at a time."""
+
+import contextlib
+import os
+from pathlib import Path
+
+import filelock
+
+from engine.errors import FileError
+from engine.files import write_atomically
+from engine.folders import data_folder
+from engine.review.codec import encode_review
+from engine.review.document import Review
+from engine.review.places import note_sighting, path_key
+from engine.review.problems import ReviewInUse
+
+
+class ReviewStore:
+    """Saves to `file`, but never over content that it has not seen.
+
+    The lock keeps out this account's other windows, and the system drops it when a process dies.
+    Another computer on a shared drive is noticed by the file having changed.
+    """
+
+    def __init__(self, file: Path, recording: Path, seen: Review | None = None) -> None:
+        self.file = file
+        self.recording = recording
+        self._lock = filelock.FileLock(
+            data_folder() / "locks" / f"{path_key(file)}.lock", timeout=0, thread_local=False
+        )
+        with contextlib.suppress(OSError):  # a full disk must not keep a review from opening
+            try:
+                self._lock.acquire()
+            except filelock.Timeout:
+                raise ReviewInUse(file, "this review is open in another window") from None
+        self._stamp = _stamp_of(file) if seen else None
+        self._sighted = False
+
+    def save(self, review: Review) -> None:
+        stamp = _stamp_of(self.file)
+        if stamp is not None and stamp != self._stamp:
+            cause = "another program or computer has changed this review, so it was not overwritten"
+            raise FileError(self.file, cause)
+        write_atomically(self.file, encode_review(review))
+        self._stamp = _stamp_of(self.file)
+        if not self._sighted:
+            note_sighting(review.recording.fingerprint, self.file, self.recording)
+            self._sighted = True
+
+    def close(self) -> None:
+        self._lock.release()
+
+
+def _stamp_of(file: Path) -> tuple[int, int] | None:
+    try:
+        status = os.lstat(file)
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
