@@ -1,0 +1,87 @@
+"""`resus annotate`: suggested labels for recordings, as CSV files."""
+
+from functools import partial
+from pathlib import Path
+
+import click
+
+from engine.analysis import AnalysisSettings, Setup
+from engine.cache import analyse_file
+from engine.compressions import CompressionSettings, Source
+from engine.export.labels import write_labels_csv
+from engine.filters import FILTERS, FilterChoice
+from engine.formats import ReadOptions
+from engine.rhythm import ANNOTATORS, model_version
+from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
+from workbench.commands.reading import reading_options
+
+
+@click.command("annotate")
+@recordings_argument
+@click.option(
+    "--out",
+    required=True,
+    type=click.Path(path_type=Path, file_okay=False),
+    metavar="DIR",
+    help="The folder for NAME.labels.csv.",
+)
+@click.option("--method", type=click.Choice(list(ANNOTATORS)), default="default", show_default=True)
+@click.option(
+    "--filter",
+    "filter_name",
+    type=click.Choice(list(FILTERS)),
+    default=FilterChoice().name,
+    show_default=True,
+)
+@click.option(
+    "--model", type=click.Path(path_type=Path), metavar="DIR", help="A model from `resus train`."
+)
+@click.option(
+    "--source",
+    type=click.Choice([source.value for source in Source]),
+    help="The signal to find compressions in.  [default: the best at each moment]",
+)
+@click.option(
+    "--max-gap",
+    type=click.FloatRange(min=0, min_open=True),
+    default=CompressionSettings().max_gap_s,
+    show_default=True,
+    metavar="SECONDS",
+    help="A longer gap between compressions ends a series.",
+)
+@jobs_option
+@reading_options
+def command(
+    recordings: tuple[Path, ...],
+    out: Path,
+    method: str,
+    filter_name: str,
+    model: Path | None,
+    source: str | None,
+    max_gap: float,
+    jobs: int | None,
+    options: ReadOptions,
+) -> None:
+    """Suggest a rhythm for every second of each recording.
+
+    A folder stands for the cases in it. The results are cached, so a case opens at once in the
+    window afterwards, and an interrupted run picks up where it stopped.
+    """
+    model_version(method, model)  # a bad model is one failure, not one per recording
+    compressions = CompressionSettings(source=Source(source) if source else None, max_gap_s=max_gap)
+    setup = Setup(compressions, filter=FilterChoice(filter_name))
+    work = partial(_annotate, out, options, AnalysisSettings(method, model, setup))
+    outcome = run_batch(recordings, work, jobs, "Annotating")
+    for case, (written, warnings) in outcome.results:
+        warn(case.path, warnings)
+        click.echo(written)
+    outcome.exit_on_failure()
+
+
+def _annotate(
+    out: Path, options: ReadOptions, settings: AnalysisSettings, case: Case
+) -> tuple[Path, tuple[str, ...]]:
+    analysis = analyse_file(case.path, options, settings)
+    file = out / f"{case.name}.labels.csv"
+    write_labels_csv(analysis.suggestions, file)
+    return file, analysis.warnings

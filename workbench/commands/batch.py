@@ -1,0 +1,155 @@
+"""Running one job over many recordings: in parallel, with progress, and past any bad file."""
+
+import multiprocessing
+import os
+import signal
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Generic, TypeVar
+
+import click
+
+from engine.errors import FileError, ResusError
+
+Result = TypeVar("Result")
+
+recordings_argument = click.argument(
+    "recordings", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False)
+)
+jobs_option = click.option(
+    "--jobs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Recordings to work on at once.  [default: one per core]",
+)
+
+
+@dataclass(frozen=True)
+class Case:
+    path: Path
+    name: str  # the recording's NAME, lengthened only where two cases share one
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[Result]):
+    results: list[tuple[Case, Result]]  # in the order given
+    failures: list[str]
+
+    def exit_on_failure(self) -> None:
+        """Lists what failed. Call it last, once all that worked is written."""
+        for failure in self.failures:
+            click.echo(f"Error: {failure}", err=True)
+        if self.failures:
+            raise click.exceptions.Exit(1)
+
+
+def warn(subject: object, warnings: Sequence[str]) -> None:
+    for warning in warnings:
+        click.echo(f"Warning: {subject}: {warning}", err=True)
+
+
+def run_batch(
+    recordings: Sequence[Path], work: Callable[[Case], Result], jobs: int | None, label: str
+) -> Outcome[Result]:
+    """`work` must be picklable: a module's function, or a `functools.partial` of one."""
+    cases, failures = _cases_in(recordings)
+    finished: dict[Case, Result | ResusError] = {}
+    hidden = len(cases) < 2 or not sys.stderr.isatty()
+    with click.progressbar(
+        length=len(cases), label=label, show_pos=True, file=sys.stderr, hidden=hidden
+    ) as bar:
+        for case, result in _run(cases, work, min(jobs or _cores(), len(cases))):
+            finished[case] = result
+            bar.update(1)
+    results = []
+    for case in cases:
+        result = finished[case]
+        if isinstance(result, ResusError):
+            failures.append(str(result))
+        else:
+            results.append((case, result))
+    return Outcome(results, failures)
+
+
+def _cases_in(recordings: Sequence[Path]) -> tuple[list[Case], list[str]]:
+    from engine.formats import find_recordings, recording_name
+
+    paths: dict[Path, Path] = {}
+    failures = []
+    for given in recordings:
+        try:
+            found = find_recordings(given)
+            if not found:
+                raise FileError(given, "this folder holds no recording")
+        except ResusError as error:
+            failures.append(str(error))
+            continue
+        for path in found:
+            paths.setdefault(path.parent.resolve() / path.name, path)
+    names = _distinct_names({full: recording_name(path) for full, path in paths.items()})
+    return [Case(path, names[full]) for full, path in paths.items()], failures
+
+
+def _distinct_names(names: dict[Path, str]) -> dict[Path, str]:
+    """Tells namesakes apart by their folders or suffixes, even where letter case is ignored."""
+    namesakes = defaultdict(list)
+    for path, name in names.items():
+        namesakes[name.casefold()].append(path)
+    distinct = dict(names)
+    taken = set(namesakes)
+    for paths in (sorted(paths) for paths in namesakes.values() if len(paths) > 1):
+        shared = len(os.path.commonprefix([path.parent.parts for path in paths]))
+        same_folder = len({path.parent for path in paths}) < len(paths)
+        for path in paths:
+            folders = [part.strip(":\\/") for part in path.parent.parts[shared:]]
+            name = "-".join([*folders, path.name if same_folder else names[path]])
+            while name.casefold() in taken:
+                name += "-"
+            taken.add(name.casefold())
+            distinct[path] = name
+    return distinct
+
+
+def _run(
+    cases: list[Case], work: Callable[[Case], Result], jobs: int
+) -> Iterator[tuple[Case, Result | ResusError]]:
+    if jobs <= 1:
+        yield from ((case, _attempt(work, case)) for case in cases)
+        return
+    # Forking a process that has started threads can hang, and Windows cannot fork at all.
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
+    try:
+        pending = {pool.submit(_attempt, work, case): case for case in cases}
+        for future in as_completed(pending):
+            case = pending[future]
+            try:
+                yield case, future.result()
+            except BrokenProcessPool:
+                yield case, FileError(case.path, "its process was stopped; try with --jobs 1")
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _attempt(work: Callable[[Case], Result], case: Case) -> Result | ResusError:
+    try:
+        return work(case)
+    except ResusError as error:
+        named = str(case.path) in str(error) or isinstance(error, FileError)
+        return ResusError(str(error)) if named else FileError(case.path, str(error))
+    except Exception as error:  # one odd file must not cost a study the rest of its night
+        return FileError(case.path, f"failed unexpectedly ({type(error).__name__}: {error})")
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops the pool
+
+
+def _cores() -> int:
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
