@@ -1,0 +1,1 @@
+"""Labels and signals out to other tools, and labels back in."""
