@@ -9,6 +9,7 @@ import functools
 import hashlib
 import os
 import zipfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,10 @@ from numpy.typing import NDArray
 
 from engine.analysis import DEFAULT_SETTINGS, Analysis, AnalysisSettings, analyse
 from engine.errors import FileError, os_cause
-from engine.files import replacing
+from engine.files import replacing, write_atomically
 from engine.folders import cache_folder
 from engine.formats import ReadOptions, read_recording, recording_name, source_files
+from engine.labels import doubt
 from engine.progress import Progress, no_progress, part_of
 from engine.rhythm import model_version
 
@@ -37,16 +39,28 @@ def analyse_file(
     """Reads and analyses a recording, or fetches the result of having done so."""
     progress(0.0, "Reading the recording")
     entry = _entry_for(path, options, settings)
-    if entry and (cached := _load(entry)):
-        return cached
-    recording = read_recording(path, options, part_of(progress, 0.0, 0.5))
-    analysis = analyse(recording, settings, part_of(progress, 0.5, 1.0))
-    # A file that was still being copied must not leave its half under the whole one's name.
-    if entry and entry == _entry_for(path, options, settings):
-        with contextlib.suppress(FileError):  # a full disk only makes the next opening slower
-            _store(entry, analysis)
-            _evict(keep=entry)
+    analysis = _load(entry) if entry else None
+    if analysis is None:
+        recording = read_recording(path, options, part_of(progress, 0.0, 0.5))
+        analysis = analyse(recording, settings, part_of(progress, 0.5, 1.0))
+        # A file that was still being copied must not leave its half under the whole one's name.
+        if entry and entry == _entry_for(path, options, settings):
+            with contextlib.suppress(FileError):  # a full disk only slows the next opening
+                _store(entry, analysis)
+                _evict(keep=entry)
+    with contextlib.suppress(OSError, FileError):
+        if not (file := _doubt_file(path, _choices(settings))).exists():
+            write_atomically(file, str(doubt(analysis.suggestions)).encode(), private=True)
     return analysis
+
+
+def known_doubts(paths: Iterable[Path], settings: AnalysisSettings) -> dict[Path, float]:
+    """The doubt of each recording that has been analysed. Opens none, so it suits a long list."""
+    choices, known = _choices(settings), {}
+    for path in paths:
+        with contextlib.suppress(OSError, ValueError):
+            known[path] = float(_doubt_file(path, choices).read_bytes())
+    return known
 
 
 def cache_size_bytes() -> int:
@@ -54,7 +68,7 @@ def cache_size_bytes() -> int:
 
 
 def clear_cache() -> None:
-    for entry, _ in _entries():
+    for entry in [*_folder().glob("*"), *_doubts_folder().glob("*")]:
         try:
             entry.unlink(missing_ok=True)
         except OSError as error:
@@ -65,11 +79,26 @@ def _folder() -> Path:
     return cache_folder() / "analyses"
 
 
+def _doubts_folder() -> Path:
+    return cache_folder() / "doubts"
+
+
+def _doubt_file(path: Path, choices: bytes) -> Path:
+    files = sorted(path.iterdir()) if path.is_dir() else [path]
+    stamps = [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)]
+    about = os.fsencode(f"{path.absolute()} {stamps}")
+    return _doubts_folder() / hashlib.sha256(about + choices).hexdigest()
+
+
+def _choices(settings: AnalysisSettings, *others: object) -> bytes:
+    version = model_version(settings.method, settings.model)
+    choices = (settings, version, _code_version(), *others)
+    return msgspec.json.encode(choices, enc_hook=ascii, order="deterministic")
+
+
 def _entry_for(path: Path, options: ReadOptions, settings: AnalysisSettings) -> Path | None:
     """None where the files cannot be read; the reader then says why."""
-    version = model_version(settings.method, settings.model)
-    choices = (recording_name(path), options, settings, version, _code_version())
-    digest = hashlib.sha256(msgspec.json.encode(choices, enc_hook=str, order="deterministic"))
+    digest = hashlib.sha256(_choices(settings, options, os.fsencode(recording_name(path))))
     try:
         files = sorted(source_files(path))
         for file in files:

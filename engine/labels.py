@@ -51,6 +51,11 @@ class Segment(msgspec.Struct, frozen=True, gc=False):
         return self.origin is not Origin.AUTO
 
     @property
+    def blank(self) -> bool:
+        """Open, with no suggestion: in a blind review, or where two reviewers disagree."""
+        return not self.decided and self.confidence is None
+
+    @property
     def label(self) -> str:
         """As clinicians write it: CVF is VF during compressions."""
         in_front = "C" if self.compressions and self.rhythm is not Rhythm.UNCERTAIN else ""
@@ -59,3 +64,13 @@ class Segment(msgspec.Struct, frozen=True, gc=False):
 
 Timeline = tuple[Segment, ...]
 """Sorted segments, each starting exactly where the one before it ends."""
+
+
+def doubt(timeline: Timeline) -> float:
+    """The share of the time that is expected to be wrong, going by the confidences."""
+    wrong_s = sum(
+        (1 - segment.confidence) * segment.duration_s
+        for segment in timeline
+        if segment.confidence is not None
+    )
+    return wrong_s / (timeline[-1].end_s - timeline[0].start_s)

@@ -10,10 +10,10 @@ from enum import StrEnum
 import msgspec
 
 from engine.analysis import Analysis, Provenance, Setup
-from engine.labels import Timeline
+from engine.labels import Timeline, doubt
 from engine.recording import Event, EventKind
 from engine.review.labelling import blank
-from engine.review.timeline import doubt, reviewed_share
+from engine.review.timeline import reviewed_share
 from engine.spans import Span
 
 FORMAT_NAME = "resus-review"

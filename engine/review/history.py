@@ -10,6 +10,7 @@ from engine.review.timeline import overwrite
 
 def record(
     review: Review,
+    who: str,
     action: Action,
     text: str = "",
     *,
@@ -28,10 +29,10 @@ def record(
     else:
         undoable = (*review.undoable, (place,))
     edited = replace(_apply(review, change), undoable=undoable, redoable=())
-    return _log(edited, Edit(action, review.reviewer, now(), text, change))
+    return _log(edited, Edit(action, who, now(), text, change))
 
 
-def undo(review: Review) -> Review:
+def undo(review: Review, who: str) -> Review:
     _require_open(review)
     if not review.undoable:
         raise EditRefused("There is nothing to undo.")
@@ -39,10 +40,10 @@ def undo(review: Review) -> Review:
     for change in reversed(changes_of(review, step)):
         review = _apply(review, change.reversed())
     review = replace(review, undoable=review.undoable[:-1], redoable=(*review.redoable, step))
-    return _log(review, Edit(Action.UNDO, review.reviewer, now(), step=step))
+    return _log(review, Edit(Action.UNDO, who, now(), step=step))
 
 
-def redo(review: Review) -> Review:
+def redo(review: Review, who: str) -> Review:
     _require_open(review)
     if not review.redoable:
         raise EditRefused("There is nothing to redo.")
@@ -50,20 +51,20 @@ def redo(review: Review) -> Review:
     for change in changes_of(review, step):
         review = _apply(review, change)
     review = replace(review, undoable=(*review.undoable, step), redoable=review.redoable[:-1])
-    return _log(review, Edit(Action.REDO, review.reviewer, now(), step=step))
+    return _log(review, Edit(Action.REDO, who, now(), step=step))
 
 
-def sign_off(review: Review) -> Review:
+def sign_off(review: Review, who: str) -> Review:
     _require_open(review)
-    signature = Signature(review.reviewer, now())
+    signature = Signature(who, now())
     edit = Edit(Action.SIGN_OFF, signature.who, signature.when)
     return _log(replace(review, signed_off=signature), edit)
 
 
-def reopen(review: Review) -> Review:
+def reopen(review: Review, who: str) -> Review:
     if review.signed_off is None:
         raise EditRefused("This review is not signed off.")
-    return _log(replace(review, signed_off=None), Edit(Action.REOPEN, review.reviewer, now()))
+    return _log(replace(review, signed_off=None), Edit(Action.REOPEN, who, now()))
 
 
 def changes_of(review: Review, step: tuple[int, ...]) -> list[Change]:

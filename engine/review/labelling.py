@@ -34,7 +34,7 @@ def label(timeline: Timeline, span: Span, rhythm: Rhythm) -> Timeline:
 
 def accept_suggested(timeline: Timeline, span: Span) -> Timeline:
     pieces = crop(timeline, clamp(timeline, span))
-    if any(not piece.decided and piece.confidence is None for piece in pieces):
+    if any(piece.blank for piece in pieces):
         raise EditRefused("There is no suggestion here to accept: give it a label.")
     return _rewrite(timeline, span, lambda piece: decide(piece, piece.rhythm))
 
@@ -124,10 +124,10 @@ def label_open_time(timeline: Timeline, labels: Iterable[Segment]) -> Timeline:
 
 
 def resuggest(timeline: Timeline, suggestions: Timeline) -> Timeline:
-    """New suggestions for the open time. Decided time keeps its rhythm and its origin."""
+    """New suggestions in place of the open ones. Decided time and blank time keep their labels."""
     fitted = crop(suggestions, span_of(timeline))
     pairs = side_by_side(timeline, fitted)
-    merged = overwrite(timeline, [old if old.decided else new for old, new in pairs])
+    merged = overwrite(timeline, [old if old.decided or old.blank else new for old, new in pairs])
     return with_compressions(merged, series_of(fitted))
 
 
@@ -137,8 +137,7 @@ def blank(suggestions: Timeline) -> Timeline:
 
 
 def decide(piece: Segment, rhythm: Rhythm) -> Segment:
-    # An open piece without a confidence was never a suggestion, so it cannot be accepted.
-    suggested = piece.origin is Origin.ACCEPTED or piece.confidence is not None
+    suggested = piece.origin is not Origin.REVIEWER and not piece.blank
     origin = Origin.ACCEPTED if suggested and rhythm is piece.rhythm else Origin.REVIEWER
     return replace(piece, rhythm=rhythm, confidence=None, origin=origin)
 

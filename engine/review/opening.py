@@ -110,6 +110,7 @@ def _carry_over(review: Review, problems: tuple[ReviewProblem, ...]) -> Review:
     old = max(outdated, key=lambda one: one.updated)
     return history.record(
         review,
+        review.reviewer,
         Action.IMPORT,
         "the review made before the recording changed",
         timeline=labelling.label_each(review.timeline, (s for s in old.timeline if s.decided)),

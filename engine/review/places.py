@@ -36,6 +36,10 @@ def reviewer_slug(reviewer: str) -> str:
     return re.sub(r"[\W_]+", "-", plain).strip("-")[:40] or "reviewer"
 
 
+def name_in(review_file: Path) -> str:
+    return review_file.name.removesuffix(SUFFIX).rpartition(".")[0]
+
+
 def slug_in(review_file: Path) -> str:
     return review_file.name.removesuffix(SUFFIX).rpartition(".")[2].partition("~")[0]
 
@@ -51,7 +55,7 @@ def review_files(folder: Path) -> dict[str, list[Path]]:
         with contextlib.suppress(OSError):
             for file in sorted(entry.name for entry in os.scandir(place)):
                 if file.endswith(SUFFIX) and not file.startswith("._"):
-                    by_name[file.removesuffix(SUFFIX).rpartition(".")[0]].append(place / file)
+                    by_name[name_in(path := place / file)].append(path)
     return dict(by_name)
 
 

@@ -1,5 +1,6 @@
 """What to check first, and why."""
 
+import math
 from bisect import bisect_left
 from dataclasses import dataclass
 from enum import StrEnum
@@ -32,6 +33,7 @@ _UNLIKELY_UNSHOCKED = {
 class Reason(StrEnum):
     """The value is what the reviewer reads."""
 
+    DISAGREEMENT = "the reviewers disagree"
     SHOCK_ON_NON_SHOCKABLE = "a shock on a non-shockable label"
     UNLIKELY_TRANSITION = "an unlikely transition"
     CHANGE_IN_COMPRESSIONS = "a change inside compressions"
@@ -69,7 +71,8 @@ def review_queue(review: Review, probabilities: Probabilities) -> list[QueueItem
         if segment.decided:
             continue
         if segment.confidence is None:  # nothing was suggested, so nothing may be given away
-            items.append(QueueItem(segment, (), 0.0))
+            disputed = (Reason.DISAGREEMENT,) if review.consensus_of else ()
+            items.append(QueueItem(segment, disputed, math.inf))
             continue
         reasons = _transition_reasons(timeline, index, shocks)
         if index in shocked and segment.rhythm not in SHOCKABLE:

@@ -35,6 +35,7 @@ class ReviewSession:
     ) -> None:
         self.analysis = analysis
         self.review = review
+        self.who = review.reviewer  # signs the edits; in a consensus, the person who decides
         self.notices = tuple(notices)  # for the reviewer to read on opening
         self.save_error: FileError | None = None
         self._store = store
@@ -188,18 +189,18 @@ class ReviewSession:
 
     def undo(self) -> Span | None:
         """Returns the time whose labels changed, if any did."""
-        self._commit(history.undo(self.review))
+        self._commit(history.undo(self.review, self.who))
         return self._span_of_last_step()
 
     def redo(self) -> Span | None:
-        self._commit(history.redo(self.review))
+        self._commit(history.redo(self.review, self.who))
         return self._span_of_last_step()
 
     def sign_off(self) -> None:
-        self._commit(history.sign_off(self.review))
+        self._commit(history.sign_off(self.review, self.who))
 
     def reopen(self) -> None:
-        self._commit(history.reopen(self.review))
+        self._commit(history.reopen(self.review, self.who))
 
     def save(self) -> None:
         """Edits save themselves; this is for trying again after `save_error`."""
@@ -230,13 +231,15 @@ class ReviewSession:
         self._announce()
 
     def _relabel(self, action: Action, timeline: Timeline, text: str = "") -> None:
-        self._commit(history.record(self.review, action, str(text), timeline=timeline))
+        self._commit(history.record(self.review, self.who, action, str(text), timeline=timeline))
 
     def _edit(
         self, action: Action, text: str = "", timeline: Timeline | None = None, **fields: object
     ) -> None:
         details = replace(self.review.details, **fields)
-        self._commit(history.record(self.review, action, text, timeline=timeline, details=details))
+        self._commit(
+            history.record(self.review, self.who, action, text, timeline=timeline, details=details)
+        )
 
     def _set_series(self, spans: Iterable[Span]) -> None:
         inside = (clamp(self.timeline, span) for span in spans)
@@ -253,13 +256,11 @@ class ReviewSession:
         self._edit(Action.EVENT, events=tuple(sorted(events, key=lambda event: event.time_s)))
 
     def _resuggest(self, *, follows_last: bool) -> None:
-        fresh = self.analysis.suggestions
-        if self.review.blind or self.review.consensus_of:
-            fresh = labelling.blank(fresh)
         review = history.record(
             self.review,
+            self.who,
             Action.RESUGGEST,
-            timeline=labelling.resuggest(self.timeline, fresh),
+            timeline=labelling.resuggest(self.timeline, self.analysis.suggestions),
             details=replace(self.review.details, suggested_with=self.analysis.provenance),
             follows_last=follows_last,
         )

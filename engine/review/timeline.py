@@ -122,21 +122,9 @@ def with_compressions(timeline: Timeline, series: Iterable[Span]) -> Timeline:
 
 
 def reviewed_share(timeline: Timeline) -> float:
-    open_s = sum(segment.duration_s for segment in timeline if not segment.decided)
-    if all(not segment.decided for segment in timeline):
-        return 0.0
-    return 1 - open_s / span_of(timeline).duration_s
+    decided_s = sum(segment.duration_s for segment in timeline if segment.decided)
+    return decided_s / sum(segment.duration_s for segment in timeline)
 
 
 def unreviewed(timeline: Timeline) -> tuple[Span, ...]:
     return union(segment.span for segment in timeline if not segment.decided)
-
-
-def doubt(timeline: Timeline) -> float:
-    """The share of the time that is expected to be wrong, going by the confidences."""
-    wrong_s = sum(
-        (1 - segment.confidence) * segment.duration_s
-        for segment in timeline
-        if segment.confidence is not None
-    )
-    return wrong_s / span_of(timeline).duration_s

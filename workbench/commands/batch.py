@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -103,7 +104,8 @@ def _distinct_names(names: dict[Path, str]) -> dict[Path, str]:
     distinct = dict(names)
     taken = set(namesakes)
     for paths in (sorted(paths) for paths in namesakes.values() if len(paths) > 1):
-        shared = len(os.path.commonprefix([path.parent.parts for path in paths]))
+        levels = zip(*(path.parent.parts for path in paths), strict=False)
+        shared = len(list(takewhile(lambda level: len(set(level)) == 1, levels)))
         same_folder = len({path.parent for path in paths}) < len(paths)
         for path in paths:
             folders = [part.strip(":\\/") for part in path.parent.parts[shared:]]

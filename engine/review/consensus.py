@@ -1,0 +1,118 @@
+"""A third review, made from two: what they agree on is decided, and the rest is open."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from engine.analysis import Analysis
+from engine.errors import ResusError
+from engine.labels import Origin, Rhythm, Segment
+from engine.review.agreement import overlaps
+from engine.review.document import Note, Review, Summary, begin_review
+from engine.review.finding import same_reviewer, search_reviews
+from engine.review.opening import open_review
+from engine.review.problems import WayOn
+from engine.review.session import ReviewSession
+from engine.review.timeline import coalesce, overwrite, series_of, side_by_side, with_compressions
+from engine.spans import Span
+
+CONSENSUS = "consensus"
+"""The reviewer's name that the third review is filed under."""
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    span: Span
+    first: Rhythm
+    second: Rhythm
+
+
+def disagreements(first: Review, second: Review) -> list[Disagreement]:
+    found: list[Disagreement] = []
+    for span, one, other in overlaps(first.timeline, second.timeline):
+        if not _disputed(one, other):
+            continue
+        last = found[-1] if found else None
+        same_dispute = last and (last.first, last.second) == (one.rhythm, other.rhythm)
+        if last and same_dispute and last.span.end_s == span.start_s:
+            span = Span(found.pop().span.start_s, span.end_s)
+        found.append(Disagreement(span, one.rhythm, other.rhythm))
+    return found
+
+
+def reviews_to_reconcile(analysis: Analysis, path: Path, who: str) -> list[Review]:
+    """The reviews to choose two from. If a consensus has been begun, the two that it is of."""
+    reviews = [found.review for found in search_reviews(path, analysis.recording, None).reviews]
+    begun = [name for review in reviews for name in review.consensus_of]
+    singles = [r for r in reviews if not r.consensus_of and (not begun or r.reviewer in begun)]
+    if len(singles) < 2:
+        raise ResusError(f"A consensus needs two reviews of {analysis.recording.name}.")
+    if any(same_reviewer(r.reviewer, who) and not r.signed_off for r in singles):
+        raise ResusError(
+            "Sign off your own review first: the consensus shows the other reviewer's labels."
+        )
+    return singles
+
+
+def open_consensus(
+    analysis: Analysis,
+    path: Path,
+    first: Review,
+    second: Review,
+    who: str,
+    way_on: WayOn | None = None,
+) -> ReviewSession:
+    session = open_review(
+        analysis, path, CONSENSUS, way_on, lambda: begin_consensus(analysis, first, second)
+    )
+    session.who = who
+    begun = session.review.history[0].when if session.review.history else session.review.updated
+    session.notices += tuple(
+        f"{review.reviewer} has edited their review since this consensus began."
+        for review in (first, second)
+        if review.updated > begun
+    )
+    return session
+
+
+def begin_consensus(analysis: Analysis, first: Review, second: Review) -> Review:
+    review = begin_review(analysis, CONSENSUS)
+    pairs = side_by_side(first.timeline, second.timeline)
+    timeline = review.timeline
+    for piece in coalesce(filter(None, (_settled(one, other) for one, other in pairs))):
+        timeline = overwrite(timeline, [piece])
+    timeline = with_compressions(timeline, series_of(review.timeline))
+    notes = [
+        Note(note.span, f"{source.reviewer}: {note.text}")
+        for source in (first, second)
+        for note in source.details.notes
+    ]
+    same_events = first.details.events == second.details.events
+    details = replace(
+        review.details,
+        events=first.details.events if same_events else review.details.events,
+        notes=tuple(sorted(notes, key=lambda note: note.span)),
+    )
+    return replace(
+        review,
+        timeline=timeline,
+        summary=Summary.of(timeline),
+        details=details,
+        consensus_of=(first.reviewer, second.reviewer),
+    )
+
+
+def _disputed(one: Segment, other: Segment) -> bool:
+    labelled = not (one.blank or other.blank)
+    return labelled and (one.decided or other.decided) and one.rhythm is not other.rhythm
+
+
+def _settled(one: Segment, other: Segment) -> Segment | None:
+    """Blank where they dispute it, decided where both decided alike, else the suggestion stands."""
+    if _disputed(one, other):
+        return Segment(*one.span, Rhythm.UNCERTAIN)
+    if one.decided and other.decided:
+        origin = one.origin if one.origin is other.origin else Origin.REVIEWER
+        return Segment(*one.span, one.rhythm, origin=origin)
+    return None

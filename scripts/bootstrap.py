@@ -1,0 +1,121 @@
+"""Sets up a checkout: a virtual environment in .venv, the project in it, and Qt's libraries.
+
+Uses only the standard library, since nothing else is installed yet.
+"""
+
+import ctypes
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+ENVIRONMENT = ROOT / ".venv"
+
+# Shared library: its package for apt-get, dnf and pacman.
+QT_LIBRARIES = {
+    "libEGL.so.1": ("libegl1", "libglvnd-egl", "libglvnd"),
+    "libGL.so.1": ("libgl1", "libglvnd-glx", "libglvnd"),
+    "libglib-2.0.so.0": ("libglib2.0-0", "glib2", "glib2"),
+    "libdbus-1.so.3": ("libdbus-1-3", "dbus-libs", "dbus"),
+    "libfontconfig.so.1": ("libfontconfig1", "fontconfig", "fontconfig"),
+    "libX11-xcb.so.1": ("libx11-xcb1", "libX11-xcb", "libx11"),
+    "libxkbcommon.so.0": ("libxkbcommon0", "libxkbcommon", "libxkbcommon"),
+    "libxkbcommon-x11.so.0": ("libxkbcommon-x11-0", "libxkbcommon-x11", "libxkbcommon-x11"),
+    "libxcb-cursor.so.0": ("libxcb-cursor0", "xcb-util-cursor", "xcb-util-cursor"),
+    "libxcb-icccm.so.4": ("libxcb-icccm4", "xcb-util-wm", "xcb-util-wm"),
+    "libxcb-image.so.0": ("libxcb-image0", "xcb-util-image", "xcb-util-image"),
+    "libxcb-keysyms.so.1": ("libxcb-keysyms1", "xcb-util-keysyms", "xcb-util-keysyms"),
+    "libxcb-randr.so.0": ("libxcb-randr0", "libxcb", "libxcb"),
+    "libxcb-render-util.so.0": (
+        "libxcb-render-util0",
+        "xcb-util-renderutil",
+        "xcb-util-renderutil",
+    ),
+    "libxcb-shape.so.0": ("libxcb-shape0", "libxcb", "libxcb"),
+    "libxcb-sync.so.1": ("libxcb-sync1", "libxcb", "libxcb"),
+    "libxcb-xfixes.so.0": ("libxcb-xfixes0", "libxcb", "libxcb"),
+}
+# The tests press real keys on a virtual screen, and read the PDF report back.
+TEST_PROGRAMS = {
+    "Xvfb": ("xvfb", "xorg-x11-server-Xvfb", "xorg-server-xvfb"),
+    "xdotool": ("xdotool", "xdotool", "xdotool"),
+    "pdftotext": ("poppler-utils", "poppler-utils", "poppler"),
+}
+INSTALLERS = (
+    ("apt-get", "install", "-y"),
+    ("dnf", "install", "-y"),
+    ("pacman", "-S", "--needed", "--noconfirm"),
+)
+
+
+def tool(name: str, environment: Path = ENVIRONMENT) -> str:
+    return str(environment / ("Scripts" if sys.platform == "win32" else "bin") / name)
+
+
+def run(*command: str | Path, cwd: Path = ROOT) -> None:
+    """Ends this script if the command fails."""
+    status = subprocess.run(command, cwd=cwd, check=False).returncode
+    if status:
+        sys.exit(status)
+
+
+def set_up(*, for_tests: bool) -> None:
+    if sys.version_info[:2] < (3, 11):  # noqa: UP036 - this runs before pip can object
+        sys.exit(f"Resus Workbench needs Python 3.11 or newer, and this is {sys.version[:4]}.")
+    if sys.platform == "linux":
+        _install_system_packages(for_tests)
+    _install_project(for_tests)
+
+
+def _install_project(for_tests: bool) -> None:
+    stamp = ENVIRONMENT / ("installed-for-tests" if for_tests else "installed")
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    if stamp.is_file() and stamp.read_text() == wanted:
+        return
+    print(f"Installing into {ENVIRONMENT}. The first time takes a few minutes.", flush=True)
+    run(sys.executable, "-m", "venv", ENVIRONMENT)
+    run(tool("python"), "-m", "pip", "install", "--quiet", "-e", ".[test]" if for_tests else ".")
+    stamp.write_text(wanted)
+
+
+def _install_system_packages(for_tests: bool) -> None:
+    libraries = {name: row for name, row in QT_LIBRARIES.items() if not _loads(name)}
+    programs = {name: row for name, row in TEST_PROGRAMS.items() if not shutil.which(name)}
+    missing = libraries | programs if for_tests else libraries
+    if not missing:
+        return
+    column = next((i for i, command in enumerate(INSTALLERS) if shutil.which(command[0])), None)
+    if column is None:
+        advice = f"Install these with your package manager: {', '.join(missing)}"
+    else:
+        install = [*INSTALLERS[column], *sorted({row[column] for row in missing.values()})]
+        if _as_administrator(install):
+            return
+        advice = f"Ask an administrator to run:\n\n    sudo {' '.join(install)}\n"
+    if libraries:
+        sys.exit(f"The window needs system libraries that are missing. {advice}")
+    print(f"Some tests will be skipped for want of system programs. {advice}", flush=True)
+
+
+def _loads(library: str) -> bool:
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True
+
+
+def _as_administrator(install: list[str]) -> bool:
+    prefix: list[str] = []
+    if sys.platform != "win32" and os.geteuid() != 0:
+        if not shutil.which("sudo"):
+            return False
+        prefix = ["sudo"] if sys.stdin.isatty() else ["sudo", "--non-interactive"]
+    print("Installing system packages:", *prefix, *install, flush=True)
+    if install[0] == "apt-get":
+        subprocess.run([*prefix, "apt-get", "update", "-qq"], check=False)
+        prefix += ["env", "DEBIAN_FRONTEND=noninteractive"]
+    return subprocess.run([*prefix, *install], check=False).returncode == 0
