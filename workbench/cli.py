@@ -15,6 +15,7 @@ COMMANDS = (
     "filter",
     "advise",
     "export",
+    "import",
     "report",
     "agree",
     "train",
@@ -39,7 +40,8 @@ class _Commands(click.Group):
 
 
 def _load(name: str) -> click.Command:
-    command: click.Command = importlib.import_module(f"workbench.commands.{name}").command
+    module = "import_labels" if name == "import" else name  # a keyword cannot name a module
+    command: click.Command = importlib.import_module(f"workbench.commands.{module}").command
     return command
 
 

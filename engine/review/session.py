@@ -12,7 +12,7 @@ from engine.filters import FilterChoice
 from engine.labels import Rhythm, Segment, Timeline
 from engine.recording import Event, EventKind
 from engine.review import history, labelling
-from engine.review.document import Action, Note, Review
+from engine.review.document import Action, Details, Note, Review
 from engine.review.labelling import EditRefused
 from engine.review.store import ReviewStore
 from engine.review.timeline import clamp, series_of, span_of, with_compressions
@@ -119,8 +119,12 @@ class ReviewSession:
     def take_offer(self, offered: Iterable[Segment]) -> None:
         self._relabel(Action.TAKE_OFFER, labelling.label_open_time(self.timeline, offered))
 
-    def import_labels(self, labels: Iterable[Segment], source: str) -> None:
-        self._relabel(Action.IMPORT, labelling.label_each(self.timeline, labels), source)
+    def import_labels(self, timeline: Timeline, details: Details, source: str) -> None:
+        self._commit(
+            history.record(
+                self.review, self.who, Action.IMPORT, source, timeline=timeline, details=details
+            )
+        )
 
     # Series and filter. The analysis follows through `wanted_settings` and `adopt`.
 
