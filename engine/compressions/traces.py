@@ -111,6 +111,19 @@ def moving_mean(values: Floats, width: int) -> Floats:
     return (total[2 * half + 1 :] - total[: len(values)]) / (2 * half + 1)
 
 
+def gaussian_sum(rows: Floats, width: float) -> Floats:
+    """Each row plus its neighbours, weighted by a bell of height 1 and deviation `width`."""
+    reach, block = min(math.ceil(3.5 * width), len(rows)), 64
+    offsets = np.arange(-reach, block + reach) - np.arange(block)[:, None]
+    bell = np.exp(-0.5 * (offsets / width) ** 2) * (np.abs(offsets) <= reach)
+    summed = np.empty(rows.shape)
+    for first in range(0, len(rows), block):
+        low, high = max(0, first - reach), min(len(rows), first + block + reach)
+        part = bell[: len(rows) - first, low - first + reach : high - first + reach]
+        summed[first : first + block] = part @ rows[low:high]
+    return summed
+
+
 def moving_median(values: Floats, half: int) -> Floats:
     windows = sliding_window_view(np.pad(values, half, mode="reflect"), 2 * half + 1)
     median: Floats = np.median(windows, axis=1)

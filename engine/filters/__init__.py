@@ -2,7 +2,14 @@
 
 from engine.filters.arrays import filter_samples
 from engine.filters.settings import Setting
-from engine.filters.table import FILTERS, Filter, FilterChoice, apply_filter, complete
+from engine.filters.table import (
+    FILTERS,
+    Filter,
+    FilterChoice,
+    apply_filter,
+    complete,
+    filter_warnings,
+)
 
 __all__ = [
     "FILTERS",
@@ -12,4 +19,5 @@ __all__ = [
     "apply_filter",
     "complete",
     "filter_samples",
+    "filter_warnings",
 ]

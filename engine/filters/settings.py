@@ -59,6 +59,66 @@ class NoSettings:
     pass
 
 
+def _forgetting(default: float) -> Any:
+    return _setting(
+        default,
+        "Forgetting",
+        (0.98, 0.9999, 0.0001),
+        "Per sample at 250 Hz. Lower follows the artefact faster, and distorts the ECG more",
+    )
+
+
 @dataclass(frozen=True)
 class SmootherSettings:
+    harmonics: int = _harmonics(30)
+    window_s: float = _setting(
+        9.0,
+        "Window",
+        (1, 30, 0.5),
+        "The longest averaging; strong harmonics get down to a fifth of it",
+        "s",
+    )
+    strength: float = _setting(
+        0.4,
+        "Strength",
+        (0, 0.9, 0.05),
+        "The most that is taken off between harmonics; 0 removes only what repeats",
+    )
+
+
+@dataclass(frozen=True)
+class LmsSettings:
+    harmonics: int = _harmonics(5)
+    step: float = _setting(
+        0.0178,
+        "Step",
+        (0.0005, 0.1, 0.0005),
+        "At 250 Hz. Higher follows the artefact faster, and distorts the ECG more",
+    )
+
+
+@dataclass(frozen=True)
+class RlsSettings:
+    harmonics: int = _harmonics(4)
+    forgetting: float = _forgetting(0.999)
+
+
+@dataclass(frozen=True)
+class RlsBandSettings:
+    harmonics: int = _harmonics(31)
+    forgetting: float = _forgetting(0.988)
+    rate: float = _setting(80.0, "Rate", (50, 150, 0.5), "The machine's fixed rate", "/min")
+
+
+@dataclass(frozen=True)
+class KalmanSettings:
     harmonics: int = _harmonics(6)
+    memory_s: float = _setting(
+        1.5, "Memory", (0.2, 20, 0.1), "How long the fundamental takes to follow a change", "s"
+    )
+
+
+@dataclass(frozen=True)
+class MultichannelSettings:
+    taps: int = _setting(5, "Taps", (1, 15, 1), "Delays of each sensor, 40 ms apart")
+    window_s: float = _setting(12.0, "Window", (2, 60, 0.5), "The length of each fit", "s")

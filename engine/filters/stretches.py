@@ -1,44 +1,131 @@
-"""Cuts the ECG into series for a filter, and puts the results back."""
+"""Hands a filter the ECG of each series, and subtracts the artefact that it estimates."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import tee
 from typing import TypeVar
 
 import numpy as np
 
 from engine.compressions import Compressions
-from engine.compressions.traces import Floats, Mask, bridged
-from engine.recording import Channel, Samples
+from engine.compressions.traces import Floats, Mask, band, bridged, moving_median, shaped
+from engine.recording import Channel, Recording, Role, Samples
+from engine.spans import Span, covered, runs
+
+_BASELINE = band(0.4, None)
+_HESITATION = 1.6  # an interval this many times the usual one has a rest in it
+_FADE_S = 0.03  # a step at the edge of a series would look like a QRS
+_AFTER_SHOCK_S = 1.5
+_BLANK_S = 0.4
 
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
-    ecg_mv: Floats
-    valid: Mask
-    cycles: Floats
+    """One series. Times count from its first sample."""
+
+    ecg_mv: Floats  # less its baseline
+    usable: Mask  # not missing, blank, clipped or just shocked
     rate_hz: float
+    start_s: float  # on the recording's clock
+    knots_s: Floats  # a row per compression: the start, deepest instant and end of its cycle
+    references: tuple[Channel, ...]  # whatever else shows the movement
+
+    @cached_property
+    def times_s(self) -> Floats:
+        return np.arange(len(self.ecg_mv)) / self.rate_hz
+
+    @cached_property
+    def cycles(self) -> Floats:
+        """The phase in cycles: n + 0.5 where compression n is deepest, and linear between."""
+        at_knots = np.arange(len(self.knots_s))[:, None] + (0.0, 0.5, 1.0)
+        return np.interp(self.times_s, self.knots_s.ravel(), at_knots.ravel())
+
+    @cached_property
+    def moving(self) -> Floats:
+        """1 within a cycle, fading to 0 where the rescuer hesitates."""
+        starts_s, ends_s = self.knots_s[:, 0], self.knots_s[:, 2]
+        cycle = np.minimum(self.cycles.astype(np.intp), len(starts_s) - 1)
+        until_next_s = starts_s[cycle] - self.times_s
+        since_last_s = self.times_s - np.where(
+            until_next_s > 0, np.r_[-np.inf, ends_s][cycle], ends_s[cycle]
+        )
+        outside_s = np.where(until_next_s > 0, np.minimum(until_next_s, since_last_s), since_last_s)
+        moving: Floats = np.clip(1 - outside_s / (3 * _FADE_S), 0, 1)
+        return moving
+
+    @property
+    def cycle_s(self) -> float:
+        return float(np.median(self.knots_s[:, 2] - self.knots_s[:, 0]))
 
 
 S = TypeVar("S")
-Estimator = Callable[[Stretch, S], Floats]
+Estimator = Callable[[Iterable[Stretch], S], Iterable[Floats]]
+"""Gives the artefact in each stretch in turn, so that it can carry what it learnt over a pause."""
 
 
 def remove_artefact(
-    ecg: Channel,
+    recording: Recording,
     compressions: Compressions,
     estimate: Estimator[S],
     settings: S,
-    shocks_s: Sequence[float] = (),
+    spans: Iterable[Span],
 ) -> Samples:
+    ecg = recording.ecg
     filtered = ecg.samples.copy()
-    for span in compressions.spans:
-        part, instants = ecg.slice_of(*span), compressions.times_in(span)
-        valid = np.isfinite(ecg.samples[part])
-        if len(instants) < 2 or not valid.any():
-            continue
-        knots = np.r_[2 * instants[0] - instants[1], instants, 2 * instants[-1] - instants[-2]]
-        cycles = np.interp(ecg.times_s(part), knots, np.arange(len(knots)))
-        filtered[part] -= estimate(
-            Stretch(bridged(ecg.samples[part], valid), valid, cycles, ecg.rate_hz), settings
-        )
+    to_estimate, to_subtract = tee(_stretches(recording, compressions, spans))
+    artefacts = estimate((stretch for _, stretch in to_estimate), settings)
+    for (part, stretch), artefact in zip(to_subtract, artefacts, strict=True):
+        recorded = ecg.samples[part]
+        from_edge_s = np.minimum(stretch.times_s, stretch.times_s[::-1])
+        cleaned = recorded - artefact * np.minimum(from_edge_s / _FADE_S, 1)
+        # Taking the artefact from a clipped sample would carve a spike, so a line stands in.
+        filtered[part] = np.where(np.isfinite(recorded), bridged(cleaned, stretch.usable), recorded)
     return filtered
+
+
+def references_of(recording: Recording, compressions: Compressions) -> tuple[Channel, ...]:
+    sensors = (recording.channel(Role.ACCELERATION), recording.channel(Role.IMPEDANCE))
+    return tuple(channel for channel in (compressions.depth, *sensors) if channel is not None)
+
+
+def _stretches(
+    recording: Recording, compressions: Compressions, spans: Iterable[Span]
+) -> Iterator[tuple[slice, Stretch]]:
+    ecg, references = recording.ecg, references_of(recording, compressions)
+    shocked = [Span(time_s, time_s + _AFTER_SHOCK_S) for time_s in recording.shocks_s]
+    for span in spans:
+        part, instants_s = ecg.slice_of(*span), compressions.times_in(span)
+        samples = ecg.samples[part]
+        if len(instants_s) < 2 or len(samples) < ecg.rate_hz / 2:
+            continue
+        usable = _usable(samples, ecg.rate_hz, covered(ecg.times_s(part), shocked))
+        if usable.sum() >= ecg.rate_hz / 2:
+            start_s = ecg.time_of(part.start)
+            ecg_mv = shaped(bridged(samples, usable), _BASELINE, ecg.rate_hz, reach_s=3)
+            knots_s = _knots(instants_s - start_s)
+            yield part, Stretch(ecg_mv, usable, ecg.rate_hz, start_s, knots_s, references)
+
+
+def _usable(samples: Samples, rate_hz: float, shocked: Mask) -> Mask:
+    usable: Mask = np.isfinite(samples) & ~shocked
+    if usable.any():
+        rails = (samples[usable].min(), samples[usable].max())
+        # A pad's range ends at a millivolt or more; a lower flat top is only a coarse step.
+        railed = np.isin(samples, rails) & (np.abs(samples) >= 1)
+        for first, stop in runs(railed):
+            usable[first:stop] &= stop - first < 3
+        repeats = np.flatnonzero(np.diff(samples[1:] == samples[:-1], prepend=False, append=False))
+        flats = repeats.reshape(-1, 2)
+        for first, last in flats[flats[:, 1] - flats[:, 0] >= _BLANK_S * rate_hz]:
+            usable[first : last + 1] = False
+    return usable
+
+
+def _knots(instants_s: Floats) -> Floats:
+    intervals_s = np.diff(instants_s)
+    usual_s = moving_median(intervals_s, 4)
+    halves_s = np.where(intervals_s > _HESITATION * usual_s, usual_s, intervals_s) / 2
+    before_s, after_s = np.r_[halves_s[0], halves_s], np.r_[halves_s, halves_s[-1]]
+    knots_s = np.column_stack([instants_s - before_s, instants_s, instants_s + after_s])
+    return np.maximum.accumulate(knots_s.ravel()).reshape(-1, 3)  # against rounding
