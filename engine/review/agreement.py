@@ -39,7 +39,7 @@ class Agreement:
     @property
     def headline(self) -> str:
         if self.share is None:
-            return "no time to compare"
+            return "No time to compare"
         kappa = "undefined (one rhythm only)" if self.kappa is None else f"{self.kappa:.3f}"
         return f"Agreement {self.share:.1%}, kappa {kappa}, over {self.compared_s:.1f} s"
 

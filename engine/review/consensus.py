@@ -1,6 +1,5 @@
 """A third review, made from two: what they agree on is decided, and the rest is open."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -8,37 +7,15 @@ from msgspec.structs import replace
 from engine.analysis import Analysis
 from engine.errors import ResusError
 from engine.labels import Origin, Rhythm, Segment
-from engine.review.agreement import overlaps
 from engine.review.document import Note, Review, Summary, begin_review
 from engine.review.finding import same_reviewer, search_reviews
 from engine.review.opening import open_review
 from engine.review.problems import WayOn
 from engine.review.session import ReviewSession
 from engine.review.timeline import coalesce, overwrite, series_of, side_by_side, with_compressions
-from engine.spans import Span
 
 CONSENSUS = "consensus"
 """The reviewer's name that the third review is filed under."""
-
-
-@dataclass(frozen=True)
-class Disagreement:
-    span: Span
-    first: Rhythm
-    second: Rhythm
-
-
-def disagreements(first: Review, second: Review) -> list[Disagreement]:
-    found: list[Disagreement] = []
-    for span, one, other in overlaps(first.timeline, second.timeline):
-        if not _disputed(one, other):
-            continue
-        last = found[-1] if found else None
-        same_dispute = last and (last.first, last.second) == (one.rhythm, other.rhythm)
-        if last and same_dispute and last.span.end_s == span.start_s:
-            span = Span(found.pop().span.start_s, span.end_s)
-        found.append(Disagreement(span, one.rhythm, other.rhythm))
-    return found
 
 
 def reviews_to_reconcile(analysis: Analysis, path: Path, who: str) -> list[Review]:

@@ -1,6 +1,7 @@
 """A folder of cases and the state of their reviews, read without opening any recording."""
 
 import contextlib
+import re
 from collections import Counter
 from dataclasses import dataclass
 from enum import StrEnum
@@ -55,6 +56,12 @@ def list_cases(
     return [
         _row(path, files, reviewer, doubts.get(path)) for path, files in _files_of(paths).items()
     ]
+
+
+def natural_order(name: str) -> list[str | int]:
+    """A sort key that puts case2 before case10."""
+    parts = re.split(r"([0-9]+)", name.casefold())
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)]
 
 
 def with_review(row: CaseRow, review: Header) -> CaseRow:

@@ -1,0 +1,1 @@
+"""A folder of cases in the window: their list, agreement, and consensus."""

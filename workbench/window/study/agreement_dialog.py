@@ -1,0 +1,136 @@
+"""Agreement between two reviewers, for a case or a cohort."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QCheckBox,
+    QDialog,
+    QDialogButtonBox,
+    QHeaderView,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from engine.errors import ResusError
+from engine.review.agreement import RHYTHMS, Agreement, pooled
+from engine.review.study import CaseAgreement, agreement_between, reviewers_in
+from workbench.window.drawing.theme import font, theme_of
+from workbench.window.jobs import Job
+from workbench.window.study.pair import PairChooser
+from workbench.window.widgets import plain_label, run_dialog, tell
+
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+def show_agreement(parent: QWidget, path: Path) -> None:
+    """`path` is a case or a study's folder."""
+    try:
+        reviewers = reviewers_in(path, with_consensus=True)
+    except ResusError as error:
+        tell(parent, str(error))
+        return
+    if len(reviewers) < 2:
+        tell(parent, f"Agreement needs reviews of {path.name} by two people.", warning=False)
+        return
+    run_dialog(AgreementDialog(parent, path, reviewers))
+
+
+class AgreementDialog(QDialog):
+    def __init__(self, parent: QWidget | None, path: Path, reviewers: list[str]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"Agreement: {path.name}")
+        self._path = path
+        self._job: Job | None = None
+        self.pair = PairChooser(reviewers)
+        self.pair.changed.connect(self._compute)
+        self.reviewed_only = QCheckBox("Only the time that both have reviewed")
+        self.reviewed_only.setChecked(True)
+        self.reviewed_only.toggled.connect(self._compute)
+        self.headline = plain_label("", font(16, bold=True))
+        self.remarks = plain_label("")
+        self.matrix = _table([*RHYTHMS], len(RHYTHMS))
+        self.matrix.setVerticalHeaderLabels([*RHYTHMS])
+        self.matrix.setFixedHeight(24 * (len(RHYTHMS) + 1) + 4)
+        self.cases = _table(["Case, least agreed first", "Agreement", "Kappa", "Seconds"], 0)
+        self.cases.verticalHeader().hide()
+        self.cases.hide()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        for widget in (self.pair, self.reviewed_only, self.headline, self.remarks, self.matrix):
+            layout.addWidget(widget)
+        layout.addWidget(self.cases, 1)
+        layout.addWidget(buttons)
+        self.setMinimumWidth(700)
+        self._compute()
+
+    def _compute(self) -> None:
+        if self._job:
+            self._job.cancel()
+        path, names, strict = self._path, self.pair.names, self.reviewed_only.isChecked()
+        self.headline.setText("Comparing…")
+        self._job = Job(lambda _: agreement_between(path, *names, reviewed_only=strict), self)
+        self._job.ended.connect(self._ended)
+        self._job.succeeded.connect(lambda result: self._show(*result))
+        self._job.failed.connect(lambda error: self.headline.setText(str(error)))
+
+    def _ended(self) -> None:
+        self._job = None
+
+    def _show(self, cases: list[CaseAgreement], left_out: list[str]) -> None:
+        total = pooled(case.agreement for case in cases)
+        self.headline.setText(total.headline)
+        first, second = self.pair.names
+        remarks = [f"Seconds of each rhythm: {first} in the rows, {second} in the columns."]
+        if total.unreviewed_s:
+            share = total.unreviewed_s / total.compared_s
+            remarks.append(f"{share:.0%} of this time is unreviewed on one side or both.")
+        remarks += [f"Left out: {reason}" for reason in left_out[:3]]
+        if len(left_out) > 3:
+            remarks.append(f"{len(left_out) - 3} more were left out.")
+        self.remarks.setText("\n".join(remarks))
+        self._fill_matrix(total)
+        self._fill_cases(cases)
+
+    def _fill_matrix(self, total: Agreement) -> None:
+        theme = theme_of(self.palette())
+        for row, seconds in enumerate(total.confusion_s):
+            for column, amount in enumerate(seconds):
+                item = _number(f"{amount:.1f}" if amount else "")
+                if amount:
+                    colour = theme.accent if row == column else theme.doubt
+                    item.setBackground(theme.tint(colour, 0.08 + 0.3 * amount / seconds.sum()))
+                self.matrix.setItem(row, column, item)
+
+    def _fill_cases(self, cases: list[CaseAgreement]) -> None:
+        compared = [case for case in cases if case.agreement.share is not None]
+        self.cases.setVisible(len(cases) > 1)
+        self.cases.setRowCount(len(compared))
+        for row, case in enumerate(sorted(compared, key=lambda c: c.agreement.share or 0.0)):
+            figures = case.agreement
+            kappa = "undefined" if figures.kappa is None else f"{figures.kappa:.3f}"
+            self.cases.setItem(row, 0, QTableWidgetItem(case.name))
+            texts = (f"{figures.share:.1%}", kappa, f"{figures.compared_s:.0f}")
+            for column, text in enumerate(texts, 1):
+                self.cases.setItem(row, column, _number(text))
+
+
+def _table(titles: list[str], rows: int) -> QTableWidget:
+    table = QTableWidget(rows, len(titles))
+    table.setHorizontalHeaderLabels(titles)
+    table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+    table.setTabKeyNavigation(False)
+    table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+    table.horizontalHeader().setFixedHeight(24)
+    table.verticalHeader().setDefaultSectionSize(24)
+    return table
+
+
+def _number(text: str) -> QTableWidgetItem:
+    item = QTableWidgetItem(text)
+    item.setTextAlignment(_RIGHT)
+    return item
