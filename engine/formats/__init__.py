@@ -1,0 +1,25 @@
+"""Reading recordings. `catalogue` lists the formats, each of which has a module."""
+
+from engine.formats.answers import forget_answers, remember_answers, remembered_answers
+from engine.formats.catalogue import FILE_PATTERNS, FORMATS, Format
+from engine.formats.finding import find_recordings, recording_name, source_files
+from engine.formats.options import NO_OPTIONS, ReadOptions
+from engine.formats.problems import Question, UnclearInput
+from engine.formats.reader import read_recording
+
+__all__ = [
+    "FILE_PATTERNS",
+    "FORMATS",
+    "NO_OPTIONS",
+    "Format",
+    "Question",
+    "ReadOptions",
+    "UnclearInput",
+    "find_recordings",
+    "forget_answers",
+    "read_recording",
+    "recording_name",
+    "remember_answers",
+    "remembered_answers",
+    "source_files",
+]

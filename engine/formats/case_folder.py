@@ -1,0 +1,135 @@
+"""A folder with one table per channel, as CPRDAT writes it, and its shock and status files."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from engine.formats import table
+from engine.formats.events import number
+from engine.formats.names import is_time, role_of, split_heading, words_of
+from engine.formats.options import ReadOptions
+from engine.formats.problems import Unreadable, blaming, quoted
+from engine.formats.streams import read_head, unpacked_name
+from engine.formats.table_layout import is_filler, split
+from engine.formats.units import SECONDS, known_unit
+from engine.progress import Progress, part_of
+from engine.recording import Channel, Event, EventKind, Recording, Role
+
+_TABLES = (".csv", ".tsv", ".txt")
+_SHOCK_FILES = ("defibrillations", "shocks")
+_STATUS_FILE = "physio status"
+# CPRDAT's headers leave these units out, as the format fixes them.
+_UNITS = {"shock electrodes": "mV", "capnography": "mmHg"}
+_GENERIC_WORDS = {"cpr", "chest", "compression", "thoracic", "signal", "wave", "waveform", "raw"}
+
+
+def _stem(path: Path) -> str:
+    words = words_of(Path(unpacked_name(path)).stem)
+    known = (*_UNITS, _STATUS_FILE)
+    return next((name for name in known if name.replace(" ", "") == words), words)
+
+
+def _tables(folder: Path) -> list[Path]:
+    return sorted(
+        path
+        for path in folder.iterdir()
+        if unpacked_name(path).lower().endswith(_TABLES)
+        and not path.name.startswith(".")
+        and not path.name.endswith((".labels.csv", ".advice.csv"))
+    )
+
+
+def _channel_files(folder: Path) -> list[Path]:
+    return [path for path in _tables(folder) if role_of(_stem(path)) not in (None, Role.OTHER)]
+
+
+def _event_files(folder: Path) -> list[Path]:
+    return [path for path in _tables(folder) if _stem(path) in (*_SHOCK_FILES, _STATUS_FILE)]
+
+
+def recognises(path: Path, head: bytes = b"") -> bool:
+    """Its files are named after channels: ecg.csv and depth.csv, not ecg1.csv and ecg2.csv."""
+    if not path.is_dir():
+        return False
+    stems = [_stem(file) for file in _channel_files(path)]
+    leads = [stem for stem in stems if role_of(stem) is Role.ECG]
+    if "shock electrodes" in leads:
+        return True
+    # What is left of a name beside the channel tells the patient, if anything.
+    patients = {
+        frozenset(w for w in stem.split() if not role_of(w) and w not in _GENERIC_WORDS)
+        for stem in stems
+    }
+    others = len(stems) - len(leads) + len(_event_files(path))
+    return len(leads) == 1 and others > 0 and len(patients) == 1
+
+
+def companions(path: Path) -> list[Path]:
+    return _channel_files(path) + _event_files(path)
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    files = _channel_files(path)
+    channels: list[Channel] = []
+    warnings: list[str] = []
+    for index, file in enumerate(files):
+        with blaming(file):
+            if role_of(_stem(file)) is not Role.ECG and not table.layout_of(read_head(file)):
+                warnings.append(f"{file.name} holds no samples.")
+                continue
+            share = part_of(progress, index / len(files), (index + 1) / len(files))
+            part = table.read(file, options, share)
+        channels += [_named_by_file(one, file, len(part.channels)) for one in part.channels]
+        warnings += part.warnings
+    events: list[Event] = []
+    for file in _event_files(path):
+        with blaming(file):
+            events += _status(file) if _stem(file) == _STATUS_FILE else _shocks(file)
+    return Recording("", "", tuple(channels), tuple(events), tuple(warnings))
+
+
+def _named_by_file(channel: Channel, file: Path, count: int) -> Channel:
+    stem = _stem(file)
+    if count == 1 and role_of(channel.name) is None:
+        name = Path(unpacked_name(file)).stem
+        channel = replace(channel, name=name, role=role_of(stem) or Role.OTHER)
+    return replace(channel, unit=channel.unit or _UNITS.get(stem, ""))
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    """Under the lowest line without numbers, which is the header."""
+    lines = [line for line in table.head_lines(read_head(path)) if not is_filler(line)]
+    delimiter = next((mark for mark in "\t;|," if lines and mark in lines[-1]), ",")
+    cells = [split(line, delimiter) for line in lines]
+    header = max((at for at, row in enumerate(cells) if _is_header(row)), default=None)
+    if header is None:
+        return []
+    return [dict(zip(cells[header], row, strict=False)) for row in cells[header + 1 :]]
+
+
+def _is_header(row: list[str]) -> bool:
+    return any(is_time(cell) or words_of(cell).startswith(("rosc", "arrest")) for cell in row)
+
+
+def _shocks(path: Path) -> Iterator[Event]:
+    for row in _rows(path):
+        heading = next((name for name in row if is_time(name)), "")
+        time_s = number(row.get(heading))
+        if time_s is None:
+            raise Unreadable(f"has {quoted(row.get(heading, ''))} where a shock's time should be")
+        energies = (number(cell) for name, cell in row.items() if "energ" in name.lower())
+        time_s *= SECONDS.get(known_unit(split_heading(heading)[1]) or "s", 1)
+        yield Event(time_s, EventKind.SHOCK, value=next(filter(None, energies), None))
+
+
+def _status(path: Path) -> Iterator[Event]:
+    """The file does not tell a return of circulation from the end, unless an arrest follows."""
+    cells = [(words_of(name), number(cell)) for row in _rows(path) for name, cell in row.items()]
+    arrests_s = [time_s for name, time_s in cells if name == "arrest" and time_s is not None]
+    yield from (Event(time_s, EventKind.ARREST) for time_s in arrests_s)
+    for name, time_s in cells:
+        if name.startswith("rosc") and time_s is not None:
+            if any(arrest_s > time_s for arrest_s in arrests_s):
+                yield Event(time_s, EventKind.ROSC)
+            else:
+                yield Event(time_s, EventKind.END, "ROSC or termination")

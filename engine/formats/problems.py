@@ -1,0 +1,122 @@
+"""The two ways in which reading stops: the file is bad, or it leaves a question open."""
+
+import contextlib
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.errors import Cancelled, FileError, ResusError, os_cause
+from engine.formats.options import DEPTH_UNITS, ECG_UNITS, TIME_UNITS, ReadOptions
+
+PREVIEW_SAMPLES = 2500
+
+
+class Unreadable(ResusError):
+    """A cause, worded to follow a file's name. `blaming` adds the name."""
+
+
+class Question(StrEnum):
+    """The values name the fields of `ReadOptions` that answer them."""
+
+    RATE = "rate_hz"
+    TIME_UNIT = "time_unit"
+    ECG = "ecg"
+    ECG_UNIT = "ecg_unit"
+    DEPTH_UNIT = "depth_unit"
+
+
+_REMEDIES = {
+    Question.RATE: "give it with --rate HZ",
+    Question.TIME_UNIT: f"give it with --time-unit {'|'.join(TIME_UNITS)}, or use --rate HZ",
+    Question.ECG: "name the ECG with --ecg NAME",
+    Question.ECG_UNIT: f"give it with --ecg-unit {'|'.join(ECG_UNITS)}",
+    Question.DEPTH_UNIT: f"give it with --depth-unit {'|'.join(DEPTH_UNITS)}",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Numbers as the file has them, under the name and the unit that it states."""
+
+    name: str
+    unit: str
+    values: NDArray[np.floating[Any]]
+
+
+class Doubt(Exception):
+    """Raised by a reader. `read_recording` answers it from memory or hands it to the user."""
+
+    def __init__(self, question: Question, doubt: str, columns: Sequence[Column]) -> None:
+        super().__init__(doubt)
+        self.question = question
+        self.preview = tuple(_opening(column) for column in columns)
+
+    @property
+    def layout(self) -> str:
+        """The same for all files with these channel names and units."""
+        headings = [(column.name.casefold(), column.unit.casefold()) for column in self.preview]
+        return hashlib.sha256(ascii(headings).encode()).hexdigest()[:16]
+
+
+def _opening(column: Column) -> Column:
+    first = int(np.argmax(np.isfinite(column.values))) if len(column.values) else 0
+    return Column(column.name, column.unit, column.values[first : first + PREVIEW_SAMPLES].copy())
+
+
+class UnclearInput(FileError):
+    """The file leaves a unit, a rate or a role open. The text names the flag that settles it."""
+
+    def __init__(
+        self,
+        path: Path,
+        doubt: str,
+        question: Question,
+        preview: tuple[Column, ...],
+        layout: str,
+        options: ReadOptions,
+    ) -> None:
+        super().__init__(path, f"{doubt}; {_REMEDIES[question]}")
+        self.args = (path, doubt, question, preview, layout, options)  # so that it pickles
+        self.doubt = doubt
+        self.question = question
+        self.preview = preview
+        self.layout = layout
+        self.options = options  # those under which the question came up
+
+
+@contextlib.contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Turns what goes wrong in the block into one sentence about `path`."""
+    try:
+        yield
+    except Unreadable as error:
+        raise FileError(path, str(error)) from error
+    except FileNotFoundError as error:
+        raise FileError(error.filename or path, "does not exist") from error
+    except OSError as error:
+        raise FileError(error.filename or path, f"cannot be read ({os_cause(error)})") from error
+    except MemoryError as error:
+        raise FileError(path, "is too large for this computer's memory") from error
+
+
+@contextlib.contextmanager
+def library_reading(what: str) -> Iterator[None]:
+    """For other people's parsers, which answer a damaged file with any kind of exception."""
+    try:
+        yield
+    except (ResusError, Cancelled, MemoryError, FileNotFoundError, PermissionError):
+        raise
+    except Exception as error:
+        raise Unreadable(f"is truncated or damaged: it is not a valid {what}") from error
+
+
+def quoted(text: str) -> str:
+    """Text from a file, made short and printable enough to stand in a sentence."""
+    plain = "".join(letter if letter.isprintable() else " " for letter in text[:41]).strip()
+    return f"“{plain[:40]}…”" if len(plain) > 40 else f"“{plain}”"

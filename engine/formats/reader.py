@@ -1,0 +1,126 @@
+"""From any path to a recording."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from engine.errors import FileError
+from engine.formats import archives, case_folder, lifepak, limits
+from engine.formats.answers import remembered_answers
+from engine.formats.catalogue import FORMATS, format_of
+from engine.formats.finding import cases_in, main_file, recording_name
+from engine.formats.options import NO_OPTIONS, ReadOptions
+from engine.formats.problems import Doubt, UnclearInput, Unreadable, blaming
+from engine.formats.settle import settle
+from engine.formats.streams import read_head, unpacked_name
+from engine.formats.text import decode
+from engine.progress import Progress, no_progress, part_of
+from engine.recording import Recording
+
+_SPREADSHEETS = (".xlsx", ".xls", ".ods")
+
+
+def read_recording(
+    path: Path | str, options: ReadOptions = NO_OPTIONS, progress: Progress = no_progress
+) -> Recording:
+    """The case at `path`, which always has an ECG.
+
+    Raises `UnclearInput` where `options` must settle something, and `FileError` otherwise.
+    """
+    path = Path(path)
+    progress(0.0, "Reading")
+    recalled: list[str] = []
+    while True:
+        try:
+            with np.errstate(all="ignore"):  # absurd numbers in a damaged file become gaps
+                recording = _read(path, options, progress, nesting=0)
+            break
+        except Doubt as doubt:
+            answers = remembered_answers().get(doubt.layout, NO_OPTIONS)
+            if options.filled_from(answers) == options:
+                raise UnclearInput(
+                    path, str(doubt), doubt.question, doubt.preview, doubt.layout, options
+                ) from None
+            options = options.filled_from(answers)
+            recalled = [f"Read with the answers remembered for this layout: {answers.describe()}."]
+    progress(1.0, "Reading")
+    return replace(recording, name=recording_name(path), warnings=(*recalled, *recording.warnings))
+
+
+def _read(path: Path, options: ReadOptions, progress: Progress, nesting: int) -> Recording:
+    with blaming(path):
+        path = main_file(path)
+        if path.is_dir() and not case_folder.recognises(path):
+            path = _only_case(path)
+    with blaming(path):
+        head = b"" if path.is_dir() else _head(path)
+        if archives.is_archive(head):
+            return _read_archive(path, head, options, progress, nesting + 1)
+        row = format_of(path, head)
+        if row is None:
+            raise Unreadable(_why_unknown(path))
+        recording = settle(row.read(path, options, progress), options)
+    if not row.verified:
+        caution = (
+            f"The {row.title} reader is unverified: it has never been tried on a real file. "
+            "Check the amplitudes and times against the device's own software."
+        )
+        recording = replace(recording, warnings=(caution, *recording.warnings))
+    return replace(recording, format=row.name)
+
+
+def _head(path: Path) -> bytes:
+    head = read_head(path)
+    if len(head) < 1000 and not decode(head).strip():
+        raise Unreadable("is empty")
+    if path.suffix.lower() in _SPREADSHEETS:
+        raise Unreadable("is a spreadsheet; save it as CSV")
+    return head
+
+
+def _only_case(folder: Path) -> Path:
+    cases = cases_in(folder)
+    if not cases:
+        raise Unreadable("holds no recording")
+    if len(cases) > 1:
+        raise Unreadable(f"holds {len(cases)} recordings, where one is expected")
+    case = cases[0]
+    if case.is_dir() and not case_folder.recognises(case):
+        return next(main_file(file) for file in sorted(case.iterdir()) if _is_waveform(file))
+    return case
+
+
+def _is_waveform(file: Path) -> bool:
+    return not file.name.startswith(".") and lifepak.part(file, lifepak.WAVEFORM) is not None
+
+
+def _why_unknown(path: Path) -> str:
+    """No format knows the content, so the suffix tells what it should have been."""
+    name = unpacked_name(path).lower()
+    if name.endswith(tuple(suffix.lower() for suffix in lifepak.SUFFIXES[1:])):
+        return f"has no ECG: the {lifepak.WAVEFORM} file that goes with it is missing"
+    if name.endswith(".dat"):
+        return "cannot be read without its WFDB header (.hea)"
+    if name.endswith(archives.ARCHIVE_SUFFIXES):
+        return "is truncated or damaged: it is not a valid archive"
+    if name.endswith(FORMATS["csv"].suffixes):
+        return "is not a recording: it holds no rows of samples"
+    titles = [row.title for row in FORMATS.values() if name.endswith(row.suffixes)]
+    if titles:
+        return f"is not a recording: its content is not {titles[0]}"
+    return "is not a recording in any format that can be read"
+
+
+def _read_archive(
+    path: Path, head: bytes, options: ReadOptions, progress: Progress, nesting: int
+) -> Recording:
+    if nesting > limits.MAX_ARCHIVE_NESTING:
+        raise Unreadable(f"has archives nested deeper than the limit of {nesting - 1}")
+    with archives.unpacked(path, head, part_of(progress, 0, 0.2)) as folder:
+        try:
+            return _read(folder, options, part_of(progress, 0.2, 1), nesting)
+        except FileError as error:  # the temporary folder means nothing to the user
+            inside = error.path.relative_to(folder) if error.path.is_relative_to(folder) else None
+            member = f"{inside.as_posix()} " if inside and inside.name else ""
+            raise FileError(path, member + error.cause) from error

@@ -1,0 +1,78 @@
+"""CSV and other text tables, with a time column or a stated rate."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from engine.formats.cells import to_number
+from engine.formats.columns import timed_channels
+from engine.formats.names import role_of, words_of
+from engine.formats.options import ReadOptions
+from engine.formats.problems import Column, Unreadable
+from engine.formats.streams import HEAD_BYTES, read_head
+from engine.formats.table_layout import Layout, find_layout
+from engine.formats.table_rows import read_table
+from engine.formats.text import decode
+from engine.progress import Progress
+from engine.recording import Recording, Role
+
+_NUMBER = r"(\d+(?:[.,]\d+)*)"
+_RATE_WORDS = (
+    r"sampl\w*[ _]?(?:rate|freq\w*)|sampled at|abtast(?:rate|frequenz)|\bfs|(?<![a-z] )\brate"
+    r"|frecuencia de muestreo|fr.quence d.\W?.chantillonnage"
+)
+_NAMED_RATE = re.compile(rf"(?:{_RATE_WORDS})(?:[\W_]|hz){{0,9}}?{_NUMBER} ?(khz)?", re.I)
+_BARE_RATE = re.compile(rf"(?<![\d.–-]){_NUMBER} ?(k)?(?:hz|samples/s|sps)\b", re.I)
+_TITLE_UNIT = re.compile(r"\b(?:units?|einheit|unidad|unit.)\W{1,4}?([mµμu]?V)\b", re.I)
+_RATE_COLUMN = re.compile(r"fs|fs hz|sampl\w* (?:rate|freq\w*)(?: hz)?|rate hz")
+
+
+def head_lines(head: bytes) -> list[str]:
+    lines = re.split(r"\r\n|\r|\n", decode(head))
+    return lines[:-1] if len(head) == HEAD_BYTES else lines
+
+
+def layout_of(head: bytes) -> Layout | None:
+    lines = head_lines(head)
+    if any("\0" in line.strip("\0") for line in lines[:20]):
+        return None
+    return find_layout(lines)
+
+
+def recognises(path: Path, head: bytes) -> bool:
+    return not decode(head).lstrip().startswith(("{", "<")) and layout_of(head) is not None
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    layout = layout_of(read_head(path))
+    if layout is None:
+        raise Unreadable("holds no rows of samples")
+    if {"start s", "end s"} <= set(map(words_of, layout.names)):
+        raise Unreadable("is a table of labels, not a recording")
+    table = read_table(path, layout, progress)
+    rate_hz = _stated_rate(layout)
+    columns = []
+    for column in table.columns:
+        if _RATE_COLUMN.fullmatch(words_of(column.name)):
+            rate_hz = next((float(value) for value in column.values[:1] if value > 0), rate_hz)
+        else:
+            columns.append(_with_title_unit(column, layout.title))
+    timed = timed_channels(columns, options, rate_hz, table.clocks)
+    warnings = table.warnings + timed.warnings
+    return Recording("", "", timed.channels, warnings=warnings, clock_zero=table.midnight)
+
+
+def _stated_rate(layout: Layout) -> float | None:
+    """A rate in the title or the header. A filter's corner is also in Hz, but is not one."""
+    lines = [*layout.title.split("\n"), " ".join(layout.names)]
+    plain = "\n".join(line for line in lines if not re.search(r"(?i)filt|pass|notch|mains", line))
+    stated = _NAMED_RATE.findall("\n".join(lines)) or _BARE_RATE.findall(plain)
+    rates = {(to_number(text, ".") or 0) * (1000 if kilo else 1) for text, kilo in stated}
+    return rates.pop() if len(rates) == 1 else None
+
+
+def _with_title_unit(column: Column, title: str) -> Column:
+    stated = _TITLE_UNIT.search(title)
+    if stated and not column.unit and role_of(column.name) in (Role.ECG, None):
+        return replace(column, unit=stated[1])
+    return column

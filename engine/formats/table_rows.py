@@ -1,0 +1,176 @@
+"""Reading the rows of a table: fast where they are plain, cell by cell where they are not."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+
+from engine.formats import limits
+from engine.formats.cells import ClockReader, decimal_mark, to_number
+from engine.formats.grid import Times
+from engine.formats.names import is_time, role_of
+from engine.formats.problems import Column, Unreadable, quoted
+from engine.formats.streams import BLOCK_BYTES
+from engine.formats.table_layout import BLANK_SPACE, Kind, Layout, is_filler, split
+from engine.formats.text import open_text
+from engine.progress import Progress
+from engine.recording import Role
+
+_FOOTER_LINES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    columns: tuple[Column, ...]  # without those that hold text
+    clocks: frozenset[str]  # names of the columns of clock times, now in seconds
+    midnight: datetime | None
+    warnings: tuple[str, ...]
+
+
+def read_table(path: Path, layout: Layout, progress: Progress) -> Table:
+    rows = _Rows(layout)
+    blocks, count = [], 0
+    with open_text(path, progress) as stream:
+        for _ in range(layout.first_row):
+            stream.readline()
+        for text in _whole_lines(stream):
+            blocks.append(rows.parse(text))
+            count += blocks[-1].size
+            limits.check_samples(count)
+    columns = tuple(
+        Column(
+            layout.names[index] or f"column {index + 1}",
+            "s" if index in rows.clocks else layout.units[index],
+            np.concatenate([block[:, at] for block in blocks] or [np.empty(0)]),
+        )
+        for at, index in enumerate(rows.used)
+    )
+    clocks = {c.name for c, index in zip(columns, rows.used, strict=True) if index in rows.clocks}
+    midnight = next((clock.midnight for clock in rows.clocks.values()), None)
+    return Table(columns, frozenset(clocks), midnight, tuple(rows.warnings(path)))
+
+
+def _whole_lines(stream: TextIO) -> Iterator[str]:
+    while text := stream.read(BLOCK_BYTES):
+        rest = stream.readline(BLOCK_BYTES)
+        if len(rest) == BLOCK_BYTES:
+            raise Unreadable("is not a table: a line is far too long")
+        yield text + rest
+
+
+class _Rows:
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.decimal = layout.decimal
+        self.used = [index for index, kind in enumerate(layout.kinds) if kind is not Kind.TEXT]
+        self.clocks = {i: ClockReader() for i in self.used if layout.kinds[i] is Kind.CLOCK}
+        # Notes may stand among the numbers of a column that is not a signal.
+        self.strict = {
+            index
+            for index, name in enumerate(layout.names)
+            if index in self.used[:2] or is_time(name) or role_of(name) not in (None, Role.OTHER)
+        }
+        self.line = layout.first_row
+        self.unread: list[tuple[int, str]] = []  # an error, unless no data follow
+        self.cut_short = False
+        # Without a time column an empty line may be a missing sample or a mere blank.
+        self.blank_lines = 0
+        self.inner_blank_lines = 0
+
+    def parse(self, text: str) -> Times:
+        lines = text.removesuffix("\n").split("\n")
+        block = None if self.clocks or self.unread else self._plain(text, len(lines))
+        if block is None:
+            block = self._cell_by_cell(lines, ends_cleanly=text.endswith("\n"))
+        self.line += len(lines)
+        return block
+
+    def _plain(self, text: str, count: int) -> Times | None:
+        delimiter = self.layout.delimiter
+        if delimiter != "," and self.decimal == ",":
+            if "." in text:
+                return None
+            text = text.replace(",", ".")
+        if delimiter != BLANK_SPACE:
+            if text.count(delimiter) != count * (len(self.layout.names) - 1):
+                return None
+            for _ in range(2):
+                text = text.replace(delimiter * 2, f"{delimiter}nan{delimiter}")
+            text = text.replace(f"{delimiter}\n", f"{delimiter}nan\n")
+        if is_filler(text):
+            return None
+        try:
+            block = np.loadtxt(
+                text.split("\n"),
+                delimiter=None if delimiter == BLANK_SPACE else delimiter,
+                usecols=self.used,
+                comments=None,
+                ndmin=2,
+            )
+        except ValueError:
+            return None
+        return block if len(block) == count else None
+
+    def _cell_by_cell(self, lines: list[str], ends_cleanly: bool) -> Times:
+        layout = self.layout
+        rows = [None if is_filler(line) else split(line, layout.delimiter) for line in lines]
+        self.decimal = self.decimal or decimal_mark(cell for row in rows if row for cell in row)
+        decimal = self.decimal or ("," if layout.delimiter == ";" else ".")
+        readers = [self.clocks.get(i) or partial(_number, decimal=decimal) for i in self.used]
+        if not ends_cleanly and rows[-1] and len(rows[-1]) <= self.used[-1]:
+            self.cut_short = True
+            rows.pop()
+        table = []
+        for line, row in enumerate(rows, self.line + 1):
+            if row is None:
+                self.blank_lines += 1
+                continue
+            if (row[0].startswith("#") and len(row[0]) != 4) or tuple(row) == layout.names:
+                continue
+            row += [""] * (len(layout.names) - len(row))
+            values = [read(row[index]) for read, index in zip(readers, self.used, strict=True)]
+            if self._accepts(line, row, values):
+                table.append([math.nan if value is None else value for value in values])
+        return np.array(table, np.float64).reshape(-1, len(self.used))
+
+    def _accepts(self, line: int, row: list[str], values: list[float | None]) -> bool:
+        if None in values:
+            pairs = zip(self.used, values, strict=True)
+            if bad := [
+                row[index] for index, value in pairs if value is None and index in self.strict
+            ]:
+                self.unread.append((line, bad[0]))
+                if len(self.unread) <= _FOOTER_LINES:
+                    return False
+        if self.unread:
+            line, cell = self.unread[0]
+            raise Unreadable(f"has {quoted(cell)} on line {line}, where a number should be")
+        if any(row[len(self.layout.names) :]):
+            raise Unreadable(f"has more values on line {line} than it has columns")
+        self.inner_blank_lines, self.blank_lines = self.inner_blank_lines + self.blank_lines, 0
+        return True
+
+    def warnings(self, path: Path) -> Iterator[str]:
+        if self.cut_short:
+            yield f"{path.name} may be truncated: its last row is incomplete, and was left out."
+        if self.unread:
+            yield f"{path.name} holds no samples from line {self.unread[0][0]} on."
+        if self.inner_blank_lines and len(self.used) == 1:
+            yield (
+                f"Empty lines among the samples were skipped: {self.inner_blank_lines}. "
+                "If they stand for missing samples, write NaN in them."
+            )
+
+
+def _number(cell: str, decimal: str) -> float | None:
+    if (decimal == "." or "." not in cell) and "_" not in cell:
+        try:
+            return float(cell if decimal == "." else cell.replace(",", "."))
+        except ValueError:
+            pass
+    return to_number(cell, decimal)

@@ -1,0 +1,64 @@
+"""ZOLL X Series JSON, bare or inside a .zol file."""
+
+import codecs
+from pathlib import Path
+
+import msgspec
+
+from engine.formats.options import ReadOptions
+from engine.formats.problems import Unreadable
+from engine.formats.streams import read_bytes
+from engine.formats.text import decode, encoding_of
+from engine.formats.zoll_case import listed, zoll_recording
+from engine.formats.zoll_records import Export
+from engine.progress import Progress
+from engine.recording import Recording
+
+_COUNT_BYTES = 4
+_DECODER = msgspec.json.Decoder(Export, strict=False)
+
+
+def recognises(path: Path, head: bytes) -> bool:
+    text = decode(head).lstrip()
+    return text.startswith("{") and '"ZOLL"' in text
+
+
+def recognises_zol(path: Path, head: bytes) -> bool:
+    return not recognises(path, head) and recognises(path, head[_COUNT_BYTES:])
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    return _parse(memoryview(read_bytes(path, progress)))
+
+
+def read_zol(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    """A byte count, the JSON, and then the reviewing program's own notes, which are not read."""
+    content = memoryview(read_bytes(path, progress))
+    end = _COUNT_BYTES + int.from_bytes(content[:_COUNT_BYTES], "little")
+    if end > len(content):
+        raise Unreadable(f"is truncated: it has {len(content):,} of {end:,} bytes")
+    return _parse(content[_COUNT_BYTES:end])
+
+
+def _parse(content: memoryview) -> Recording:
+    try:
+        export = _decode(content)
+    except msgspec.ValidationError as error:
+        raise Unreadable(f"is not a ZOLL export as we know it ({error})") from error
+    except msgspec.DecodeError as error:
+        cause = "truncated" if "truncated" in str(error) else "damaged"
+        raise Unreadable(f"is {cause}: its JSON breaks off before the end") from error
+    except RecursionError as error:
+        raise Unreadable("is nested too deeply to be a ZOLL export") from error
+    parts = listed(export.case.full_disclosure)
+    return zoll_recording([one for part in parts for one in listed(part.full_disclosure_record)])
+
+
+def _decode(content: memoryview) -> Export:
+    encoding = encoding_of(bytes(content[:400]))
+    if encoding.startswith("utf-8"):
+        try:
+            return _DECODER.decode(content[len(codecs.BOM_UTF8) * (encoding != "utf-8") :])
+        except UnicodeDecodeError:
+            pass
+    return _DECODER.decode(decode(bytes(content)))

@@ -1,0 +1,108 @@
+"""The parts of a ZOLL X Series export that are read. The parser skips everything else."""
+
+from msgspec import Raw, Struct, field
+
+
+class _Fields(Struct, rename="pascal", gc=False):
+    pass
+
+
+class Header(_Fields):
+    msec_time: float = 0.0
+    dev_date_time: str = ""
+
+
+class Stamped(_Fields):
+    std_hdr: Header = field(default_factory=Header)
+
+
+class Wave(_Fields):
+    wave_type: int = 0
+    sample_time: float = 0.0  # µs
+    # Left as text until needed: as Python integers they would take ten times the memory.
+    unpacked_samples: Raw = Raw(b"[]")
+    sample_status: Raw = Raw(b"[]")
+
+
+class Trace(_Fields):
+    wave_rec: Wave | None = None
+
+
+class WaveFrame(Stamped):
+    waveform: list[Trace] | Trace = []
+
+
+class SensorFrame(Stamped):
+    wave_rec: Wave | None = None
+
+
+class Compression(Stamped):
+    time_stamp: float | None = None  # ms, on the waveform clock
+    comp_disp: float | None = None  # 1/1000 inch
+    comp_type: int = 1
+
+
+class Shock(Stamped):
+    energy_sel: float | None = None  # J
+    energy_del: float | None = None  # 0.1 J
+
+
+class Annotation(Stamped):
+    name: str = field(default="", name="@EvtName")
+
+
+class Treatment(Stamped):
+    treatment_lbl: str | int = ""
+
+
+class Patient(_Fields):
+    first_name: str | int = ""
+    last_name: str | int = ""
+    patient_id: str | int = ""
+
+
+class Summary(_Fields):
+    shock_cnt: int | None = None
+    patient_data: Patient | None = None
+
+
+class Configuration(_Fields):
+    device_serial_number: str | int = ""
+
+
+class Scale(_Fields):
+    chan_type: int = 0
+    scalar: float = 0.0
+    scalar_type: int = 0
+
+
+class Scales(_Fields):
+    data_channel: list[Scale] | Scale = []
+
+
+class Record(_Fields):
+    """Exactly one field is set."""
+
+    new_case: Stamped | None = None
+    contin_wave_rec: WaveFrame | None = None
+    cpr_accel_wave_rec: SensorFrame | None = None
+    apls_load_signal_record: SensorFrame | None = None
+    cpr_compression: Compression | None = None
+    defib_fire_evt: Shock | None = None
+    annotation_evt: Annotation | None = None
+    treatment_snapshot_evt: Treatment | None = None
+    case_summary: Summary | None = None
+    device_configuration: Configuration | None = None
+    data_channels: Scales | None = None
+
+
+class Disclosure(_Fields):
+    full_disclosure_record: list[Record] | Record = []
+
+
+class Case(_Fields):
+    full_disclosure: list[Disclosure] | Disclosure
+
+
+class Export(Struct):
+    case: Case = field(name="ZOLL")

@@ -1,0 +1,42 @@
+"""ZOLL X Series XML: the records of the JSON export, as elements."""
+
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import msgspec
+
+from engine.formats.options import ReadOptions
+from engine.formats.problems import Unreadable
+from engine.formats.text import decode, xml_elements
+from engine.formats.zoll_case import zoll_recording
+from engine.formats.zoll_records import Record
+from engine.progress import Progress
+from engine.recording import Recording
+
+_TAGS = frozenset(Record.__struct_encode_fields__)
+_DECODER = msgspec.json.Decoder(Record, strict=False)
+
+
+def recognises(path: Path, head: bytes) -> bool:
+    text = decode(head).lstrip()
+    return text.startswith("<") and "StdHdr" in text
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    try:
+        records = [
+            _DECODER.decode(msgspec.json.encode({element.tag: _fields(element)}))
+            for element in xml_elements(path, _TAGS, progress)
+        ]
+    except msgspec.ValidationError as error:
+        raise Unreadable(f"is not a ZOLL export as we know it ({error})") from error
+    return zoll_recording(records)
+
+
+def _fields(element: Element) -> dict[str, Any]:
+    values: dict[str, list[Any]] = {f"@{key}": [value] for key, value in element.attrib.items()}
+    for child in element:
+        if value := _fields(child) if len(child) else (child.text or "").strip():
+            values.setdefault(child.tag, []).append(value)
+    return {key: found[0] if len(found) == 1 else found for key, found in values.items()}

@@ -1,0 +1,108 @@
+"""`resus info`: what a recording holds, without anything that identifies a patient."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from engine.formats import FORMATS, ReadOptions, read_recording
+from engine.recording import Channel, EventKind, Recording
+from workbench.commands.reading import reading_options
+
+_GAPS_SHOWN = 8
+
+
+@click.command("info")
+@click.argument("recording", type=click.Path(path_type=Path, readable=False))
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")
+@reading_options
+def command(recording: Path, as_json: bool, options: ReadOptions) -> None:
+    """Show a recording's channels, gaps, events and warnings."""
+    case = read_recording(recording, options)
+    click.echo(json.dumps(_facts(case), indent=2) if as_json else "\n".join(_lines(case)))
+
+
+def _facts(case: Recording) -> dict[str, Any]:
+    return {
+        "name": case.name,
+        "format": case.format,
+        "simulated": case.simulated,
+        "ecg": case.ecg.name,
+        "start_s": round(case.ecg.start_s, 6),
+        "end_s": round(case.ecg.end_s, 6),
+        "duration_s": round(case.ecg.span.duration_s, 6),
+        "channels": [_channel_facts(channel) for channel in case.channels],
+        "shocks_s": [round(time_s, 6) for time_s in case.shocks_s],
+        # An event's text is left out, as people type names into notes.
+        "events": [
+            {"time_s": round(event.time_s, 6), "kind": event.kind, "value": event.value}
+            for event in case.events
+            if event.kind not in (EventKind.COMPRESSION, EventKind.OTHER)
+        ],
+        "event_counts": Counter(event.kind for event in case.events),
+        "warnings": case.warnings,
+    }
+
+
+def _channel_facts(channel: Channel) -> dict[str, Any]:
+    return {
+        "name": channel.name,
+        "role": channel.role,
+        "unit": channel.unit,
+        "rate_hz": channel.rate_hz,
+        "start_s": round(channel.start_s, 6),
+        "end_s": round(channel.end_s, 6),
+        "samples": len(channel.samples),
+        "gaps_s": [[round(edge_s, 6) for edge_s in gap] for gap in channel.gaps],
+    }
+
+
+def _lines(case: Recording) -> Iterator[str]:
+    ecg = case.ecg
+    minutes, seconds = divmod(round(ecg.span.duration_s), 60)
+    simulated = ", simulated" if case.simulated else ""
+    yield f"{case.name}: {FORMATS[case.format].title}{simulated}, {minutes} min {seconds} s of ECG"
+    yield ""
+    rows = [("Channel", "Role", "Unit", "Rate (Hz)", "From (s)", "To (s)", "Gaps")]
+    rows += [
+        (
+            channel.name,
+            "ecg (analysed)" if channel is ecg else channel.role,
+            channel.unit,
+            f"{channel.rate_hz:g}",
+            f"{channel.start_s:.3f}",
+            f"{channel.end_s:.3f}",
+            str(len(channel.gaps)),
+        )
+        for channel in case.channels
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = enumerate(zip(row, widths, strict=True))
+        yield "  ".join(text.ljust(n) if at < 3 else text.rjust(n) for at, (text, n) in cells)
+    yield ""
+    gaps = [f"{gap.start_s:.3f}-{gap.end_s:.3f} s" for gap in ecg.gaps[:_GAPS_SHOWN]]
+    more = f" and {len(ecg.gaps) - len(gaps)} more" if len(ecg.gaps) > len(gaps) else ""
+    yield f"Gaps in the ECG: {', '.join(gaps) or 'none'}{more}"
+    yield from _event_lines(case)
+    yield from (f"Warning: {warning}" for warning in case.warnings)
+
+
+def _event_lines(case: Recording) -> Iterator[str]:
+    shocks = [
+        f"{event.time_s:.1f} s" + (f" ({event.value:g} J)" if event.value else "")
+        for event in case.events
+        if event.kind is EventKind.SHOCK
+    ]
+    yield f"Shocks: {', '.join(shocks) or 'none'}"
+    milestones = {EventKind.ARREST: "Arrest", EventKind.ROSC: "ROSC", EventKind.END: "ROSC or end"}
+    for kind, title in milestones.items():
+        if times_s := case.times_of(kind):
+            yield f"{title}: {', '.join(f'{time_s:.1f} s' for time_s in times_s)}"
+    counted = {EventKind.COMPRESSION: "Compression marks", EventKind.OTHER: "Other events"}
+    for kind, title in counted.items():
+        if times_s := case.times_of(kind):
+            yield f"{title}: {len(times_s)}"
