@@ -6,9 +6,13 @@ from pathlib import Path
 
 from engine.formats import (
     case_folder,
+    corpuls,
+    edf,
     lifepak,
+    matlab,
     table,
     wfdb_record,
+    zoll_e_series,
     zoll_json,
     zoll_xml,
 )
@@ -49,6 +53,17 @@ FORMATS = {
             wfdb_record.read,
             wfdb_record.companions,
         ),
+        Format(
+            "corpuls",
+            "corpuls",
+            (".bdf",),
+            corpuls.recognises,
+            corpuls.read,
+            corpuls.companions,
+            verified=False,
+        ),
+        Format("edf", "EDF or BDF", (".edf", ".bdf"), edf.recognises, edf.read),
+        Format("matlab", "MATLAB v5 or v7.3", (".mat",), matlab.recognises, matlab.read),
         Format("zoll-json", "ZOLL X Series JSON", (".json",), zoll_json.recognises, zoll_json.read),
         Format(
             "zoll-zol",
@@ -73,6 +88,15 @@ FORMATS = {
             lifepak.recognises,
             lifepak.read,
             lifepak.companions,
+        ),
+        Format(
+            "zoll-e",
+            "ZOLL E Series",
+            (zoll_e_series.SUFFIX,),
+            zoll_e_series.recognises,
+            zoll_e_series.read,
+            zoll_e_series.companions,
+            verified=False,
         ),
         Format("csv", "CSV or text", (".csv", ".tsv", ".txt"), table.recognises, table.read),
     )

@@ -1,6 +1,6 @@
 """From named columns of numbers, as text and MATLAB files hold them, to channels on a clock."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,7 +26,7 @@ class Timed:
 def timed_channels(
     columns: Sequence[Column],
     options: ReadOptions,
-    stated_rate_hz: float | None = None,
+    stated_rates_hz: Mapping[Column, float | None],
     clocks: Collection[str] = (),
 ) -> Timed:
     """Each signal takes the time column to its left, or else the first, or else the rate."""
@@ -37,15 +37,16 @@ def timed_channels(
     signals = [c for c in columns if c not in times and not _numbers_the_rows(c)]
     if not signals:
         raise Unreadable("has no ECG: it holds no column of samples")
-    timing = _Timing(columns, options, stated_rate_hz)
+    timing = _Timing(columns, options)
     channels = []
-    for signal in signals:
+    for signal in sorted(signals, key=lambda s: all(len(t.values) != len(s.values) for t in times)):
         fitting = [time for time in times if len(time.values) == len(signal.values)]
         to_left = [time for time in fitting if columns.index(time) < columns.index(signal)]
         while len(to_left) > 1 and columns.index(to_left[-1]) == columns.index(to_left[-2]) + 1:
             # Side by side, two time columns tell the same time; elapsed time is the finer one.
             to_left.pop(-2 if to_left[-2].name in clocks else -1)
-        if channel := timing.channel(signal, (to_left[-1:] or fitting or [None])[0]):
+        own = next(iter(to_left[-1:] + fitting), None)
+        if channel := timing.channel(signal, own, stated_rates_hz.get(signal) or options.rate_hz):
             channels.append(channel)
     return Timed(tuple(channels), tuple(timing.warnings))
 
@@ -76,29 +77,31 @@ def _step(values: Numbers) -> float:
 
 
 class _Timing:
-    def __init__(
-        self, columns: Sequence[Column], options: ReadOptions, stated_rate_hz: float | None
-    ) -> None:
+    def __init__(self, columns: Sequence[Column], options: ReadOptions) -> None:
         self.columns = columns
         self.options = options
-        self.rate_hz = stated_rate_hz or options.rate_hz
         self.warnings: list[str] = []
         self._seconds: dict[Column, Numbers] = {}
         self._grids: dict[Column, TimeColumn] = {}
         roles = [role_of(column.name) for column in columns if not is_time(column.name)]
         self._may_hold_ecg = Role.ECG in roles or None in roles
 
-    def channel(self, signal: Column, time: Column | None) -> Channel | None:
+    def channel(self, signal: Column, time: Column | None, rate_hz: float | None) -> Channel | None:
         if time is None:
-            if not self.rate_hz:
+            if not rate_hz and self._grids and role_of(signal.name) is not Role.ECG:
+                self.warnings.append(f"{quoted(signal.name)} has no times, and was left out.")
+                return None
+            if not rate_hz:
                 raise Doubt(Question.RATE, "has no time column and no sampling rate", self.columns)
             counters = (c for c in self.columns if len(c.values) == len(signal.values))
             time = next((c for c in counters if _numbers_the_rows(c)), None)
             if time is None:
-                return joined(signal.name, signal.unit, self.rate_hz, [Piece(0.0, signal.values)])
-            self._seconds[time] = (time.values - time.values[0]) / self.rate_hz
+                return joined(signal.name, signal.unit, rate_hz, [Piece(0.0, signal.values)])
+            self._seconds[time] = (time.values - time.values[0]) / rate_hz
         if time not in self._seconds:
-            self._seconds[time] = time.values.astype(np.float64) * self._seconds_per_unit(time)
+            self._seconds[time] = time.values.astype(np.float64) * self._seconds_per_unit(
+                time, rate_hz
+            )
             if np.nanmax(self._seconds[time]) > _UNIX_TIME_S:
                 self.warnings.append("The times count from 1970, so exports reveal the date.")
         times_s = np.asarray(self._seconds[time], np.float64)
@@ -119,7 +122,7 @@ class _Timing:
         own = time_column(times_s[filled].astype(np.float64))
         return own.channel(signal.name, signal.unit, signal.values[filled])
 
-    def _seconds_per_unit(self, time: Column) -> float:
+    def _seconds_per_unit(self, time: Column, rate_hz: float | None) -> float:
         step, name = _step(time.values), quoted(time.name)
         if not step:
             raise Unreadable("has fewer than two samples with different times")
@@ -138,8 +141,8 @@ class _Timing:
             raise Doubt(Question.TIME_UNIT, doubt, self.columns)
         if given:
             return SECONDS[given]
-        if step == 1 and self.rate_hz:
-            return 1 / self.rate_hz
+        if step == 1 and rate_hz:
+            return 1 / rate_hz
         if not self._may_hold_ecg and not fitting:
             fitting = ["s"] if step < 10 else []
         if (step == 1 and self._may_hold_ecg) or not fitting:  # ms, or just the sample's number

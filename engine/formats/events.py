@@ -1,8 +1,10 @@
-"""What several formats share about events."""
+"""What several formats share about events and their times."""
 
+import contextlib
 import math
 import re
 from collections.abc import Iterable
+from datetime import datetime, timedelta
 
 from engine.formats.names import words_of
 from engine.recording import Event, EventKind
@@ -14,8 +16,9 @@ _KINDS = {
     EventKind.SHOCK: (
         r"(?:shock|schock|choc|descarga|defib|defibrillation)(?: delivered)?(?: \d+| ?j)*"
     ),
-    EventKind.ROSC: r"rosc",
-    EventKind.ARREST: r"(?:re ?|cardiac )?arrest",
+    EventKind.ROSC: r"rosc|return of (?:spontaneous )?circulation",
+    EventKind.END: r"end of resuscitation",
+    EventKind.ARREST: r"(?:re ?|cardiac |start of )?arrest",
 }
 
 
@@ -36,6 +39,12 @@ def number(text: str | None) -> float | None:
     except ValueError:
         return None
     return value if math.isfinite(value) else None
+
+
+def shifted(moment: datetime | None, seconds: float) -> datetime | None:
+    with contextlib.suppress(OverflowError):
+        return moment and moment + timedelta(seconds=seconds)
+    return None
 
 
 def shock_count_warnings(stated: float | None, events: Iterable[Event]) -> list[str]:

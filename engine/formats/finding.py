@@ -1,11 +1,12 @@
 """Which paths are cases, what they are called, and which files belong to them."""
 
 import contextlib
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from engine.formats import case_folder, lifepak, limits, table
+from engine.formats import case_folder, lifepak, limits, table, zoll_e_series
 from engine.formats.archives import ARCHIVE_SUFFIXES
 from engine.formats.catalogue import FORMATS, SUFFIXES, format_of
 from engine.formats.names import is_time, role_of, words_of
@@ -14,15 +15,23 @@ from engine.formats.streams import read_head, sibling, unpacked_name
 from engine.formats.table_layout import Kind
 from engine.recording import Role
 
-_OUR_OWN = (".review.json", ".labels.csv", ".labels.json", ".advice.csv")
+_OUR_OWN = (
+    ".review.json",
+    ".labels.csv",
+    ".labels.json",
+    ".advice.csv",
+    "segments.csv",
+    "resus-study.json",
+)
 _WFDB_PARTS = (".dat", ".atr", ".mat")
-_SUFFIXES = sorted((*SUFFIXES, *_WFDB_PARTS), key=len, reverse=True)
+# "_ecg" stays in a name, since any text file may end so.
+_SUFFIXES = sorted({*SUFFIXES, *_WFDB_PARTS} - {zoll_e_series.SUFFIX}, key=len, reverse=True)
 
 
 def recording_name(path: Path | str) -> str:
     """The file's name less its format and compression suffixes."""
     path = Path(path)
-    if path.is_dir():
+    if os.path.isdir(path):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
         return path.name if path.name not in ("", "..") else path.resolve().name
     name = unpacked_name(path)
     for candidates in (ARCHIVE_SUFFIXES, _SUFFIXES):
@@ -40,8 +49,8 @@ def main_file(path: Path) -> Path:
         return path
     if path.suffix in _WFDB_PARTS and path.with_suffix(".hea").is_file():
         return path.with_suffix(".hea")
-    if path.suffix.lower() == ".xml" and (text := sibling(path, f"{path.stem}_ecg.txt")):
-        return text
+    if path.suffix.lower() == ".xml" and (text := sibling(path, path.stem + zoll_e_series.SUFFIX)):
+        return text if zoll_e_series.recognises(text, read_head(text)) else path
     return lifepak.part(path, lifepak.WAVEFORM) or path
 
 
@@ -119,6 +128,8 @@ def _may_be_case(path: Path) -> bool:
 def _looks_like_case(path: Path) -> bool:
     """A damaged recording counts, so that it gets reported. Notes and patient lists do not."""
     suffix = path.suffix.lower()
+    if suffix == ".bdf" and "decg" in path.name.lower():  # a corpuls mission's 12-lead
+        return False
     if suffix not in (".json", ".xml", ".txt", ".csv", ".tsv"):
         return True
     try:

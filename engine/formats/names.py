@@ -39,6 +39,7 @@ _COUNTER = re.compile(
     r"|(?:sample|row|frame)s?(?: (?:no|nr|number|index|idx|num))?|index|idx|n|nr|no|id"
     r"|unnamed 0|muestra|echantillon"
 )
+RATE_NAME = r"(?:fs|sr|srate|s?freq|frequency|rate|sampl\w* ?(?:rate|freq\w*))(?: hz)?"
 _FILTERED = re.compile(r"filt|clean")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{]\s*(?:in |en )?([^()\[\]{}]*)[)\]}]\s*")
 

@@ -108,7 +108,7 @@ def _why_unknown(path: Path) -> str:
         return "is not a recording: it holds no rows of samples"
     titles = [row.title for row in FORMATS.values() if name.endswith(row.suffixes)]
     if titles:
-        return f"is not a recording: its content is not {titles[0]}"
+        return f"is not a recording: its content is not {titles[-1]}"
     return "is not a recording in any format that can be read"
 
 

@@ -68,10 +68,14 @@ def open_bytes(path: Path, progress: Progress = no_progress) -> "io.BufferedRead
 
 
 def read_bytes(path: Path, progress: Progress = no_progress) -> bytearray:
-    content = bytearray()  # grows in place, so the content is never held twice
     with open_bytes(path, progress) as stream:
-        while block := stream.read(BLOCK_BYTES):
-            content += block
+        return read_rest(stream)
+
+
+def read_rest(stream: BinaryIO) -> bytearray:
+    content = bytearray()  # grows in place, so the content is never held twice
+    while block := stream.read(BLOCK_BYTES):
+        content += block
     return content
 
 

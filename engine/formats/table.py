@@ -6,7 +6,7 @@ from pathlib import Path
 
 from engine.formats.cells import to_number
 from engine.formats.columns import timed_channels
-from engine.formats.names import role_of, words_of
+from engine.formats.names import RATE_NAME, role_of, words_of
 from engine.formats.options import ReadOptions
 from engine.formats.problems import Column, Unreadable
 from engine.formats.streams import HEAD_BYTES, read_head
@@ -24,7 +24,6 @@ _RATE_WORDS = (
 _NAMED_RATE = re.compile(rf"(?:{_RATE_WORDS})(?:[\W_]|hz){{0,9}}?{_NUMBER} ?(khz)?", re.I)
 _BARE_RATE = re.compile(rf"(?<![\d.–-]){_NUMBER} ?(k)?(?:hz|samples/s|sps)\b", re.I)
 _TITLE_UNIT = re.compile(r"\b(?:units?|einheit|unidad|unit.)\W{1,4}?([mµμu]?V)\b", re.I)
-_RATE_COLUMN = re.compile(r"fs|fs hz|sampl\w* (?:rate|freq\w*)(?: hz)?|rate hz")
 
 
 def head_lines(head: bytes) -> list[str]:
@@ -53,13 +52,20 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     rate_hz = _stated_rate(layout)
     columns = []
     for column in table.columns:
-        if _RATE_COLUMN.fullmatch(words_of(column.name)):
-            rate_hz = next((float(value) for value in column.values[:1] if value > 0), rate_hz)
+        if _is_rate(column):
+            rate_hz = float(column.values[0])
         else:
             columns.append(_with_title_unit(column, layout.title))
-    timed = timed_channels(columns, options, rate_hz, table.clocks)
+    timed = timed_channels(columns, options, dict.fromkeys(columns, rate_hz), table.clocks)
     warnings = table.warnings + timed.warnings
     return Recording("", "", timed.channels, warnings=warnings, clock_zero=table.midnight)
+
+
+def _is_rate(column: Column) -> bool:
+    """A plain "rate" may be that of the heart or of the compressions."""
+    words = words_of(column.name)
+    named = re.fullmatch(RATE_NAME, words) and words not in ("rate", "freq", "frequency")
+    return bool(named and len(column.values) and column.values[0] > 0)
 
 
 def _stated_rate(layout: Layout) -> float | None:

@@ -75,8 +75,8 @@ def xml_elements(
                 wanted = element
             continue
         parents.pop()
-        if element is wanted:
-            yield element
+        if wanted is not None and element is wanted:
+            yield wanted
             wanted = None
         if wanted is None and parents:
             del parents[-1][:]

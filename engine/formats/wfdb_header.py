@@ -7,11 +7,12 @@ import, which is too long for listing a folder.
 import contextlib
 import re
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 
-from engine.formats.events import number
+from engine.formats.events import number, shifted
 from engine.formats.problems import Unreadable
+from engine.formats.stamps import Stamps
 from engine.formats.streams import read_bytes
 from engine.formats.text import decode
 
@@ -32,34 +33,20 @@ class Header:
     frame_rate_hz: float
     signals: tuple[SignalLine, ...]
     segments: tuple[tuple[str, int], ...]  # names and lengths in frames
-    comments: tuple[str, ...]
+    stamps: Stamps
     began: str  # time and date of the first sample
-
-    def noted(self, key: str) -> list[str]:
-        """The values of the comments that read `key: value`, as our exports write them."""
-        pairs = (comment.partition(":") for comment in self.comments)
-        return [value.strip() for name, _, value in pairs if name == key]
-
-    @property
-    def start_s(self) -> float:
-        return number(next(iter(self.noted("start_s")), None)) or 0.0
 
     @property
     def clock_zero(self) -> datetime | None:
         for pattern in ("%H:%M:%S %d/%m/%Y", "%H:%M:%S.%f %d/%m/%Y"):
-            with contextlib.suppress(ValueError, OverflowError):
-                return datetime.strptime(self.began, pattern) - timedelta(seconds=self.start_s)
+            with contextlib.suppress(ValueError):
+                return shifted(datetime.strptime(self.began, pattern), -self.stamps.start_s)
         return None
-
-
-def clock_start_s(path: Path) -> float:
-    """The time of a record's first sample on the recording's own clock."""
-    return read_header(path).start_s
 
 
 def read_header(path: Path) -> Header:
     lines = [line.strip() for line in decode(read_bytes(path)).splitlines()]
-    comments = tuple(line.lstrip("# \t") for line in lines if line.startswith("#"))
+    stamps = Stamps.of(line.lstrip("# \t") for line in lines if line.startswith("#"))
     first, *rest = [line for line in lines if line and not line.startswith("#")] or [""]
     record = _RECORD_LINE.fullmatch(first)
     rate_hz = record and (number(record[3]) if record[3] else _DEFAULT_RATE_HZ)
@@ -67,11 +54,11 @@ def read_header(path: Path) -> Header:
         raise Unreadable("is not a valid WFDB header")
     began = " ".join(first.split()[4:])
     if record[1]:
-        return Header(rate_hz, (), tuple(_segment(line) for line in rest), comments, began)
+        return Header(rate_hz, (), tuple(_segment(line) for line in rest), stamps, began)
     if len(rest) < int(record[2]):
         raise Unreadable(f"is truncated: it describes {len(rest)} of its {record[2]} signals")
     signals = tuple(_signal(line, index) for index, line in enumerate(rest[: int(record[2])], 1))
-    return Header(rate_hz, signals, (), comments, began)
+    return Header(rate_hz, signals, (), stamps, began)
 
 
 def _segment(line: str) -> tuple[str, int]:

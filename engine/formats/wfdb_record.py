@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 
 from engine.formats import limits
-from engine.formats.events import number
 from engine.formats.grid import Numbers, Piece, joined
 from engine.formats.names import role_of
 from engine.formats.options import ReadOptions
 from engine.formats.problems import Unreadable, blaming, library_reading
 from engine.formats.wfdb_header import NO_FILE, Header, SignalLine, read_header
 from engine.progress import Progress
-from engine.recording import Event, EventKind, Recording, Role
+from engine.recording import Recording, Role
 
 _BYTES_PER_SAMPLE = {
     "8": 1,
@@ -64,15 +63,14 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
         _read_segments(path, header, traces, notes, progress)
     else:
         for key, samples in _signals(path, header, notes):
-            traces[key].append(Piece(header.start_s, samples))
-    shocks_s = (number(text) for text in header.noted("shock_s"))
+            traces[key].append(Piece(header.stamps.start_s, samples))
     return Recording(
         "",
         "",
         tuple(joined(*key[:3], pieces) for key, pieces in traces.items()),
-        tuple(Event(time_s, EventKind.SHOCK) for time_s in shocks_s if time_s is not None),
+        header.stamps.events,
         tuple(notes),
-        simulated=header.noted("simulated") == ["true"],
+        simulated=header.stamps.simulated,
         clock_zero=header.clock_zero,
     )
 
@@ -87,7 +85,7 @@ def _read_segments(
     first_frame, listed, missing, total = 0, 0, 0, 0
     for index, (name, frames) in enumerate(header.segments):
         progress(index / len(header.segments), "Reading")
-        start_s = header.start_s + first_frame / header.frame_rate_hz
+        start_s = header.stamps.start_s + first_frame / header.frame_rate_hz
         first_frame += frames
         if name == NO_FILE or not frames:
             continue
@@ -153,7 +151,8 @@ def _frames_to_read(file: Path, layout: Any, indices: list[int], notes: list[str
     if width := _BYTES_PER_SAMPLE.get(layout.fmt[first]):
         present = int(max(size - (layout.byte_offset[first] or 0), 0) / width) // sum(per_frame)
     else:
-        import soundfile  # comes with wfdb, which reads FLAC through it
+        # It comes with wfdb, which reads FLAC through it.
+        import soundfile  # type: ignore[import-untyped]
 
         present = soundfile.info(file).frames // per_frame[0]
     frames: int = min(layout.sig_len or present, present)

@@ -1,0 +1,108 @@
+"""MATLAB files: vectors or a matrix of samples, with a rate or a vector of times."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.formats import limits
+from engine.formats.columns import timed_channels
+from engine.formats.matlab_variables import Value, read_variables
+from engine.formats.names import RATE_NAME, is_time, role_of, split_heading, words_of
+from engine.formats.options import ReadOptions
+from engine.formats.problems import Column, Unreadable
+from engine.progress import Progress
+from engine.recording import Event, EventKind, Recording
+
+_MIN_SAMPLES = 40
+_LABELS = r"(?:(?:chan\w*|sig\w*|lead|col\w*) ?)?(?:labels?|names?)|channels|leads"
+_UNITS = r"units?"
+_SHOCKS = r"shocks?(?: times?)?(?: s)?"
+
+
+def recognises(path: Path, head: bytes) -> bool:
+    return head.startswith(b"MATLAB ") and b"MAT-file" in head[:30]
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    variables = _Variables(read_variables(path, progress))
+    columns: list[Column] = []
+    rates_hz: dict[Column, float] = {}
+    for name, array in variables.signals():
+        own = list(variables.columns(name, array))
+        rates_hz |= {column: rate for column in own if (rate := variables.rate_hz(name))}
+        columns += own
+        limits.check_channels(len(columns))
+    if not columns:
+        raise Unreadable(
+            "has no ECG: it holds no arrays of samples (save tables and timetables as arrays)"
+        )
+    timed = timed_channels(columns, options, rates_hz)
+    shocks = tuple(Event(time_s, EventKind.SHOCK) for time_s in variables.shocks_s())
+    return Recording("", "", timed.channels, shocks, timed.warnings)
+
+
+class _Variables:
+    def __init__(self, values: dict[str, Value]) -> None:
+        self.values = values
+
+    def signals(self) -> Iterator[tuple[str, NDArray[Any]]]:
+        for name, value in self.values.items():
+            is_array = isinstance(value, np.ndarray) and value.ndim in (1, 2)
+            if is_array and max(np.shape(value)) >= _MIN_SAMPLES and np.size(value):
+                yield name, np.asarray(value)
+
+    def shocks_s(self) -> list[float]:
+        return [
+            time_s
+            for name, value in self.values.items()
+            if isinstance(value, np.ndarray) and value.size < _MIN_SAMPLES
+            if re.fullmatch(_SHOCKS, words_of(_leaf(name)))
+            for time_s in value.astype(float).ravel().tolist()
+        ]
+
+    def about(self, name: str, pattern: str) -> Iterator[Value]:
+        """What describes a variable, nearest first: ecg_fs, fs in its struct, fs further out."""
+        own = re.escape(words_of(split_heading(_leaf(name))[0]))
+        for wanted in (rf"{own} ?(?:{pattern})|(?:{pattern}) ?{own}", pattern):
+            scope = name
+            while scope:
+                scope = _scope(scope)
+                for other, value in self.values.items():
+                    if _scope(other) == scope and re.fullmatch(wanted, words_of(_leaf(other))):
+                        yield value
+
+    def rate_hz(self, name: str) -> float | None:
+        rates = (v for v in self.about(name, RATE_NAME) if isinstance(v, np.ndarray))
+        return next((float(rate.item()) for rate in rates if rate.size == 1), None)
+
+    def texts(self, name: str, pattern: str, count: int) -> list[str] | None:
+        found = (value for value in self.about(name, pattern) if isinstance(value, list))
+        return next((texts for texts in found if len(texts) == count), None)
+
+    def columns(self, name: str, array: NDArray[Any]) -> Iterator[Column]:
+        rows = np.atleast_2d(array.T if len(array) > array.shape[-1] else array)
+        limits.check_channels(len(rows))
+        # A field that says what it is needs no struct in front; "ecg.data" does.
+        says_what = is_time(_leaf(name)) or role_of(_leaf(name)) is not None
+        short = _leaf(name) if says_what else name
+        numbered = [f"{short} {index + 1}" for index in range(len(rows))]
+        labels = None if says_what and len(rows) == 1 else self.texts(name, _LABELS, len(rows))
+        units = self.texts(name, _UNITS, len(rows)) or (self.texts(name, _UNITS, 1) or [""]) * len(
+            rows
+        )
+        headings = labels or (numbered if len(rows) > 1 else [short])
+        for heading, unit, row in zip(headings, units, rows, strict=True):
+            values = row if row.dtype.kind == "f" else row.astype(np.float64)
+            yield Column(heading, split_heading(heading)[1] or unit, values)
+
+
+def _scope(name: str) -> str:
+    return name.rpartition(".")[0]
+
+
+def _leaf(name: str) -> str:
+    return name.rpartition(".")[2]
