@@ -12,9 +12,9 @@ import numpy as np
 
 from engine.errors import FileError
 from engine.evaluation.splits import Split, split_groups
-from engine.labels import Rhythm
+from engine.labels import SHOCKABLE, Rhythm
 from engine.progress import Progress, no_progress
-from engine.recording import Channel, Role
+from engine.recording import Channel, Recording, Role
 from engine.spans import Span
 
 REAL_CASES = {"zoll-x": "zoll-x.json.bz2", "lifepak15": "lifepak15.zip", "csv-case": "csv-case"}
@@ -29,6 +29,10 @@ class Stretch:
 
     span: Span
     rhythms: frozenset[Rhythm]
+
+    @property
+    def shockable(self) -> bool:
+        return self.rhythms <= SHOCKABLE
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +79,14 @@ def corpus_split() -> dict[str, Split]:
             else:
                 seconds[group]["either"] += stretch.span.duration_s
     return split_groups(seconds)
+
+
+def real_case(data: Path, case: str) -> Recording | None:
+    """One of the `REAL_CASES`, if the data folder has it."""
+    from engine.formats import read_recording
+
+    path = data / "cpr" / REAL_CASES[case]
+    return read_recording(path) if path.exists() else None
 
 
 def reference_stretches(case: str) -> tuple[Stretch, ...]:

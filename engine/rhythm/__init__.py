@@ -2,5 +2,6 @@
 
 from engine.rhythm.decoding import decode
 from engine.rhythm.probabilities import Probabilities
+from engine.rhythm.table import ANNOTATORS, Annotator, estimate, model_version
 
-__all__ = ["Probabilities", "decode"]
+__all__ = ["ANNOTATORS", "Annotator", "Probabilities", "decode", "estimate", "model_version"]

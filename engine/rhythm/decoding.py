@@ -12,10 +12,8 @@ from engine.labels import CLASSES, Rhythm, Segment, Timeline
 from engine.recording import Recording
 from engine.rhythm.course import informed, likeliest_course
 from engine.rhythm.probabilities import Probabilities
+from engine.rhythm.quality import long_gaps
 from engine.spans import covered
-
-SHORTEST_GAP_S = 0.5
-"""A shorter gap is a few lost or clipped samples, and the rhythm is read across it."""
 
 _UNREADABLE = -1
 _UNREADABLE_CONFIDENCE = 0.8  # a fixed figure: no labelled noise exists to calibrate it on
@@ -39,7 +37,7 @@ def decode(
     confidence = values[np.arange(len(course)), course]
     course = np.where(probabilities.readable, course, _UNREADABLE)
 
-    gaps = [gap for gap in ecg.gaps if gap.duration_s >= SHORTEST_GAP_S]
+    gaps = long_gaps(ecg)
     spans = [ecg.span, *series, *gaps, *(segment.span for segment in decided)]
     fixed_s = np.clip(np.ravel(spans), *ecg.span)
     firsts = _piece_starts(course, confidence)

@@ -34,3 +34,7 @@ class Probabilities:
 def seconds_in(ecg: Channel) -> int:
     """How many rows an ECG has."""
     return max(1, math.ceil(len(ecg.samples) / ecg.rate_hz - 1e-6))
+
+
+def middles_of(ecg: Channel) -> NDArray[np.float64]:
+    return ecg.start_s + 0.5 + np.arange(seconds_in(ecg), dtype=np.float64)

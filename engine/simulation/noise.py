@@ -48,6 +48,16 @@ def pass_band(
     return np.fft.irfft(np.fft.rfft(signal, size) * gain, size)[: len(signal)]
 
 
+def recoloured(rng: Generator, signal: Signal, rate_hz: float, strength: float) -> Signal:
+    """Through a random smooth filter that changes the waves' shape, but not their RMS."""
+    size = _fast_size(len(signal) + int(rate_hz))
+    knots_hz = np.array([0, 1, 2, 4, 8, 16, 32])
+    gains = np.exp(strength * (0.6 * rng.standard_normal(7) + 1.2j * rng.standard_normal(7)))
+    gain = np.interp(np.fft.rfftfreq(size, 1 / rate_hz), knots_hz, gains)
+    changed = np.fft.irfft(np.fft.rfft(signal, size) * gain, size)[: len(signal)]
+    return unit_rms(changed) * float(np.sqrt(np.mean(signal**2)))
+
+
 def unit_rms(signal: Signal) -> Signal:
     return signal / max(float(np.sqrt(np.mean(signal**2))), 1e-9)
 

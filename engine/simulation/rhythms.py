@@ -75,7 +75,7 @@ def organised(rng: Generator, count: int, rate_hz: float, heart: Heart) -> tuple
     times_s = np.cumsum(intervals) - rng.random() * intervals[0]
     ectopic = rng.random(beats) < heart.ectopic_share
     times_s -= ectopic * rng.uniform(0.1, 0.35) * intervals
-    inside = times_s < (count - 1) / rate_hz
+    inside = (times_s >= 0) & (times_s < (count - 1) / rate_hz)
     times_s, ectopic = times_s[inside], ectopic[inside]
 
     usual = _beat(rng, rate_hz, heart.qrs_s, interval_s, heart.p_waves)

@@ -1,0 +1,152 @@
+"""Figures from a tally, in per cent, with intervals by bootstrap over patients.
+
+UNCERTAIN is a miss wherever the rhythm is known, and counts as "no shock".
+"""
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.evaluation.tally import Tally
+from engine.labels import CLASSES
+from engine.rhythm.probabilities import VF, VT
+
+MERGED = ("AS", "PEA/PR", "VF", "VT")
+_TO_MERGED = np.array([0, 1, 1, 2, 3, 4])
+_CONFIDENCE_EDGES = (0.0, 0.6, 0.7, 0.8, 0.9, 0.97, 1.0)
+_RESAMPLES = 1000
+
+
+class Figure(msgspec.Struct, frozen=True):
+    """None where there is nothing to measure. With one patient there is no interval."""
+
+    value: float | None
+    interval_95: tuple[float, float] | None = None
+
+
+class Classes(msgspec.Struct, frozen=True):
+    names: tuple[str, ...]
+    confusion: list[list[int]]  # seconds; a row is the truth, the last column is UNCERTAIN
+    patients: list[int]
+    sensitivity: list[Figure]
+    mean_sensitivity: Figure  # over the rhythms that occur
+    right: Figure
+
+
+class ConfidenceBin(msgspec.Struct, frozen=True):
+    up_to: float
+    seconds: int
+    confidence: float
+    right: float
+
+
+class Scores(msgspec.Struct, frozen=True):
+    seconds: int
+    merged: Classes  # PEA and PR as one class
+    five: Classes
+    shock_sensitivity: Figure
+    shock_specificity: Figure
+    calibration: list[ConfidenceBin]  # with PEA and PR as one class
+    calibration_error: float
+    errors_in_doubtful_fifth: float | None  # the same
+    errors_in_doubtful_fifth_of_rows: float | None  # ranked by the rows' own five-class confidence
+
+
+def score(tally: Tally) -> Scores:
+    _, patient = np.unique(tally.group, return_inverse=True)
+    merged_allowed = np.column_stack(
+        [tally.allowed[:, _TO_MERGED[:-1] == index].any(axis=1) for index in range(len(MERGED))]
+    )
+    merged_suggested = _TO_MERGED[tally.suggested]
+    right = _right(merged_allowed, merged_suggested)
+    advised = np.isin(tally.suggested, (VF, VT))
+    may_shock, may_not = tally.allowed[:, VF:].any(axis=1), tally.allowed[:, :VF].any(axis=1)
+    bins = calibration(tally.merged_confidence, right)
+    return Scores(
+        len(tally),
+        _classes(MERGED, merged_allowed, merged_suggested, patient),
+        _classes(tuple(map(str, CLASSES)), tally.allowed, tally.suggested, patient),
+        _mean_share(patient, advised, [may_shock & ~may_not]),
+        _mean_share(patient, ~advised, [may_not & ~may_shock]),
+        bins,
+        round(sum(one.seconds * abs(one.confidence - one.right) for one in bins) / len(tally), 2),
+        errors_in_least_confident(tally.merged_confidence, right),
+        errors_in_least_confident(tally.confidence, right),
+    )
+
+
+def calibration(confidence: NDArray[np.float64], right: NDArray[np.bool_]) -> list[ConfidenceBin]:
+    which = np.digitize(confidence, _CONFIDENCE_EDGES[1:-1], right=True)
+    return [
+        ConfidenceBin(
+            up_to,
+            int(inside.sum()),
+            _per_cent(confidence[inside].mean()),
+            _per_cent(right[inside].mean()),
+        )
+        for index, up_to in enumerate(_CONFIDENCE_EDGES[1:])
+        if (inside := which == index).any()
+    ]
+
+
+def errors_in_least_confident(
+    confidence: NDArray[np.float64], right: NDArray[np.bool_], share: float = 0.2
+) -> float | None:
+    """Seconds of equal confidence share their errors evenly, so their order cannot help."""
+    if right.all():
+        return None
+    _, level = np.unique(confidence, return_inverse=True)
+    seconds, errors = (np.append(0, np.cumsum(np.bincount(level, w))) for w in (None, ~right))
+    return _per_cent(np.interp(share * len(right), seconds, errors) / errors[-1])
+
+
+def _right(allowed: NDArray[np.bool_], suggested: NDArray[np.intp]) -> NDArray[np.bool_]:
+    right: NDArray[np.bool_] = np.pad(allowed, ((0, 0), (0, 1)))[np.arange(len(allowed)), suggested]
+    return right
+
+
+def _classes(
+    names: tuple[str, ...],
+    allowed: NDArray[np.bool_],
+    suggested: NDArray[np.intp],
+    patient: NDArray[np.intp],
+) -> Classes:
+    """A second that may be either of two classes belongs to neither's row."""
+    right = _right(allowed, suggested)
+    rows = list((allowed & (allowed.sum(axis=1) == 1)[:, None]).T)
+    return Classes(
+        names,
+        [np.bincount(suggested[row], minlength=len(names) + 1).tolist() for row in rows],
+        [len(np.unique(patient[row])) for row in rows],
+        [_mean_share(patient, right, [row]) for row in rows],
+        _mean_share(patient, right, rows),
+        _mean_share(patient, right, [np.ones(len(right), dtype=bool)]),
+    )
+
+
+def _mean_share(
+    patient: NDArray[np.intp], hit: NDArray[np.bool_], subsets: list[NDArray[np.bool_]]
+) -> Figure:
+    """The share of hits in each subset that occurs, averaged over the subsets."""
+    subsets = [subset for subset in subsets if subset.any()]
+    if not subsets:
+        return Figure(None)
+    hits = np.column_stack([np.bincount(patient, hit & subset) for subset in subsets])
+    totals = np.column_stack([np.bincount(patient, subset) for subset in subsets])
+    value = _per_cent((hits.sum(axis=0) / totals.sum(axis=0)).mean())
+    present = totals.any(axis=1)
+    count = int(present.sum())
+    if count < 2:
+        return Figure(value)
+    draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
+    drawn_hits, drawn_totals = draws @ hits[present], draws @ totals[present]
+    # Without one of the rhythms, a resample would measure a different mean.
+    complete = drawn_totals.all(axis=1)
+    low, high = np.quantile(
+        (drawn_hits[complete] / drawn_totals[complete]).mean(axis=1), (0.025, 0.975)
+    )
+    return Figure(value, (_per_cent(low), _per_cent(high)))
+
+
+def _per_cent(share: float | np.floating) -> float:
+    return round(100 * float(share), 1)

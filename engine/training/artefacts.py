@@ -1,0 +1,152 @@
+"""Compressions for a training episode, with real and simulated artefact."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from engine.compressions import Compressions, detect_compressions
+from engine.evaluation.corpus import real_case
+from engine.evaluation.splits import PURE_ARTEFACT, Split
+from engine.recording import Channel
+from engine.simulation import cpr
+from engine.simulation.cpr import Compressor, Strokes
+from engine.simulation.noise import Signal, drift, log_uniform, recoloured, unit_rms
+from engine.spans import Span
+from engine.training.donors import RATE_HZ
+
+_POINTS = 96
+_AVERAGED = 21
+# Here the heart's own ECG lies under the artefact, so only an average over strokes is taken.
+_OVER_A_RHYTHM = (
+    ("zoll-x", Span(385, 1387), Compressor.HANDS),
+    ("zoll-x", Span(2206, 2693), Compressor.BAND),
+    ("lifepak15", Span(7560, 8364), Compressor.PISTON),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class RealStrokes:
+    """Real artefact, cut at each compression, so that it can be played at any pace."""
+
+    case: str
+    span: Span
+    compressor: Compressor
+    pure: bool  # recorded over asystole, with all that is not locked to the strokes
+    rows: NDArray[np.float64]  # (stroke, point)
+
+
+def real_strokes(data: Path) -> list[RealStrokes]:
+    """The training share of the real artefact under `data`, if there is any."""
+    wanted = [("zoll-x", PURE_ARTEFACT[Split.TRAIN], Compressor.HANDS), *_OVER_A_RHYTHM]
+    found = []
+    for case in dict.fromkeys(name for name, _, _ in wanted):
+        if (recording := real_case(data, case)) is None:
+            continue
+        compressions = detect_compressions(recording)
+        for name, span, compressor in wanted:
+            rows = _cut(recording.ecg, compressions, span) if name == case else []
+            if len(rows) < 2 * _AVERAGED:
+                continue
+            pure = span == PURE_ARTEFACT[Split.TRAIN]
+            if not pure:
+                totals = np.cumsum(rows, axis=0)
+                rows = (totals[_AVERAGED:] - totals[:-_AVERAGED]) / _AVERAGED
+            found.append(RealStrokes(case, span, compressor, pure, np.array(rows)))
+    return found
+
+
+def _cut(ecg: Channel, compressions: Compressions, span: Span) -> list[Signal]:
+    part, times_s = ecg.slice_of(*span), compressions.times_in(span)
+    periods_s = np.diff(times_s)
+    if not len(periods_s):
+        return []
+    regular = np.abs(periods_s / np.median(periods_s) - 1) < 0.3
+    grid_s = times_s[:-1, None] + periods_s[:, None] * np.arange(_POINTS) / _POINTS
+    rows = np.interp(grid_s[regular], ecg.times_s(part), ecg.samples[part])
+    return [row for row in rows if np.isfinite(row).all()]
+
+
+def resuscitation(
+    rng: Generator, real: Sequence[RealStrokes], count: int
+) -> tuple[list[Strokes], Signal]:
+    """The series of one episode, and their artefact in mV, sized without regard to the rhythm."""
+    compressor = list(Compressor)[rng.choice(3, p=[0.72, 0.15, 0.13])]
+    series = _series(rng, compressor, count / RATE_HZ)
+    swap = len(series) if rng.random() < 0.7 else int(rng.integers(len(series) + 1))
+    size_mv = 0.04 * 35 ** rng.beta(1.7, 1.7)
+    total = np.zeros(count)
+    for by_one_rescuer in (series[:swap], series[swap:]):
+        if by_one_rescuer:
+            artefact = _artefact(rng, real, by_one_rescuer, compressor, count)
+            total += size_mv * log_uniform(rng, 0.75, 1.33) * artefact
+    return series, total * np.exp(rng.uniform(0, 0.3) * drift(rng, count, 12 * RATE_HZ))
+
+
+def _series(rng: Generator, compressor: Compressor, length_s: float) -> list[Strokes]:
+    per_minute = {
+        Compressor.HANDS: float(np.clip(rng.normal(114, 14), 75, 165)),
+        Compressor.PISTON: rng.uniform(98, 112),
+        Compressor.BAND: rng.uniform(78, 82),
+    }[compressor]
+    usual = rng.choice([30, 70, 220, 600], p=[0.35, 0.25, 0.25, 0.15])
+    series = []
+    start_s = rng.uniform(-25, 12)
+    while start_s < length_s - 3:
+        strokes = 30 if usual == 30 else round(usual * log_uniform(rng, 0.2, 1.8))
+        pace = per_minute * (rng.uniform(0.96, 1.04) if compressor is Compressor.HANDS else 1)
+        strokes = min(strokes, int((length_s - start_s) * pace / 60) + 3)
+        one = cpr.strokes(rng, start_s, strokes, pace, compressor)
+        if one.span.end_s > 2:
+            series.append(one)
+        start_s = one.span.end_s + (
+            rng.uniform(1.6, 6) if rng.random() < 0.8 else rng.uniform(6, 25)
+        )
+    return series
+
+
+def _artefact(
+    rng: Generator,
+    real: Sequence[RealStrokes],
+    series: list[Strokes],
+    compressor: Compressor,
+    count: int,
+) -> Signal:
+    pure = [source for source in real if source.pure]
+    averaged = [source for source in real if not source.pure and source.compressor is compressor]
+    loose_share = log_uniform(rng, 0.015, 0.4)
+    choice = rng.random()
+    if choice < 0.2 and pure:
+        artefact = _played(rng, pure[0], series, count)
+    elif choice < 0.35 and pure:
+        share = rng.uniform(0.2, 0.7)
+        artefact = np.sqrt(share) * _played(rng, pure[0], series, count)
+        artefact += np.sqrt(1 - share) * cpr.artefact(rng, series, count, RATE_HZ, compressor, 0.03)
+    elif choice < 0.5 and averaged:
+        artefact = np.sqrt(1 - loose_share) * _played(rng, averaged[0], series, count)
+        artefact += np.sqrt(loose_share) * cpr.artefact(
+            rng, series, count, RATE_HZ, compressor, 0.7
+        )
+    else:
+        artefact = cpr.artefact(rng, series, count, RATE_HZ, compressor, loose_share)
+    return recoloured(rng, artefact, RATE_HZ, rng.uniform(0, 0.8))
+
+
+def _played(rng: Generator, source: RealStrokes, series: list[Strokes], count: int) -> Signal:
+    """The real strokes in their order, or backwards, following the simulated timing."""
+    tape = source.rows.ravel()[:: rng.choice([1, -1], p=[0.7, 0.3])]
+    tape = rng.choice([-1, 1]) * (tape - tape.mean())
+    played = np.zeros(count)
+    position = rng.uniform(0, len(source.rows))
+    for one in series:
+        part, done = one.sampled(count, RATE_HZ)
+        if len(done) < 4:
+            continue
+        points = (position + done) * _POINTS % (len(tape) - 1)
+        fade = np.minimum(done, len(one.depths_mm) - done).clip(max=0.2) * 5
+        played[part] = unit_rms(np.interp(points, np.arange(len(tape)), tape)) * fade
+        position += len(one.depths_mm)
+    return played

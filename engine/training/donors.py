@@ -1,0 +1,179 @@
+"""Real ECG cut up for training: other rates, sizes and lead axes than its patient had."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from engine.compressions.traces import band, bridged, shaped
+from engine.evaluation.corpus import LabelledRecord
+from engine.labels import Rhythm
+from engine.simulation.noise import Signal, log_uniform
+
+RATE_HZ = 128.0
+"""Of every training signal before it reaches the network's own front end."""
+
+Labels = NDArray[np.uint8]
+"""For each sample, a bit for each of the network's classes that would be right; 0 is unknown."""
+
+BITS = {Rhythm.AS: 1, Rhythm.PEA: 2, Rhythm.PR: 2, Rhythm.VF: 4, Rhythm.VT: 8}
+
+
+class Kind(IntEnum):
+    ASYSTOLE = 0
+    PERFUSING = 1
+    ARRESTED = 2  # organised, in or after an arrest
+    VF = 3
+    VT = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Donor:
+    """One record's stretches of one kind."""
+
+    leads: NDArray[np.float32]  # (lead, sample) for the whole record
+    labels: Labels
+    rate_hz: float
+    parts: NDArray[np.intp]  # (stretch, first and stop)
+    dominant_hz: float
+
+    @property
+    def seconds(self) -> float:
+        return float(np.diff(self.parts).sum() / self.rate_hz)
+
+
+class Donors:
+    def __init__(self, records: Iterable[LabelledRecord]) -> None:
+        self._donors: dict[Kind, list[Donor]] = {kind: [] for kind in Kind}
+        for record in records:
+            for kind, donor in _donors_in(record).items():
+                self._donors[kind].append(donor)
+        # A patient with ten minutes of VT teaches little more than one with two.
+        self._weights = {
+            kind: np.array([min(donor.seconds, 400) ** 0.6 for donor in donors])
+            for kind, donors in self._donors.items()
+        }
+
+    def has(self, kind: Kind) -> bool:
+        return bool(self._donors[kind])
+
+    def signal(
+        self, rng: Generator, kind: Kind, count: int, speed: float | None = None
+    ) -> tuple[Signal, Labels]:
+        """One patient's stretches, joined end to end, at about 1 mV from peak to peak.
+
+        Asystole keeps its size. Another patient takes over once the first would repeat too often.
+        """
+        fade = np.linspace(0, 1, round(0.2 * RATE_HZ))
+        signal, labels = np.zeros(count + len(fade)), np.zeros(count + len(fade), dtype=np.uint8)
+        with_surroundings = kind >= Kind.VF and rng.random() < 0.25
+        filled, left_s = 0, 0.0
+        while filled < count:
+            if left_s <= 0:
+                weights = self._weights[kind]
+                donor = self._donors[kind][rng.choice(len(weights), p=weights / weights.sum())]
+                left_s, pace = 3 * donor.seconds, speed or _speed(rng, kind, donor.dominant_hz)
+                axis = rng.uniform(-1.6, 1.6) if kind and rng.random() < 0.6 else 0.0
+                sign = rng.choice([-1, 1])
+            room = len(signal) - filled
+            piece, piece_labels = _piece(rng, donor, kind, room, pace, axis, with_surroundings)
+            piece[: len(fade)] *= fade
+            piece[-len(fade) :] *= fade[::-1]
+            signal[filled : filled + len(piece)] += sign * piece
+            labels[filled : filled + len(piece)] = piece_labels
+            filled += len(piece) - len(fade)
+            left_s -= len(piece) / RATE_HZ
+        return signal[:count], labels[:count]
+
+
+def peak_to_peak(signal: Signal, window_s: float = 3.0) -> float:
+    """The usual size of the waves, whatever a few jolts do."""
+    width = min(round(window_s * RATE_HZ), len(signal))
+    sizes = np.sort(np.ptp(signal[: len(signal) // width * width].reshape(-1, width), axis=1))
+    return max(float(sizes[int(0.6 * len(sizes))]), 1e-3)
+
+
+def _piece(
+    rng: Generator,
+    donor: Donor,
+    kind: Kind,
+    room: int,
+    pace: float,
+    axis: float,
+    with_surroundings: bool,
+) -> tuple[Signal, Labels]:
+    lengths = np.diff(donor.parts)[:, 0]
+    first, stop = donor.parts[rng.choice(len(lengths), p=lengths / lengths.sum())].tolist()
+    if with_surroundings:  # real onsets, and VT that degenerates
+        reach = round(12 * donor.rate_hz)
+        first, stop = max(first - reach, 0), min(stop + reach, len(donor.labels))
+    step = pace * rng.uniform(0.97, 1.03) * donor.rate_hz / RATE_HZ
+    available = int((stop - first - 1) / step)
+    count = min(available, max(room, round(4 * RATE_HZ)))
+    positions = first + step * (rng.integers(available - count + 1) + np.arange(count))
+    if kind in (Kind.ASYSTOLE, Kind.VF) and not with_surroundings and rng.random() < 0.3:
+        positions = positions[::-1]
+    left = positions.astype(np.intp).clip(max=len(donor.labels) - 2)
+    leads = donor.leads[:, left] * (1 - (positions - left))
+    leads += donor.leads[:, left + 1] * (positions - left)
+    piece = leads[0]
+    if kind is not Kind.ASYSTOLE:
+        size = peak_to_peak(piece, 5.0 if kind is Kind.ARRESTED else 3.0)
+        if axis and len(leads) > 1 and 0.5 < peak_to_peak(leads[1]) / size < 3:
+            turned = np.cos(axis) * leads[0] + np.sin(axis) * leads[1]
+            if (turned_size := peak_to_peak(turned)) > 0.5 * size:
+                piece, size = turned, turned_size
+        piece = piece / max(size, 0.1)
+    return piece[:room], donor.labels[left][:room]
+
+
+def _speed(rng: Generator, kind: Kind, dominant_hz: float) -> float:
+    """A change of rate that leaves the label true."""
+    if kind is Kind.VT:
+        slowest, fastest = min(2.4 / dominant_hz, 0.95), max(4.1 / dominant_hz, 1.03)
+        return log_uniform(rng, max(slowest, 0.7), min(fastest, 1.8))
+    if kind is Kind.VF:
+        fastest = 2.0 if rng.random() < 0.25 else 1.3
+        return log_uniform(rng, float(np.clip(2.8 / dominant_hz, 0.65, 1.0)), fastest)
+    return log_uniform(rng, 0.75, 1.25)
+
+
+def _kind_of(rhythms: frozenset[Rhythm]) -> Kind:
+    if Rhythm.PEA in rhythms:
+        return Kind.ARRESTED
+    if Rhythm.VF in rhythms:
+        return Kind.VF
+    return {Rhythm.AS: Kind.ASYSTOLE, Rhythm.PR: Kind.PERFUSING, Rhythm.VT: Kind.VT}[min(rhythms)]
+
+
+def _donors_in(record: LabelledRecord) -> dict[Kind, Donor]:
+    ecg = record.leads[0]
+    response = band(0.45, 45.0, order=3)
+    leads = np.array(
+        [
+            shaped(bridged(lead.samples, np.isfinite(lead.samples)), response, ecg.rate_hz)
+            for lead in record.leads[:2]
+        ],
+        dtype=np.float32,
+    )
+    labels = np.zeros(len(ecg.samples), dtype=np.uint8)
+    parts: dict[Kind, list[tuple[int, int]]] = {}
+    for stretch in record.stretches:
+        part = ecg.slice_of(*stretch.span)
+        labels[part] = sum({BITS[rhythm] for rhythm in stretch.rhythms})
+        if part.stop - part.start >= 3 * ecg.rate_hz:
+            parts.setdefault(_kind_of(stretch.rhythms), []).append((part.start, part.stop))
+    return {
+        kind: Donor(leads, labels, ecg.rate_hz, np.array(of), _dominant(leads[0], of, ecg.rate_hz))
+        for kind, of in parts.items()
+    }
+
+
+def _dominant(lead: NDArray[np.float32], parts: list[tuple[int, int]], rate_hz: float) -> float:
+    width = round(3 * rate_hz)
+    joined = np.concatenate([lead[first:stop] for first, stop in parts])
+    spectra = np.abs(np.fft.rfft(joined[: len(joined) // width * width].reshape(-1, width)))
+    return float(np.median(spectra[:, 4:30].argmax(axis=1) + 4) / 3)

@@ -1,0 +1,90 @@
+"""The default annotator's network: convolutions read each second, an LSTM the minutes around."""
+
+import torch
+from torch import Tensor, nn
+
+from engine.rhythm.inputs import ECHOES, WAVES
+
+OUTPUTS = 6  # four rhythms (asystole, organised, VF, VT), a pulse, heavy noise
+_WIDTH = 128
+_MEMORY = 64
+_EMBEDDING = 32
+
+
+class _Convolution(nn.Module):
+    """Along time, done as a channels-last 2-D convolution: a quarter faster on a CPU.
+
+    The weight is kept as a matrix, which is what the Muon optimiser works on.
+    """
+
+    def __init__(self, inputs: int, outputs: int, size: int, stride: int = 1, gap: int = 1) -> None:
+        super().__init__()
+        self.weight = nn.Parameter(torch.randn(outputs, size * inputs) / (size * inputs) ** 0.5)
+        self.norm = nn.BatchNorm2d(outputs, momentum=0.03)
+        self.shape = (outputs, 1, size, inputs)
+        self.stride, self.gap = stride, gap
+        self.residual = inputs == outputs and stride == 1
+
+    def forward(self, x: Tensor) -> Tensor:
+        kernel = self.weight.view(self.shape).permute(0, 3, 1, 2)
+        padding = (0, self.gap * (self.shape[2] - 1) // 2)
+        y = nn.functional.conv2d(x, kernel, None, (1, self.stride), padding, (1, self.gap))
+        y = torch.relu_(self.norm(y))
+        return x + y if self.residual else y
+
+
+class Network(nn.Module):
+    """Takes any number of seconds. Gives logits with context, logits without, and an embedding."""
+
+    projection: Tensor
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.waves = nn.Sequential(  # from 64 Hz down to 4 Hz
+            _Convolution(WAVES, 32, 8, stride=2),
+            _Convolution(32, 48, 6, stride=2),
+            _Convolution(48, 48, 5),
+            _Convolution(48, 64, 4, stride=2),
+            _Convolution(64, 64, 3),
+            _Convolution(64, 64, 3, gap=2),
+            _Convolution(64, 96, 4, stride=2),
+            _Convolution(96, 96, 3),
+            _Convolution(96, 96, 3, gap=3),
+        )
+        self.echoes = _Convolution(ECHOES, 32, 1)
+        self.seconds = nn.Sequential(
+            _Convolution(2 * 96 + 32, _WIDTH, 1),
+            _Convolution(_WIDTH, _WIDTH, 3),
+            _Convolution(_WIDTH, _WIDTH, 3, gap=2),
+        )
+        self.dropout = nn.Dropout(0.1)
+        self.context = nn.LSTM(_WIDTH, _MEMORY, batch_first=True, bidirectional=True)
+        self.joined = nn.Linear(_WIDTH + 2 * _MEMORY, 96)
+        self.head = nn.Linear(96, OUTPUTS)
+        self.local_head = nn.Linear(_WIDTH, OUTPUTS)
+        self.centred = nn.BatchNorm2d(_WIDTH, affine=False, momentum=0.03)
+        # Not learned: a trained embedding would keep the class and forget the look.
+        self.register_buffer("projection", torch.randn(_WIDTH, _EMBEDDING))
+        with torch.no_grad():  # start by remembering for up to two minutes
+            for name, bias in self.context.named_parameters():
+                if name.startswith("bias_ih"):
+                    memory = torch.empty(_MEMORY).uniform_(0, 4.8)
+                    bias[:_MEMORY], bias[_MEMORY : 2 * _MEMORY] = -memory, memory
+
+    def forward(self, waves: Tensor, echoes: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        quarters = self.waves(_as_image(waves))
+        pooled = [
+            nn.functional.avg_pool2d(quarters, (1, 4)),
+            nn.functional.max_pool2d(quarters, (1, 4)),
+            self.echoes(_as_image(echoes)),
+        ]
+        seconds = self.centred(self.seconds(torch.cat(pooled, dim=1)))
+        local = self.dropout(seconds.permute(0, 2, 3, 1).flatten(1, 2))
+        around, _ = self.context(local)
+        logits = self.head(torch.relu(self.joined(torch.cat([local, around], dim=2))))
+        return logits, self.local_head(local), local @ self.projection
+
+
+def _as_image(rows: Tensor) -> Tensor:
+    """From (batch, time, channel) to (batch, channel, 1, time), without moving the memory."""
+    return rows.unsqueeze(1).permute(0, 3, 1, 2)

@@ -1,0 +1,78 @@
+"""Writes a model folder, and reads its weights back for further training. Nothing is pickled."""
+
+import io
+import warnings
+import zipfile
+from pathlib import Path
+
+import msgspec
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from engine.errors import FileError
+from engine.files import replacing, write_atomically
+from engine.rhythm.inputs import ECHOES, RATE_HZ, WAVES
+from engine.rhythm.model import DESCRIPTION_FILE, NETWORK_FILE, Description
+from engine.training.network import Network
+
+WEIGHTS_FILE = "weights.npz"
+
+
+class _Exported(nn.Module):
+    def __init__(self, network: Network) -> None:
+        super().__init__()
+        self.network = network
+
+    def forward(self, waves: Tensor, echoes: Tensor) -> tuple[Tensor, Tensor]:
+        logits, _, embedding = self.network(waves, echoes)
+        return logits, embedding
+
+
+def save_model(folder: Path, network: Network, description: Description) -> None:
+    write_atomically(folder / NETWORK_FILE, _as_onnx(network))
+    with replacing(folder / WEIGHTS_FILE) as stream:
+        weights = {name: value.numpy() for name, value in network.state_dict().items()}
+        np.savez_compressed(stream, **weights)
+    describe_model(folder, description)
+
+
+def describe_model(folder: Path, description: Description) -> None:
+    content = msgspec.json.format(msgspec.json.encode(description))
+    write_atomically(folder / DESCRIPTION_FILE, content + b"\n")
+
+
+def load_network(folder: Path) -> Network:
+    network = Network()
+    try:
+        with np.load(folder / WEIGHTS_FILE, allow_pickle=False) as weights:
+            network.load_state_dict({name: torch.from_numpy(weights[name]) for name in weights})
+    except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile) as error:
+        cause = "is missing, damaged, or not the weights of the default annotator"
+        raise FileError(folder / WEIGHTS_FILE, cause) from error
+    return network.eval()
+
+
+def _as_onnx(network: Network) -> bytes:
+    seconds = 8
+    example = (torch.zeros(2, seconds * RATE_HZ, WAVES), torch.zeros(2, seconds, ECHOES))
+    by_second = {1: "seconds"}
+    stream = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # that this exporter is the older one
+        torch.onnx.export(
+            _Exported(network).eval(),
+            example,
+            stream,  # type: ignore[arg-type]
+            input_names=["waves", "echoes"],
+            output_names=["logits", "embedding"],
+            dynamic_axes={
+                "waves": {1: "samples"},
+                "echoes": by_second,
+                "logits": by_second,
+                "embedding": by_second,
+            },
+            opset_version=17,
+            dynamo=False,  # the newer exporter freezes a recurrent layer's length
+        )
+    return stream.getvalue()
