@@ -21,30 +21,38 @@ from engine.analysis import DEFAULT_SETTINGS, Analysis, AnalysisSettings, analys
 from engine.errors import FileError, os_cause
 from engine.files import replacing, write_atomically
 from engine.folders import cache_folder
-from engine.formats import ReadOptions, read_recording, recording_name, source_files
+from engine.formats import (
+    NO_OPTIONS,
+    ReadOptions,
+    read_recording,
+    recording_name,
+    remembered_answers,
+    rests_on_remembered_answers,
+    source_files,
+)
 from engine.labels import doubt
 from engine.progress import Progress, no_progress, part_of
 from engine.rhythm import model_version
 
 SIZE_LIMIT_BYTES = 4 * 2**30
-_AS_FOUND = ReadOptions()
 
 
 def analyse_file(
     path: Path,
-    options: ReadOptions = _AS_FOUND,
+    options: ReadOptions = NO_OPTIONS,
     settings: AnalysisSettings = DEFAULT_SETTINGS,
     progress: Progress = no_progress,
 ) -> Analysis:
     """Reads and analyses a recording, or fetches the result of having done so."""
     progress(0.0, "Reading the recording")
-    entry = _entry_for(path, options, settings)
-    analysis = _load(entry) if entry else None
+    entries = _entries_for(path, options, settings)
+    analysis = next(filter(None, map(_load, entries)), None)
     if analysis is None:
         recording = read_recording(path, options, part_of(progress, 0.0, 0.5))
         analysis = analyse(recording, settings, part_of(progress, 0.5, 1.0))
         # A file that was still being copied must not leave its half under the whole one's name.
-        if entry and entry == _entry_for(path, options, settings):
+        if entries and entries == _entries_for(path, options, settings):
+            entry = entries[rests_on_remembered_answers(recording)]
             with contextlib.suppress(FileError):  # a full disk only slows the next opening
                 _store(entry, analysis)
                 _evict(keep=entry)
@@ -64,7 +72,7 @@ def known_doubts(paths: Iterable[Path], settings: AnalysisSettings) -> dict[Path
 
 
 def cache_size_bytes() -> int:
-    return sum(status.st_size for _, status in _entries())
+    return sum(status.st_size for _, status in _stored())
 
 
 def clear_cache() -> None:
@@ -96,8 +104,11 @@ def _choices(settings: AnalysisSettings, *others: object) -> bytes:
     return msgspec.json.encode(choices, enc_hook=ascii, order="deterministic")
 
 
-def _entry_for(path: Path, options: ReadOptions, settings: AnalysisSettings) -> Path | None:
-    """None where the files cannot be read; the reader then says why."""
+def _entries_for(path: Path, options: ReadOptions, settings: AnalysisSettings) -> list[Path]:
+    """The entry if the file speaks for itself, and the entry if it needs the user's answers.
+
+    Neither where the files cannot be read; the reader then says why.
+    """
     digest = hashlib.sha256(_choices(settings, options, os.fsencode(recording_name(path))))
     try:
         files = sorted(source_files(path))
@@ -106,8 +117,10 @@ def _entry_for(path: Path, options: ReadOptions, settings: AnalysisSettings) -> 
                 digest.update(os.fsencode(file.name))
                 digest.update(hashlib.file_digest(stream, "sha256").digest())
     except (OSError, FileError):
-        return None
-    return _folder() / f"{digest.hexdigest()}.npz" if files else None
+        return []
+    answered = digest.copy()
+    answered.update(msgspec.json.encode(remembered_answers(), order="deterministic"))
+    return [_folder() / f"{key.hexdigest()}.npz" for key in (digest, answered) if files]
 
 
 @functools.cache
@@ -148,7 +161,7 @@ def _load(entry: Path) -> Analysis | None:
     return analysis
 
 
-def _entries() -> list[tuple[Path, os.stat_result]]:
+def _stored() -> list[tuple[Path, os.stat_result]]:
     """The most recently used first, with any draft that a killed process left."""
     found = []
     for entry in _folder().glob("*"):
@@ -159,7 +172,7 @@ def _entries() -> list[tuple[Path, os.stat_result]]:
 
 def _evict(keep: Path) -> None:
     total = 0
-    for entry, status in _entries():
+    for entry, status in _stored():
         total += status.st_size
         if total > SIZE_LIMIT_BYTES and entry != keep:
             with contextlib.suppress(OSError):

@@ -1,0 +1,63 @@
+"""A 100 s case with labels fixed by the test, so that no expectation depends on a model."""
+
+import numpy as np
+
+from engine.analysis import Analysis, AnalysisSettings, Provenance, Setup
+from engine.compressions import Compressions, Series, Source
+from engine.labels import CLASSES, Origin, Rhythm, Segment
+from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.review.timeline import series_of
+from engine.rhythm import Probabilities
+
+AS, PEA, PR, VF, VT, UNCERTAIN = Rhythm
+AUTO, ACCEPTED, REVIEWER = Origin
+
+SUGGESTIONS = (
+    Segment(10.0, 30.0, VF, True, 0.9),
+    Segment(30.0, 40.0, VF, False, 0.99),
+    Segment(40.0, 70.0, AS, True, 0.6),
+    Segment(70.0, 80.0, PEA, True, 0.85),
+    Segment(80.0, 110.0, PR, False, 0.95),
+)
+
+
+def make_analysis(
+    suggestions=SUGGESTIONS,
+    *,
+    name="case",
+    seed=0,
+    shocks_s=(39.0,),
+    setup=None,
+    model="one",
+    looks=None,
+    pulse=1.0,
+):
+    """`looks` gives each segment a number: segments with the same one look alike."""
+    start_s, seconds = suggestions[0].start_s, round(suggestions[-1].end_s - suggestions[0].start_s)
+    samples = np.random.default_rng(seed).normal(0, 0.2, seconds * 50)
+    ecg = Channel("Pads", Role.ECG, "mV", 50.0, start_s, samples)
+    shocks = tuple(Event(time_s, EventKind.SHOCK, value=200.0) for time_s in shocks_s)
+    values = np.zeros((seconds, 5), np.float32)
+    embedding = np.zeros((seconds, 16), np.float16)
+    for index, segment in enumerate(suggestions):
+        rows = slice(round(segment.start_s - start_s), round(segment.end_s - start_s))
+        values[rows] = (1 - segment.confidence) / 4
+        if segment.rhythm in CLASSES:
+            values[rows, CLASSES.index(segment.rhythm)] = segment.confidence
+        embedding[rows, (looks[index] if looks else index) % 16] = 1
+    setup = (setup or Setup()).completed()
+    return Analysis(
+        Recording(name, "test", (ecg,), shocks),
+        Compressions(series=tuple(Series(*s, Source.DEPTH) for s in series_of(suggestions))),
+        ecg,
+        Probabilities(
+            start_s, values, np.ones(seconds, bool), embedding, np.full(seconds, pulse, np.float32)
+        ),
+        suggestions,
+        AnalysisSettings(setup=setup),
+        Provenance("default", model, setup, "test"),
+    )
+
+
+def rows(timeline):
+    return [(s.start_s, s.end_s, s.label, s.origin) for s in timeline]
