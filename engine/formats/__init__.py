@@ -5,7 +5,7 @@ from engine.formats.catalogue import FILE_PATTERNS, FORMATS, Format
 from engine.formats.finding import find_recordings, recording_name, source_files
 from engine.formats.options import NO_OPTIONS, ReadOptions
 from engine.formats.problems import Question, UnclearInput
-from engine.formats.reader import read_recording
+from engine.formats.reader import read_recording, rests_on_remembered_answers
 
 __all__ = [
     "FILE_PATTERNS",
@@ -21,5 +21,6 @@ __all__ = [
     "recording_name",
     "remember_answers",
     "remembered_answers",
+    "rests_on_remembered_answers",
     "source_files",
 ]

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime
 
@@ -12,7 +13,7 @@ _BLANKS = frozenset(
 _PLAIN = str.maketrans({"−": "-", "–": "-", **dict.fromkeys(" \xa0\u202f\u2009'’\"=")})
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 _CLOCK = re.compile(
-    r"(?:(?P<date>\d{1,4}[-./]\d{1,2}[-./]\d{1,4})[T ,]+|(?P<days>\d{1,3}) days?,? )?"
+    r"(?:(?P<date>(?:\w{1,9}[-./, ]{1,2}){2}\d{1,4})[T ,]+|(?P<days>\d{1,3}) days?,? )?"
     r"(?:(?P<h>\d{1,3}):)?(?P<m>\d{1,4}):(?P<s>\d{1,2}(?:[.,]\d+)?)"
     r" ?(?P<half>[ap]m)? ?(?:Z|UTC|(?P<zone>[+-]\d\d):?(?P<zone_m>\d\d)?)?",
     re.I | re.A,
@@ -42,7 +43,7 @@ def to_number(cell: str, decimal: str) -> float | None:
     """NaN for a cell that is marked as missing, None for one that is no number."""
     if is_blank(cell):
         return float("nan")
-    text = cell.strip()
+    text = unicodedata.normalize("NFKC", cell).strip()
     if re.search(r"\d \d{1,2}(?!\d)|[.,]\d+ +[-\d]|_", text):  # two numbers, not one in groups
         return None
     text = text.translate(_PLAIN)
@@ -97,7 +98,7 @@ class ClockReader:
         """Only where the order is certain. For 01/02/2024 the time of day alone has to do."""
         if text not in self._days:
             self._days[text] = None
-            for pattern in ("%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y"):
+            for pattern in ("%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d-%b-%Y", "%d %b %Y"):
                 with contextlib.suppress(ValueError):
                     self._days[text] = datetime.strptime(text, pattern).date()
         return self._days[text]

@@ -1,14 +1,15 @@
 """From named columns of numbers, as text and MATLAB files hold them, to channels on a clock."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.formats.grid import Numbers, Piece, TimeColumn, joined, time_column
 from engine.formats.names import is_counter, is_time, role_of
 from engine.formats.options import ReadOptions
-from engine.formats.problems import Column, Doubt, Question, Unreadable, quoted
+from engine.formats.preview import Column
+from engine.formats.problems import Doubt, Question, Unreadable, quoted
 from engine.formats.settle import MIN_ECG_RATE_HZ
 from engine.formats.units import SECONDS, known_unit
 from engine.recording import Channel, Role
@@ -30,14 +31,16 @@ def timed_channels(
     clocks: Collection[str] = (),
 ) -> Timed:
     """Each signal takes the time column to its left, or else the first, or else the rate."""
-    columns = [column for column in columns if np.isfinite(column.values).any()]
+    empty = [column for column in columns if not np.isfinite(column.values).any()]
+    columns = [column for column in columns if column not in empty]
     times = [c for c in columns if c.name in clocks or is_time(c.name)]
     if not times and len(columns) > 1 and _looks_like_time(columns[0]):
         times = [columns[0]]
     signals = [c for c in columns if c not in times and not _numbers_the_rows(c)]
     if not signals:
         raise Unreadable("has no ECG: it holds no column of samples")
-    timing = _Timing(columns, options)
+    roles = {signal: role_of(signal.name) or Role.OTHER for signal in signals}
+    timing = _Timing([replace(c, role=roles.get(c)) for c in columns], options)
     channels = []
     for signal in sorted(signals, key=lambda s: all(len(t.values) != len(s.values) for t in times)):
         fitting = [time for time in times if len(time.values) == len(signal.values)]
@@ -48,6 +51,8 @@ def timed_channels(
         own = next(iter(to_left[-1:] + fitting), None)
         if channel := timing.channel(signal, own, stated_rates_hz.get(signal) or options.rate_hz):
             channels.append(channel)
+    missed = [column for column in empty if role_of(column.name) not in (None, Role.OTHER)]
+    timing.warnings += [f"{quoted(column.name)} holds no samples." for column in missed]
     return Timed(tuple(channels), tuple(timing.warnings))
 
 
@@ -83,7 +88,7 @@ class _Timing:
         self.warnings: list[str] = []
         self._seconds: dict[Column, Numbers] = {}
         self._grids: dict[Column, TimeColumn] = {}
-        roles = [role_of(column.name) for column in columns if not is_time(column.name)]
+        roles = [role_of(column.name) for column in columns if column.role]
         self._may_hold_ecg = Role.ECG in roles or None in roles
 
     def channel(self, signal: Column, time: Column | None, rate_hz: float | None) -> Channel | None:

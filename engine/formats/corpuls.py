@@ -67,8 +67,6 @@ def _without_padding(channel: Channel) -> Channel | None:
 def _scaled(channel: Channel, options: ReadOptions, warnings: list[str]) -> Channel:
     if channel.name == "CO2":
         return replace(channel, unit="mmHg", samples=channel.samples / np.float32(10))
-    if channel.name.startswith("CCPR"):
-        return replace(channel, role=Role.OTHER)
     if channel.name != _ECG:
         return channel
     if options.ecg_unit:

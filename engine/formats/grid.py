@@ -102,6 +102,8 @@ def _usable_rows(times_s: Times) -> tuple[NDArray[np.intp] | slice, list[str]]:
     if np.isfinite(times_s).all() and (np.diff(times_s) > 0).all():
         return slice(None), []
     rows = np.flatnonzero(np.isfinite(times_s))
+    timeless = len(times_s) - len(rows)
+    warnings = [f"Rows without a time were left out: {timeless}."] if timeless else []
     if len(rows) and times_s[rows[0]] > times_s[rows[-1]] and (np.diff(times_s[rows]) <= 0).all():
         rows = rows[::-1]
     steps = np.diff(times_s[rows])
@@ -111,9 +113,9 @@ def _usable_rows(times_s: Times) -> tuple[NDArray[np.intp] | slice, list[str]]:
         raise Unreadable(f"has a time that runs backwards, from {before:.10g} to {after:.10g} s")
     repeats = int((steps == 0).sum())
     if 0 < repeats <= 0.02 * len(steps):  # with more, the clock is just coarser than the rate
-        kept = rows[np.append(True, steps > 0)]
-        return kept, [f"Rows that repeat the time of the row before were left out: {repeats}."]
-    return rows, []
+        rows = rows[np.append(True, steps > 0)]
+        warnings.append(f"Rows that repeat the time of the row before were left out: {repeats}.")
+    return rows, warnings
 
 
 def _rate_of(times_s: Times) -> float:

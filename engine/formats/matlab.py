@@ -13,7 +13,8 @@ from engine.formats.columns import timed_channels
 from engine.formats.matlab_variables import Value, read_variables
 from engine.formats.names import RATE_NAME, is_time, role_of, split_heading, words_of
 from engine.formats.options import ReadOptions
-from engine.formats.problems import Column, Unreadable
+from engine.formats.preview import Column
+from engine.formats.problems import Unreadable
 from engine.progress import Progress
 from engine.recording import Event, EventKind, Recording
 

@@ -19,7 +19,7 @@ _ROLES = {
     for role, words in {
         Role.OTHER: (
             r"status|state|flags?|quality|labels?|rhythm|annotations?|markers?|events?|rate"
-            r"|frequency|hr|rr|resp\w*|eeg|emg|eog|temp|temperatur\w*|force|velocity|nibp"
+            r"|frequency|hr|rr|resp\w*|eeg|emg|eog|temp|temperatur\w*|force|load|velocity|nibp|ccpr"
         ),
         Role.IMPEDANCE: r"\w*imped[ae]n\w+|imp|tti|ti|icg|^z$",
         Role.ACCELERATION: r"acc|ac+el\w*|\w*beschleunigung",
@@ -81,7 +81,7 @@ def lead_rank(name: str) -> int:
 
 def split_heading(heading: str) -> tuple[str, str]:
     """The name and the unit in `ECG (mV)`, `ecg_mv`, `Time / s` or `CO2 mmHg, Waveform`."""
-    heading = heading.strip()[:200]
+    heading = heading.strip()[:200].replace("\uff08", "(").replace("\uff09", ")")
     if (bracketed := _BRACKETED.fullmatch(heading)) and known_unit(bracketed[2]):
         return bracketed[1], bracketed[2].strip()
     spaced = re.sub(r"(?i)m_s_?2$", "m/s2", heading)

@@ -1,20 +1,14 @@
 """The two ways in which reading stops: the file is bad, or it leaves a question open."""
 
 import contextlib
-import hashlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from pathlib import Path
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from engine.errors import Cancelled, FileError, ResusError, os_cause
 from engine.formats.options import DEPTH_UNITS, ECG_UNITS, TIME_UNITS, ReadOptions
-
-PREVIEW_SAMPLES = 2500
+from engine.formats.preview import Column, layout_key, preview_of
+from engine.recording import Channel
 
 
 class Unreadable(ResusError):
@@ -40,33 +34,13 @@ _REMEDIES = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Column:
-    """Numbers as the file has them, under the name and the unit that it states."""
-
-    name: str
-    unit: str
-    values: NDArray[np.floating[Any]]
-
-
 class Doubt(Exception):
     """Raised by a reader. `read_recording` answers it from memory or hands it to the user."""
 
-    def __init__(self, question: Question, doubt: str, columns: Sequence[Column]) -> None:
+    def __init__(self, question: Question, doubt: str, columns: Iterable[Column | Channel]) -> None:
         super().__init__(doubt)
         self.question = question
-        self.preview = tuple(_opening(column) for column in columns)
-
-    @property
-    def layout(self) -> str:
-        """The same for all files with these channel names and units."""
-        headings = [(column.name.casefold(), column.unit.casefold()) for column in self.preview]
-        return hashlib.sha256(ascii(headings).encode()).hexdigest()[:16]
-
-
-def _opening(column: Column) -> Column:
-    first = int(np.argmax(np.isfinite(column.values))) if len(column.values) else 0
-    return Column(column.name, column.unit, column.values[first : first + PREVIEW_SAMPLES].copy())
+        self.preview = preview_of(columns)
 
 
 class UnclearInput(FileError):
@@ -78,15 +52,14 @@ class UnclearInput(FileError):
         doubt: str,
         question: Question,
         preview: tuple[Column, ...],
-        layout: str,
         options: ReadOptions,
     ) -> None:
         super().__init__(path, f"{doubt}; {_REMEDIES[question]}")
-        self.args = (path, doubt, question, preview, layout, options)  # so that it pickles
+        self.args = (path, doubt, question, preview, options)  # so that it pickles
         self.doubt = doubt
         self.question = question
         self.preview = preview
-        self.layout = layout
+        self.layout = layout_key(preview)
         self.options = options  # those under which the question came up
 
 

@@ -11,6 +11,7 @@ from engine.formats.answers import remembered_answers
 from engine.formats.catalogue import FORMATS, format_of
 from engine.formats.finding import cases_in, main_file, recording_name
 from engine.formats.options import NO_OPTIONS, ReadOptions
+from engine.formats.preview import layout_key
 from engine.formats.problems import Doubt, UnclearInput, Unreadable, blaming
 from engine.formats.settle import settle
 from engine.formats.streams import read_head, unpacked_name
@@ -18,6 +19,7 @@ from engine.formats.text import decode
 from engine.progress import Progress, no_progress, part_of
 from engine.recording import Recording
 
+_RECALLED = "Read with the answers remembered for this layout"
 _SPREADSHEETS = (".xlsx", ".xls", ".ods")
 
 
@@ -37,15 +39,20 @@ def read_recording(
                 recording = _read(path, options, progress, nesting=0)
             break
         except Doubt as doubt:
-            answers = remembered_answers().get(doubt.layout, NO_OPTIONS)
+            answers = remembered_answers().get(layout_key(doubt.preview), NO_OPTIONS)
             if options.filled_from(answers) == options:
                 raise UnclearInput(
-                    path, str(doubt), doubt.question, doubt.preview, doubt.layout, options
+                    path, str(doubt), doubt.question, doubt.preview, options
                 ) from None
             options = options.filled_from(answers)
-            recalled = [f"Read with the answers remembered for this layout: {answers.describe()}."]
+            recalled = [f"{_RECALLED}: {answers.describe()}."]
     progress(1.0, "Reading")
     return replace(recording, name=recording_name(path), warnings=(*recalled, *recording.warnings))
+
+
+def rests_on_remembered_answers(recording: Recording) -> bool:
+    """If so, the same file and options read otherwise once those answers change."""
+    return any(warning.startswith(_RECALLED) for warning in recording.warnings)
 
 
 def _read(path: Path, options: ReadOptions, progress: Progress, nesting: int) -> Recording:

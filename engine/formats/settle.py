@@ -11,12 +11,13 @@ import numpy as np
 from engine.formats import limits
 from engine.formats.names import lead_rank, role_of, split_heading
 from engine.formats.options import ReadOptions
-from engine.formats.problems import Column, Doubt, Question, Unreadable, quoted
+from engine.formats.problems import Doubt, Question, Unreadable, quoted
 from engine.formats.units import FACTORS, known_unit
 from engine.recording import Channel, Recording, Role, Samples
 
 MIN_ECG_RATE_HZ = 40.0
 _LEADS = (Role.ECG, Role.DEVICE_FILTERED_ECG)
+_REFERENCES = (Role.DEPTH, Role.ACCELERATION, Role.IMPEDANCE)
 # Swings from the lowest to the highest sample, outliers aside.
 _POSSIBLE_ECG_MV = (0.004, 100.0)
 _SURELY_ECG_MV = (0.02, 30.0)
@@ -38,6 +39,7 @@ def settle(recording: Recording, options: ReadOptions) -> Recording:
         )
     converted = [work.in_millivolts(replace(ecg, role=Role.ECG))]
     converted += [work.converted(channel) for channel in channels if channel is not ecg]
+    work.note_unknown(converted)
     warnings = tuple(dict.fromkeys((*recording.warnings, *work.warnings)))
     events = (event for event in recording.events if abs(event.time_s) < limits.MAX_CLOCK_S)
     return replace(
@@ -56,8 +58,7 @@ class _Settling:
         self.lead_unit: str | None = None  # of the analysed lead, where its own was no use
 
     def doubt(self, question: Question, text: str) -> Doubt:
-        columns = [Column(channel.name, channel.unit, channel.samples) for channel in self.stated]
-        return Doubt(question, text, columns)
+        return Doubt(question, text, self.stated)
 
     def with_roles(self) -> list[Channel]:
         roles = {}
@@ -67,10 +68,29 @@ class _Settling:
             else:
                 self.warnings.append(f"There is no channel {quoted(name)} to take as {role}.")
         return [
-            replace(channel, role=roles.get(channel.name, channel.role))
+            replace(channel, role=roles.get(channel.name) or self._role(channel))
             for channel in self.stated
             if _seconds_of_signal(channel)
         ]
+
+    def _role(self, channel: Channel) -> Role:
+        """Where the name says nothing, the unit may."""
+        taken = {other.role for other in self.stated}
+        for role in _REFERENCES if _is_unknown(channel) else ():
+            if role not in taken and known_unit(channel.unit) in FACTORS[role]:
+                self.warnings.append(f"{quoted(channel.name)} is read as {role}, from its unit.")
+                return role
+        return channel.role
+
+    def note_unknown(self, channels: list[Channel]) -> None:
+        """It matters only if one of them may be the signal that shows the compressions."""
+        told = [_named(channels, name) for name, _ in self.options.roles]
+        unknown = [quoted(c.name) for c in channels if _is_unknown(c) and c not in told]
+        if unknown and not any(channel.role in _REFERENCES for channel in channels):
+            self.warnings.append(
+                f"Not recognised, and so not analysed: {', '.join(unknown[:12])}. "
+                "--channel NAME=ROLE says what a channel measures."
+            )
 
     def analysed(self, channels: list[Channel]) -> Channel:
         if not channels:
@@ -83,7 +103,7 @@ class _Settling:
             raise self.doubt(Question.ECG, f"has no channel {missing}, only {held}")
         if leads := [channel for channel in channels if channel.role in _LEADS]:
             return self._best_lead(leads)
-        unknown = [c for c in channels if c.role is Role.OTHER and role_of(c.name) is None]
+        unknown = [channel for channel in channels if _is_unknown(channel)]
         voltages = [c for c in unknown if known_unit(c.unit) in ("mV", "uV")]
         if len(voltages) == 1:
             name = quoted(voltages[0].name)
@@ -118,6 +138,10 @@ class _Settling:
             return _scaled(ecg, unit)
         if given:
             self.lead_unit = given
+            if (swing_mv := swing * FACTORS[Role.ECG][given]) > _POSSIBLE_ECG_MV[1]:
+                self.warnings.append(
+                    f"In {given}, {name} swings by {swing_mv:.4g} mV, as no ECG does."
+                )
         elif not unit and (not swing or _looks_like_millivolts(ecg, swing)):
             self.lead_unit = "mV"
             self._note_assumed("mV", ecg)
@@ -174,6 +198,10 @@ class _Settling:
             self.warnings.append(
                 f"{quoted(channel.name)} is read in {stated}, as the file says, not in {given}."
             )
+
+
+def _is_unknown(channel: Channel) -> bool:
+    return channel.role is Role.OTHER and role_of(channel.name) is None
 
 
 def _unit_doubt(channel: Channel, unit: str | None, swing: float) -> str:

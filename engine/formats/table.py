@@ -8,7 +8,8 @@ from engine.formats.cells import to_number
 from engine.formats.columns import timed_channels
 from engine.formats.names import RATE_NAME, role_of, words_of
 from engine.formats.options import ReadOptions
-from engine.formats.problems import Column, Unreadable
+from engine.formats.preview import Column
+from engine.formats.problems import Unreadable
 from engine.formats.streams import HEAD_BYTES, read_head
 from engine.formats.table_layout import Layout, find_layout
 from engine.formats.table_rows import read_table

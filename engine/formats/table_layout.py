@@ -11,10 +11,12 @@ from engine.formats.cells import decimal_mark, is_blank, is_clock, to_number
 from engine.formats.names import is_time, role_of, split_heading
 from engine.formats.problems import Unreadable
 from engine.formats.units import known_unit
+from engine.recording import Role
 
 BLANK_SPACE = " "
 _DELIMITERS = ("\t", ";", "|", ",", BLANK_SPACE)
 _FILLER = ' \t;,|"\0\x1a\ufeff\xa0\n'
+_WITH_UNIT = re.compile(r"-?[\d.,]+ ?[^\d\s]{1,5}")
 _ROWS_LOOKED_AT = 400
 
 
@@ -36,7 +38,8 @@ class Layout:
 
 
 def is_filler(line: str) -> bool:
-    return not line.strip(_FILLER)
+    """A lone pair of quotes is how a missing sample is written in a single column."""
+    return not line.strip(_FILLER) and line != '""'
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -89,7 +92,7 @@ class _Candidate:
     def layout(self) -> Layout:
         limits.check_channels(self.width)
         above = list(self.above)
-        units = self._cells(above.pop()) if len(above) > 1 and self._is_units(above[-1]) else None
+        units = self._cells(above.pop()) if len(above) > 1 and self._is_units(above[-1]) else []
         at = self._header_index(above)
         names = self._cells(above.pop(at)) if at is not None else [""] * self.width
         padded = [row + [""] * (len(names) - len(row)) for row in self.rows]
@@ -98,13 +101,8 @@ class _Candidate:
             decimal_mark(cell for row in self.rows for cell in row),
             "\n".join(above),
             tuple(names),
-            tuple(
-                (units[index].strip("()[] ") if units and index < len(units) else "")
-                or split_heading(name)[1]
-                or (name if is_time(name) and known_unit(name) else "")
-                for index, name in enumerate(names)
-            ),
-            tuple(_kind([row[index] for row in padded]) for index in range(len(names))),
+            tuple(map(_unit, names, units + [""] * len(names))),
+            tuple(_kind(name, [row[at] for row in padded]) for at, name in enumerate(names)),
             self.first_row,
         )
 
@@ -155,6 +153,12 @@ def _candidate(numbered: list[tuple[int, str]], delimiter: str) -> _Candidate | 
     if len(data) < 0.5 * (len(rows) - first):
         return None
     width = Counter(map(len, data)).most_common(1)[0][0]
+    # Rows right under the header are data, even with a bad first cell.
+    under = first
+    while under and shapes[under - 1] and len(rows[under - 1]) == width:
+        under -= 1
+    if under and any(is_time(cell) for cell in rows[under - 1]):
+        first = under
     above = [line for _, line in numbered[:first]]
     return _Candidate(delimiter, above, data, numbered[first][0], width)
 
@@ -170,8 +174,17 @@ def _is_value(cell: str) -> bool:
     return is_clock(cell) or any(to_number(cell, mark) is not None for mark in ".,")
 
 
-def _kind(cells: list[str]) -> Kind:
+def _unit(name: str, below: str) -> str:
+    """From the heading, or else from the row of units below it."""
+    own = split_heading(name)[1] or (name if is_time(name) and known_unit(name) else "")
+    return own or ("" if is_blank(below) else below.strip("()[] "))
+
+
+def _kind(name: str, cells: list[str]) -> Kind:
     filled = [cell for cell in cells if not is_blank(cell)]
     if filled and sum(map(is_clock, filled)) > len(filled) / 2:
         return Kind.CLOCK
-    return Kind.NUMBER if sum(map(_is_value, filled)) >= len(filled) / 2 else Kind.TEXT
+    # A signal written as "12 mm" must be refused by line and value, not passed over as text.
+    is_signal = role_of(name) not in (None, Role.OTHER) or is_time(name)
+    numbers = (_is_value(cell) or (is_signal and _WITH_UNIT.fullmatch(cell)) for cell in filled)
+    return Kind.NUMBER if sum(map(bool, numbers)) >= len(filled) / 2 else Kind.TEXT

@@ -1,6 +1,7 @@
 """Reading the rows of a table: fast where they are plain, cell by cell where they are not."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -14,7 +15,8 @@ from engine.formats import limits
 from engine.formats.cells import ClockReader, decimal_mark, to_number
 from engine.formats.grid import Times
 from engine.formats.names import is_time, role_of
-from engine.formats.problems import Column, Unreadable, quoted
+from engine.formats.preview import Column
+from engine.formats.problems import Unreadable, quoted
 from engine.formats.streams import BLOCK_BYTES
 from engine.formats.table_layout import BLANK_SPACE, Kind, Layout, is_filler, split
 from engine.formats.text import open_text
@@ -22,6 +24,7 @@ from engine.progress import Progress
 from engine.recording import Role
 
 _FOOTER_LINES = 20
+_COMMENT = re.compile(r"#(?![A-Z/0#]+[!?]?$)")  # but not a spreadsheet's #N/A
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +63,12 @@ def _whole_lines(stream: TextIO) -> Iterator[str]:
         rest = stream.readline(BLOCK_BYTES)
         if len(rest) == BLOCK_BYTES:
             raise Unreadable("is not a table: a line is far too long")
-        yield text + rest
+        text += rest
+        for _ in range(20):
+            if not text.count('"') % 2:  # or else we are inside a quoted note
+                break
+            text += stream.readline(BLOCK_BYTES)
+        yield text
 
 
 class _Rows:
@@ -110,6 +118,7 @@ class _Rows:
                 delimiter=None if delimiter == BLANK_SPACE else delimiter,
                 usecols=self.used,
                 comments=None,
+                quotechar='"',
                 ndmin=2,
             )
         except ValueError:
@@ -118,7 +127,10 @@ class _Rows:
 
     def _cell_by_cell(self, lines: list[str], ends_cleanly: bool) -> Times:
         layout = self.layout
-        rows = [None if is_filler(line) else split(line, layout.delimiter) for line in lines]
+        rows = [
+            None if is_filler(line) else split(line, layout.delimiter)
+            for line in _with_quotes_closed(lines)
+        ]
         self.decimal = self.decimal or decimal_mark(cell for row in rows if row for cell in row)
         decimal = self.decimal or ("," if layout.delimiter == ";" else ".")
         readers = [self.clocks.get(i) or partial(_number, decimal=decimal) for i in self.used]
@@ -130,7 +142,7 @@ class _Rows:
             if row is None:
                 self.blank_lines += 1
                 continue
-            if (row[0].startswith("#") and len(row[0]) != 4) or tuple(row) == layout.names:
+            if _COMMENT.match(row[0]) or tuple(row) == layout.names:
                 continue
             row += [""] * (len(layout.names) - len(row))
             values = [read(row[index]) for read, index in zip(readers, self.used, strict=True)]
@@ -160,11 +172,22 @@ class _Rows:
             yield f"{path.name} may be truncated: its last row is incomplete, and was left out."
         if self.unread:
             yield f"{path.name} holds no samples from line {self.unread[0][0]} on."
-        if self.inner_blank_lines and len(self.used) == 1:
+        if self.inner_blank_lines and not self.clocks and not any(map(is_time, self.layout.names)):
             yield (
                 f"Empty lines among the samples were skipped: {self.inner_blank_lines}. "
                 "If they stand for missing samples, write NaN in them."
             )
+
+
+def _with_quotes_closed(lines: list[str]) -> list[str]:
+    """Joins a quoted note that runs over a few lines, leaving comments so that lines keep count."""
+    lines = list(lines)
+    for at, line in enumerate(lines):
+        if line.count('"') % 2 and re.search(r'(?:^|[,;\t|])"[^"]*(?:""[^"]*)*$', line):
+            ends = (end for end in range(at + 1, len(lines))[:20] if lines[end].count('"') % 2)
+            if end := next(ends, None):
+                lines[at : end + 1] = [" ".join(lines[at : end + 1]), *["#"] * (end - at)]
+    return lines
 
 
 def _number(cell: str, decimal: str) -> float | None:
