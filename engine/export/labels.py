@@ -7,10 +7,13 @@ from msgspec.structs import replace
 
 from engine.files import write_atomically
 from engine.labels import Segment, Timeline
+from engine.report.spreadsheet import Cell, csv_bytes
 from engine.review.timeline import coalesce, tidy_time
 
 COLUMNS = ("start_s", "end_s", "rhythm", "compressions", "confidence", "origin")
 CONFIDENCE_DECIMALS = 4
+JSON_FORMAT = "resus-labels"
+JSON_VERSION = 1
 
 
 def rows_of(timeline: Iterable[Segment]) -> Timeline:
@@ -28,22 +31,12 @@ def rows_of(timeline: Iterable[Segment]) -> Timeline:
     return coalesce(row for row in rounded if row.start_s < row.end_s)
 
 
-def time_text(time_s: float) -> str:
-    """To the microsecond, with no exponent and no needless zeros."""
-    return f"{tidy_time(time_s) + 0.0:.6f}".rstrip("0").rstrip(".")
-
-
-def labels_csv(timeline: Iterable[Segment]) -> bytes:
-    lines = [",".join(COLUMNS)]
-    for row in rows_of(timeline):
-        confidence = "" if row.confidence is None else f"{row.confidence:g}"
-        times = f"{time_text(row.start_s)},{time_text(row.end_s)}"
-        lines.append(f"{times},{row.rhythm},{row.compressions:d},{confidence},{row.origin}")
-    return "".join(f"{line}\n" for line in lines).encode()
+def cells_of(row: Segment) -> list[Cell]:
+    return [getattr(row, column) for column in COLUMNS]
 
 
 def write_labels_csv(timeline: Iterable[Segment], path: Path) -> None:
-    write_atomically(path, labels_csv(timeline))
+    write_atomically(path, csv_bytes(COLUMNS, map(cells_of, rows_of(timeline))))
 
 
 def _stated_confidence(segment: Segment) -> float | None:

@@ -1,0 +1,65 @@
+"""What goes into an export, whatever its format: the chosen stretch of an episode."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from engine.errors import ResusError
+from engine.export.labels import rows_of
+from engine.labels import Timeline
+from engine.recording import Event
+from engine.report.episode import Episode
+from engine.report.provenance import Statement, statement_of
+from engine.report.spreadsheet import number_text
+from engine.review.document import Note
+from engine.review.timeline import crop, span_of
+from engine.spans import Span
+
+
+@dataclass(frozen=True)
+class ExportOptions:
+    start_s: float | None = None  # on the recording's clock; None: from its start
+    end_s: float | None = None
+    identifiers: bool = False  # also write names, serial numbers and dates
+    segment_s: tuple[float, float] = (15.0, 5.0)  # of a segment set: compressions, pause
+    groups: Mapping[str, str] = field(default_factory=dict)  # patient by recording name
+
+
+@dataclass(frozen=True, eq=False)
+class Content:
+    episode: Episode
+    options: ExportOptions
+    labels: Timeline
+    events: tuple[Event, ...]
+    notes: tuple[Note, ...]
+    statement: Statement
+
+    @property
+    def span(self) -> Span:
+        return span_of(self.labels)
+
+
+def content_of(episode: Episode, options: ExportOptions) -> Content:
+    asked = Span(
+        -math.inf if options.start_s is None else options.start_s,
+        math.inf if options.end_s is None else options.end_s,
+    )
+    if not asked.start_s < asked.end_s:
+        raise ResusError("The stretch must start before it ends.")
+    labels = rows_of(crop(episode.timeline, asked))
+    part = episode.recording.ecg.slice_of(*asked)
+    if not labels or part.start >= part.stop:
+        first, last = map(number_text, span_of(episode.timeline))
+        raise ResusError(f"The stretch holds none of the ECG, which runs from {first} to {last} s.")
+    return Content(
+        episode,
+        options,
+        labels,
+        tuple(event for event in episode.events if asked.start_s <= event.time_s < asked.end_s),
+        tuple(note for note in episode.notes if _touches(note.span, asked)),
+        statement_of(episode, labels, identifiers=options.identifiers),
+    )
+
+
+def _touches(note: Span, asked: Span) -> bool:
+    return note.overlap_s(asked) > 0 or asked.start_s <= note.start_s < asked.end_s

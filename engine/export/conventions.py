@@ -1,0 +1,19 @@
+"""How the columns of a label are spelled in annotations. Files that users keep depend on these."""
+
+from engine.labels import Origin
+
+# WFDB
+RHYTHM_CHANGE = 28  # the code of `+`
+ORIGIN_SUBTYPES = {Origin.AUTO: 1, Origin.ACCEPTED: 2, Origin.REVIEWER: 3}
+IN_COMPRESSIONS = 10  # added to the subtype
+
+# EDF+
+COMPRESSIONS = "Compressions"
+NO_SIGNAL = "No signal: "
+NOTE = "Note: "
+CONFIDENCE = ", confidence "
+ORIGIN_TEXTS = {
+    Origin.AUTO: "Unreviewed",
+    Origin.ACCEPTED: "Reviewed, accepted",
+    Origin.REVIEWER: "Reviewed, changed",
+}

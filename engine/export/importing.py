@@ -1,0 +1,200 @@
+"""Labels that a team already has, taken into a review as one edit that can be undone."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from engine.errors import FileError
+from engine.export.label_files import LabelFile, read_label_file
+from engine.formats import recording_name
+from engine.labels import Segment, Timeline
+from engine.recording import Recording
+from engine.report.clock import duration_text
+from engine.report.spreadsheet import number_text, one_line
+from engine.review.document import Details, Review
+from engine.review.finding import same_reviewer
+from engine.review.timeline import (
+    coalesce,
+    crop,
+    cut_at,
+    index_at,
+    series_of,
+    span_of,
+    tidy_time,
+    with_compressions,
+)
+from engine.spans import Span, subtract, union
+
+IMPORTED = "imported"  # the method of suggestions that came from a file
+
+_COUNT_FROM_FIRST_SAMPLE = ("wfdb", "edf")
+_SAME_CONFIDENCE = 0.0051  # WFDB keeps whole per cents
+
+
+@dataclass(frozen=True)
+class Import:
+    """What a review would become. Hand it to `ReviewSession.import_labels`."""
+
+    timeline: Timeline
+    details: Details
+    source: str
+    reviewed_s: float  # in the file
+    contested_s: float  # where the reviewer had decided otherwise
+    warnings: tuple[str, ...]
+
+    @property
+    def contest(self) -> str:
+        return f"{duration_text(self.contested_s)} that the review has decided otherwise"
+
+    @property
+    def summary(self) -> str:
+        return f"Imported {duration_text(self.reviewed_s)} of reviewed labels from {self.source}."
+
+
+def plan_import(
+    path: Path,
+    review: Review,
+    recording: Recording,
+    found: LabelFile | None = None,
+    *,
+    keep_decided: bool = False,
+) -> Import:
+    """Suggestions in the file stay suggestions, and never replace decided time.
+
+    With `keep_decided`, neither do its reviewed labels, nor its series a reviewer's own.
+    """
+    found = found or read_label_file(path)
+    warnings = [*found.warnings, *_identity_warnings(path, found, review, recording)]
+    labels = _fitted(path, found, review.timeline, recording, warnings)
+    # A blind review and a consensus show no suggestions.
+    takes_suggestions = not (review.blind or review.consensus_of)
+    pieces, contested, resuggested = [], [], False
+    for piece, label in _paired(review.timeline, labels):
+        taken = piece
+        if label and label.decided and piece.decided:
+            if label.rhythm is not piece.rhythm:
+                contested.append(piece.span)
+                taken = piece if keep_decided else label
+        elif label and label.decided:
+            taken = label
+        elif label and takes_suggestions and not piece.decided and _is_news(label, piece):
+            taken, resuggested = label, True
+        pieces.append(replace(taken, compressions=piece.compressions))
+
+    timeline, details = coalesce(pieces), review.details
+    old = series_of(timeline)
+    new = union((*subtract(old, (label.span for label in labels)), *series_of(labels)))
+    if found.has_compressions and new != old:
+        drawn = details.setup.series is not None
+        if drawn:
+            contested += [*subtract(old, new), *subtract(new, old)]
+        if not (drawn and keep_decided):
+            timeline = with_compressions(timeline, new)
+            details = replace(details, setup=replace(details.setup, series=new))
+    return Import(
+        timeline,
+        _with_origin_of_suggestions(details, review, found, resuggested=resuggested),
+        path.name,
+        sum(label.duration_s for label in labels if label.decided),
+        sum(span.duration_s for span in union(contested)),
+        (*warnings, *_suggestion_warnings(labels)),
+    )
+
+
+def _with_origin_of_suggestions(
+    details: Details, review: Review, found: LabelFile, *, resuggested: bool
+) -> Details:
+    made = details.suggested_with
+    stated = found.facts.get("method", "unknown"), found.facts.get("model", "unknown")
+    if resuggested and stated != (made.method, made.model_version):
+        made = replace(made, method=IMPORTED, model_version=" ".join(stated))
+    # The file's suggestions go with its series, so the engine must not renew them unasked.
+    if made.setup == review.details.setup:
+        made = replace(made, setup=details.setup)
+    return replace(details, suggested_with=made)
+
+
+def _is_news(suggestion: Segment, piece: Segment) -> bool:
+    if suggestion.confidence is None:
+        return False
+    if suggestion.rhythm is not piece.rhythm or piece.confidence is None:
+        return True
+    return abs(suggestion.confidence - piece.confidence) > _SAME_CONFIDENCE
+
+
+def _paired(timeline: Timeline, labels: Timeline) -> Iterator[tuple[Segment, Segment | None]]:
+    """Pieces of the timeline, each with the label over the same time if there is one."""
+    for piece in cut_at(timeline, (edge for label in labels for edge in label.span)):
+        label = labels[index_at(labels, piece.start_s)]
+        covers = label.start_s <= piece.start_s < label.end_s
+        yield piece, replace(label, start_s=piece.start_s, end_s=piece.end_s) if covers else None
+
+
+def _fitted(
+    path: Path, found: LabelFile, timeline: Timeline, recording: Recording, warnings: list[str]
+) -> Timeline:
+    """On the recording's clock, inside its ECG, and without slivers left by rounding."""
+    whole, sample_s = span_of(timeline), 1 / recording.ecg.rate_hz
+    shift_s = 0.0
+    if found.from_first_sample and recording.format not in _COUNT_FROM_FIRST_SAMPLE:
+        shift_s = whole.start_s
+    if shift_s:
+        warnings.append(
+            f"Its times were counted from the ECG's first sample, at {number_text(shift_s)} s."
+        )
+    inner = [segment.start_s for segment in timeline[1:]] if found.on_samples else []
+    edges = [whole.start_s, *inner, whole.end_s]
+
+    def place(time_s: float) -> float:
+        time_s = tidy_time(time_s + shift_s)
+        after = bisect_left(edges, time_s)
+        nearest = min(edges[max(after - 1, 0) : after + 1], key=lambda edge: abs(edge - time_s))
+        reach_s = sample_s * (1.001 if nearest in whole and not found.facts else 0.999)
+        return nearest if abs(nearest - time_s) < reach_s else time_s
+
+    placed = (replace(s, start_s=place(s.start_s), end_s=place(s.end_s)) for s in found.labels)
+    labels = tuple(label for label in placed if label.start_s < label.end_s)
+    inside = tuple(piece for label in labels for piece in crop((label,), whole))
+    if not inside:
+        raise FileError(
+            path,
+            f"its labels run from {_span_text(span_of(found.labels))}, "
+            f"outside the ECG of {recording.name} ({_span_text(whole)})",
+        )
+    if outside := subtract((label.span for label in labels), [whole]):
+        left_out = duration_text(sum(span.duration_s for span in outside))
+        warnings.append(f"{left_out} of its labels lie outside the ECG and were left out.")
+    return inside
+
+
+def _identity_warnings(
+    path: Path, found: LabelFile, review: Review, recording: Recording
+) -> Iterator[str]:
+    name, reviewer = found.facts.get("recording"), found.facts.get("reviewer")
+    fingerprint = found.facts.get("fingerprint")
+    other_name = name not in (None, one_line(recording.name), recording.name)
+    # An exported signal, opened as a recording, has a fingerprint of its own.
+    is_own_file = found.on_samples or path.suffix.lower() == ".edf"
+    if fingerprint != recording.fingerprint and not (
+        is_own_file and recording_name(path) == recording.name
+    ):
+        if fingerprint and other_name:
+            raise FileError(path, f"it holds the labels of {name}, whose ECG is another one")
+        if fingerprint:
+            yield "Its labels were made on an ECG that differs from this one."
+        elif other_name:
+            yield f"Its labels were made for a recording called {name}."
+    if reviewer and not same_reviewer(reviewer, review.reviewer):
+        yield f"Its labels are by {reviewer}, and go into the review by {review.reviewer}."
+
+
+def _suggestion_warnings(labels: Timeline) -> Iterator[str]:
+    if open_s := sum(label.duration_s for label in labels if not label.decided):
+        yield f"{duration_text(open_s)} of it is marked as unreviewed, and stays so."
+
+
+def _span_text(span: Span) -> str:
+    return f"{number_text(span.start_s)} to {number_text(span.end_s)} s"

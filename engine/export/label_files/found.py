@@ -1,0 +1,39 @@
+"""What a file of labels holds, whatever its format."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from msgspec.structs import replace
+
+from engine.formats.problems import Unreadable
+from engine.labels import Segment, Timeline
+from engine.report.spreadsheet import number_text
+from engine.review.timeline import coalesce, tidy_time
+
+_ROUNDING_S = 0.0011  # a spreadsheet or an EDF editor may keep only milliseconds
+
+
+@dataclass(frozen=True)
+class LabelFile:
+    labels: Timeline
+    has_compressions: bool  # False where the file says nothing about them
+    facts: Mapping[str, str] = field(default_factory=dict)  # as our exports state them
+    warnings: tuple[str, ...] = ()
+    from_first_sample: bool = False  # its times count from there, not on the recording's clock
+    on_samples: bool = False  # its times were rounded to samples
+
+
+def in_order(labels: Iterable[Segment]) -> Timeline:
+    """Sorted, with edges that only rounding keeps apart made one. Overlaps are refused."""
+    tidied = (replace(s, start_s=tidy_time(s.start_s), end_s=tidy_time(s.end_s)) for s in labels)
+    ordered: list[Segment] = []
+    for label in sorted(set(tidied), key=lambda segment: segment.span):
+        start_s = label.start_s
+        if ordered and abs(start_s - ordered[-1].end_s) <= _ROUNDING_S:
+            start_s = ordered[-1].end_s
+        if start_s >= label.end_s:
+            continue
+        if ordered and start_s < ordered[-1].end_s:
+            raise Unreadable(f"has labels that overlap at {number_text(start_s)} s")
+        ordered.append(replace(label, start_s=start_s))
+    return coalesce(ordered)

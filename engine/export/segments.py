@@ -1,0 +1,162 @@
+"""A segment set for machine learning, cut as the papers on analysis during CPR cut theirs.
+
+A segment has one rhythm throughout: an interval of unbroken compressions, and the pause that
+adjoins it and shows the rhythm clean. Isasi et al. take 15 s and 5 s for manual compressions and
+16 s and 6 s for a load-distributing band, either way round; Ayala et al. take 15.5 s of each.
+"""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.errors import FileError
+from engine.export.content import Content
+from engine.export.signals import on_grid
+from engine.labels import Rhythm
+from engine.recording import Channel, EventKind, Samples
+from engine.report.spreadsheet import Cell, csv_bytes
+from engine.review.timeline import crop, series_of, tidy_time
+from engine.spans import Span, subtract
+
+SUFFIX = ".segments.npz"
+INDEX_NAME = "segments.csv"
+RATE_HZ = 250
+VERSION = 1
+
+_OF_THE_CASE = ("recording", "group", "reviewer", "method", "model", "filter", "simulated")
+_OF_A_SEGMENT = ("start_s", "end_s", "rhythm", "pause_first", "reviewed")
+_MARGIN_S = 0.2  # keeps the resampler's edge effects outside the segment
+
+
+@dataclass(frozen=True)
+class Cut:
+    span: Span
+    rhythm: Rhythm
+    pause_first: bool
+    reviewed: bool  # all of it
+
+
+def cuts_of(content: Content) -> list[Cut]:
+    """No compression is in two segments. None holds a shock, a gap or uncertain time."""
+    cuts = []
+    ecg = content.episode.recording.ecg
+    shocks_s = [event.time_s for event in content.events if event.kind is EventKind.SHOCK]
+    taken_until_s = -np.inf
+    for busy, span, pause_first in _candidates(content):
+        rows = crop(content.labels, span)
+        rhythms = {row.rhythm for row in rows}
+        if (
+            busy.start_s >= taken_until_s
+            and len(rhythms) == 1
+            and Rhythm.UNCERTAIN not in rhythms
+            and not any(span.start_s <= shock_s <= span.end_s for shock_s in shocks_s)
+            and np.isfinite(ecg.samples[ecg.slice_of(*span)]).all()
+        ):
+            cuts.append(Cut(span, rows[0].rhythm, pause_first, all(row.decided for row in rows)))
+            taken_until_s = busy.end_s
+    return cuts
+
+
+def segments_file(content: Content) -> bytes:
+    analysis, statement = content.episode.analysis, content.statement
+    cuts = cuts_of(content)
+    busy_s, pause_s = content.options.segment_s
+    length = round((busy_s + pause_s) * RATE_HZ)
+
+    def table(channel: Channel | None, dtype: type = np.float32) -> NDArray[Any]:
+        rows: NDArray[Any] = np.full((len(cuts), length), np.nan, dtype)
+        for row, cut in zip(rows, cuts, strict=True):
+            if channel:
+                row[:] = _resampled(channel, cut.span.start_s, length)
+        return rows
+
+    instants = np.zeros((len(cuts), length), np.bool_)
+    for row, cut in zip(instants, cuts, strict=True):
+        places = (analysis.compressions.times_in(cut.span) - cut.span.start_s) * RATE_HZ
+        row[np.minimum(np.rint(places).astype(np.intp), length - 1)] = True
+    arrays: dict[str, Any] = {
+        "version": VERSION,
+        "ecg": table(analysis.recording.ecg),
+        "ecg_filtered": table(analysis.filtered),
+        "depth": table(analysis.compressions.depth),
+        "compression_instants": instants,
+        "start_s": np.array([cut.span.start_s for cut in cuts], np.float64),
+        "end_s": np.array([cut.span.end_s for cut in cuts], np.float64),
+        "rhythm": np.array([cut.rhythm.value for cut in cuts], np.str_),
+        "pause_first": np.array([cut.pause_first for cut in cuts], np.bool_),
+        "reviewed": np.array([cut.reviewed for cut in cuts], np.bool_),
+        "rate_hz": RATE_HZ,
+        "compressions_s": busy_s,
+        "pause_s": pause_s,
+        "recording": statement.recording,
+        # By default the ECG itself, so that two copies of a case never land in two splits.
+        "group": content.options.groups.get(statement.recording, statement.fingerprint[:12]),
+        "reviewer": statement.reviewer or "",
+        "method": statement.method,
+        "model": statement.model,
+        "filter": statement.filter_text,
+        "simulated": statement.simulated,
+    }
+    stream = io.BytesIO()
+    np.savez_compressed(stream, **arrays)
+    return stream.getvalue()
+
+
+def index_file(folder: Path) -> bytes:
+    """A row for each segment in the folder, whichever run put it there."""
+    files = sorted(file for file in folder.glob(f"*{SUFFIX}") if not file.name.startswith("._"))
+    rows = [row for file in files for row in _index_rows(file)]
+    return csv_bytes(("file", "row", *_OF_A_SEGMENT, *_OF_THE_CASE), rows)
+
+
+def _index_rows(file: Path) -> list[list[Cell]]:
+    try:
+        with file.open("rb") as stream, np.load(stream, allow_pickle=False) as arrays:
+            case = [arrays[name].item() for name in _OF_THE_CASE]
+            segments = zip(*(arrays[name].tolist() for name in _OF_A_SEGMENT), strict=True)
+            return [[file.name, row, *segment, *case] for row, segment in enumerate(segments)]
+    except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile) as error:
+        raise FileError(
+            file, f"is not a sound segment file, so {INDEX_NAME} is not up to date"
+        ) from error
+
+
+def _candidates(content: Content) -> Iterator[tuple[Span, Span, bool]]:
+    """In order of time: the interval in compressions, the whole, and whether the pause leads."""
+    busy_s, pause_s = content.options.segment_s
+    series = series_of(content.labels)
+    pauses = [p for p in subtract([content.span], series) if tidy_time(p.duration_s) >= pause_s]
+    pause_starts, pause_ends = {p.start_s for p in pauses}, {p.end_s for p in pauses}
+    for start_s, end_s in series:
+        if tidy_time(end_s - start_s) < busy_s:
+            continue
+        if start_s in pause_ends:
+            busy = Span(start_s, tidy_time(start_s + busy_s))
+            yield busy, Span(tidy_time(start_s - pause_s), busy.end_s), True
+        if end_s in pause_starts:
+            busy = Span(tidy_time(end_s - busy_s), end_s)
+            yield busy, Span(busy.start_s, tidy_time(end_s + pause_s)), False
+
+
+def _resampled(channel: Channel, start_s: float, length: int) -> Samples:
+    """At 250 Hz, from the channel's first sample at or after `start_s`."""
+    part = channel.slice_of(start_s, start_s + length / RATE_HZ + _MARGIN_S)
+    samples = channel.samples[part]
+    known = int(np.argmin(np.append(np.isfinite(samples), False)))
+    is_whole = known / channel.rate_hz >= length / RATE_HZ - 1 / channel.rate_hz
+    if not is_whole or start_s < channel.start_s:
+        return on_grid(channel, start_s, RATE_HZ, length)
+    samples = samples[:known]
+    ratio = Fraction(RATE_HZ / channel.rate_hz).limit_denominator(1000)
+    if ratio != 1:
+        from scipy.signal import resample_poly
+
+        samples = resample_poly(samples, ratio.numerator, ratio.denominator, padtype="line")
+    return np.pad(samples[:length], (0, max(length - len(samples), 0)), mode="edge")

@@ -1,0 +1,72 @@
+"""The export formats, from which the command line and the menus are built."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from engine.export import segments
+from engine.export.content import Content
+from engine.export.edf_plus import edf_file
+from engine.export.text_files import csv_file, json_file
+from engine.export.wfdb_record import record_name, wfdb_files
+
+
+@dataclass(frozen=True)
+class Writer:
+    label: str
+    summary: str
+    suffix: str  # follows NAME
+    files: Callable[[Content, Path], dict[Path, bytes]]  # given the path of its main file
+    into_folder: bool = False  # it names its own files
+    has_signals: bool = False
+    safe_name: Callable[[str], str] = str
+    index: Callable[[Path], dict[Path, bytes]] | None = None  # of a folder, after its cases
+
+    def file_in(self, folder: Path, name: str, *, among_others: bool = False) -> Path:
+        safe = self.safe_name(name)
+        if among_others and safe != name:  # another case may come to the same safe name
+            safe += "-" + hashlib.sha256(name.encode(errors="replace")).hexdigest()[:6]
+        return folder / f"{safe}{self.suffix}"
+
+
+def _one(encode: Callable[[Content], bytes]) -> Callable[[Content, Path], dict[Path, bytes]]:
+    return lambda content, file: {file: encode(content)}
+
+
+def _wfdb(content: Content, header: Path) -> dict[Path, bytes]:
+    files = wfdb_files(content, header.stem)
+    return {header.with_suffix(suffix): data for suffix, data in files.items()}
+
+
+WRITERS = {
+    "csv": Writer(
+        "CSV", "The labels, a row each, for a spreadsheet.", ".labels.csv", _one(csv_file)
+    ),
+    "json": Writer("JSON", "The labels, events, notes and gaps.", ".labels.json", _one(json_file)),
+    "wfdb": Writer(
+        "WFDB",
+        "ECG, filtered ECG and depth as a record, with rhythm annotations.",
+        ".hea",
+        _wfdb,
+        into_folder=True,
+        has_signals=True,
+        safe_name=record_name,
+    ),
+    "edf": Writer(
+        "EDF+",
+        "ECG, filtered ECG and depth in one file, with the labels as annotations.",
+        ".edf",
+        _one(edf_file),
+        has_signals=True,
+    ),
+    "segments": Writer(
+        "Segment set",
+        "Strips of one rhythm, in compressions and the pause beside them, for machine learning.",
+        segments.SUFFIX,
+        _one(segments.segments_file),
+        into_folder=True,
+        has_signals=True,
+        index=lambda folder: {folder / segments.INDEX_NAME: segments.index_file(folder)},
+    ),
+}

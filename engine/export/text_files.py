@@ -1,0 +1,63 @@
+"""The labels as CSV and as JSON, on the recording's own clock."""
+
+from datetime import timedelta
+
+import msgspec
+
+from engine.export.content import Content
+from engine.export.labels import COLUMNS, JSON_FORMAT, JSON_VERSION, cells_of
+from engine.labels import Segment
+from engine.report.legend import NOT_FOR_TREATMENT
+from engine.report.spreadsheet import Cell, csv_bytes
+from engine.review.timeline import tidy_time
+
+
+def csv_file(content: Content) -> bytes:
+    """Each row says where it came from, so that it still does once files are merged or filtered."""
+    sources = [_source_of(row, content) for row in content.labels]
+    rows = (
+        [*cells_of(row), *source.values()]
+        for row, source in zip(content.labels, sources, strict=True)
+    )
+    return csv_bytes((*COLUMNS, *sources[0]), rows)
+
+
+def json_file(content: Content) -> bytes:
+    ecg = content.episode.recording.ecg
+    gaps = (gap for gap in ecg.gaps if gap.overlap_s(content.span) > 0)
+    document = {
+        "format": JSON_FORMAT,
+        "version": JSON_VERSION,
+        "notice": NOT_FOR_TREATMENT,
+        **msgspec.structs.asdict(content.statement),
+        **content.span._asdict(),
+        "labels": [
+            {**msgspec.structs.asdict(row), "compressions": int(row.compressions)}
+            for row in content.labels
+        ],
+        "events": [
+            {"time_s": tidy_time(event.time_s), "kind": event.kind, "energy_j": event.value}
+            for event in content.events
+        ],
+        "notes": [{**note.span._asdict(), "text": note.text} for note in content.notes],
+        "gaps": [{"start_s": tidy_time(start), "end_s": tidy_time(end)} for start, end in gaps],
+    }
+    return msgspec.json.format(msgspec.json.encode(document, enc_hook=float), indent=2) + b"\n"
+
+
+def _source_of(row: Segment, content: Content) -> dict[str, Cell]:
+    statement = content.statement
+    source: dict[str, Cell] = {
+        "recording": statement.recording,
+        "reviewer": statement.reviewer if row.decided else None,
+        "method": statement.method,
+        "model": statement.model,
+        "filter": statement.filter_text,
+        "simulated": statement.simulated,
+    }
+    if identity := statement.identity:
+        zero = identity.clock_zero
+        started = zero and zero + timedelta(seconds=row.start_s)
+        source["start_time"] = started.isoformat(timespec="milliseconds") if started else None
+        source["identifiers"] = identity.text
+    return source

@@ -1,0 +1,108 @@
+"""Putting files in place: all of them or none, and never over a recording or a review."""
+
+import contextlib
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from engine.errors import FileError, os_cause
+from engine.export.stamp import stamp_line
+from engine.files import replacing
+from engine.formats import find_recordings, recording_name, source_files
+from engine.review.places import SUFFIX as REVIEW_SUFFIX
+from engine.review.places import review_files
+
+_SIGNAL_FILES = (".hea", ".dat", ".atr", ".edf")
+_TOO_SMALL_FOR_A_SIGNAL = 256  # bytes
+_SNIFFED = 2**16
+_OUR_RESULTS = re.compile(
+    rb"""\A(%PDF
+          |[^\n]*start_s[^\n]*rhythm            # labels, and the index of a segment set
+          |[^\n]*compression_fraction           # a cohort report
+          |[^"]*"format":\s*"resus-labels"
+          |PK.{28}version\.npy)                 # a segment set
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+
+
+def write_together(files: Mapping[Path, bytes]) -> None:
+    """Every file is on disk as a draft before the first takes its place, in the order given."""
+    with contextlib.ExitStack() as drafts:
+        for path, content in reversed(list(files.items())):
+            stream = drafts.enter_context(replacing(path))
+            stream.write(content)
+            stream.flush()
+
+
+def check_replaceable(
+    files: Iterable[Path], recordings: Iterable[Path] = (), fingerprint: str | None = None
+) -> None:
+    """Raises unless each file is new, or an earlier result that nothing else depends on.
+
+    An exported signal is a recording too. Only a new export of the ECG with this `fingerprint`
+    replaces it, and not once it has a review of its own.
+    """
+    files, recordings = list(files), list(recordings)
+    for file in files:
+        try:
+            cause = _objection(file, recordings, fingerprint)
+        except OSError as error:
+            cause = f"cannot be written ({os_cause(error)})"
+        if cause:
+            raise FileError(file, cause)
+
+
+def _objection(file: Path, recordings: list[Path], fingerprint: str | None) -> str | None:
+    if file.name.casefold().endswith(REVIEW_SUFFIX):
+        return "this name is kept for reviews, so choose another"
+    if not file.exists():
+        return None
+    if not file.is_file():
+        return f"is {'a folder' if file.is_dir() else 'no ordinary file'}, so choose another name"
+    if any(source.exists() and file.samefile(source) for source in _sources(file, recordings)):
+        return "is part of a recording, which is never overwritten"
+    if not _is_earlier_result(file, fingerprint):
+        return (
+            "already exists and may be a recording, so it was not overwritten: choose another name"
+        )
+    if file.suffix.lower() in _SIGNAL_FILES and recording_name(file) in review_files(file.parent):
+        # The review of the case that it was exported from lies there under the same name.
+        beside = (one.parent.resolve() / recording_name(one) for one in recordings)
+        if file.parent.resolve() / recording_name(file) not in beside:
+            return (
+                "has been reviewed as a recording, so it was not overwritten: choose another name"
+            )
+    return None
+
+
+def _sources(file: Path, recordings: list[Path]) -> list[Path]:
+    """The files of the recordings at hand, and of a case folder that `file` lies in."""
+    sources: list[Path] = []
+    with contextlib.suppress(FileError):
+        if file.stat().st_size < _TOO_SMALL_FOR_A_SIGNAL and _is_case(file.parent):
+            recordings = [*recordings, file.parent]
+    for recording in recordings:
+        with contextlib.suppress(FileError):
+            sources += source_files(recording)
+    return sources
+
+
+def _is_case(folder: Path) -> bool:
+    return find_recordings(folder) == [folder]
+
+
+def _is_earlier_result(file: Path, fingerprint: str | None) -> bool:
+    suffix = file.suffix.lower()
+    if suffix in (".dat", ".atr"):
+        header = file.with_suffix(".hea")
+        return header.is_file() and _is_earlier_result(header, fingerprint)
+    with file.open("rb") as stream:
+        head = stream.read(_SNIFFED)
+        if head.startswith(b"0       "):  # EDF: the stamp follows the first record's samples
+            head += stream.read(16 * _SNIFFED)
+    if len(head) < _TOO_SMALL_FOR_A_SIGNAL and not (head and suffix == ".hea"):
+        return True
+    if fingerprint and stamp_line("fingerprint", fingerprint).encode() in head:
+        return True
+    return bool(_OUR_RESULTS.match(head if head.startswith(b"PK") else head.replace(b"\0", b"")))

@@ -1,0 +1,1 @@
+"""CPR quality and rhythm statistics, and the debriefing pages that show them."""

@@ -1,0 +1,90 @@
+"""A case as it stands: its signals, and its review if it has one. Reports and exports take this."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from engine.analysis import Analysis, Provenance, analyse
+from engine.cache import analyse_file
+from engine.formats import ReadOptions
+from engine.labels import Timeline
+from engine.progress import Progress, no_progress, part_of
+from engine.recording import Event, Recording
+from engine.review.document import EDITABLE_EVENTS, Note, Review
+from engine.review.finding import find_review
+from engine.review.timeline import reviewed_share
+
+_AS_FOUND = ReadOptions()
+
+
+@dataclass(frozen=True, eq=False)
+class Episode:
+    analysis: Analysis  # made with the review's own filter and series
+    review: Review | None = None
+    path: Path | None = None  # the recording's, if it has a file
+
+    @property
+    def recording(self) -> Recording:
+        return self.analysis.recording
+
+    @property
+    def timeline(self) -> Timeline:
+        return self.review.timeline if self.review else self.analysis.suggestions
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """Without the device's own text, which can name people."""
+        events = self.review.details.events if self.review else self.recording.events
+        return tuple(
+            Event(float(e.time_s), e.kind, value=None if e.value is None else float(e.value))
+            for e in sorted(events, key=lambda event: event.time_s)
+            if e.kind in EDITABLE_EVENTS
+        )
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        return self.review.details.notes if self.review else ()
+
+    @property
+    def suggested_with(self) -> Provenance:
+        return self.review.details.suggested_with if self.review else self.analysis.provenance
+
+    def cautions(self, timeline: Timeline) -> tuple[str, ...]:
+        """What to tell whoever takes `timeline`, unless all of it was reviewed."""
+        if self.review is None:
+            return ("It has no review, so these are the unreviewed suggestions.",)
+        share = reviewed_share(timeline)
+        if share == 1:
+            return ()
+        return (f"Only {share_text(share)} of it is reviewed; the rest is marked as unreviewed.",)
+
+
+def share_text(share: float) -> str:
+    """Rounded down, so that only all of it reads as 100%."""
+    return "under 1%" if 0 < share < 0.01 else f"{math.floor(share * 100 + 1e-9)}%"
+
+
+def load_episode(
+    path: Path,
+    options: ReadOptions = _AS_FOUND,
+    reviewer: str | None = None,
+    progress: Progress = no_progress,
+) -> Episode:
+    """With the named reviewer's review, or else the only one, or else the suggestions alone."""
+    analysis = analyse_file(path, options, progress=part_of(progress, 0.0, 0.7))
+    review = find_review(path, analysis.recording, reviewer)
+    return episode_of(analysis, review, path, part_of(progress, 0.7, 1.0))
+
+
+def episode_of(
+    analysis: Analysis, review: Review | None, path: Path | None, progress: Progress = no_progress
+) -> Episode:
+    """Analyses again if the review has another filter or other series than `analysis`."""
+    if review is None or not review.history:  # a review is begun by its first edit
+        return Episode(analysis, None, path)
+    if review.details.setup.completed() != analysis.provenance.setup:
+        settings = replace(analysis.settings, setup=review.details.setup)
+        analysis = analyse(analysis.recording, settings, progress)
+    return Episode(analysis, review, path)

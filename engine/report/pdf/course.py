@@ -1,0 +1,105 @@
+"""The arrest in rows of two minutes, the length of a cycle of CPR."""
+
+import math
+
+from engine.report.legend import BRIEF_EVENT_NAMES
+from engine.report.pdf.lanes import clock_of, event_colour, event_lines, rhythm_lane
+from engine.report.pdf.paper import (
+    AMISS,
+    INK,
+    LEFT,
+    MUTED,
+    PANEL,
+    RIGHT,
+    SERIES,
+    SERIES_TINT,
+    Paper,
+    Scale,
+)
+from engine.report.pdf.timeline import LONG_PAUSE
+from engine.report.quality import FRACTION_TARGET, Measure
+from engine.report.summary import Summary
+from engine.review.timeline import series_of
+from engine.spans import Span
+
+_CYCLE_S = 120.0
+_MOST_ROWS = 72
+_ROW_HEIGHT = 10.5
+_PLOT_LEFT, _PLOT_RIGHT = LEFT + 13, RIGHT - 39
+_COLUMNS = {"Fraction": RIGHT - 24, "Rate": RIGHT - 12.5, "Depth": RIGHT}
+_SHORTEST_JUDGED_S = 10.0  # of arrest in a row
+
+
+def draw(paper: Paper, summary: Summary) -> None:
+    quality, clock = summary.quality, clock_of(summary)
+    if quality.resuscitation is None or quality.fraction is None:
+        return
+    start_s, end_s = quality.resuscitation
+    start_s -= (start_s - clock.zero_s) % 60
+    row_s = _CYCLE_S * math.ceil((end_s - start_s) / _CYCLE_S / _MOST_ROWS)
+    remark = f"{row_s / 60:g} minutes a row, a tick for each compression; ✗ is off target"
+    paper.heading("Course", remark, keep=4 * _ROW_HEIGHT)
+    _column_titles(paper)
+    skipping = False
+    for number in range(math.ceil((end_s - start_s) / row_s)):
+        row = Span(start_s + number * row_s, start_s + (number + 1) * row_s)
+        in_arrest = quality.fraction_in(row) is not None
+        if (in_arrest or not skipping) and paper.need(_ROW_HEIGHT):
+            _column_titles(paper)
+        if in_arrest:
+            _row(paper, summary, Scale(row, _PLOT_LEFT, _PLOT_RIGHT))
+        elif not skipping:
+            paper.text(LEFT, paper.y + 2.5, clock.text(row.start_s), 7, MUTED)
+            paper.text(_PLOT_LEFT, paper.y + 2.5, "⋯ no time in arrest ⋯", 7, MUTED)
+            paper.y += 5
+        skipping = not in_arrest
+
+
+def _column_titles(paper: Paper) -> None:
+    for title, x in _COLUMNS.items():
+        paper.text(x, paper.y + 1, title, 7, MUTED, align="right")
+    paper.y += 2
+
+
+def _row(paper: Paper, summary: Summary, scale: Scale) -> None:
+    episode, quality, y = summary.episode, summary.quality, paper.y + 2.8
+    paper.text(LEFT, y + 3.5, clock_of(summary).text(scale.span.start_s), 7)
+    paper.bars([(scale.left, scale.right)], y, 7, PANEL)
+    rhythm_lane(paper, scale, episode.timeline, y, 3.2)
+    paper.bars(scale.bars(series_of(episode.timeline)), y + 3.5, 3.5, SERIES_TINT)
+    strokes = map(scale.x, episode.analysis.compressions.times_in(scale.span))
+    paper.lines([(x, y + 3.5, x, y + 7) for x in strokes], SERIES, 0.45)
+    for pause in quality.long_pauses:
+        for left, right in scale.bars([pause]):
+            paper.bars([(left, right)], y + 3.5, 3.5, LONG_PAUSE)
+            text = f"{pause.duration_s:.0f} s"
+            if right - left > paper.width(text, 6):
+                paper.text((left + right) / 2, y + 5.25, text, 6, align="center")
+    free_from = 0.0
+    for event in event_lines(paper, scale, episode.events, y - 2.3, y + 7):
+        name, x = BRIEF_EVENT_NAMES[event.kind], max(scale.x(event.time_s) + 0.8, free_from)
+        paper.text(x, y - 1.3, name, 6, event_colour(event), bold=True)
+        free_from = x + paper.width(name, 6, bold=True) + 1
+    _figures(paper, summary, scale.span, y + 3.5)
+    paper.y += _ROW_HEIGHT
+
+
+def _figures(paper: Paper, summary: Summary, row: Span, y: float) -> None:
+    quality = summary.quality
+    fraction = quality.fraction_in(row)
+    if fraction is None or sum(part.overlap_s(row) for part in quality.arrest) < _SHORTEST_JUDGED_S:
+        return
+    figures = (
+        (f"{fraction:.0%}", fraction > FRACTION_TARGET),
+        _median(quality.rate.within([row])),
+        _median(quality.depth.within([row])),
+    )
+    for (text, met), x in zip(figures, _COLUMNS.values(), strict=True):
+        paper.text(x, y, text if met else f"✗ {text}", 7.5, INK if met else AMISS, align="right")
+
+
+def _median(measure: Measure) -> tuple[str, bool]:
+    if measure.median is None:
+        return "–", True
+    value = round(measure.median)
+    return str(value), measure.target[0] <= value <= measure.target[1]

@@ -1,0 +1,160 @@
+"""The top of the first page: what this is, how far to trust it, and the four main figures."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from engine.report.clock import duration_text
+from engine.report.episode import share_text
+from engine.report.pdf.lanes import clock_of
+from engine.report.pdf.paper import (
+    AMISS,
+    AMISS_TINT,
+    GOOD,
+    GOOD_TINT,
+    INK,
+    LEFT,
+    MUTED,
+    PANEL,
+    RIGHT,
+    SHOCK,
+    Paper,
+)
+from engine.report.provenance import Statement
+from engine.report.quality import FRACTION_TARGET, PAUSE_TARGET_S, Measure, Quality
+from engine.report.summary import Summary
+
+_TILE_HEIGHT, _TILE_GAP = 31.0, 3.0
+_SIMULATED_TINT = "#fbe4ed"
+
+
+@dataclass(frozen=True)
+class _Tile:
+    title: str
+    target: str
+    value: str = "–"
+    unit: str = ""
+    verdict: str = "Not measured"
+    detail: str = ""
+    met: bool | None = None
+
+
+def draw(paper: Paper, summary: Summary) -> None:
+    statement = summary.statement
+    paper.text(LEFT, paper.y + 3, "Resuscitation debriefing", 18, bold=True)
+    paper.text(RIGHT, paper.y + 4, paper.shortened(statement.recording, 80, 11), 11, align="right")
+    paper.y += 9
+    paper.paragraph(_outline(summary), 8.5)
+    if identity := statement.identity:
+        start_s = summary.episode.recording.ecg.start_s
+        started = identity.clock_zero and identity.clock_zero + timedelta(seconds=start_s)
+        said = [f"The ECG starts {started:%Y-%m-%d %H:%M:%S}" if started else "", identity.text]
+        paper.paragraph(" · ".join(filter(None, said)), 8, MUTED)
+    paper.y += 1
+    if statement.simulated:
+        _banner(paper, "Simulated", "This is no patient's recording.", SHOCK, _SIMULATED_TINT)
+    colours = (GOOD, GOOD_TINT) if statement.reviewed_share == 1 else (AMISS, AMISS_TINT)
+    _banner(paper, standing(statement), _review_text(paper, statement), *colours)
+    paper.y += 1.5
+    tiles = _tiles(summary)
+    width = (RIGHT - LEFT + _TILE_GAP) / len(tiles) - _TILE_GAP
+    for place, tile in enumerate(tiles):
+        _draw_tile(paper, tile, LEFT + place * (width + _TILE_GAP), width)
+    paper.y += _TILE_HEIGHT
+
+
+def standing(statement: Statement) -> str:
+    if statement.reviewed_share == 1:
+        return "Reviewed"
+    return "Partly reviewed" if statement.reviewed_share else "Unreviewed"
+
+
+def _review_text(paper: Paper, statement: Statement) -> str:
+    if not statement.reviewed_share:
+        return "The rhythms are automatic suggestions, and every figure rests on them."
+    by = f"by {paper.shortened(statement.reviewer or '', 45, 8)}"
+    by += ", signed off" if statement.signed_off else ""
+    if statement.reviewed_share == 1:
+        return f"All of the recording, {by}."
+    return f"{share_text(statement.reviewed_share).capitalize()} {by}; the rest is automatic."
+
+
+def _outline(summary: Summary) -> str:
+    quality, clock, count = summary.quality, clock_of(summary), len(summary.shocks)
+    if span := quality.resuscitation:
+        parts = [
+            f"Resuscitation {clock.text(span.start_s)}–{clock.text(span.end_s)}",
+            f"{duration_text(quality.arrest_s)} in arrest",
+        ]
+    else:
+        length = duration_text(summary.episode.recording.ecg.span.duration_s)
+        parts = [f"{length} of ECG", "no compressions found"]
+    parts.append(f"{count or 'no'} shock{'s' * (count != 1)}")
+    if summary.first_rhythm:
+        parts.append(f"first rhythm {summary.first_rhythm}")
+    if summary.last_rhythm:
+        parts.append(f"recording ends in {summary.last_rhythm}")
+    return " · ".join(parts)
+
+
+def _banner(paper: Paper, title: str, text: str, colour: str, tint: str) -> None:
+    paper.bars([(LEFT, RIGHT)], paper.y, 6.5, tint)
+    paper.bars([(LEFT, LEFT + 1)], paper.y, 6.5, colour)
+    paper.text(LEFT + 3.5, paper.y + 3.25, title, 8, colour, bold=True)
+    paper.text(LEFT + 6 + paper.width(title, 8, bold=True), paper.y + 3.25, text, 8)
+    paper.y += 8
+
+
+def _tiles(summary: Summary) -> list[_Tile]:
+    quality = summary.quality
+    estimated = bool(summary.episode.analysis.compressions.depth_note)
+    return [
+        _fraction_tile(quality),
+        _measure_tile("Rate, median", quality.rate, "/min"),
+        _measure_tile(f"Depth, {'estimated' if estimated else 'median'}", quality.depth, "mm"),
+        _pause_tile(quality),
+    ]
+
+
+def _fraction_tile(quality: Quality) -> _Tile:
+    title, target = "Compression fraction", f"over {FRACTION_TARGET:.0%}"
+    if quality.fraction is None:
+        return _Tile(title, target)
+    met = quality.fraction > FRACTION_TARGET
+    per_cent = 100 * quality.fraction
+    value = f"{per_cent:.{int(round(per_cent) == 100 * FRACTION_TARGET)}f}"
+    hands_off = f"{duration_text(quality.arrest_s - quality.compressions_s)} hands off"
+    return _Tile(title, target, value, "%", "On target" if met else "Below target", hands_off, met)
+
+
+def _measure_tile(title: str, measure: Measure, unit: str) -> _Tile:
+    low, high = measure.target
+    target = f"{low:g}–{high:g} {unit}"
+    if measure.median is None:
+        return _Tile(title, target)
+    value = round(measure.median)
+    verdict = "Below target" if value < low else "Above target" if value > high else "On target"
+    detail = f"{measure.share_on_target:.0%} of strokes in range"
+    return _Tile(title, target, str(value), unit, verdict, detail, low <= value <= high)
+
+
+def _pause_tile(quality: Quality) -> _Tile:
+    title, target = "Longest pause", f"under {PAUSE_TARGET_S:g} s"
+    longest_s, count = quality.longest_pause_s, len(quality.long_pauses)
+    if longest_s is None:
+        return _Tile(title, target)
+    value = f"{longest_s:.{int(longest_s < 99.95)}f}"
+    detail = f"{count or 'None'} of {PAUSE_TARGET_S:g} s or more"
+    return _Tile(title, target, value, "s", "Too long" if count else "On target", detail, not count)
+
+
+def _draw_tile(paper: Paper, tile: _Tile, left: float, width: float) -> None:
+    y, x = paper.y, left + 3
+    colour, mark = {True: (GOOD, "✓ "), False: (AMISS, "✗ "), None: (MUTED, "")}[tile.met]
+    paper.bars([(left, left + width)], y, _TILE_HEIGHT, PANEL)
+    paper.bars([(left, left + width)], y, 0.8, colour)
+    paper.text(x, y + 4.6, tile.title, 8, INK, bold=True)
+    paper.text(x, y + 11.8, tile.value, 21, bold=True)
+    paper.text(x + paper.width(tile.value, 21, bold=True) + 1.2, y + 13.3, tile.unit, 9, MUTED)
+    paper.text(x, y + 19.2, mark + tile.verdict, 8, colour, bold=True)
+    paper.text(x, y + 23.6, f"Target {tile.target}", 7, MUTED)
+    paper.text(x, y + 27.4, tile.detail, 7, MUTED)

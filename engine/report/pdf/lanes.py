@@ -1,0 +1,57 @@
+"""What the timeline, the course and the shock strips all draw along a time scale."""
+
+import math
+from collections.abc import Iterable
+from itertools import groupby
+
+from engine.labels import Rhythm, Timeline
+from engine.recording import Event, EventKind
+from engine.report.clock import Clock
+from engine.report.legend import RHYTHM_COLOURS
+from engine.report.pdf.paper import INK, SHOCK, Paper, Scale
+from engine.report.summary import Summary
+from engine.review.timeline import crop, span_of
+
+_DARK = (Rhythm.AS, Rhythm.PR, Rhythm.VF)
+_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400)
+
+
+def clock_of(summary: Summary) -> Clock:
+    return Clock.elapsed(summary.episode.recording.ecg.start_s)
+
+
+def ticks_s(scale: Scale, clock: Clock, apart_mm: float) -> list[float]:
+    step_s = next((s for s in _STEPS_S if s * scale.mm_per_s >= apart_mm), _STEPS_S[-1])
+    first, last = ((edge - clock.zero_s) / step_s for edge in scale.span)
+    return [clock.zero_s + n * step_s for n in range(math.ceil(first), math.floor(last) + 1)]
+
+
+def rhythm_lane(paper: Paper, scale: Scale, timeline: Timeline, y: float, height: float) -> None:
+    """Each stretch is named too, where there is room: colour alone would fail some readers."""
+    shown = groupby(crop(timeline, scale.span), lambda segment: segment.rhythm)
+    stretches = [(rhythm, span_of(tuple(run))) for rhythm, run in shown]
+    for rhythm in Rhythm:
+        bars = scale.bars(span for one, span in stretches if one is rhythm)
+        paper.bars(bars, y, height, RHYTHM_COLOURS[rhythm])
+        name, size = "?" if rhythm is Rhythm.UNCERTAIN else rhythm.value, min(1.6 * height, 7)
+        ink = "white" if rhythm in _DARK else INK
+        for left, right in bars:
+            if right - left > paper.width(name, size, bold=True) + 0.4:
+                paper.text(
+                    (left + right) / 2, y + height / 2, name, size, ink, bold=True, align="center"
+                )
+
+
+def event_colour(event: Event) -> str:
+    return SHOCK if event.kind is EventKind.SHOCK else INK
+
+
+def event_lines(
+    paper: Paper, scale: Scale, events: Iterable[Event], top: float, bottom: float
+) -> list[Event]:
+    """Returns the events that it drew."""
+    shown = [event for event in events if scale.span.start_s <= event.time_s <= scale.span.end_s]
+    for event in shown:
+        x = scale.x(event.time_s)
+        paper.lines([(x, top, x, bottom)], event_colour(event), 0.9)
+    return shown

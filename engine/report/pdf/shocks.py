@@ -1,0 +1,153 @@
+"""Each shock: the minute around it with its pauses, and a strip before and after."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.recording import Channel
+from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane, ticks_s
+from engine.report.pdf.paper import (
+    AMISS,
+    FILTERED,
+    GOOD,
+    INK,
+    LEFT,
+    MUTED,
+    PANEL,
+    RIGHT,
+    SERIES_TINT,
+    Paper,
+    Scale,
+)
+from engine.report.quality import PAUSE_TARGET_S
+from engine.report.rhythms import SETTLING_S, Shock
+from engine.report.summary import Summary
+from engine.review.timeline import series_of
+from engine.spans import Span, covered
+
+_MM_PER_S = 25.0
+_STRIP_S = (RIGHT - LEFT) / _MM_PER_S
+_STRIP_HEIGHT, _CONTEXT_HEIGHT, _BLOCK_HEIGHT = 20.0, 12.0, 82.0
+_AROUND_S = 30.0
+_GAINS = (20.0, 10.0, 5.0, 2.5, 1.25)  # mm/mV
+_FINE_GRID, _BOLD_GRID, _UNFILTERED = "#fae9e8", "#f0bfbd", "#b4bac3"
+
+
+def draw(paper: Paper, summary: Summary) -> None:
+    if not summary.shocks:
+        return
+    remark = "During compressions, blue is the filtered ECG and grey the ECG as recorded"
+    paper.heading("Shocks", remark, keep=_BLOCK_HEIGHT)
+    for number, shock in enumerate(summary.shocks, 1):
+        paper.need(_BLOCK_HEIGHT)
+        _title(paper, summary, shock, number)
+        _context(paper, summary, shock)
+        before = Span(shock.time_s - _STRIP_S, shock.time_s)
+        after = Span(shock.time_s + SETTLING_S, shock.time_s + SETTLING_S + _STRIP_S)
+        gain = _gain(summary.episode.analysis.filtered, before, after)
+        _strip(paper, summary, before, gain, f"The last {_STRIP_S:g} s before")
+        _strip(paper, summary, after, gain, f"From {SETTLING_S:g} s after")
+        paper.y += 3
+
+
+def _title(paper: Paper, summary: Summary, shock: Shock, number: int) -> None:
+    parts = [
+        f"Shock {number} at {clock_of(summary).text(shock.time_s)}",
+        f"{shock.energy_j:g} J" if shock.energy_j else "",
+        f"{shock.before or '?'} → {shock.after or '?'}",
+    ]
+    y = paper.y + 2
+    paper.text(LEFT, y, " · ".join(filter(None, parts)), 9, bold=True)
+    x = RIGHT
+    for name, pause_s in (("post", shock.post_pause_s), ("pre", shock.pre_pause_s)):
+        if pause_s is None:
+            text, colour = f"no {name}-shock pause measured", MUTED
+        else:
+            mark, colour = ("✓", GOOD) if pause_s < PAUSE_TARGET_S else ("✗", AMISS)
+            text = f"{mark} {name}-shock pause {pause_s:.1f} s"
+        paper.text(x, y, text, 8, colour, align="right")
+        x -= paper.width(text, 8) + 5
+    paper.y += 5
+
+
+def _context(paper: Paper, summary: Summary, shock: Shock) -> None:
+    episode, clock, y = summary.episode, clock_of(summary), paper.y
+    scale = Scale(Span(shock.time_s - _AROUND_S, shock.time_s + _AROUND_S), LEFT, RIGHT)
+    rhythm_lane(paper, scale, episode.timeline, y, 3.2)
+    top, bottom = y + 3.5, y + 3.5 + _CONTEXT_HEIGHT
+    paper.bars([(LEFT, RIGHT)], top, _CONTEXT_HEIGHT, PANEL)
+    paper.bars(scale.bars(series_of(episode.timeline)), top, _CONTEXT_HEIGHT, SERIES_TINT)
+    strokes = map(scale.x, episode.analysis.compressions.times_in(scale.span))
+    paper.lines([(x, top, x, top + 1.2) for x in strokes], MUTED, 0.5)
+    ecg = episode.recording.ecg
+    gain = min(0.45 * _CONTEXT_HEIGHT / max(_reach_mv(ecg, scale.span, 98), 1e-3), 10)
+    paper.trace(*_points(ecg, scale, top, _CONTEXT_HEIGHT, gain), INK, 0.3)
+    event_lines(paper, scale, episode.events, y, bottom)
+    for time_s in ticks_s(scale, clock, 25):
+        x = scale.x(time_s)
+        paper.lines([(x, bottom, x, bottom + 0.8)], MUTED)
+        paper.text(x, bottom + 2.2, clock.text(time_s), 6, MUTED, align="center")
+    paper.y = bottom + 4
+
+
+def _strip(paper: Paper, summary: Summary, span: Span, gain: float, title: str) -> None:
+    episode, scale = summary.episode, Scale(span, LEFT, RIGHT)
+    paper.text(LEFT, paper.y + 2, title, 7)
+    paper.text(RIGHT, paper.y + 2, f"{_MM_PER_S:g} mm/s, {gain:g} mm/mV", 6.5, MUTED, align="right")
+    top = paper.y + 4
+    bottom = top + _STRIP_HEIGHT
+    for step, colour, points in ((1, _FINE_GRID, 0.25), (5, _BOLD_GRID, 0.35)):
+        across = [
+            (LEFT, top + mm, RIGHT, top + mm) for mm in range(0, int(_STRIP_HEIGHT) + 1, step)
+        ]
+        down = [(LEFT + mm, top, LEFT + mm, bottom) for mm in range(0, int(RIGHT - LEFT) + 1, step)]
+        paper.lines([*across, *down], colour, points)
+    ecg, filtered = episode.recording.ecg, episode.analysis.filtered
+    middle_mv = _middle_mv(filtered, span)
+    x, recorded = _points(ecg, scale, top, _STRIP_HEIGHT, gain, middle_mv)
+    _, cleaned = _points(filtered, scale, top, _STRIP_HEIGHT, gain, middle_mv)
+    busy = covered(ecg.times_s(ecg.slice_of(*span)), series_of(episode.timeline))
+    busy &= summary.statement.filter != "none"
+    paper.trace(x, np.where(busy, recorded, np.nan), _UNFILTERED, 0.4)
+    paper.trace(x, np.where(busy, cleaned, np.nan), FILTERED, 0.6)
+    paper.trace(x, np.where(busy, np.nan, recorded), INK, 0.6)
+    if not np.isfinite(recorded).any():
+        paper.text((LEFT + RIGHT) / 2, (top + bottom) / 2, "No ECG", 8, MUTED, align="center")
+    paper.y = bottom + 1
+
+
+def _gain(ecg: Channel, *spans: Span) -> float:
+    """One for both strips, so that they compare. The usual 10 mm/mV unless it is a poor fit."""
+    reach_mv = max(_reach_mv(ecg, span, 99) for span in spans)
+    usable = _GAINS if 0 < reach_mv < 0.3 else _GAINS[1:]
+    return next((gain for gain in usable if reach_mv * gain <= _STRIP_HEIGHT / 2), _GAINS[-1])
+
+
+def _known(channel: Channel, span: Span) -> NDArray[np.float32]:
+    samples = channel.samples[channel.slice_of(*span)]
+    return samples[np.isfinite(samples)]
+
+
+def _middle_mv(channel: Channel, span: Span) -> float:
+    known = _known(channel, span)
+    return float(np.percentile(known, (2, 98)).mean()) if len(known) else 0.0
+
+
+def _reach_mv(channel: Channel, span: Span, percentile: float) -> float:
+    away = np.abs(_known(channel, span) - _middle_mv(channel, span))
+    return float(np.percentile(away, percentile)) if len(away) else 0.0
+
+
+def _points(
+    channel: Channel,
+    scale: Scale,
+    top: float,
+    height: float,
+    gain: float,
+    middle_mv: float | None = None,
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """What overshoots runs along the edge, as on a recorder."""
+    part = channel.slice_of(*scale.span)
+    middle_mv = _middle_mv(channel, scale.span) if middle_mv is None else middle_mv
+    x = scale.left + (channel.times_s(part) - scale.span.start_s) * scale.mm_per_s
+    y = top + height / 2 - (channel.samples[part].astype(np.float64) - middle_mv) * gain
+    return x, np.clip(y, top, top + height)

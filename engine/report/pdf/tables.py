@@ -1,0 +1,155 @@
+"""The sections of figures and words: rhythms, transitions, pauses, notes and method."""
+
+from engine.labels import CLASSES, Rhythm
+from engine.recording import EventKind
+from engine.report.clock import duration_text
+from engine.report.legend import NOT_FOR_TREATMENT, RHYTHM_COLOURS, RHYTHM_NAMES
+from engine.report.pdf.lanes import clock_of
+from engine.report.pdf.paper import AMISS, BOTTOM, INK, LEFT, MUTED, PANEL, RIGHT, RULE, Paper
+from engine.report.quality import LONGEST_COUNTED_GAP_S, PAUSE_TARGET_S, total_s
+from engine.report.rhythms import SETTLING_S, first_rhythm
+from engine.report.summary import Summary
+from engine.review.timeline import crop
+from engine.spans import Span
+
+_ROW = 5.2
+_PAUSES_LISTED = 5
+_MATRIX_LEFT, _CELL = RIGHT - 45, 9.0
+
+
+def draw_rhythms(paper: Paper, summary: Summary) -> None:
+    count = len(summary.transitions)
+    remark = f"Over the whole recording; {count or 'no'} transition{'s' * (count != 1)}"
+    paper.heading("Rhythms and transitions", remark, keep=7 * _ROW)
+    whole_s = sum(time.total_s for time in summary.rhythms.values())
+    time_x, share_x, busy_x = LEFT + 82, LEFT + 95, LEFT + 121
+    y = paper.y + 1
+    for title, x in (("Time", time_x), ("Share", share_x), ("In compressions", busy_x)):
+        paper.text(x, y, title, 7, MUTED, align="right")
+    paper.text(_MATRIX_LEFT - 1, y, "to", 7, MUTED, align="right")
+    for column, rhythm in enumerate(CLASSES):
+        paper.text(_MATRIX_LEFT + (column + 0.5) * _CELL, y, rhythm, 7, MUTED, align="center")
+    for rhythm, time in summary.rhythms.items():
+        y += _ROW
+        ink = INK if time.total_s else MUTED
+        paper.lines([(LEFT, y - _ROW / 2, RIGHT, y - _ROW / 2)], RULE, 0.3)
+        paper.bars([(LEFT, LEFT + 3.2)], y - 1.6, 3.2, RHYTHM_COLOURS[rhythm])
+        paper.text(LEFT + 4.7, y, "?" if rhythm is Rhythm.UNCERTAIN else rhythm, 8, ink, bold=True)
+        paper.text(LEFT + 14, y, RHYTHM_NAMES[rhythm], 8, ink)
+        share = time.total_s / whole_s
+        per_cent = "–" if not share else "<1%" if share < 0.005 else f"{share:.0%}"
+        paper.text(time_x, y, _length(time.total_s), 8, ink, align="right")
+        paper.text(share_x, y, per_cent, 8, ink, align="right")
+        paper.text(busy_x, y, _length(time.in_compressions_s), 8, ink, align="right")
+        if rhythm in CLASSES:
+            _transitions_from(paper, summary, rhythm, y)
+    paper.y = y + _ROW / 2
+
+
+def _length(seconds: float) -> str:
+    return duration_text(seconds) if seconds else "–"
+
+
+def _transitions_from(paper: Paper, summary: Summary, before: Rhythm, y: float) -> None:
+    counts = summary.transition_counts
+    paper.text(_MATRIX_LEFT - 1, y, f"{before} →", 7, MUTED, align="right")
+    for column, after in enumerate(CLASSES):
+        left = _MATRIX_LEFT + column * _CELL
+        if after is before:
+            paper.bars([(left, left + _CELL)], y - _ROW / 2 + 0.2, _ROW - 0.4, PANEL)
+        else:
+            count = counts[before, after]
+            paper.text(
+                left + _CELL / 2, y, str(count or "·"), 8, INK if count else MUTED, align="center"
+            )
+
+
+def draw_pauses(paper: Paper, summary: Summary) -> None:
+    quality, clock = summary.quality, clock_of(summary)
+    if quality.fraction is None or not quality.pauses:
+        return
+    # Shortened to what is left of the page, rather than taking a page of its own.
+    room = int((BOTTOM - paper.y - 14) // _ROW)
+    longest = sorted(quality.pauses, key=lambda pause: -pause.duration_s)
+    listed = longest[: min(room, _PAUSES_LISTED) if room >= 3 else _PAUSES_LISTED]
+    remark = f"{len(listed)} of {len(longest)} in arrest"
+    paper.heading("Longest pauses", remark, keep=len(listed) * _ROW)
+    paper.y -= 1.5
+    for pause in sorted(listed):
+        y, too_long = paper.y + _ROW / 2, pause.duration_s >= PAUSE_TARGET_S
+        paper.text(LEFT, y, f"{clock.text(pause.start_s)}–{clock.text(pause.end_s)}", 8)
+        length = f"{'✗ ' * too_long}{pause.duration_s:.1f} s"
+        paper.text(LEFT + 46, y, length, 8, AMISS if too_long else INK, bold=True, align="right")
+        paper.text(LEFT + 52, y, paper.shortened(_circumstances(summary, pause), 128, 8), 8)
+        paper.y += _ROW
+
+
+def _circumstances(summary: Summary, pause: Span) -> str:
+    episode = summary.episode
+    rhythm = first_rhythm(crop(episode.timeline, pause))
+    said = [f"in {rhythm}" if rhythm else "rhythm unreadable"]
+    said += [
+        f"around shock {number}"
+        for number, shock in enumerate(summary.shocks, 1)
+        if pause.start_s <= shock.time_s <= pause.end_s
+    ]
+    if any(e.kind is EventKind.ARREST and e.time_s == pause.start_s for e in episode.events):
+        said.append("from the start of arrest")
+    if any(span.end_s == pause.start_s for span in summary.quality.circulation):
+        said.append("from the loss of circulation")
+    if any(span.start_s == pause.end_s for span in summary.quality.circulation):
+        said.append("until circulation returned")
+    return ", ".join(said)
+
+
+def draw_notes(paper: Paper, summary: Summary) -> None:
+    notes, clock = summary.episode.notes, clock_of(summary)
+    if notes:
+        paper.heading("The reviewer's notes", keep=6)
+    for note in notes:
+        paper.need(6)
+        paper.text(LEFT, paper.y + 2, "–".join(dict.fromkeys(map(clock.text, note.span))), 8, MUTED)
+        paper.paragraph(note.text, left=LEFT + 30)
+
+
+def draw_method(paper: Paper, summary: Summary) -> None:
+    statement, quality, analysis = summary.statement, summary.quality, summary.episode.analysis
+    paper.heading("How to read this report")
+    sources = " and ".join(statement.compressions_from)
+    edited = ", and the reviewer edited the series" if statement.series_edited else ""
+    consensus = " and ".join(statement.consensus_of)
+    entries = {
+        "Purpose": f"{NOT_FOR_TREATMENT} Times are on the recording's own clock.",
+        "In arrest": (
+            "From the marked start of arrest, or else the first compression or shock, to the "
+            "marked end, or else the last. Left out of it: circulation, whether labelled PR or "
+            f"marked ({_left_out(quality.circulation)}), and gaps in the ECG of over "
+            f"{LONGEST_COUNTED_GAP_S:g} s ({_left_out(quality.unrecorded)}). Fraction, rate, depth "
+            "and pauses count only time in arrest."
+        ),
+        "Compressions": sources
+        and f"{quality.count} in arrest, found from {sources}{edited}. Rate is taken within "
+        "series. The targets are those for manual CPR in adults; a mechanical device has its own.",
+        "Depth": analysis.compressions.depth_note,
+        "Shocks": (
+            "The pre-shock pause runs from the last compression, the post-shock pause to the next; "
+            "neither is measured across lasting circulation. The rhythm after a shock is the "
+            f"first that can be read from {SETTLING_S:g} s on."
+        )
+        * bool(summary.shocks),
+        "Review": consensus and f"A consensus of {consensus}.",
+        "Warnings": "\n".join(analysis.warnings),
+        "Made with": (
+            f"{statement.software}; method {statement.method}, model {statement.model}, "
+            f"filter {statement.filter_text}."
+        ),
+    }
+    for title, text in entries.items():
+        if text:
+            paper.need(8)
+            paper.text(LEFT, paper.y + 1.75, title, 7, bold=True)
+            paper.paragraph(text, 7, MUTED, LEFT + 24)
+
+
+def _left_out(spans: tuple[Span, ...]) -> str:
+    return f"here {duration_text(total_s(spans))}" if spans else "none here"

@@ -1,0 +1,151 @@
+"""The whole resuscitation on one time axis."""
+
+import numpy as np
+
+from engine.recording import Channel, EventKind, Role
+from engine.report.legend import BRIEF_EVENT_NAMES
+from engine.report.pdf.lanes import clock_of, event_colour, event_lines, rhythm_lane, ticks_s
+from engine.report.pdf.paper import (
+    AMISS,
+    GOOD,
+    GOOD_TINT,
+    LEFT,
+    MUTED,
+    PANEL,
+    RIGHT,
+    RULE,
+    SERIES,
+    Paper,
+    Scale,
+)
+from engine.report.quality import PAUSE_TARGET_S, Measure
+from engine.report.summary import Summary
+from engine.review.timeline import series_of, span_of
+from engine.spans import Span, union
+
+LONG_PAUSE = "#f0a23c"
+
+_PLOT_LEFT = LEFT + 26
+_PLOT_HEIGHT = 19.0
+_BREATH_S = 10.0  # holds at least one, at the ten a minute of a resuscitation
+
+
+def draw(paper: Paper, summary: Summary) -> None:
+    episode, quality, clock = summary.episode, summary.quality, clock_of(summary)
+    whole = span_of(episode.timeline)
+    scale = Scale(_shown(summary), _PLOT_LEFT, RIGHT)
+    extent = f"The recording runs from {clock.text(whole.start_s)} to {clock.text(whole.end_s)}"
+    paper.heading("Timeline", extent, keep=100)
+    top = paper.y = paper.y + 3.5
+
+    rhythm_lane(paper, scale, episode.timeline, _lane(paper, "Rhythm", 7), 7)
+    y = _lane(paper, "Compressions", 4.5)
+    paper.bars(scale.bars(quality.long_pauses), y, 4.5, LONG_PAUSE)
+    paper.bars(scale.bars(series_of(episode.timeline)), y, 4.5, SERIES)
+    decided = union(segment.span for segment in episode.timeline if segment.decided)
+    paper.bars(scale.bars(decided), _lane(paper, "Reviewed", 2.5), 2.5, GOOD)
+    _measure(paper, scale, quality.rate, "Rate", "/min", (60, 160))
+    _measure(paper, scale, quality.depth, "Depth", "mm", (10, 90))
+    if co2 := episode.recording.channel(Role.CO2):
+        _end_tidal(paper, scale, co2)
+
+    _events(paper, scale, summary, top)
+    for time_s in ticks_s(scale, clock, 13):
+        x = scale.x(time_s)
+        paper.lines([(x, paper.y - 1.5, x, paper.y - 0.3)], MUTED)
+        paper.text(x, paper.y + 1.5, clock.text(time_s), 6.5, MUTED, align="center")
+    paper.y += 5
+    keys = {
+        "compressions": SERIES,
+        f"pause of {PAUSE_TARGET_S:g} s or more, in arrest": LONG_PAUSE,
+        "target range": GOOD_TINT,
+    }
+    x = _PLOT_LEFT
+    for text, colour in keys.items():
+        paper.bars([(x, x + 4)], paper.y, 2.4, colour)
+        paper.text(x + 5, paper.y + 1.2, text, 6.5, MUTED)
+        x += 10 + paper.width(text, 6.5)
+    paper.y += 2.4
+
+
+def _shown(summary: Summary) -> Span:
+    """The resuscitation and a little around it, as a monitor may run for hours."""
+    whole, span = span_of(summary.episode.timeline), summary.quality.resuscitation
+    if span is None:
+        return whole
+    times_s = [*span, *(event.time_s for event in summary.episode.events)]
+    margin_s = max(60.0, 0.08 * span.duration_s)
+    return Span(
+        max(min(times_s) - margin_s, whole.start_s), min(max(times_s) + margin_s, whole.end_s)
+    )
+
+
+def _lane(paper: Paper, title: str, height: float, unit: str = "") -> float:
+    """Draws an empty lane, and returns its top."""
+    y = paper.y
+    paper.bars([(_PLOT_LEFT, RIGHT)], y, height, PANEL)
+    paper.text(LEFT, y + height / 2 - (1.6 if unit else 0), title, 7.5)
+    paper.text(LEFT, y + height / 2 + 1.8, unit, 6.5, MUTED)
+    paper.y += height + 1.5
+    return y
+
+
+def _level(top: float, value: float, limits: tuple[float, float]) -> float:
+    return float(np.interp(value, limits, (top + _PLOT_HEIGHT, top)))
+
+
+def _levels(
+    paper: Paper, top: float, values: tuple[float, ...], limits: tuple[float, float]
+) -> None:
+    for value in values:
+        y = _level(top, value, limits)
+        paper.lines([(_PLOT_LEFT, y, RIGHT, y)], RULE, 0.3)
+        paper.text(_PLOT_LEFT - 1, y, f"{value:g}", 6, MUTED, align="right")
+
+
+def _measure(
+    paper: Paper, scale: Scale, measure: Measure, title: str, unit: str, limits: tuple[float, float]
+) -> None:
+    """A dot for each compression. One beyond `limits` sits on the edge."""
+    if not len(measure.values):
+        return
+    top = _lane(paper, title, _PLOT_HEIGHT, unit)
+    low, high = measure.target
+    band_top, band_bottom = _level(top, high, limits), _level(top, low, limits)
+    paper.bars([(_PLOT_LEFT, RIGHT)], band_top, band_bottom - band_top, GOOD_TINT)
+    _levels(paper, top, (low - 20, low, high, high + 20), limits)
+    x = np.interp(measure.times_s, scale.span, (scale.left, scale.right))
+    y = np.interp(measure.values, limits, (top + _PLOT_HEIGHT, top))
+    for chosen, colour in ((~measure.on_target, AMISS), (measure.on_target, GOOD)):
+        paper.dots(x[chosen], y[chosen], colour)
+
+
+def _end_tidal(paper: Paper, scale: Scale, co2: Channel) -> None:
+    part, size = co2.slice_of(*scale.span), max(round(_BREATH_S * co2.rate_hz), 1)
+    starts = np.arange(0, part.stop - part.start - size + 1, size)
+    if not len(starts):
+        return
+    peaks = np.fmax.reduceat(co2.samples[part], starts)
+    if not (peaks > 0).any():
+        return
+    top = _lane(paper, "Peak CO₂", _PLOT_HEIGHT, co2.unit)
+    step = 20 * max(int(np.ceil(np.nanmax(peaks) / 80)), 1)
+    limits = (0, 4 * step)
+    _levels(paper, top, (step, 2 * step, 3 * step), limits)
+    times_s = co2.time_of(part.start) + (starts + size / 2) / co2.rate_hz
+    x = np.interp(times_s, scale.span, (scale.left, scale.right))
+    paper.trace(x, np.interp(peaks, limits, (top + _PLOT_HEIGHT, top)), SERIES, 0.8)
+
+
+def _events(paper: Paper, scale: Scale, summary: Summary, top: float) -> None:
+    shocks_s = [shock.time_s for shock in summary.shocks]
+    free_from = 0.0
+    for event in event_lines(paper, scale, summary.episode.events, top - 1, paper.y - 1.5):
+        name = BRIEF_EVENT_NAMES[event.kind]
+        if event.kind is EventKind.SHOCK:
+            name = f"⚡{shocks_s.index(event.time_s) + 1}"
+        half = paper.width(name, 7, bold=True) / 2
+        x = max(scale.x(event.time_s), free_from + half)
+        if x - scale.x(event.time_s) < 2 * half and x < RIGHT + 5:
+            paper.text(x, top - 2.8, name, 7, event_colour(event), bold=True, align="center")
+            free_from = x + half + 0.6

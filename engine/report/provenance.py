@@ -1,0 +1,79 @@
+"""Who reviewed a case and what made its suggestions, as every export and report states it."""
+
+from datetime import datetime
+
+import msgspec
+
+from engine.analysis import Provenance, software_version
+from engine.labels import Timeline
+from engine.report.episode import Episode
+from engine.review.timeline import reviewed_share
+
+
+class Identity(msgspec.Struct, frozen=True):
+    """What can identify a patient. It leaves the program only when asked for."""
+
+    identifiers: dict[str, str]
+    clock_zero: datetime | None  # wall time at 0 s
+    last_edited: datetime | None
+
+    @property
+    def text(self) -> str:
+        return "; ".join(f"{key}: {value}" for key, value in self.identifiers.items())
+
+
+class Statement(msgspec.Struct, frozen=True):
+    recording: str
+    fingerprint: str
+    simulated: bool
+    reviewer: str | None
+    reviewed_share: float  # of the time that is stated about
+    signed_off: bool
+    blind: bool
+    consensus_of: tuple[str, ...]
+    method: str
+    model: str
+    filter: str
+    filter_settings: dict[str, float]
+    compressions_from: tuple[str, ...]
+    series_edited: bool
+    first_suggested_with: Provenance | None  # what the reviewer first saw
+    software: str
+    identity: Identity | None
+
+    @property
+    def filter_text(self) -> str:
+        settings = " ".join(f"{name}={value:g}" for name, value in self.filter_settings.items())
+        return f"{self.filter} ({settings})" if settings else self.filter
+
+
+def statement_of(episode: Episode, timeline: Timeline, *, identifiers: bool = False) -> Statement:
+    """About `timeline`, which is the episode's or a stretch of it."""
+    recording, review = episode.recording, episode.review
+    setup = episode.analysis.provenance.setup
+    sources = dict.fromkeys(series.source.label for series in episode.analysis.compressions.series)
+    edited = review.updated if review else None
+    identity = Identity(dict(recording.identifiers), recording.clock_zero, edited)
+    return Statement(
+        recording=recording.name,
+        fingerprint=recording.fingerprint,
+        simulated=recording.simulated,
+        reviewer=review.reviewer if review else None,
+        reviewed_share=_never_rounded_up(reviewed_share(timeline)),
+        signed_off=bool(review and review.signed_off),
+        blind=bool(review and review.blind),
+        consensus_of=review.consensus_of if review else (),
+        method=episode.suggested_with.method,
+        model=episode.suggested_with.model_version,
+        filter=setup.filter.name,
+        filter_settings=dict(setup.filter.settings),
+        compressions_from=tuple(sources),
+        series_edited=setup.series is not None,
+        first_suggested_with=review.first_provenance if review else None,
+        software=f"Resus Workbench {software_version()}",
+        identity=identity if identifiers else None,
+    )
+
+
+def _never_rounded_up(share: float) -> float:
+    return share if share == 1 else min(round(share, 4), 0.9999)

@@ -1,0 +1,112 @@
+"""All that a report says about one case, and its row in the table of a cohort."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import timedelta
+from itertools import permutations
+from statistics import median
+
+from engine.labels import CLASSES, Rhythm
+from engine.report.episode import Episode
+from engine.report.provenance import Statement, statement_of
+from engine.report.quality import Quality, cpr_quality, total_s
+from engine.report.rhythms import (
+    RhythmTime,
+    Shock,
+    Transition,
+    first_rhythm,
+    shocks_of,
+    time_in_rhythms,
+    transitions_of,
+)
+from engine.report.spreadsheet import Cell
+from engine.review.timeline import crop, span_of
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    episode: Episode
+    statement: Statement
+    quality: Quality
+    rhythms: dict[Rhythm, RhythmTime]  # over the whole recording
+    transitions: tuple[Transition, ...]
+    shocks: tuple[Shock, ...]
+    first_rhythm: Rhythm | None  # in arrest
+    last_rhythm: Rhythm | None  # of the recording
+
+    @property
+    def transition_counts(self) -> Counter[tuple[Rhythm, Rhythm]]:
+        return Counter((change.before, change.after) for change in self.transitions)
+
+
+def summarise(episode: Episode, *, identifiers: bool = False) -> Summary:
+    timeline, events = episode.timeline, episode.events
+    quality = cpr_quality(
+        timeline, events, episode.analysis.compressions, episode.recording.ecg.gaps
+    )
+    return Summary(
+        episode,
+        statement_of(episode, timeline, identifiers=identifiers),
+        quality,
+        time_in_rhythms(timeline),
+        transitions_of(timeline),
+        shocks_of(timeline, events, quality.circulation),
+        first_rhythm(segment for span in quality.arrest for segment in crop(timeline, span)),
+        first_rhythm(reversed(timeline)),
+    )
+
+
+def cohort_row(summary: Summary, name: str) -> dict[str, Cell]:
+    """Every case has the same columns. What is not known is empty, never zero."""
+    statement, quality, counts = summary.statement, summary.quality, summary.transition_counts
+    whole = span_of(summary.episode.timeline)
+    start_s, end_s = quality.resuscitation or (None, None)
+    found = quality.fraction is not None
+    row: dict[str, Cell] = {
+        "recording": name,
+        "reviewer": statement.reviewer,
+        "reviewed_share": statement.reviewed_share,
+        "signed_off": statement.signed_off,
+        "simulated": statement.simulated,
+        "duration_s": whole.duration_s,
+        "resuscitation_start_s": start_s,
+        "resuscitation_end_s": end_s,
+        "arrest_s": quality.arrest_s if quality.resuscitation else None,
+        "circulation_s": total_s(quality.circulation) if quality.resuscitation else None,
+        "unrecorded_s": total_s(quality.unrecorded) if quality.resuscitation else None,
+        "compressions_s": quality.compressions_s if found else None,
+        "compression_fraction": _rounded(quality.fraction, 4),
+        "compression_count": quality.count if found else None,
+        "rate_per_min": _rounded(quality.rate.median, 1),
+        "rate_on_target": _rounded(quality.rate.share_on_target, 4),
+        "depth_mm": _rounded(quality.depth.median, 1),
+        "depth_on_target": _rounded(quality.depth.share_on_target, 4),
+        "depth_note": summary.episode.analysis.compressions.depth_note,
+        "longest_pause_s": quality.longest_pause_s,
+        "long_pauses": len(quality.long_pauses) if found else None,
+        "shocks": len(summary.shocks),
+        "pre_shock_pause_s": _median([shock.pre_pause_s for shock in summary.shocks]),
+        "post_shock_pause_s": _median([shock.post_pause_s for shock in summary.shocks]),
+        "first_rhythm": summary.first_rhythm,
+        "last_rhythm": summary.last_rhythm,
+        **{f"{rhythm.lower()}_s": time.total_s for rhythm, time in summary.rhythms.items()},
+        "transitions": len(summary.transitions),
+        **{f"{a}_to_{b}".lower(): counts[a, b] for a, b in permutations(CLASSES, 2)},
+        "method": statement.method,
+        "model": statement.model,
+        "filter": statement.filter_text,
+    }
+    if identity := statement.identity:
+        started = identity.clock_zero and identity.clock_zero + timedelta(seconds=whole.start_s)
+        row["start_time"] = started.isoformat(timespec="seconds") if started else None
+        row["identifiers"] = identity.text
+    return row
+
+
+def _rounded(value: float | None, decimals: int) -> float | None:
+    return None if value is None else round(value, decimals)
+
+
+def _median(values: list[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return median(known) if known else None
