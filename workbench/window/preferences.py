@@ -21,6 +21,7 @@ class Preferences(msgspec.Struct):
     gain_mm_per_mv: float = 10.0
     clock_time: bool = False
     snap: bool = True
+    queue: bool = True
     lanes: dict[str, bool] = {}  # those that the user switched, by name
     model: str = ""
     geometry: bytes = b""

@@ -41,9 +41,9 @@ class LabelLane(Lane):
         super().__init__(title, height=height)
         self.timeline = timeline
         self.pale = 0.34  # how strongly undecided time is coloured
-        self.shows_confidence = True
+        self.awaits_review = False  # True shows undecided time as work to do
         self.blocks = True  # False joins neighbours of one rhythm, as an overview wants
-        self.blind = False  # True leaves undecided time blank
+        self.blind = False  # True leaves suggestions out too
         self.marked: Sequence[Span] = ()  # underlined, such as disagreements
 
     def draw(self, painter: QPainter, frame: Frame) -> None:
@@ -60,7 +60,7 @@ class LabelLane(Lane):
 
     def describe(self, time_s: float, frame: Frame) -> str:
         segment = segment_at(self.timeline, time_s)
-        if segment is None or (self.blind and not segment.decided):
+        if segment is None or self._hides(segment):
             return ""
         during = ", during compressions" if segment.compressions else ""
         sure = "" if segment.confidence is None else f", confidence {segment.confidence:.0%}"
@@ -70,9 +70,13 @@ class LabelLane(Lane):
             f" ({duration_text(segment.duration_s)})\n{_ORIGINS[segment.origin].capitalize()}{sure}"
         )
 
+    def _hides(self, segment: Segment) -> bool:
+        return segment.blank or (self.blind and not segment.decided)
+
+    def _code(self, segment: Segment) -> int:
+        return -1 if self._hides(segment) else 2 * _CODES[segment.rhythm] + segment.decided
+
     def _fill(self, theme: Theme, rhythm: Rhythm, decided: bool) -> QColor:
-        if self.blind and not decided:
-            return QColor(theme.window)
         return theme.rhythm(rhythm, 1.0 if decided else self.pale)
 
     def _draw_block(self, painter: QPainter, frame: Frame, segment: Segment) -> None:
@@ -80,10 +84,12 @@ class LabelLane(Lane):
         if box.width() > 3:
             box.adjust(1, 0, -1, 0)
         fill = self._fill(frame.theme, segment.rhythm, segment.decided)
-        painter.fillRect(box, fill)
-        if self.blind and not segment.decided:
+        if self._hides(segment):
+            fill = QColor(frame.theme.window)
+            painter.fillRect(box, fill)
             _caption(painter, box & frame.rect, fill, ("not labelled", ""), bold=False)
             return
+        painter.fillRect(box, fill)
         if segment.rhythm is Rhythm.UNCERTAIN:
             hatch = QBrush(translucent(frame.theme.paper, 0.55), Qt.BrushStyle.BDiagPattern)
             painter.fillRect(box, hatch)
@@ -93,7 +99,9 @@ class LabelLane(Lane):
         name, detail = segment.label, ""
         if segment.decided:
             detail = "  ✓" if segment.origin is Origin.ACCEPTED else "  ✓ corrected"
-        elif self.shows_confidence and segment.confidence is not None:
+        elif self.awaits_review:
+            detail = "  to review"
+        elif segment.confidence is not None:
             detail = f"  {segment.confidence:.0%}"
         texts = (
             name + detail,
@@ -101,7 +109,9 @@ class LabelLane(Lane):
             name,
             short_name(segment.rhythm),
         )
-        _caption(painter, box & frame.rect, fill, texts)
+        _caption(
+            painter, box & frame.rect, fill, texts, bold=segment.decided or not self.awaits_review
+        )
 
     def _draw_columns(self, painter: QPainter, frame: Frame, shown: Sequence[Segment]) -> None:
         times_s = frame.time_at(np.arange(frame.width, dtype=np.float64) + 0.5)
@@ -110,7 +120,7 @@ class LabelLane(Lane):
             np.searchsorted(starts_s, times_s, "right") - 1, return_inverse=True
         )
         under = [shown[index] for index in used.tolist()]
-        codes = np.array([2 * _CODES[s.rhythm] + (s.origin is not Origin.AUTO) for s in under])
+        codes = np.array([self._code(segment) for segment in under])
         ends_s = np.fromiter(map(_END, under), np.float64, len(under))
         codes = np.where((used[columns] < 0) | (times_s > ends_s[columns]), -1, codes[columns])
         fills = [self._fill(frame.theme, r, decided) for r in _RHYTHMS for decided in (False, True)]
@@ -118,8 +128,6 @@ class LabelLane(Lane):
         pixels = np.array([fill.rgb() for fill in fills], np.uint32)[codes]
         image = QImage(pixels.data, frame.width, 1, QImage.Format.Format_RGB32)
         painter.drawImage(QRectF(0, 2, frame.width, frame.height - 4), image.copy())
-        if self.blind:
-            codes = np.where(codes % 2 == 1, codes, -1)
         self._name_columns(painter, frame, codes.tolist(), fills)
 
     def _name_columns(

@@ -68,7 +68,8 @@ class Lane:
         self.visible = True
 
     def __setattr__(self, name: str, value: Any) -> None:
-        unchanged = name in self.__dict__ and self.__dict__[name] is value
+        old = self.__dict__.get(name, self)
+        unchanged = old is value or (isinstance(value, str | float) and old == value)
         super().__setattr__(name, value)
         if not name.startswith("_") and not unchanged:
             self._revision += 1

@@ -57,7 +57,7 @@ class Overview(LaneStack):
         self.set_lanes(
             [self.events, self.rhythms, self.series, self.doubt, self.reviewed, Ruler(20)]
         )
-        self.tools = [_Viewport(detail)]
+        self.tools = [_Viewport(detail), _Stems(self.events)]
         self.shows_cursor = False
         self.setFixedHeight(self.minimumSizeHint().height())
         detail.moved.connect(self._follow)
@@ -83,6 +83,17 @@ class Overview(LaneStack):
     def _follow(self) -> None:
         self.axis.clock = self._detail.clock
         self.update()
+
+
+class _Stems(Tool):
+    """Carries each event's flag down through the lanes, to the moment that it marks."""
+
+    def __init__(self, flags: EventLane) -> None:
+        self._flags = flags
+
+    def draw_over(self, painter: QPainter, lane: Lane, frame: Frame) -> None:
+        if not isinstance(lane, EventLane | Ruler):
+            draw_events(painter, frame, self._flags.events, named=False)
 
 
 class _Viewport(Tool):

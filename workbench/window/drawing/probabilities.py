@@ -89,7 +89,7 @@ class DoubtLane(Lane):
         inside = (columns >= 0) & (columns < frame.width)
         np.maximum.at(worst, columns[inside], doubts[inside])
         levels = np.arange(frame.height, 0, -1)[:, None] - 0.5
-        colours = (np.uint32(QColor(name).rgb()) for name in (frame.theme.doubt, frame.theme.paper))
+        colours = (np.uint32(frame.theme.tint(frame.theme.doubt, ink).rgb()) for ink in (0.6, 0))
         pixels = np.where(levels < worst * frame.height, *colours)
         image = QImage(pixels.data, frame.width, frame.height, QImage.Format.Format_RGB32)
         painter.drawImage(frame.rect, image.copy())

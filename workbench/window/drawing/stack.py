@@ -166,7 +166,7 @@ class LaneStack(QWidget):
             offers = (tool.press(pointer, event.modifiers()) for tool in self.tools)
             self._drag = next((drag for drag in offers if drag), None)
         elif event.button() == Qt.MouseButton.MiddleButton:
-            self._drag = self.tools[-1].press(pointer, event.modifiers())
+            self._drag = PanTool(self.axis).press(pointer, event.modifiers())
         self._pressed, self._dragging = pointer, False
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:

@@ -70,7 +70,7 @@ LIGHT = Theme(
     other_trace="#35606b",
     series="#5b7c99",
     shock="#c2185b",
-    doubt="#b86e00",
+    doubt="#9c5a00",
 )
 
 DARK = Theme(

@@ -9,12 +9,13 @@ from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
+from engine.compressions import Compressions
 from engine.recording import Channel, Event, EventKind, Samples
 from engine.spans import Span
 from workbench.window.drawing import grid
 from workbench.window.drawing.envelope import Outline, outline
 from workbench.window.drawing.events import draw_events
-from workbench.window.drawing.lane import Frame, Lane, fill_spans, tag, write
+from workbench.window.drawing.lane import GUTTER, Frame, Lane, fill_spans, tag, write
 from workbench.window.drawing.theme import font, hairline, translucent
 
 GAINS_MM_PER_MV = (1.25, 2.5, 5.0, 10.0, 20.0, 40.0, 80.0)
@@ -50,20 +51,21 @@ class TraceLane(Lane):
     def draw(self, painter: QPainter, frame: Frame) -> None:
         theme = frame.theme
         fill_spans(painter, frame, self.series, theme.tint(theme.series, 0.11))
-        self.draw_grid(painter, frame)
         if self.channel is not None:
-            self._draw_gaps(painter, frame, self.channel)
             points = outline(self.channel, frame.view, round(frame.width * frame.pixel_ratio))
             self._range = self.value_range(points.values, frame)
+            self.draw_grid(painter, frame)
+            self._draw_gaps(painter, frame, self.channel)
             self._draw_trace(painter, frame, points)
         self._draw_ticks(painter, frame)
         events = [e for e in self.events if self.names_events or e.kind is EventKind.SHOCK]
         draw_events(painter, frame, events, named=self.names_events)
         if self.note:
             painter.setFont(font(11))
-            top = frame.height - painter.fontMetrics().height() - 6
+            top = frame.height - painter.fontMetrics().height() - 9
             tag(painter, 4, top, self.note, translucent(theme.paper, 0.88), QColor(theme.muted))
-        painter.fillRect(0, frame.height - 1, frame.width, 1, QColor(theme.border))
+        painter.fillRect(0, frame.height - 4, frame.width, 4, QColor(theme.window))
+        painter.fillRect(0, frame.height - 4, frame.width, 1, QColor(theme.border))
 
     def draw_grid(self, painter: QPainter, frame: Frame) -> None:
         colour = translucent(frame.theme.border, 0.6)
@@ -81,13 +83,18 @@ class TraceLane(Lane):
         if self.channel is None:
             return
         low, high = self._range
-        step = _round_step((high - low) * 26 / frame.height)
+        step = _round_step((high - low) * 22 / frame.height)
+        painter.setFont(font(12, bold=True))
+        names_width = max(map(painter.fontMetrics().horizontalAdvance, (self.title, self.subtitle)))
         painter.setFont(font(10))
+        metrics = painter.fontMetrics()
         painter.setPen(QColor(frame.theme.muted))
         for number in range(math.ceil(low / step), math.floor(high / step) + 1):
             y = self.y_of(number * step, frame)
             text = f"{number * step:g}".replace("-", "−")
-            if 24 < y < frame.height - 6 and (y > 42 or len(self.subtitle) < 7):
+            if 7 < y < frame.height - 8 and (
+                y > 42 or names_width + metrics.horizontalAdvance(text) < GUTTER - 20
+            ):
                 write(painter, QRectF(-60, y - 7, 55, 14), text, Qt.AlignmentFlag.AlignRight)
 
     def _draw_trace(self, painter: QPainter, frame: Frame, points: Outline) -> None:
@@ -96,7 +103,7 @@ class TraceLane(Lane):
         low, high = self._range
         y = (high - points.values.astype(np.float64)) * (frame.height / (high - low))
         # What overshoots runs along the edge, where it shows as clipped rather than missing.
-        y = y.clip(0.5, frame.height - 2)
+        y = y.clip(0.5, frame.height - 5.5)
         path = arrayToQPath(frame.x(points.times_s), y, points.joined, finiteCheck=False)
         colour = QColor(getattr(frame.theme, self.colour))
         painter.save()
@@ -132,6 +139,28 @@ class TraceLane(Lane):
             colour = QColor(frame.theme.series)
             for x in frame.x(self.ticks_s[first:stop]).tolist():
                 painter.fillRect(round(x) - 1, 0, 2, 7, colour)
+
+
+class DepthLane(TraceLane):
+    """Depth on one scale for every case, over the band that the guidelines ask for."""
+
+    _GUIDELINE_MM = (-50.0, -60.0)
+
+    def __init__(self) -> None:
+        super().__init__("Depth", None)
+
+    def show_depth(self, compressions: Compressions) -> None:
+        depth = compressions.depth
+        self.channel, self.note = depth, compressions.depth_note
+        self.subtitle = depth.unit if depth else ""
+        self.limits = (-84.0, 16.0) if self.subtitle == "mm" else None
+
+    def draw_grid(self, painter: QPainter, frame: Frame) -> None:
+        super().draw_grid(painter, frame)
+        if self.limits:
+            top, bottom = (self.y_of(depth_mm, frame) for depth_mm in self._GUIDELINE_MM)
+            band = QRectF(0, round(top), frame.width, round(bottom - top))
+            painter.fillRect(band, translucent(frame.theme.other_trace, 0.1))
 
 
 class EcgLane(TraceLane):

@@ -1,0 +1,189 @@
+import errno
+import gc
+import os
+import threading
+import weakref
+from pathlib import Path
+
+import pytest
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QLineEdit
+
+from engine.cache import cache_size_bytes
+from engine.review.codec import load_review
+from tests.window.cases import write_case
+from tests.window.driver import LEFT, PLAIN, wait_until
+from workbench.window import opener
+from workbench.window.preferences import Preferences
+
+
+def naming(path):
+    """Answers a file dialog."""
+
+    def answer(dialog):
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept()
+
+    return answer
+
+
+@pytest.fixture
+def full_disk(monkeypatch):
+    def refuse(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", refuse)
+        yield patch
+
+
+def test_a_recording_opens_by_dialog(empty, case_file):
+    with empty.answering(naming(case_file)):
+        empty.press("Ctrl+O")
+    empty.press("4")
+    assert empty.rows[0][2] == "VF"
+
+
+def test_a_recording_opens_by_drop(empty, case_file):
+    dropped, copy = QMimeData(), Qt.DropAction.CopyAction
+    dropped.setUrls([QUrl.fromLocalFile(case_file)])
+    QApplication.sendEvent(
+        empty.window, QDragEnterEvent(QPoint(99, 99), copy, dropped, LEFT, PLAIN)
+    )
+    QApplication.sendEvent(empty.window, QDropEvent(QPointF(99, 99), copy, dropped, LEFT, PLAIN))
+    empty.settle()
+    assert empty.window.case.path == case_file
+
+
+@pytest.mark.parametrize("content", [None, b"", b"\x89PNG\r\n\x1a\n\0\0\0"])
+def test_a_bad_file_is_named_and_the_open_case_stays(user, tmp_path, content):
+    bad = tmp_path / "bad.json"
+    if content is not None:
+        bad.write_bytes(content)
+    with user.answering("OK"):
+        user.open(bad)
+    assert user.told[0].startswith(f"{bad}: ")
+    user.press("1")
+    assert user.rows[0][2] == "AS"
+
+
+def test_analysis_shows_progress_and_escape_stops_it(empty, case_file, monkeypatch):
+    stopped = threading.Event()
+
+    def endless(path, options, settings, progress):
+        try:
+            while not stopped.wait(0.005):
+                progress(0.4, "Filtering")
+        finally:
+            stopped.set()
+
+    monkeypatch.setattr(opener, "analyse_file", endless)
+    empty.window.opener.open(case_file)
+    wait_until(lambda: empty.window.waiting.progress.value() == 400)
+    empty.press("Esc")
+    assert stopped.wait(10)
+    assert empty.window.session is None
+    assert not empty.window.waiting.isVisible()
+
+
+def test_a_failed_write_is_shown_kept_and_saved_elsewhere(user, full_disk, tmp_path):
+    user.press("4")
+    assert "no space left on device" in user.window.page.unsaved.label.text()
+    assert "NOT SAVED" in user.window.status.state.text
+    with user.answering("Cancel"):
+        user.press("Ctrl+Q")
+    assert user.window.isVisible()
+    full_disk.undo()
+    elsewhere = tmp_path / "elsewhere.review.json"
+    with user.answering(naming(elsewhere)):
+        user.press("Ctrl+Shift+S")
+    assert load_review(elsewhere).timeline[0].rhythm == "VF"
+    assert not user.window.page.unsaved.isVisible()
+
+
+def test_a_review_open_in_another_window_can_only_be_viewed(empty, new_driver, case_file):
+    empty.open(case_file)
+    empty.press("4")
+    second = new_driver()
+    with second.answering("View only"):
+        second.open(case_file)
+    second.press("1")
+    assert "open in another window" in second.told[0]
+    assert "viewing only" in second.remark
+    assert empty.rows[0][2] == "VF"
+
+
+def test_a_damaged_review_is_left_as_it_is(empty, case_file):
+    damaged = case_file.with_name("case.ana.review.json")
+    damaged.write_text('{"format": "resus-rev')
+    with empty.answering("Start a new review"):
+        empty.open(case_file)
+    empty.press("4")
+    assert empty.rows[0][2] == "VF"
+    assert damaged.read_text() == '{"format": "resus-rev'
+
+
+def test_labels_carry_over_to_a_changed_recording(empty, case_file):
+    empty.open(case_file)
+    empty.press("4")
+    write_case(case_file, seconds=45)
+    with empty.answering("Copy its labels into a new review"):
+        empty.open(case_file)
+    assert "has changed" in empty.told[0]
+    assert empty.rows[0][2] == "VF"
+
+
+def test_a_renamed_recording_keeps_its_review_and_says_so(empty, case_file):
+    empty.open(case_file)
+    empty.press("4", "Ctrl+W")
+    empty.open(case_file.rename(case_file.with_name("renamed.csv")))
+    assert empty.rows[0][2] == "VF"
+    assert "moved or renamed" in empty.window.page.notices.label.text()
+
+
+def test_a_folder_that_holds_no_model_is_refused(user, tmp_path):
+    with user.answering(naming(tmp_path), "OK"):
+        user.trigger("model")
+    assert "not a model folder" in user.told[1]
+    assert not Preferences.load().model
+
+
+def test_the_cache_is_cleared_from_the_menu(empty, case_file):
+    empty.open(case_file)
+    assert cache_size_bytes() > 0
+    with empty.answering("Clear it"):
+        empty.trigger("clear_cache")
+    assert cache_size_bytes() == 0
+
+
+def test_a_closed_case_lets_go_of_its_signals(empty, case_file):
+    empty.open(case_file)
+    empty.press("4", "N", "W")
+    empty.choose("gain", "20")
+    empty.choose("lead", "ecg")
+    empty.settle()
+    ecg = weakref.ref(empty.window.session.analysis.recording.ecg)
+    empty.press("Ctrl+W")
+    wait_until(lambda: gc.collect() is not None and ecg() is None, timeout_s=5)
+
+
+def test_enter_in_the_list_of_cases_opens_one_and_accepts_nothing(empty, tmp_path):
+    for name, seconds in (("first", 12), ("second", 14)):
+        write_case(tmp_path / f"{name}.csv", seconds)
+    empty.open(tmp_path)
+    wait_until(lambda: empty.window.session)
+    empty.press("Ctrl+F")
+    empty.type("sec")
+    empty.press("Return")
+    empty.settle()
+    empty.press("4")
+    assert [file.name for file in tmp_path.glob("*.review.json")] == ["second.ana.review.json"]
+
+
+def test_the_first_release_s_preferences_still_load(resus_home):
+    sample = Path(__file__).parents[1] / "samples" / "window-preferences-1.json"
+    (resus_home / "settings").mkdir()
+    (resus_home / "settings" / "window.json").write_bytes(sample.read_bytes())
+    loaded = Preferences.load()
+    assert (loaded.appearance, loaded.gain_mm_per_mv, loaded.lanes) == ("dark", 20, {"CO₂": True})

@@ -1,0 +1,103 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from tests.window.driver import LEFT
+from workbench.window.case.selection_bar import KeyButton
+
+CONTROL, SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
+
+
+def test_on_opening_the_first_segment_is_selected_and_each_digit_labels_it(user):
+    assert user.selection == (0, 10)
+    for key, name in zip("123456", ("AS", "PEA", "PR", "VF", "VT", "UNCERTAIN"), strict=True):
+        user.press(key)
+        assert user.rows[0] == (0, 10, name, "reviewer")
+
+
+@pytest.mark.parametrize("key", ["Return", "Enter"])
+def test_enter_accepts_and_moves_on_in_time(user, key):
+    user.press(key, key)
+    assert [row[3] for row in user.rows[:3]] == ["accepted", "accepted", "auto"]
+    assert user.selection == (30, 50)
+    assert user.window.case.axis.in_view(30)
+    assert user.window.status.state.text == "Reviewed 25%  ·  saved"
+
+
+def test_the_buttons_do_what_their_keys_do(user):
+    (button,) = (b for b in user.window.findChildren(KeyButton) if b.text() == "VT")
+    QTest.mouseClick(button, LEFT)
+    assert user.rows[0] == (0, 10, "VT", "reviewer")
+
+
+def test_split_selects_the_later_part_and_merge_joins_it_again(user):
+    user.go_to("0:04.5")
+    user.press("S", "4")
+    assert user.rows[:2] == [(0, 4.5, "PEA", "auto"), (4.5, 10, "VF", "reviewer")]
+    user.press("Up", "M")
+    assert user.rows[0] == (0, 10, "PEA", "reviewer")
+    assert user.selection == (0, 10)
+
+
+def test_a_refused_edit_is_a_remark_and_changes_nothing(user):
+    user.press("S")
+    assert "inside a segment" in user.remark
+    assert not user.window.session.review.history
+
+
+def test_undo_and_redo_go_all_the_way_and_show_the_place(user):
+    user.press("1", "End", "5")
+    edited = user.rows
+    user.press("Ctrl+Z", "Ctrl+Z")
+    assert {row[3] for row in user.rows} == {"auto"}
+    assert user.selection == (0, 10)
+    assert user.window.case.axis.in_view(5)
+    user.press("Ctrl+Shift+Z", "Ctrl+Shift+Z")
+    assert user.rows == edited
+
+
+def test_a_dragged_stretch_takes_a_label_and_snaps_to_the_pause(user):
+    user.drag(user.window.view.ecg, 4, 9.97)
+    user.press("4")
+    assert user.rows[1] == (pytest.approx(4, abs=0.02), 10, "VF", "reviewer")
+
+
+def test_control_drags_without_snapping(user):
+    user.drag(user.window.view.reviewed, 4, 9.97, CONTROL)
+    assert user.selection[1] == pytest.approx(9.97, abs=0.011)
+
+
+def test_shift_and_arrows_draw_a_stretch_and_escape_drops_it(user):
+    user.go_to("35")
+    user.press("Shift+Right", "Shift+Right", "Shift+Right", "Shift+Left")
+    step_s = user.window.case.axis.view.duration_s / 30
+    assert user.selection == (35, pytest.approx(35 + 2 * step_s, abs=1e-4))
+    user.press("Esc")
+    assert user.selection == (30, 50)
+
+
+def test_several_segments_are_selected_by_rhythm_by_key_or_by_shift_click(user):
+    user.press("R")
+    assert user.selection == (0, 30)
+    user.press("Shift+Down", "W")
+    assert user.selection == (0, 50)
+    user.click(user.window.view.ecg, 75, SHIFT)
+    assert user.selection == (0, 85)
+
+
+def test_a_dragged_boundary_snaps_to_the_shock(user):
+    user.go_to("82")
+    user.drag(user.window.view.reviewed, 85, 80.03)
+    assert user.rows[4:6] == [(70, 80, "VF", "auto"), (80, 85, "AS", "reviewer")]
+
+
+def test_b_brings_the_nearest_boundary_to_the_cursor(user):
+    user.go_to("88")
+    user.press("B")
+    assert (85, 88, "VF", "reviewer") in user.rows
+
+
+def test_the_second_choice_is_one_key_away(user):
+    assert "second choice VT" in user.window.page.selection_bar.advice.text
+    user.press("X")
+    assert user.rows[0][2] == "VT"

@@ -1,0 +1,126 @@
+"""Hands what the reviewer does to the session, with the selection and cursor filled in."""
+
+import contextlib
+from collections.abc import Iterator
+
+from engine.labels import Rhythm
+from engine.recording import Event
+from engine.review import snapping
+from engine.review.document import Note
+from engine.review.labelling import EditRefused
+from engine.review.queue import second_choice
+from engine.review.timeline import crop, index_at
+from engine.spans import Span
+from workbench.window.case.navigation import Navigator
+from workbench.window.case.state import Case
+from workbench.window.drawing.clock import duration_text
+
+_REACH = 1 / 200  # of the view: about as near as the cursor can be placed by key
+
+
+@contextlib.contextmanager
+def refusals_told(case: Case) -> Iterator[None]:
+    """A refused edit is a remark in passing, not an error to click away."""
+    try:
+        yield
+    except EditRefused as refusal:
+        case.said.emit(str(refusal))
+
+
+class Editor:
+    def __init__(self, case: Case, navigator: Navigator) -> None:
+        self._case, self._session, self._navigator = case, case.session, navigator
+        self.snaps = True
+
+    def snapped(self, time_s: float, reach_s: float) -> float:
+        time_s = self._case.axis.clamp(time_s)
+        return snapping.snap(self._case.review, time_s, reach_s) if self.snaps else time_s
+
+    def label(self, rhythm: Rhythm) -> None:
+        selection = self._case.selection
+        self._session.label(selection, rhythm)
+        if selection.overlap_s(self._case.axis.view) == 0:
+            self._case.axis.reveal(selection)
+
+    @property
+    def second_choice(self) -> Rhythm | None:
+        if self._case.review.blind:
+            return None
+        longest = max(self._case.selected, key=lambda segment: segment.duration_s)
+        probabilities = self._session.analysis.probabilities
+        return second_choice(probabilities, self._case.selection, longest.rhythm)
+
+    def label_second_choice(self) -> None:
+        if rhythm := self.second_choice:
+            self.label(rhythm)
+
+    def accept(self) -> None:
+        if not all(segment.decided for segment in self._case.selected):
+            self._session.accept(self._case.selection)
+        self._navigator.move_on()
+
+    def split(self) -> None:
+        time_s = self._snapped_cursor()
+        self._session.split(time_s)
+        self._case.select_at(round(time_s, 6))
+
+    def merge(self) -> None:
+        index = index_at(self._session.timeline, self._case.selection.end_s - 1e-7)
+        self._session.merge_with_next(index)
+
+    def move_boundary_here(self) -> None:
+        """Brings the nearest change of rhythm to the cursor."""
+        time_s = self._snapped_cursor()
+        changes_s = snapping.rhythm_changes_s(self._case.review)
+        in_view = [change_s for change_s in changes_s if self._case.axis.in_view(change_s)]
+        if not in_view:
+            raise EditRefused("There is no change of rhythm in view to move.")
+        nearest_s = min(in_view, key=lambda change_s: abs(change_s - time_s))
+        self._session.move_boundary(index_at(self._session.timeline, nearest_s), time_s)
+
+    def take_offer(self) -> None:
+        offer = self._case.offer
+        if not offer:
+            raise EditRefused("There is no offer. One may follow when you correct a label.")
+        self._session.take_offer(offer)
+        changed = duration_text(sum(segment.duration_s for segment in offer))
+        self._case.said.emit(f"{changed} became {offer[0].rhythm}. Ctrl+Z takes it back.")
+
+    def undo(self) -> None:
+        self._show_change(self._session.undo(), "Undone.")
+
+    def redo(self) -> None:
+        self._show_change(self._session.redo(), "Redone.")
+
+    def event_near(self, time_s: float, reach_s: float) -> Event | None:
+        near = [event for event in self._session.events if abs(event.time_s - time_s) <= reach_s]
+        return min(near, key=lambda event: abs(event.time_s - time_s), default=None)
+
+    def move_event_here(self) -> None:
+        self._session.move_event(self._nearest_event(), self._case.axis.cursor_s)
+
+    def delete_event(self) -> None:
+        self._session.delete_event(self._nearest_event())
+
+    @property
+    def note_at_cursor(self) -> Note | None:
+        cursor_s = self._case.axis.cursor_s
+        here = (n for n in self._session.notes if n.span.start_s <= cursor_s < n.span.end_s)
+        return min(here, key=lambda note: note.span.duration_s, default=None)
+
+    def _nearest_event(self) -> Event:
+        axis = self._case.axis
+        event = self.event_near(axis.cursor_s, axis.view.duration_s)
+        if event is None or not axis.in_view(event.time_s):
+            raise EditRefused("There is no event in view.")
+        return event
+
+    def _snapped_cursor(self) -> float:
+        axis = self._case.axis
+        return self.snapped(axis.cursor_s, _REACH * axis.view.duration_s)
+
+    def _show_change(self, span: Span | None, remark: str) -> None:
+        # A change spread over the episode, such as an offer, is no stretch to select.
+        if span and len({s.rhythm for s in crop(self._session.timeline, span)}) == 1:
+            self._case.show(span)
+        self._case.said.emit(remark)

@@ -1,0 +1,84 @@
+"""The lanes that show a review's series and notes."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QPainter
+
+from engine.compressions import Compressions
+from engine.review.document import Note
+from engine.spans import Span
+from workbench.window.drawing.clock import duration_text
+from workbench.window.drawing.lane import Frame, Lane, fill_spans, write
+from workbench.window.drawing.theme import font
+
+
+class SeriesLane(Lane):
+    """A bar for each series, which says what showed it; between them, how long the pause was."""
+
+    def __init__(self) -> None:
+        super().__init__("Compressions", height=19)
+        self.spans: Sequence[Span] = ()
+        self.compressions = Compressions()
+
+    def draw(self, painter: QPainter, frame: Frame) -> None:
+        theme = frame.theme
+        fill_spans(painter, frame, self.spans, theme.tint(theme.series, 0.3), 2, frame.height - 3)
+        painter.setFont(font(11))
+        least_s, previous = 40 / frame.px_per_s, None
+        for span in self.spans:
+            if previous and (pause := Span(previous.end_s, span.start_s)).duration_s > least_s:
+                length = duration_text(pause.duration_s)
+                self._caption(painter, frame, pause, theme.muted, [f"pause {length}", length])
+            if span.duration_s > least_s and frame.shows(span):
+                for x in (frame.x(span.start_s), frame.x(span.end_s) - 2):
+                    painter.fillRect(QRectF(round(x), 2, 2, frame.height - 3), QColor(theme.series))
+                self._caption(painter, frame, span, theme.text, self._texts(span))
+            previous = span
+
+    def describe(self, time_s: float, frame: Frame) -> str:
+        span = next((s for s in self.spans if s.start_s <= time_s < s.end_s), None)
+        if span is None:
+            return "Drag to add a series."
+        return f"{self._texts(span)[0]}\nDrag an edge to resize it, or right-click to delete it."
+
+    def _texts(self, span: Span) -> list[str]:
+        """From the fullest to the shortest."""
+        found = [s for s in self.compressions.series if s.span.overlap_s(span) > 0]
+        source = " and ".join(dict.fromkeys(series.source.label for series in found))
+        times_s = self.compressions.times_in(span)
+        if not source or len(times_s) < 2:
+            return [f"from {source}" if source else "added"]
+        rate = f"{60 * (len(times_s) - 1) / (times_s[-1] - times_s[0]):.0f}/min"
+        return [
+            f"{len(times_s)} compressions at {rate}, from {source}",
+            f"{len(times_s)} at {rate}, {source}",
+            source,
+        ]
+
+    def _caption(
+        self, painter: QPainter, frame: Frame, span: Span, colour: str, texts: list[str]
+    ) -> None:
+        if frame.shows(span):
+            box = (frame.box(span) & frame.rect).adjusted(8, 1, -2, 0)
+            fitting = (t for t in texts if painter.fontMetrics().horizontalAdvance(t) < box.width())
+            painter.setPen(QColor(colour))
+            write(painter, box, next(fitting, ""))
+
+
+class NoteLane(Lane):
+    def __init__(self) -> None:
+        super().__init__("Notes", height=19)
+        self.notes: Sequence[Note] = ()
+
+    def draw(self, painter: QPainter, frame: Frame) -> None:
+        painter.setFont(font(11))
+        painter.setPen(QColor(frame.theme.text))
+        for note in self.notes:
+            if frame.shows(note.span):
+                box = frame.box(note.span, 1, frame.height - 2)
+                painter.fillRect(box, frame.theme.tint(frame.theme.doubt, 0.22))
+                write(painter, (box & frame.rect).adjusted(6, 0, 0, 0), " ".join(note.text.split()))
+
+    def describe(self, time_s: float, frame: Frame) -> str:
+        return "\n".join(n.text for n in self.notes if n.span.start_s <= time_s <= n.span.end_s)

@@ -1,0 +1,176 @@
+"""An open case as the window holds it: the session, the selection, and the work that follows."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from engine.analysis import Analysis, AnalysisSettings, analyse
+from engine.errors import ResusError
+from engine.labels import Segment, Timeline
+from engine.progress import Progress
+from engine.review.document import Review
+from engine.review.offers import offer_after_correction
+from engine.review.queue import QueueItem, review_queue
+from engine.review.session import ReviewSession
+from engine.review.timeline import clamp, crop, index_at, span_of
+from engine.spans import Span
+from workbench.window.drawing.axis import TimeAxis
+from workbench.window.drawing.envelope import prepare
+from workbench.window.jobs import Job
+
+_SETTLE_MS = 40  # long enough for an edit to be painted before anything is derived from it
+
+
+class Case(QObject):
+    changed = Signal()  # the review, the analysis, or whether it is saved
+    settled = Signal()  # shortly after a change, for views that can wait
+    selection_changed = Signal()
+    offer_changed = Signal()
+    said = Signal(str)  # a passing remark for the reviewer
+
+    def __init__(self, session: ReviewSession, path: Path | None, parent: QObject) -> None:
+        super().__init__(parent)
+        self.session = session
+        self.path = path  # None for the demo
+        self.axis = TimeAxis(span_of(session.timeline))
+        self.axis.setParent(self)
+        self.selection = session.timeline[0].span
+        self.offer: tuple[Segment, ...] = ()
+        self.analysis_error: ResusError | None = None
+        self.is_segment = True  # as opposed to a stretch that the reviewer drew
+        self._seen = session.review
+        self._queue: list[QueueItem] | None = None
+        self._offering: Job | None = None
+        self._analysing: Job | None = None
+        self._asked_for: AnalysisSettings | None = None
+        self._settling = QTimer(self, singleShot=True, interval=_SETTLE_MS)
+        self._settling.timeout.connect(self._settle)
+        self.axis.cursor_moved.connect(self._follow_cursor)
+        session.subscribe(self._on_session)
+        self._catch_up()
+
+    def close(self) -> None:
+        self._settling.stop()
+        for job in (self._offering, self._analysing):
+            if job:
+                job.cancel()
+        self.session.close()
+        self.deleteLater()
+
+    @property
+    def review(self) -> Review:
+        return self.session.review
+
+    @property
+    def selected(self) -> Timeline:
+        return crop(self.session.timeline, self.selection)
+
+    @property
+    def queue(self) -> list[QueueItem]:
+        if self._queue is None:
+            self._queue = review_queue(self.review, self.session.analysis.probabilities)
+        return self._queue
+
+    @property
+    def is_settled(self) -> bool:
+        return not self._settling.isActive()
+
+    @property
+    def is_analysing(self) -> bool:
+        return self._analysing is not None
+
+    @property
+    def is_working(self) -> bool:
+        """Whether anything that follows from the last edit is still to come."""
+        return self.is_analysing or not self.is_settled or self._offering is not None
+
+    def segment_at(self, time_s: float) -> Segment:
+        return self.session.timeline[index_at(self.session.timeline, time_s)]
+
+    def select(self, span: Span, cursor_s: float | None = None, *, drawn: bool = False) -> None:
+        """Selects a stretch, with the cursor at its start unless told otherwise."""
+        span = clamp(self.session.timeline, span)
+        self.selection = span if span.duration_s > 0 else self.segment_at(span.start_s).span
+        whole = self.segment_at(span.start_s).span == self.selection
+        self.is_segment = span.duration_s == 0 or (whole and not drawn)
+        self.axis.cursor_s = self.axis.clamp(span.start_s if cursor_s is None else cursor_s)
+        self.selection_changed.emit()
+
+    def select_at(self, time_s: float) -> None:
+        self.select(self.segment_at(time_s).span, time_s)
+
+    def show(self, span: Span) -> None:
+        self.select(span)
+        self.axis.reveal(self.selection)
+
+    def dismiss_offer(self) -> None:
+        self._set_offer(())
+
+    def _follow_cursor(self) -> None:
+        if not self.selection.start_s <= self.axis.cursor_s < self.selection.end_s:
+            self.select_at(self.axis.cursor_s)
+
+    def _on_session(self) -> None:
+        self._queue = None
+        if self.review is not self._seen:
+            if self._offering:
+                self._offering.cancel()
+            self.dismiss_offer()
+        if self.is_segment and self.segment_at(self.selection.start_s).span != self.selection:
+            self.select_at(self.axis.cursor_s)
+        self._catch_up()
+        self._settling.start()
+        self.changed.emit()
+
+    def _settle(self) -> None:
+        review, analysis = self.review, self.session.analysis
+        if review is not self._seen:
+            self._seen = review
+            self._offering = Job(lambda _: offer_after_correction(review, analysis), self)
+            self._offering.ended.connect(self._end_offering)
+            self._offering.succeeded.connect(self._set_offer)
+        self.settled.emit()
+
+    def _end_offering(self) -> None:
+        self._offering = None
+
+    def _set_offer(self, offer: tuple[Segment, ...]) -> None:
+        if offer != self.offer:
+            self.offer = offer
+            self.offer_changed.emit()
+
+    def _catch_up(self) -> None:
+        """Analyses again when an edit has changed the series or the filter."""
+        wanted = self.session.wanted_settings()
+        if wanted == self._asked_for:
+            return
+        if self._analysing:
+            self._analysing.cancel()
+        self._asked_for, self._analysing, self.analysis_error = wanted, None, None
+        if wanted is not None:
+            recording = self.session.analysis.recording
+
+            def work(progress: Progress) -> Analysis:
+                return ready_to_draw(analyse(recording, wanted, progress))
+
+            self._analysing = Job(work, self)
+            self._analysing.succeeded.connect(self._adopt)
+            self._analysing.failed.connect(self._give_up)
+
+    def _adopt(self, analysis: Analysis) -> None:
+        self._analysing = None
+        self.session.adopt(analysis)
+
+    def _give_up(self, error: ResusError) -> None:
+        self._analysing, self.analysis_error = None, error
+        self.changed.emit()
+
+
+def ready_to_draw(analysis: Analysis) -> Analysis:
+    """Does, in the calling thread, the passes over whole signals that the window would wait for."""
+    _ = analysis.recording.fingerprint
+    for channel in (*analysis.recording.channels, analysis.filtered, analysis.compressions.depth):
+        if channel is not None:
+            _ = channel.gaps
+            prepare(channel)
+    return analysis

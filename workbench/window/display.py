@@ -1,0 +1,76 @@
+"""Checks that a window can open here, since Qt's own answer to trouble is to abort the process."""
+
+import ctypes
+import importlib
+import os
+import sys
+
+from engine.errors import ResusError
+
+# What Qt needs from a Linux system, with the Debian and Ubuntu package of each.
+_ALWAYS = {
+    "libEGL.so.1": "libegl1",
+    "libGL.so.1": "libgl1",
+    "libdbus-1.so.3": "libdbus-1-3",
+    "libfontconfig.so.1": "libfontconfig1",
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libxkbcommon.so.0": "libxkbcommon0",
+}
+_FOR_X11 = {
+    "libX11-xcb.so.1": "libx11-xcb1",
+    "libxcb-cursor.so.0": "libxcb-cursor0",
+    "libxcb-icccm.so.4": "libxcb-icccm4",
+    "libxcb-image.so.0": "libxcb-image0",
+    "libxcb-keysyms.so.1": "libxcb-keysyms1",
+    "libxcb-randr.so.0": "libxcb-randr0",
+    "libxcb-render-util.so.0": "libxcb-render-util0",
+    "libxcb-shape.so.0": "libxcb-shape0",
+    "libxcb-sync.so.1": "libxcb-sync1",
+    "libxcb-xfixes.so.0": "libxcb-xfixes0",
+    "libxcb-xkb.so.1": "libxcb-xkb1",
+    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
+}
+_WITHOUT_WINDOW = "commands such as `resus annotate` work without one"
+
+
+def require_display() -> None:
+    if sys.platform == "linux":
+        _check_linux()
+    try:
+        importlib.import_module("PySide6.QtWidgets")
+    except ImportError as error:
+        raise ResusError(f"Qt cannot be loaded ({error}), so the window cannot open.") from error
+
+
+def _check_linux() -> None:
+    platform = os.environ.get("QT_QPA_PLATFORM", "")
+    on_x11 = platform == "xcb" or not (platform or os.environ.get("WAYLAND_DISPLAY"))
+    needed = _ALWAYS | _FOR_X11 if on_x11 else _ALWAYS
+    if missing := [library for library in needed if not _loads(library)]:
+        packages = " ".join(needed[library] for library in missing)
+        raise ResusError(
+            f"The window needs system libraries that are missing ({', '.join(missing)}); "
+            f"on Debian or Ubuntu, run: sudo apt-get install {packages}"
+        )
+    if on_x11 and not os.environ.get("DISPLAY"):
+        raise ResusError(
+            "There is no display to open the window on: run this on a desktop or through "
+            f"`ssh -X`; {_WITHOUT_WINDOW}."
+        )
+
+
+def _loads(library: str) -> bool:
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True
+
+
+def no_window(qt_messages: list[str]) -> str:
+    """For when Qt gives up all the same, as it does on a display that does not answer."""
+    cause = qt_messages[0].splitlines()[0].strip().rstrip(".")
+    return (
+        f"The window cannot open ({cause}): check that DISPLAY or WAYLAND_DISPLAY names a "
+        f"running display; {_WITHOUT_WINDOW}."
+    )

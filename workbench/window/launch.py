@@ -1,0 +1,60 @@
+"""Starting the application."""
+
+import gc
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Callable
+from importlib import resources
+from types import TracebackType
+
+from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from workbench.window.display import no_window
+from workbench.window.jobs import unexpected
+from workbench.window.main_window import MainWindow
+from workbench.window.opener import Opener
+from workbench.window.widgets import TITLE, tell
+
+
+def start_application() -> QApplication:
+    messages: list[str] = []
+
+    def on_message(kind: QtMsgType, context: QMessageLogContext, text: str) -> None:
+        messages.append(text)
+        if kind is QtMsgType.QtFatalMsg:  # Qt aborts as soon as this returns
+            sys.stderr.write(f"Error: {no_window(messages)}\n")
+            sys.stderr.flush()
+            os._exit(1)
+
+    qInstallMessageHandler(on_message)
+    application = QApplication.instance() or QApplication(["resus"])
+    assert isinstance(application, QApplication)
+    qInstallMessageHandler(None)
+    application.setApplicationName(TITLE)
+    application.setWindowIcon(QIcon(str(resources.files("resources") / "icons" / "resus.svg")))
+    return application
+
+
+def run_window(reviewer: str | None, first: Callable[[Opener], None] | None = None) -> None:
+    """Shows the window until it is closed. `first` opens what it begins with."""
+    application = start_application()
+    window = MainWindow(reviewer)
+
+    def on_fault(kind: type, error: BaseException, trace: TracebackType | None) -> None:
+        traceback.print_exception(error)
+        if not application.activeModalWidget():
+            tell(window, str(unexpected(error)))
+
+    sys.excepthook = on_fault
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # every edit is saved, so Ctrl+C may just end it
+    gc.freeze()  # the libraries live for good, and walking them would stall each collection
+    window.show()
+    window.activateWindow()
+    if first:
+        first(window.opener)
+    if status := application.exec():
+        sys.exit(status)

@@ -1,0 +1,142 @@
+"""From a path to an open review: analysis in the background, then any question it raises."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from PySide6.QtCore import QObject
+
+from engine.analysis import Analysis, AnalysisSettings, analyse
+from engine.cache import analyse_file
+from engine.errors import FileError, ResusError
+from engine.formats import NO_OPTIONS, ReadOptions, find_recordings
+from engine.progress import Progress, part_of
+from engine.review.opening import open_review
+from engine.review.problems import ReviewProblem, WayOn
+from engine.review.session import ReviewSession
+from engine.rhythm import model_version
+from workbench.window.case.state import ready_to_draw
+from workbench.window.jobs import Job
+from workbench.window.widgets import ask, tell
+
+if TYPE_CHECKING:
+    from workbench.window.main_window import MainWindow
+
+_Result = TypeVar("_Result")
+
+
+class Opener(QObject):
+    """The open case stays until the next one is ready, so a bad file costs nothing."""
+
+    def __init__(self, window: "MainWindow", reviewer: str) -> None:
+        super().__init__(window)
+        self._window = window
+        self.reviewer = reviewer
+        self.options = NO_OPTIONS  # those of the open case
+        self._job: Job | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    @property
+    def settings(self) -> AnalysisSettings:
+        model = self._window.preferences.model
+        return AnalysisSettings(model=Path(model) if model else None)
+
+    def open(self, path: Path) -> None:
+        """A case, or a folder of cases."""
+
+        def found(cases: list[Path]) -> None:
+            if not cases:
+                self._fail(FileError(path, "there is no recording in this folder"))
+            elif cases == [path] or not path.is_dir():
+                self._window.study.close()
+                self.open_case(cases[0])
+            else:
+                self._window.study.open(path)
+
+        path = path.absolute()
+        self._start(path, lambda _: find_recordings(path), found)
+
+    def open_case(self, path: Path, options: ReadOptions = NO_OPTIONS) -> None:
+        settings = self.settings
+        self._start(
+            path,
+            lambda progress: ready_to_draw(analyse_file(path, options, settings, progress)),
+            lambda analysis: self._review(analysis, path, options),
+        )
+
+    def open_demo(self) -> None:
+        settings = self.settings
+
+        def work(progress: Progress) -> Analysis:
+            from engine.simulation import simulate_arrest
+
+            progress(0.0, "Simulating an arrest")
+            recording = simulate_arrest().recording
+            return ready_to_draw(analyse(recording, settings, part_of(progress, 0.2, 1.0)))
+
+        self._window.study.close()
+        self._start(None, work, lambda analysis: self._review(analysis, None, NO_OPTIONS))
+
+    def open_again(self) -> None:
+        """After a change of model or reviewer."""
+        self._window.study.list_again()
+        if self._window.page is None:
+            return
+        if path := self._window.case.path:
+            self.open_case(path, self.options)
+        else:
+            self.open_demo()
+
+    def use_model(self, folder: Path | None) -> None:
+        model_version(self.settings.method, folder)  # refuses a folder that holds no model
+        self._window.prefer(model=str(folder.absolute()) if folder else "")
+        self.open_again()
+
+    def cancel(self) -> None:
+        if self._job:
+            self._job.cancel()
+
+    def _start(
+        self,
+        path: Path | None,
+        work: Callable[[Progress], _Result],
+        then: Callable[[_Result], None],
+    ) -> None:
+        self.cancel()
+        window = self._window
+        self._job = Job(work, self)
+        self._job.progressed.connect(window.waiting.show_progress)
+        self._job.ended.connect(self._end)
+        self._job.failed.connect(self._fail)
+        self._job.succeeded.connect(lambda result: window.attempt(lambda: then(result)))
+        window.waiting.begin(f"Opening {path.name if path else 'the demo'}")
+
+    def _end(self) -> None:
+        self._job = None
+        self._window.waiting.hide()
+
+    def _fail(self, error: ResusError) -> None:
+        tell(self._window, str(error))
+
+    def _review(self, analysis: Analysis, path: Path | None, options: ReadOptions) -> None:
+        # Closed first, or the same case opened again would find its own lock.
+        if not self._window.close_case():
+            return
+        if session := self._session(analysis, path):
+            self.options = options
+            self._window.show_session(session, path)
+
+    def _session(self, analysis: Analysis, path: Path | None) -> ReviewSession | None:
+        way_on = None
+        while True:
+            try:
+                return open_review(analysis, path, self.reviewer, way_on)
+            except ReviewProblem as problem:
+                kept = "Whichever you choose, that file is not overwritten."
+                answer = ask(self._window, str(problem), problem.ways_on, kept)
+                if answer is None:
+                    return None
+                way_on = WayOn(answer)

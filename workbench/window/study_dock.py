@@ -1,0 +1,102 @@
+"""Ties a study's list of cases, and the consensus of two reviews, to the window."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent
+
+from engine.errors import ResusError
+from workbench.window.drawing.labels import LabelLane
+from workbench.window.study.agreement_dialog import show_agreement
+from workbench.window.study.consensus import start_consensus
+from workbench.window.study.panel import StudyPanel
+from workbench.window.widgets import tell
+
+if TYPE_CHECKING:
+    from workbench.window.main_window import MainWindow
+
+
+class StudyDock(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+        self.panel = StudyPanel()
+        self.dock = window.add_dock("Cases")
+        self.dock.setWidget(self.panel)
+        self.panel.case_chosen.connect(window.opener.open_case)
+        self.panel.failed.connect(self._fail)
+        self.panel.table.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for widget in (self.panel.search, self.panel.status, self.panel.table):
+            widget.installEventFilter(self)
+        window.case_opened.connect(self._follow_case)
+
+    @property
+    def is_open(self) -> bool:
+        return self.panel.folder is not None
+
+    def open(self, folder: Path, *, open_first: bool = True) -> None:
+        opener = self._window.opener
+        self.panel.set_folder(folder, opener.reviewer, opener.settings, open_first=open_first)
+        self._window.preferences.remember(folder)
+        self.dock.show()
+
+    def list_again(self) -> None:
+        if self.panel.folder:
+            self.open(self.panel.folder, open_first=False)
+
+    def close(self) -> None:
+        self.panel.shut_down()
+        self.panel.folder = None
+        self.dock.hide()
+
+    def step(self, direction: int) -> None:
+        if not self.panel.step(direction):
+            self._window.status.remark(f"This is the {'last' if direction > 0 else 'first'} case.")
+
+    def show_case_agreement(self) -> None:
+        if path := self._window.case.path:
+            show_agreement(self._window, path)
+
+    def show_study_agreement(self) -> None:
+        if self.panel.folder:
+            show_agreement(self._window, self.panel.folder)
+
+    def begin_consensus(self) -> None:
+        window = self._window
+        analysis, path = window.case.session.analysis, window.case.path
+        consensus = path and start_consensus(window, analysis, path, window.opener.reviewer)
+        if not consensus:
+            return
+        if not window.close_case():
+            consensus.session.close()
+            return
+        window.show_session(consensus.session, path)
+        lanes = [LabelLane(name, each, height=28) for name, each in consensus.timelines.items()]
+        for lane in lanes:
+            lane.blind = True  # what a reviewer left open is not their opinion
+        window.view.set_extra_lanes(lanes)
+        window.view.navigator.next_in_queue()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """While the list has the keys, Enter must choose a case, not accept a label."""
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            with_control = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            if event.key() == Qt.Key.Key_Escape and self._window.page:
+                self._window.page.setFocus()
+            if not with_control:
+                event.accept()
+                return True
+        return False
+
+    def _follow_case(self) -> None:
+        if self.is_open:
+            self.panel.set_current(self._window.case.path)
+            self._window.case.settled.connect(self._show_review)
+
+    def _show_review(self) -> None:
+        if self._window.page and (path := self._window.case.path):
+            self.panel.show_review(path, self._window.case.review)
+
+    def _fail(self, error: ResusError) -> None:
+        tell(self._window, str(error))
