@@ -15,9 +15,9 @@ RATE_HZ, LENGTH_S, SHOCK_S = 250, 120, 80.0
 SERIES = ((10.0, 30.0), (50.0, 70.0))
 SUGGESTED = (
     Segment(0.0, 10.0, Rhythm.PEA, False, 0.97),
-    Segment(10.0, 30.0, Rhythm.PEA, True, 0.55),
+    Segment(10.0, 30.0, Rhythm.PEA, True, 0.3),
     Segment(30.0, 50.0, Rhythm.VF, False, 0.99),
-    Segment(50.0, 70.0, Rhythm.PEA, True, 0.7),
+    Segment(50.0, 70.0, Rhythm.PEA, True, 0.6),
     Segment(70.0, 85.0, Rhythm.VF, False, 0.98),
     Segment(85.0, 120.0, Rhythm.AS, False, 0.9),
 )

@@ -1,4 +1,5 @@
 from datetime import datetime
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -88,7 +89,7 @@ def test_labels_lie_at_their_time_however_many_there_are(qapp, count):
     edges_s = np.linspace(0, 800, count + 1).tolist()
     timeline = [
         Segment(start, end, Rhythm.VF if start < 200 else Rhythm.PR, origin=Origin.REVIEWER)
-        for start, end in zip(edges_s, edges_s[1:], strict=False)
+        for start, end in pairwise(edges_s)
     ]
     image = picture(LabelLane("", timeline), Span(0, 800), height=32)
     assert image.pixelColor(197, 4) == QColor(RHYTHM_COLOURS[Rhythm.VF])

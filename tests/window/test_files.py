@@ -6,7 +6,7 @@ import weakref
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QLineEdit
 
@@ -49,7 +49,7 @@ def test_a_recording_opens_by_drop(empty, case_file):
     dropped, copy = QMimeData(), Qt.DropAction.CopyAction
     dropped.setUrls([QUrl.fromLocalFile(case_file)])
     QApplication.sendEvent(
-        empty.window, QDragEnterEvent(QPoint(99, 99), copy, dropped, LEFT, PLAIN)
+        empty.window, QDragEnterEvent(QPointF(99, 99), copy, dropped, LEFT, PLAIN)
     )
     QApplication.sendEvent(empty.window, QDropEvent(QPointF(99, 99), copy, dropped, LEFT, PLAIN))
     empty.settle()

@@ -70,6 +70,8 @@ _FILE: Menu = (
     Entry("save", "Save now", file_tasks.save_now, ("Ctrl+S",), _has_file),
     None,
     Entry("reviewer", "Change re&viewer…", file_tasks.change_reviewer, when=always),
+    Entry("forget_layouts", "Forget the answers about file layouts", file_tasks.forget_layouts,
+          when=always),
     Entry("clear_cache", "Clear the cache…", file_tasks.clear_the_cache, when=always),
     None,
     Entry("close", "&Close the case", lambda w: w.close_case(), ("Ctrl+W",)),
@@ -140,6 +142,8 @@ _GO: Menu = (
 )
 
 _SIGNALS: Menu = (
+    Entry("channels", "Choose the &lead to analyse, and channels…", file_tasks.choose_channels,
+          when=_is_filed),
     Choices("filter", "&Filter", choices.filters, editable),
     None,
     Choices("source", "Find &compressions", choices.sources, editable),

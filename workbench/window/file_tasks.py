@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QFileDialog
 
 from engine.analysis import software_version
 from engine.cache import cache_size_bytes, clear_cache
-from engine.formats import FILE_PATTERNS
+from engine.formats import FILE_PATTERNS, forget_answers
 from engine.review.places import SUFFIX
+from workbench.window import import_dialog
 from workbench.window.widgets import NOT_FOR_TREATMENT, TITLE, ask, ask_text, tell
 
 if TYPE_CHECKING:
@@ -32,6 +33,18 @@ def choose_model(window: "MainWindow") -> None:
     title = "Choose a folder made by resus train"
     if name := QFileDialog.getExistingDirectory(window, title, window.preferences.model):
         window.opener.use_model(Path(name))
+
+
+def choose_channels(window: "MainWindow") -> None:
+    case = window.case
+    recording = case.session.analysis.recording
+    options = import_dialog.choose_channels(window, recording, window.opener.options)
+    if options is not None and case.path:
+        window.opener.open_case(case.path, options)
+
+
+def forget_layouts(window: "MainWindow") -> None:
+    window.status.remark(f"File layouts forgotten: {forget_answers()}.")
 
 
 def save_now(window: "MainWindow") -> None:

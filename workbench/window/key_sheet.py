@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QHBoxLayout, QLabel, QWidget
 
 from workbench.window.drawing.theme import font
 
-_ROWS_IN_COLUMN = 31  # fits a screen 768 pixels high
+_ROWS_IN_COLUMN = 33  # fits a screen 768 pixels high
 
 
 class KeySheet(QDialog):

@@ -133,6 +133,7 @@ class MainWindow(QMainWindow):
             return False
         page, self.page = self.page, None
         page.case.close()
+        self.menus.forget_case()
         for widget in (page, self.queue_dock.widget()):
             if widget:
                 widget.hide()

@@ -46,6 +46,13 @@ class Menus:
             if isinstance(row, Entry) and row.checked:
                 self.actions[row.name].setChecked(enabled and row.checked(self._window))
 
+    def forget_case(self) -> None:
+        """The submenus' entries would keep a closed case's signals in memory."""
+        for menu in self.submenus.values():
+            for action in menu.actions():
+                menu.removeAction(action)
+                action.deleteLater()
+
     def pop_up(self, position: QPoint) -> None:
         menu = self._passing_menu()
         for name in ON_RIGHT_CLICK:
@@ -73,7 +80,8 @@ class Menus:
             }
             for title, rows in MENUS.items()
         }
-        run_dialog(KeySheet({**sections, "Mouse": MOUSE}, self._window))
+        most_used = {title: sections[title] for title in ("Review", "Edit", "Go", "View")}
+        run_dialog(KeySheet({**most_used, "Mouse": MOUSE, **sections}, self._window))
 
     def _passing_menu(self) -> QMenu:
         menu = QMenu(self._window)

@@ -9,12 +9,13 @@ from PySide6.QtCore import QObject
 from engine.analysis import Analysis, AnalysisSettings, analyse
 from engine.cache import analyse_file
 from engine.errors import FileError, ResusError
-from engine.formats import NO_OPTIONS, ReadOptions, find_recordings
+from engine.formats import NO_OPTIONS, ReadOptions, UnclearInput, find_recordings
 from engine.progress import Progress, part_of
 from engine.review.opening import open_review
 from engine.review.problems import ReviewProblem, WayOn
 from engine.review.session import ReviewSession
 from engine.rhythm import model_version
+from workbench.window import import_dialog
 from workbench.window.case.state import ready_to_draw
 from workbench.window.jobs import Job
 from workbench.window.widgets import ask, tell
@@ -119,7 +120,10 @@ class Opener(QObject):
         self._window.waiting.hide()
 
     def _fail(self, error: ResusError) -> None:
-        tell(self._window, str(error))
+        if not isinstance(error, UnclearInput):
+            tell(self._window, str(error))
+        elif options := import_dialog.ask_how_to_read(self._window, error):
+            self.open_case(error.path, options)
 
     def _review(self, analysis: Analysis, path: Path | None, options: ReadOptions) -> None:
         # Closed first, or the same case opened again would find its own lock.
