@@ -1,0 +1,135 @@
+"""Rad's automatic resuscitation rhythm annotator, from the filtered ECG to a label a second.
+
+Departures: compressions come from whichever signal shows them, not from depth alone; the features
+are selected from the project's pool, since the paper does not list its own; a first label of under
+6 s, having none before it, takes the one after it; and the outputs are calibrated to give a
+confidence, which changes no label. `engine.training.papers.committee` has those of the training.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.compressions import Compressions
+from engine.compressions.traces import Floats, Mask
+from engine.labels import CLASSES
+from engine.papers.methods import ARA
+from engine.papers.models import Model, load_model
+from engine.papers.segments import classifier_input, segments_of
+from engine.progress import Progress, no_progress
+from engine.recording import Channel, Recording
+from engine.spans import Span, covered, runs
+
+Course = NDArray[np.intp]
+"""An index into `CLASSES` for each second."""
+
+HIDDEN = 25
+_AVERAGED_S = 9
+_SUSTAINED_S = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Outputs:
+    """The committee's, with a row for each second of the ECG."""
+
+    middles_s: Floats
+    values: Floats  # (n, 5), from -1 to 1
+    readable: Mask
+    hidden: Floats  # (n, HIDDEN)
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A row for each second of the ECG."""
+
+    values: NDArray[np.float32]  # (n, 5) probabilities
+    course: Course
+    readable: Mask
+    embedding: NDArray[np.float16]  # of unit length
+
+
+def annotate(
+    recording: Recording,
+    compressions: Compressions,
+    filtered: Channel,
+    model: Path | None = None,
+    context: bool = False,
+    progress: Progress = no_progress,
+) -> Reading:
+    """The paper filters with `lms`. `context` adds its rule for the same rhythm before and after."""
+    loaded = load_model(ARA, model)
+    outputs = committee_outputs(recording.ecg, filtered, loaded, progress)
+    smooth = averaged(outputs.values, outputs.readable)
+    course = sustained(smooth.argmax(axis=1), outputs.readable)
+    if context:
+        course = same_before_and_after(course, outputs, compressions.spans)
+    in_series = covered(outputs.middles_s, compressions.spans)
+    values = calibrated(smooth, np.take(loaded.description.sharpness, in_series))
+    hidden = averaged(outputs.hidden, outputs.readable) + 1e-6
+    embedding = hidden / np.linalg.norm(hidden, axis=1, keepdims=True)
+    return Reading(
+        values.astype(np.float32), course, outputs.readable, embedding.astype(np.float16)
+    )
+
+
+def committee_outputs(
+    ecg: Channel, filtered: Channel, model: Model, progress: Progress = no_progress
+) -> Outputs:
+    """Each second is read from the 3 s around it."""
+    seconds = max(1, math.ceil(ecg.span.duration_s - 1e-6))
+    middles_s = ecg.start_s + 0.5 + np.arange(seconds, dtype=np.float64)
+    values, hidden = np.zeros((seconds, len(CLASSES))), np.zeros((seconds, HIDDEN))
+    readable = np.zeros(seconds, dtype=np.bool_)
+    for segments in segments_of(ecg, filtered, ARA, middles_s - ARA.segment_s / 2):
+        progress(segments.rows[0] / seconds, "Running ara")
+        inputs = classifier_input(ARA, segments, model.description.features)
+        values[segments.rows], hidden[segments.rows] = model.run(inputs)
+        readable[segments.rows] = True
+    return Outputs(middles_s, values, readable, hidden)
+
+
+def averaged(values: Floats, readable: Mask) -> Floats:
+    """The mean of the readable seconds among the nine around each."""
+    reach = _AVERAGED_S // 2
+    weighted = np.column_stack([values, np.ones(len(values))]) * readable[:, None]
+    totals = np.cumsum(np.pad(weighted, ((reach + 1, reach), (0, 0))), axis=0)
+    sums = totals[_AVERAGED_S:] - totals[:-_AVERAGED_S]
+    means: Floats = sums[:, :-1] / sums[:, -1:].clip(min=1)
+    return means
+
+
+def sustained(course: Course, readable: Mask) -> Course:
+    """A label that lasts under 6 s gives way to the one before it. None carries over a gap."""
+    kept = course.copy()
+    for first, stop in runs(readable):
+        changes = first + 1 + np.flatnonzero(np.diff(course[first:stop]))
+        pieces = list(pairwise([first, *changes.tolist(), stop]))
+        lasting = (course[start] for start, end in pieces if end - start >= _SUSTAINED_S)
+        label = next(lasting, np.bincount(course[first:stop]).argmax())
+        for start, end in pieces:
+            label = course[start] if end - start >= _SUSTAINED_S else label
+            kept[start:end] = label
+    return kept
+
+
+def same_before_and_after(course: Course, outputs: Outputs, series: Iterable[Span]) -> Course:
+    """A series takes the label of the seconds on both sides of it, where these agree."""
+    kept = course.copy()
+    for first, stop in runs(covered(outputs.middles_s, series)):
+        sides = [first - 1, stop]
+        inside = first > 0 and stop < len(course)
+        if inside and outputs.readable[sides].all() and course[first - 1] == course[stop]:
+            kept[first:stop] = course[stop]
+    return kept
+
+
+def calibrated(values: Floats, sharpness: Floats) -> Floats:
+    """Outputs fitted to -1 and 1 estimate probabilities; a power for each row corrects their spread."""
+    odds = ((values + 1) / 2).clip(min=0.002) ** sharpness[:, None]
+    probabilities: Floats = odds / odds.sum(axis=1, keepdims=True)
+    return probabilities
