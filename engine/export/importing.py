@@ -50,6 +50,10 @@ class Import:
         return f"{duration_text(self.contested_s)} that the review has decided otherwise"
 
     @property
+    def nothing_new(self) -> str:
+        return f"Nothing changed: {self.source} holds nothing new."
+
+    @property
     def summary(self) -> str:
         return f"Imported {duration_text(self.reviewed_s)} of reviewed labels from {self.source}."
 

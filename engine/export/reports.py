@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from engine.export.exporting import Written
 from engine.export.writing import check_replaceable, write_together
 from engine.formats import ReadOptions
 from engine.progress import Progress, no_progress
@@ -13,11 +12,12 @@ from engine.report.spreadsheet import Cell, csv_bytes
 from engine.report.summary import cohort_row, summarise
 
 PDF_SUFFIX = ".report.pdf"
+TABLE_NAME = "report.csv"
 
 
 @dataclass(frozen=True)
 class CaseReport:
-    path: Path  # the recording's
+    path: Path | None  # the recording's
     row: dict[str, Cell]
     pdf: Path | None
     warnings: tuple[str, ...]
@@ -34,26 +34,27 @@ class ReportJob:
     in_folder: bool = False  # `pdf` is a folder
 
     def run(self, path: Path, name: str) -> CaseReport:
-        episode = load_episode(path, self.reading, self.reviewer)
+        return self.report(load_episode(path, self.reading, self.reviewer), name)
+
+    def report(self, episode: Episode, name: str, progress: Progress = no_progress) -> CaseReport:
         pdf = self.pdf / f"{name}{PDF_SUFFIX}" if self.pdf and self.in_folder else self.pdf
         if pdf:
-            write_debriefing(episode, pdf, identifiers=self.identifiers)
+            write_debriefing(episode, pdf, progress, identifiers=self.identifiers)
         row = cohort_row(summarise(episode, identifiers=self.identifiers), name)
         warnings = (*episode.analysis.warnings, *episode.cautions(episode.timeline))
-        return CaseReport(path, row, pdf, warnings)
+        return CaseReport(episode.path, row, pdf, warnings)
 
 
 def write_debriefing(
     episode: Episode, file: Path, progress: Progress = no_progress, *, identifiers: bool = False
-) -> Written:
+) -> None:
     from engine.report.pdf import debriefing_pdf
 
     check_replaceable([file], [episode.path] if episode.path else [])
     write_together({file: debriefing_pdf(summarise(episode, identifiers=identifiers), progress)})
-    return Written((file,), episode.cautions(episode.timeline))
 
 
 def write_cohort_table(reports: Sequence[CaseReport], file: Path) -> None:
-    check_replaceable([file], (report.path for report in reports))
+    check_replaceable([file], (report.path for report in reports if report.path))
     rows = ([*report.row.values()] for report in reports)
     write_together({file: csv_bytes(list(reports[0].row), rows)})

@@ -29,6 +29,7 @@ SUFFIX = ".segments.npz"
 INDEX_NAME = "segments.csv"
 RATE_HZ = 250
 VERSION = 1
+PUBLISHED_CUTS_S = ((15.0, 5.0), (16.0, 6.0), (15.5, 15.5))  # in compressions, in the pause
 
 _OF_THE_CASE = ("recording", "group", "reviewer", "method", "model", "filter", "simulated")
 _OF_A_SEGMENT = ("start_s", "end_s", "rhythm", "pause_first", "reviewed")

@@ -54,6 +54,6 @@ def command(
             raise session.save_error
         warn(labels, plan.warnings)
         if session.review is before:
-            click.echo(f"Nothing changed: {plan.source} holds nothing new.")
+            click.echo(plan.nothing_new)
         else:
             click.echo(f"{plan.summary} The review by {before.reviewer} is {session.file}")

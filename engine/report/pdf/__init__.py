@@ -12,13 +12,11 @@ from engine.report.pdf import course, front, shocks, tables, timeline
 from engine.report.pdf.paper import MUTED, RIGHT, Paper
 from engine.report.summary import Summary
 
-_STYLE = {"pdf.fonttype": 42}  # text that can be searched and copied
-
 
 def debriefing_pdf(summary: Summary, progress: Progress = no_progress) -> bytes:
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()  # a user's own style must not change the pages, or start LaTeX
-        matplotlib.rcParams.update(_STYLE)
+        matplotlib.rcParams["pdf.fonttype"] = 42  # text that can be searched and copied
         warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
         paper = Paper()
         sections = (

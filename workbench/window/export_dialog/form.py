@@ -1,0 +1,181 @@
+"""The dialog that asks what to write, of what, and where."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from pathlib import Path
+
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QPushButton,
+    QRadioButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from engine.export.segments import PUBLISHED_CUTS_S
+from workbench.window.drawing.theme import theme_of
+from workbench.window.widgets import ask, plain_label
+
+
+class Scope(Enum):
+    CASE = auto()
+    SELECTION = auto()
+    STUDY = auto()
+
+
+@dataclass(frozen=True)
+class Kind:
+    label: str
+    summary: str
+    case_file: str | None  # the name to suggest; None where it fills a folder
+    study_file: str | None = None
+
+
+@dataclass(frozen=True)
+class Offer:
+    """One of the things that can be written out."""
+
+    text: str
+    caution: str = ""
+
+
+@dataclass(frozen=True)
+class Order:
+    """The form, filled in."""
+
+    kind: str
+    scope: Scope
+    folder: Path
+    file: Path | None  # None where the folder is filled
+    identifiers: bool
+    own_reviews: bool
+    segment_s: tuple[float, float]
+
+
+class Form(QDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        verb: str,
+        kinds: Mapping[str, Kind],
+        offers: Mapping[Scope, Offer],
+        folder: Path,
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(verb)
+        self._kinds, self._offers = kinds, offers
+        self.formats = QComboBox()
+        for name, kind in kinds.items():
+            self.formats.addItem(kind.label, name)
+        self._summary = plain_label("")
+        self._summary.setStyleSheet(f"color: {theme_of(self.palette()).muted}")
+        self.cuts = QComboBox()
+        for busy_s, pause_s in PUBLISHED_CUTS_S:
+            self.cuts.addItem(f"{busy_s:g} s in compressions, {pause_s:g} s of pause")
+        self.scopes = {scope: QRadioButton(offer.text) for scope, offer in offers.items()}
+        next(iter(self.scopes.values())).setChecked(True)
+        self.own_reviews = QCheckBox("Take only &my reviews (needed where a case has several)")
+        self.identifiers = QCheckBox("Include patient &names, serial numbers and dates")
+        self.place = QLineEdit(str(folder))
+        self._place_title = plain_label("")
+        self._place_title.setWordWrap(False)
+        self.caution = plain_label("")
+        self.caution.setStyleSheet(f"color: {theme_of(self.palette()).doubt}")
+        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self._go = self._buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        self._lay_out()
+        self._go.setDefault(True)
+
+        self._buttons.accepted.connect(self.accept)
+        self._buttons.rejected.connect(self.reject)
+        self.formats.currentIndexChanged.connect(self._follow)
+        self.place.textChanged.connect(lambda text: self._go.setEnabled(bool(text.strip())))
+        for button in self.scopes.values():
+            button.toggled.connect(self._follow)
+        self._suggested: str | None = None
+        self._follow()
+
+    @property
+    def order(self) -> Order:
+        # A bare name goes into the home folder, as the working one means nothing in a window.
+        parts = Path(self.place.text().strip()).parts
+        out = Path.home().joinpath(*(parts[1:] if parts[:1] == ("~",) else parts))
+        folder, file = out, None
+        if self._suggested:
+            file = out / self._suggested if os.path.isdir(out) else out  # noqa: PTH112 (never raises)
+            folder = file.parent
+        return Order(
+            self.formats.currentData(),
+            next(scope for scope, button in self.scopes.items() if button.isChecked()),
+            folder,
+            file,
+            self.identifiers.isChecked(),
+            self.own_reviews.isChecked(),
+            PUBLISHED_CUTS_S[self.cuts.currentIndex()],
+        )
+
+    def accept(self) -> None:
+        file = self.order.file
+        taken = file is not None and os.path.lexists(file)
+        if not taken or ask(self, f"{file} already exists.", ["&Replace it"]):
+            super().accept()
+
+    def _lay_out(self) -> None:
+        browse = QPushButton("&Browse…", autoDefault=False)
+        browse.clicked.connect(self._browse)
+        place = QHBoxLayout()
+        place.addWidget(self.place, 1)
+        place.addWidget(browse)
+        self._form = QFormLayout()
+        self._form.setVerticalSpacing(8)
+        self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self._form.addRow("&Format", self.formats)
+        self._form.addRow("", self._summary)
+        self._form.addRow("&Segments", self.cuts)
+        for row, button in enumerate(self.scopes.values()):
+            self._form.addRow("" if row else "Of", button)
+        self._form.addRow("", self.own_reviews)
+        self._form.addRow(self._place_title, place)
+        self._form.addRow("", self.identifiers)
+        self._form.addRow("", self.caution)
+        layout = QVBoxLayout(self)
+        layout.addLayout(self._form)
+        layout.addStretch()
+        layout.addWidget(self._buttons)
+        self.setMinimumWidth(680)
+
+    def _follow(self) -> None:
+        order = self.order
+        kind, scope = self._kinds[order.kind], order.scope
+        self._summary.setText(kind.summary)
+        self._form.setRowVisible(self.cuts, order.kind == "segments")
+        self._form.setRowVisible(self.own_reviews, scope is Scope.STUDY)
+        self.caution.setText(self._offers[scope].caution)
+        suggested = kind.study_file if scope is Scope.STUDY else kind.case_file
+        if suggested != self._suggested:  # otherwise a name that was typed stays
+            self.place.setText(str(order.folder / (suggested or "")))
+            self._suggested = suggested
+        self._place_title.setText("To the file" if suggested else "Into the folder")
+
+    def _browse(self) -> None:
+        order = self.order
+        if order.file is None:
+            name = QFileDialog.getExistingDirectory(self, self.windowTitle(), str(order.folder))
+        else:
+            name, _ = QFileDialog.getSaveFileName(
+                self,
+                self.windowTitle(),
+                str(order.file),
+                options=QFileDialog.Option.DontConfirmOverwrite,  # asked once, on writing
+            )
+        if name:
+            self.place.setText(name)
