@@ -1,7 +1,9 @@
 """Finds each chest compression, and each series of them, in whatever the device recorded."""
 
-from engine.compressions.detect import available_sources, detect_compressions, with_series
+from engine.compressions.detect import detect_compressions
+from engine.compressions.editing import with_series
 from engine.compressions.model import Compressions, CompressionSettings, Series, Source
+from engine.compressions.sources import available_sources
 
 __all__ = [
     "CompressionSettings",

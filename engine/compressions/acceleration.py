@@ -1,5 +1,6 @@
 """Compressions in an accelerometer's signal, and the depth trace that follows from it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from engine.compressions.strokes import Finding, Strokes, find_strokes, likeness
 from engine.compressions.traces import (
     RATE_HZ,
     Floats,
+    Mask,
     Trace,
     band,
     moving_mean,
@@ -25,7 +27,7 @@ _USUAL_DEPTH_MM = 50.0
 _DRIFT = band(0.7, None, order=3)
 
 
-def from_acceleration(channel: Channel) -> Finding:
+def from_acceleration(channel: Channel, device_depths_mm: Callable[[Floats], Floats]) -> Finding:
     """Integrates twice, then asks for strokes that repeat: shaking in transport does not."""
     acceleration = trace_of(channel)
     travel = shaped(acceleration.values, _twice_integrated)
@@ -36,10 +38,17 @@ def from_acceleration(channel: Channel) -> Finding:
     strokes = strokes[_forceful(strokes, acceleration.values * scale, displacement)]
     deep = strokes[strokes["size"] >= SURE_MM]
     sure = rhythmic(deep, 4, likeness(deep, acceleration) > 0.6)
-    samples = _released_to_zero(displacement, sure).astype(np.float32)
+    known, correction = channel.unit == "m/s²", 1.0
+    ratios = device_depths_mm(sure["time_s"]) / sure["size"]
+    if not known and np.count_nonzero(np.isfinite(ratios)) >= 20:
+        known, correction = True, float(np.nanmedian(ratios))
+        note = "Derived from acceleration; sensor scale unknown, fitted to the device's depths"
+        sure["size"] *= correction
+        strokes["size"] *= correction
+    samples = (correction * _released_to_zero(displacement, sure)).astype(np.float32)
     depth = Channel("Depth", Role.DEPTH, "mm", RATE_HZ, channel.start_s, samples)
     watched = working_spans(channel, frozen_s=60)
-    return Finding(sure, strokes, watched, channel.unit == "m/s²", depth, note)
+    return Finding(sure, strokes, watched, known, SURE_MM, depth, note)
 
 
 def _twice_integrated(hz: Floats) -> Floats:
@@ -75,7 +84,7 @@ def _scale(channel: Channel, acceleration: Trace, travel: Floats) -> tuple[float
     return scale, f"{unknown}, drawn with a median of 50 mm"
 
 
-def _forceful(strokes: Strokes, acceleration_mm_s2: Floats, displacement: Trace) -> np.ndarray:
+def _forceful(strokes: Strokes, acceleration_mm_s2: Floats, displacement: Trace) -> Mask:
     """Tells a push from the slow swing that a tilted sensor, or the drift filter, leaves."""
     quick = shaped(acceleration_mm_s2, band(1.0, None))
     power = moving_mean(quick**2, round(0.5 * RATE_HZ))[displacement.index_of(strokes["time_s"])]

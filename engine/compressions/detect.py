@@ -1,58 +1,127 @@
-"""Chooses among the sources, and turns strokes into series."""
+"""Takes each compression from the best source at that moment, and groups them into series."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from engine.compressions.acceleration import from_acceleration
-from engine.compressions.depth import from_depth
+from engine.compressions.marks import device_depths_mm
 from engine.compressions.model import Compressions, CompressionSettings, Series, Source
-from engine.compressions.strokes import Finding, grouped
-from engine.recording import Channel, Recording, Role
-from engine.spans import Span, covered, union
+from engine.compressions.sources import available_sources, read_source, sensor_of
+from engine.compressions.strokes import NO_STROKES, Finding, Strokes, grouped
+from engine.compressions.traces import Floats
+from engine.errors import ResusError
+from engine.recording import Recording
+from engine.spans import Span, covered, subtract
 
-_SENSORS: dict[Source, tuple[Role, Callable[[Channel], Finding]]] = {
-    Source.DEPTH: (Role.DEPTH, from_depth),
-    Source.ACCELERATION: (Role.ACCELERATION, from_acceleration),
-}
 _DEFAULTS = CompressionSettings()
-
-
-def available_sources(recording: Recording) -> tuple[Source, ...]:
-    return tuple(source for source, (role, _) in _SENSORS.items() if recording.channel(role))
-
-
-def _findings(recording: Recording) -> Iterator[tuple[Source, Finding]]:
-    for source, (role, find) in _SENSORS.items():
-        if channel := recording.channel(role):
-            yield source, find(channel)
+_OVERRULING_RUN = 15
+"""So many strokes in a row show that a better sensor is dead or off the chest."""
 
 
 def detect_compressions(
     recording: Recording, settings: CompressionSettings = _DEFAULTS
 ) -> Compressions:
-    for source, finding in _findings(recording):
-        series = tuple(
-            Series(
-                round(float(group["start_s"][0]), 3), round(float(group["end_s"][-1]), 3), source
-            )
-            for group in grouped(finding.sure, settings.max_gap_s)
+    available = available_sources(recording)
+    if settings.source is not None and settings.source not in available:
+        offer = ", ".join(available)
+        raise ResusError(
+            f"{recording.name} has no {settings.source.label} to find compressions in; it has {offer}."
         )
-        sizes = finding.sure["size"] * (1 if finding.sizes_are_mm else np.nan)
-        return Compressions(
-            finding.sure["time_s"].copy(), sizes, series, finding.depth, finding.depth_note
+    findings: dict[Source, Finding] = {}
+    taken: dict[Source, Strokes] = {}
+    unwatched: tuple[Span, ...] = (Span(-np.inf, np.inf),)  # by the better sources
+    unrecorded = unwatched
+    for source in available if settings.source is None else (settings.source,):
+        wanted = [
+            span for span in unwatched if span.overlap_s(recording.ecg.span) > settings.max_gap_s
+        ]
+        finding = findings[source] = read_source(recording, source, wanted)
+        taken[source] = _additions(finding, _merged(taken.values()), unwatched, unrecorded)
+        unwatched = subtract(unwatched, finding.watched)
+        sensor = sensor_of(recording, source)
+        unrecorded = subtract(
+            unrecorded, subtract([sensor.span], sensor.gaps) if sensor else finding.watched
         )
-    return Compressions()
 
-
-def with_series(
-    recording: Recording, detected: Compressions, spans: Iterable[Span]
-) -> Compressions:
-    spans = union(spans)
-    kept = covered(detected.times_s, spans)
-    source = detected.series[0].source if detected.series else Source.ECG
-    series = tuple(Series(*span, source) for span in spans)
-    return replace(
-        detected, times_s=detected.times_s[kept], depths_mm=detected.depths_mm[kept], series=series
+    strokes = _merged(taken.values())
+    shown = _shown_depth(recording, available, findings, taken)
+    return Compressions(
+        times_s=strokes["time_s"].copy(),
+        depths_mm=_depths_mm(recording, strokes, findings, taken),
+        series=tuple(_series(group, taken) for group in grouped(strokes, settings.max_gap_s)),
+        depth=shown.depth if shown else None,
+        depth_note=shown.depth_note if shown else "",
+        warnings=(*(w for found in findings.values() for w in found.warnings), *_warnings(taken)),
     )
+
+
+def _merged(parts: Iterable[Strokes]) -> Strokes:
+    strokes = np.concatenate([NO_STROKES, *parts])
+    return strokes[np.argsort(strokes["time_s"])]
+
+
+def _additions(
+    finding: Finding, known: Strokes, unwatched: Iterable[Span], unrecorded: Iterable[Span]
+) -> Strokes:
+    """What a source adds to the better ones. The less they could see, the less it has to prove."""
+    busy = [Span(run["start_s"][0] - 0.1, run["end_s"][-1] + 0.1) for run in grouped(known, 1.0)]
+    new = finding.sure[~covered(finding.sure["time_s"], busy)]
+    heard = new[covered(new["time_s"], unwatched) | (new["size"] >= finding.overruling_size)]
+    long = _merged(run for run in grouped(heard, 1.0) if len(run) >= _OVERRULING_RUN)
+    return new[covered(new["time_s"], unrecorded) | np.isin(new["time_s"], long["time_s"])]
+
+
+def _series(group: Strokes, taken: Mapping[Source, Strokes]) -> Series:
+    """Its source is the one that gave most of it."""
+    first_s, last_s = group["time_s"][0], group["time_s"][-1]
+
+    def count(source: Source) -> int:
+        times_s = taken[source]["time_s"]
+        return int(np.searchsorted(times_s, last_s, "right") - np.searchsorted(times_s, first_s))
+
+    start_s, end_s = (round(float(edge), 3) for edge in (group["start_s"][0], group["end_s"][-1]))
+    return Series(start_s, end_s, max(taken, key=count))
+
+
+def _depths_mm(
+    recording: Recording,
+    strokes: Strokes,
+    findings: Mapping[Source, Finding],
+    taken: Mapping[Source, Strokes],
+) -> Floats:
+    """A recorded trace's depth, or else the device's own figure, or else a derived one."""
+    depths_mm = device_depths_mm(recording, strokes["time_s"])
+    for source, own in taken.items():
+        if findings[source].sizes_are_mm:
+            index = np.searchsorted(strokes["time_s"], own["time_s"])
+            open_ = np.isnan(depths_mm[index]) | (source is Source.DEPTH)
+            depths_mm[index[open_]] = own["size"][open_]
+    return depths_mm
+
+
+def _shown_depth(
+    recording: Recording,
+    available: Iterable[Source],
+    findings: Mapping[Source, Finding],
+    taken: Mapping[Source, Strokes],
+) -> Finding | None:
+    """The finding whose depth trace shows the most compressions."""
+    traced = [source for source in available if source in (Source.DEPTH, Source.ACCELERATION)]
+    if not traced:
+        return None
+    best = max(traced, key=lambda source: len(taken.get(source, NO_STROKES)))
+    return findings.get(best) or read_source(recording, best)
+
+
+def _warnings(taken: Mapping[Source, Strokes]) -> list[str]:
+    best, *others = taken
+    warnings = [
+        f"{len(taken[source])} compressions, the first at {taken[source]['time_s'][0]:.0f} s, do not show in the {best.label} and were found from the {source.label}."
+        for source in others
+        if len(taken[source]) >= _OVERRULING_RUN
+    ]
+    if best is Source.ECG and len(taken[best]):
+        warnings.append(
+            "Compressions were found from the ECG alone, which can miss a weak artefact; check the series."
+        )
+    return warnings

@@ -29,6 +29,7 @@ class Finding:
     possible: Strokes  # enough where a reviewer has said that there are compressions
     watched: tuple[Span, ...]  # when the source was working
     sizes_are_mm: bool = False
+    overruling_size: float = np.inf  # strokes this large count even where a better source is still
     depth: Channel | None = None
     depth_note: str = ""
     warnings: tuple[str, ...] = ()

@@ -11,14 +11,14 @@ from engine.compressions.traces import Floats, Mask
 _Loop = TypeVar("_Loop", bound=Callable[..., object])
 
 
-def _compiled(loop: _Loop) -> _Loop:
+def compiled(loop: _Loop) -> _Loop:
     try:
         return cast(_Loop, numba.njit(loop, cache=True, nogil=True, fastmath={"reassoc"}))
     except RuntimeError:  # no folder to cache in
         return cast(_Loop, numba.njit(loop, nogil=True, fastmath={"reassoc"}))
 
 
-@_compiled
+@compiled
 def _predict(cycles: float, weights: Floats, waves: Floats) -> float:
     """Fills `waves` with each harmonic's cosine and sine, and gives their weighted sum."""
     first_cos, first_sin = np.cos(2 * np.pi * cycles), np.sin(2 * np.pi * cycles)
@@ -30,7 +30,7 @@ def _predict(cycles: float, weights: Floats, waves: Floats) -> float:
     return total
 
 
-@_compiled
+@compiled
 def run_lms(
     ecg: Floats,
     adapt: Mask,
@@ -49,7 +49,7 @@ def run_lms(
     return artefact
 
 
-@_compiled
+@compiled
 def run_tracker(
     ecg: Floats,
     adapt: Mask,

@@ -1,0 +1,44 @@
+"""Compressions in the thoracic impedance, which each one raises by about 0.3 to 5 Ohm."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.compressions.strokes import Finding, Strokes, find_strokes, grouped, likeness, rhythmic
+from engine.compressions.traces import Trace, band, shaped, trace_of, working_spans
+from engine.recording import Channel
+
+_LEAST_OHM = 0.25  # a heartbeat gives about 0.1
+_ZOLL_OHM_PER_COUNT = 0.006  # a guess, good enough for a floor
+_SHARE_OF_USUAL = 0.2
+_ABOVE_VENTILATION = band(0.7, 10.0)
+
+
+def from_impedance(channel: Channel) -> Finding:
+    trace = trace_of(channel)
+    trace = replace(trace, values=shaped(trace.values, _ABOVE_VENTILATION))
+    least = _LEAST_OHM if channel.unit == "Ohm" else _least_counts(channel, trace)
+    strokes = find_strokes(trace, least / 2)
+    even = _even(strokes[strokes["size"] >= least], trace)
+    if len(even):
+        # The large swings of CPR show what is only a pulse, or the ringing at a series' ends.
+        least = max(least, _SHARE_OF_USUAL * float(np.percentile(even["size"], 75)))
+        even = _even(strokes[strokes["size"] >= least], trace)
+    return Finding(even, strokes, working_spans(channel, frozen_s=2), overruling_size=2 * least)
+
+
+def _even(strokes: Strokes, trace: Trace) -> Strokes:
+    even = rhythmic(strokes, 6, likeness(strokes, trace) > 0.75)
+    # Fast breathing repeats too, but more slowly than anyone compresses.
+    kept = [
+        run for run in grouped(even, 1.5) if len(run) > 1 and np.median(np.diff(run["time_s"])) < 1
+    ]
+    return np.concatenate([even[:0], *kept])
+
+
+def _least_counts(channel: Channel, trace: Trace) -> float:
+    """With no unit: ZOLL's scale for whole counts, and else a share of the largest swings."""
+    present = channel.samples[np.isfinite(channel.samples)][::50]
+    if (present == np.rint(present)).all():
+        return _LEAST_OHM / _ZOLL_OHM_PER_COUNT
+    return max(_LEAST_OHM, 0.3 * float(np.percentile(np.abs(trace.values), 99)))

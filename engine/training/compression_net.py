@@ -1,0 +1,168 @@
+"""Trains the network that finds compressions in the ECG alone.
+
+python -m engine.training.compression_net DATA resources/models/compressions/weights.npz
+"""
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import torch
+from numpy.random import Generator
+from torch import Tensor, nn
+from torch.nn.utils.fusion import fuse_conv_bn_eval
+
+from engine.compressions import network
+from engine.compressions.network import INPUT_HZ, STEP, Array, Layer
+from engine.compressions.traces import trace_of
+from engine.evaluation.corpus import load_corpus
+from engine.evaluation.splits import Split
+from engine.files import replacing
+from engine.recording import Channel, Role
+from engine.simulation import rhythms
+from engine.simulation.noise import Signal, band_noise, drift, log_uniform, pass_band, recoloured
+from engine.spans import covered
+from engine.training.artefacts import RealStrokes, real_strokes, resuscitation
+from engine.training.donors import RATE_HZ, Donors, Kind
+from engine.training.hearts import course
+
+_TRACK = round(64 * RATE_HZ)
+_STRIP = 192 * STEP
+_BATCH = 32
+_FALSE_ALARM_COST = 2.0  # a false series makes the filter take a tachycardia away
+
+
+class CompressionNet(nn.Module):
+    """The same layers as `engine.compressions.network`, with batch normalisation."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        inputs = [1, *(layer.channels for layer in network.FRONT)]
+        self.front = nn.Sequential(*map(_block, inputs, network.FRONT))
+        self.join = _block(inputs[-1] + len(network.LINES_HZ), network.JOIN)
+        self.context = nn.ModuleList(_block(layer.channels, layer) for layer in network.CONTEXT)
+        self.head = nn.Conv1d(network.JOIN.channels, 1, 1)
+
+    def forward(self, waves: Tensor, lines: Tensor) -> Tensor:
+        hidden = self.join(torch.cat([self.front(waves.mT), lines.mT], dim=1))
+        for block in self.context:
+            hidden = hidden + block(hidden)
+        odds: Tensor = self.head(hidden)[:, 0]
+        return odds
+
+    def folded_weights(self) -> dict[str, Array]:
+        self.eval()
+        layers: dict[str, nn.Module] = {"head": self.head}
+        for name, block in self.named_modules():
+            if isinstance(block, nn.Sequential) and isinstance(block[0], nn.Conv1d):
+                layers[name.replace(".", "")] = fuse_conv_bn_eval(block[0], block[1])  # type: ignore[arg-type]
+        return {
+            f"{name}.{part}": value.detach().numpy()
+            for name, layer in layers.items()
+            for part, value in layer.named_parameters()
+        }
+
+
+def _block(inputs: int, layer: Layer) -> nn.Sequential:
+    reach = layer.dilation * (layer.width // 2)
+    convolution = nn.Conv1d(
+        inputs, layer.channels, layer.width, layer.stride, reach, layer.dilation
+    )
+    return nn.Sequential(convolution, nn.BatchNorm1d(layer.channels), nn.ReLU())
+
+
+@dataclass(frozen=True)
+class _Pool:
+    """Tracks at the network's rate, mixed afresh for every strip."""
+
+    hearts: list[Array]
+    records: list[Array]  # whole, with their noise
+    artefacts: list[tuple[Array, Array]]  # at unit RMS, and 1 during compressions
+
+    def strip(self, rng: Generator) -> tuple[Array, Array]:
+        source = self.records if rng.random() < 0.25 else self.hearts
+        ecg = _cut(rng, source[rng.integers(len(source))])[0] * log_uniform(rng, 0.6, 1.5)
+        if rng.random() < 0.5:
+            return ecg, np.zeros(_STRIP // STEP, np.float32)
+        artefact, active = _cut(rng, *self.artefacts[rng.integers(len(self.artefacts))])
+        # One that hardly shows could be told from a rhythm only by guessing.
+        size_mv = max(log_uniform(rng, 0.05, 1.2), float(ecg.std()) * log_uniform(rng, 0.35, 1))
+        return ecg + size_mv * artefact, active[::STEP]
+
+
+def _cut(rng: Generator, signal: Array, *others: Array) -> list[Array]:
+    first = rng.integers(len(signal) - _STRIP + 1)
+    return [track[first : first + _STRIP] for track in (signal * int(rng.choice([-1, 1])), *others)]
+
+
+def _as_input(mv: Signal) -> Array:
+    channel = Channel("ECG", Role.ECG, "mV", RATE_HZ, 0.0, mv.astype(np.float32))
+    return network.network_input(trace_of(channel))
+
+
+def _through_pads(rng: Generator, mv: Signal) -> Array:
+    if rng.random() < 0.7:
+        mv = pass_band(mv, RATE_HZ, rng.uniform(0.3, 1.4), rng.uniform(18, 40), rng.random() < 0.5)
+    return _as_input(mv)
+
+
+def _heart(rng: Generator, donors: Donors) -> Array:
+    """Often a wide rhythm at the pace of compressions, as that is what gets mistaken."""
+    choice = rng.random()
+    if choice < 0.65:
+        mv = course(rng, donors, _TRACK).mv
+    else:
+        if choice < 0.82:
+            mv = donors.signal(rng, Kind.VT, _TRACK, rng.uniform(0.55, 1.1))[0]
+        elif choice < 0.95:
+            mv = donors.signal(rng, Kind.PERFUSING, _TRACK, rng.uniform(0.8, 1.5))[0]
+        else:
+            mv = rhythms.tachycardia(rng, _TRACK, RATE_HZ, rng.uniform(110, 190), 1.0)
+        mv = recoloured(rng, mv, RATE_HZ, rng.uniform(0, 0.5)) * log_uniform(rng, 0.4, 3.5)
+    if rng.random() < 0.3:  # the patient is handled, or driven
+        bursts = np.maximum(drift(rng, _TRACK, rng.uniform(1, 10) * RATE_HZ), 0) ** 2
+        movement = band_noise(rng, _TRACK, RATE_HZ, 0.3, log_uniform(rng, 0.7, 8))
+        mv = mv + movement * bursts * log_uniform(rng, 0.03, 0.6)
+    return _through_pads(rng, mv)
+
+
+def _artefact(rng: Generator, real: list[RealStrokes]) -> tuple[Array, Array]:
+    series, mv = resuscitation(rng, real, _TRACK)
+    artefact = _through_pads(rng, mv * np.exp(0.25 * drift(rng, _TRACK, 8 * RATE_HZ)))
+    active = covered(np.arange(len(artefact)) / INPUT_HZ, [one.span for one in series])
+    size = float(np.sqrt((artefact**2).sum() / max(active.sum(), 1)))
+    return artefact / max(size, 1e-6), active.astype(np.float32)
+
+
+def train(data: Path, steps: int = 10000, tracks: int = 3000, seed: int = 0) -> dict[str, Array]:
+    rng = np.random.default_rng(seed)
+    torch.manual_seed(seed)
+    records = load_corpus(data, Split.TRAIN)
+    donors, real = Donors(records), real_strokes(data)
+    whole = [network.network_input(trace_of(lead)) for record in records for lead in record.leads]
+    pool = _Pool(
+        [_heart(rng, donors) for _ in range(2 * tracks)],
+        [lead for lead in whole for _ in range(min(len(lead) // _STRIP, 12))],
+        [_artefact(rng, real) for _ in range(tracks)],
+    )
+    net = CompressionNet()
+    optimiser = torch.optim.AdamW(net.parameters(), weight_decay=0.03)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 6e-3, total_steps=steps)
+    for _ in range(steps):
+        strips = [pool.strip(rng) for _ in range(_BATCH)]
+        columns = zip(*((*network.features(ecg), active) for ecg, active in strips), strict=True)
+        waves, lines, active = (torch.from_numpy(np.stack(column)) for column in columns)
+        cost = _FALSE_ALARM_COST - (_FALSE_ALARM_COST - 1) * active
+        loss = nn.functional.binary_cross_entropy_with_logits(net(waves, lines), active, cost)
+        optimiser.zero_grad()
+        loss.backward()  # type: ignore[no-untyped-call]
+        optimiser.step()
+        schedule.step()
+    return net.folded_weights()
+
+
+if __name__ == "__main__":
+    weights = train(Path(sys.argv[1]))
+    with replacing(Path(sys.argv[2])) as stream:
+        np.savez_compressed(stream, allow_pickle=False, **weights)
