@@ -89,16 +89,16 @@ class Driver:
         action.trigger()
 
     def point(self, lane, time_s):
-        return self.window.view.stack.point_of(lane, time_s).toPoint()
+        return self.window.view.shown.point_of(lane, time_s).toPoint()
 
     def click(self, lane, time_s, modifier=PLAIN):
-        QTest.mouseClick(self.window.view.stack, LEFT, modifier, self.point(lane, time_s))
+        QTest.mouseClick(self.window.view.shown, LEFT, modifier, self.point(lane, time_s))
 
     def drag(self, lane, from_s, to_s, modifier=PLAIN):
         self.drag_points(self.point(lane, from_s), self.point(lane, to_s), modifier)
 
     def drag_points(self, start, end, modifier=PLAIN):
-        stack = self.window.view.stack
+        stack = self.window.view.shown
         QTest.mousePress(stack, LEFT, modifier, start)
         for point in ((start + end) / 2, end):
             QTest.mouseMove(stack, point)

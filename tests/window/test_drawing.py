@@ -9,12 +9,13 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from engine.labels import Origin, Rhythm, Segment
 from engine.recording import Channel, Role
+from engine.report.clock import Clock
+from engine.report.legend import RHYTHM_COLOURS
 from engine.spans import Span
-from workbench.window.drawing.clock import Clock
 from workbench.window.drawing.envelope import outline
 from workbench.window.drawing.labels import LabelLane
 from workbench.window.drawing.lane import Frame
-from workbench.window.drawing.theme import LIGHT, RHYTHM_COLOURS
+from workbench.window.drawing.theme import LIGHT
 from workbench.window.drawing.traces import EcgLane
 
 COUNT = 300_000

@@ -90,7 +90,7 @@ def test_a_blind_review_gives_no_suggestion_away(empty, tmp_path):
     empty.press("V", "X", "Return")
     view, bar = empty.window.view, empty.window.page.selection_bar
     shown = [lane for lane, _, _ in view.stack.placed() + view.overview.placed()]
-    assert not {view.automatic, view.probabilities, view.overview.doubt} & set(shown)
+    assert not {view.lanes.automatic, view.lanes.probabilities, view.overview.doubt} & set(shown)
     assert "PEA" not in bar.summary.text + bar.advice.text
     assert not empty.window.session.review.history
     empty.press("2")

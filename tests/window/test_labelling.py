@@ -57,13 +57,13 @@ def test_undo_and_redo_go_all_the_way_and_show_the_place(user):
 
 
 def test_a_dragged_stretch_takes_a_label_and_snaps_to_the_pause(user):
-    user.drag(user.window.view.ecg, 4, 9.97)
+    user.drag(user.window.view.lanes.ecg, 4, 9.97)
     user.press("4")
     assert user.rows[1] == (pytest.approx(4, abs=0.02), 10, "VF", "reviewer")
 
 
 def test_control_drags_without_snapping(user):
-    user.drag(user.window.view.reviewed, 4, 9.97, CONTROL)
+    user.drag(user.window.view.lanes.reviewed, 4, 9.97, CONTROL)
     assert user.selection[1] == pytest.approx(9.97, abs=0.011)
 
 
@@ -81,13 +81,13 @@ def test_several_segments_are_selected_by_rhythm_by_key_or_by_shift_click(user):
     assert user.selection == (0, 30)
     user.press("Shift+Down", "W")
     assert user.selection == (0, 50)
-    user.click(user.window.view.ecg, 75, SHIFT)
+    user.click(user.window.view.lanes.ecg, 75, SHIFT)
     assert user.selection == (0, 85)
 
 
 def test_a_dragged_boundary_snaps_to_the_shock(user):
     user.go_to("82")
-    user.drag(user.window.view.reviewed, 85, 80.03)
+    user.drag(user.window.view.lanes.reviewed, 85, 80.03)
     assert user.rows[4:6] == [(70, 80, "VF", "auto"), (80, 85, "AS", "reviewer")]
 
 

@@ -122,5 +122,5 @@ def test_when_qt_gives_up_the_process_does_not_abort():
 def test_a_missing_library_is_named_with_its_package(monkeypatch):
     monkeypatch.setenv("QT_QPA_PLATFORM", "xcb")
     monkeypatch.setattr(display, "_loads", lambda library: "cursor" not in library)
-    with pytest.raises(ResusError, match=r"apt-get install libxcb-cursor0$"):
+    with pytest.raises(ResusError, match=r"run: sudo .* (libxcb-cursor0|xcb-util-cursor)$"):
         display.require_display()

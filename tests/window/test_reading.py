@@ -56,7 +56,9 @@ def test_paper_speed_is_true_to_the_millimetre_at_any_width(user, speed):
     for width in (1600, 1366):
         user.window.resize(width, 700)
         user.settle()
-        second_px = view.stack.point_of(view.ecg, 2).x() - view.stack.point_of(view.ecg, 1).x()
+        second_px = (
+            view.stack.point_of(view.lanes.ecg, 2).x() - view.stack.point_of(view.lanes.ecg, 1).x()
+        )
         assert second_px / view.stack.px_per_mm == pytest.approx(speed)
 
 
@@ -64,7 +66,7 @@ def test_calipers_give_time_rate_and_amplitude_at_the_chosen_gain(user):
     view = user.window.view
     user.press("Ctrl+Up", "L")
     twenty_mm = QPoint(0, round(20 * view.stack.px_per_mm))
-    user.drag_points(user.point(view.ecg, 2), user.point(view.ecg, 2.8) - twenty_mm)
+    user.drag_points(user.point(view.lanes.ecg, 2), user.point(view.lanes.ecg, 2.8) - twenty_mm)
     figures = re.fullmatch(r"(\d+) ms\D+(\d+)/min\D+([\d.]+) mV", view.calipers.measurement.text)
     assert [float(each) for each in figures.groups()] == pytest.approx([800, 75, 1], rel=0.02)
     assert user.selection == (0, 10)
@@ -74,18 +76,18 @@ def test_the_wheel_scrolls_and_with_control_zooms_on_the_pointer(user):
     view, axis = user.window.view, user.window.case.axis
 
     def turn(notches, modifier):
-        at = QPointF(user.point(view.ecg, 8))
+        at = QPointF(user.point(view.lanes.ecg, 8))
         rest = Qt.MouseButton.NoButton, modifier, Qt.ScrollPhase.NoScrollPhase, False
         QApplication.sendEvent(
             view.stack, QWheelEvent(at, at, QPoint(), QPoint(0, 120 * notches), *rest)
         )
 
     turn(-1, PLAIN)
-    before, place = axis.view, user.point(view.ecg, 8)
+    before, place = axis.view, user.point(view.lanes.ecg, 8)
     assert before.start_s > 0
     turn(2, Qt.KeyboardModifier.ControlModifier)
     assert axis.view.duration_s < before.duration_s
-    assert abs(user.point(view.ecg, 8).x() - place.x()) <= 1
+    assert abs(user.point(view.lanes.ecg, 8).x() - place.x()) <= 1
 
 
 def test_a_click_on_the_overview_goes_there(user):
@@ -97,8 +99,8 @@ def test_a_click_on_the_overview_goes_there(user):
 
 def test_another_lead_says_where_the_labels_are_from(user):
     user.choose("lead", "II")
-    assert user.window.view.ecg.channel.name == "II"
-    assert "labels are from Pads" in user.window.view.ecg.note
+    assert user.window.view.lanes.ecg.channel.name == "II"
+    assert "labels are from Pads" in user.window.view.lanes.ecg.note
 
 
 def test_a_note_is_written_changed_and_deleted(user):
@@ -117,7 +119,7 @@ def test_an_event_is_added_by_key_and_moved_by_its_flag(user):
     user.go_to("3")
     user.press("E", "Down", "Return")
     assert (session.events[0].kind, session.events[0].time_s) == (EventKind.ARREST, 3)
-    start, end = (QPoint(user.point(view.ecg, time_s).x() + 20, 8) for time_s in (3, 6))
+    start, end = (QPoint(user.point(view.lanes.ecg, time_s).x() + 20, 8) for time_s in (3, 6))
     user.drag_points(start, end)
     assert session.events[0].time_s == pytest.approx(6, abs=0.02)
 
@@ -134,12 +136,12 @@ def test_layout_and_choices_are_remembered(user, new_driver, tmp_path):
     again.show(known_analysis(), tmp_path / "made-up.csv")
     view = again.window.view
     assert {"CO₂", "Probability"} <= {lane.title for lane, _, _ in view.stack.placed()}
-    assert view.filtered.gain == 20
+    assert view.lanes.filtered.gain == 20
     assert view.palette().window().color().lightness() < 60
 
 
 def test_it_fits_a_small_laptop_with_every_lane_on(user):
-    for lane in user.window.view.optional:
+    for lane in user.window.view.lanes.optional:
         lane.visible = True
     user.window.resize(1366, 690)
     user.settle()
@@ -159,3 +161,15 @@ def test_the_question_mark_shows_every_key_on_a_small_screen(user):
     assert all(entry.text.replace("&", "").rstrip("…") in user.told[0] for entry in KEYED)
     assert sizes[0].width() <= 1366
     assert sizes[0].height() <= 720
+
+
+def test_on_the_page_of_ecg_a_stretch_is_dragged_from_one_row_to_the_next(user):
+    view = user.window.view
+    user.press("Z")
+    second, third = view.sheet.traces[1:3]
+    assert view.sheet.point_of(second, 45).x() == view.sheet.point_of(third, 75).x()
+    user.drag_points(user.point(second, 40), user.point(third, 65))
+    assert user.selection == pytest.approx((40, 65), abs=0.05)
+    user.press("Z")
+    assert view.speed_mm_per_s == pytest.approx(25)
+    assert user.window.case.axis.in_view(65)

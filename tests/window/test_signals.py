@@ -6,14 +6,16 @@ from engine.compressions import Source
 
 def filtered_differs(user, start_s, end_s):
     view = user.window.view
-    part = view.ecg.channel.slice_of(start_s, end_s)
-    return not np.array_equal(view.filtered.channel.samples[part], view.ecg.channel.samples[part])
+    part = view.lanes.ecg.channel.slice_of(start_s, end_s)
+    return not np.array_equal(
+        view.lanes.filtered.channel.samples[part], view.lanes.ecg.channel.samples[part]
+    )
 
 
 def test_a_series_says_what_showed_it(user):
     view = user.window.view
     frame = view.stack.placed()[0][2]
-    assert "40 compressions at 120/min, from depth" in view.series.describe(20, frame)
+    assert "40 compressions at 120/min, from depth" in view.lanes.series.describe(20, frame)
 
 
 def test_the_filtered_ecg_follows_a_deleted_series_and_its_undo(user):
@@ -29,7 +31,7 @@ def test_the_filtered_ecg_follows_a_deleted_series_and_its_undo(user):
 
 
 def test_a_series_is_resized_and_added_by_dragging(user):
-    lane, session = user.window.view.series, user.window.session
+    lane, session = user.window.view.lanes.series, user.window.session
     user.drag(lane, 10, 12)
     user.settle()
     assert session.series[0] == pytest.approx((12, 30), abs=0.02)

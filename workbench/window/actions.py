@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from engine.labels import Rhythm
+from engine.report.legend import RHYTHM_NAMES
 from engine.review import snapping
 from engine.review.document import Review
 from workbench.window import choices, file_tasks, review_tasks
 from workbench.window.case.navigation import Navigator
 from workbench.window.commands import Choices, Entry, always, case_open, editable, suggesting
-from workbench.window.drawing.theme import RHYTHM_NAMES
 
 if TYPE_CHECKING:
     from workbench.window.main_window import MainWindow
@@ -188,6 +188,8 @@ _VIEW: Menu = (
     Entry("paper_speed", "Back to 25 mm/s", lambda w: choices.set_speed(w, 25), ("0",)),
     Entry("fit", "Fit the selection", lambda w: w.view.navigator.fit(w.case.selection), ("F",)),
     Entry("whole", "Whole recording", lambda w: w.view.navigator.fit_all(), ("W",)),
+    Entry("sheet", "&Page of ECG: three minutes in rows", lambda w: w.view.switch_sheet(), ("Z",),
+          checked=lambda w: w.view.shown is w.view.sheet),
     Choices("speed", "Paper &speed", choices.speeds),
     None,
     Entry("gain_up", "More gain", lambda w: choices.scale_gain(w, 2), ("Ctrl+Up",)),
@@ -197,8 +199,8 @@ _VIEW: Menu = (
     Entry("calipers", "&Calipers", lambda w: w.view.switch_calipers(), ("L",),
           checked=lambda w: w.view.calipers.active),
     None,
-    Entry("probabilities", "&Probabilities", lambda w: w.switch_lane(w.view.probabilities),
-          ("V",), suggesting, lambda w: w.view.probabilities.visible),
+    Entry("probabilities", "Pro&babilities", lambda w: w.switch_lane(w.view.lanes.probabilities),
+          ("V",), suggesting, lambda w: w.view.lanes.probabilities.visible),
     Choices("lanes", "La&nes", choices.lanes),
     Entry("queue", "List of stretches to review",
           lambda w: w.prefer(queue=not w.preferences.queue), ("Q",),

@@ -18,10 +18,11 @@ from PySide6.QtWidgets import (
 )
 
 from engine.filters import FILTERS
+from engine.report.legend import NOT_FOR_TREATMENT
 from workbench.window.case.view import CaseView
 from workbench.window.drawing.lane import write
 from workbench.window.drawing.theme import font, theme_of
-from workbench.window.widgets import NOT_FOR_TREATMENT, Line
+from workbench.window.widgets import Line
 
 if TYPE_CHECKING:
     from workbench.window.main_window import MainWindow
@@ -71,7 +72,7 @@ class ToolBar(QToolBar):
             button.setMenu(window.menus.submenus[name])
             self.addWidget(button)
         self._buttons["speed"].setMinimumWidth(104)
-        self._add_actions(calipers="Calipers")
+        self._add_actions(sheet="Page", calipers="Calipers")
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.addWidget(gap)
@@ -80,12 +81,12 @@ class ToolBar(QToolBar):
     def refresh(self) -> None:
         view = self._window.view
         session = view.case.session
-        source, lead = session.setup.compressions.source, view.ecg.channel
+        source, lead = session.setup.compressions.source, view.lanes.ecg.channel
         found = source.label if source else "best source"
         texts = {
             "lead": lead.name[:14].replace("&", "&&") if lead else "",
             "speed": f"{view.speed_mm_per_s:.3g} mm/s",
-            "gain": f"{view.ecg.gain:g} mm/mV",
+            "gain": f"{view.lanes.ecg.gain:g} mm/mV",
             "filter": f"Filter: {FILTERS[session.setup.filter.name].label}",
             "source": f"Compressions: {found if session.setup.series is None else 'edited'}",
             "lanes": "Lanes",
@@ -153,6 +154,10 @@ def _hint(view: CaseView) -> str:
         keys = ["Drag on a trace to measure", "Esc puts the calipers away"]
     elif case.review.summary.reviewed_share == 1:
         keys = ["Everything is reviewed", "Ctrl+Enter signs off"]
+    elif view.shown is view.sheet:
+        keys = ["Space turns the page", "Click and Z show a place in detail", "Enter accepts"]
+    elif case.selection.duration_s > 3 * case.axis.view.duration_s:
+        keys = ["Z shows three minutes of it at once", "Space pages on", "Enter accepts all of it"]
     elif not case.is_segment:
         keys = ["1–6 label this stretch", "A adds a series", "T writes a note", "Esc deselects"]
     else:

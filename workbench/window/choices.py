@@ -9,10 +9,10 @@ from msgspec.structs import replace
 
 from engine.compressions import available_sources
 from engine.filters import FILTERS, FilterChoice
+from engine.report.legend import EVENT_NAMES
 from engine.review.document import EDITABLE_EVENTS
 from workbench.window.appearance import APPEARANCES
 from workbench.window.commands import Entry, choice
-from workbench.window.drawing.events import EVENT_NAMES
 from workbench.window.drawing.traces import GAINS_MM_PER_MV
 
 if TYPE_CHECKING:
@@ -54,12 +54,12 @@ def events(window: "MainWindow") -> Iterator[Entry]:
 
 def leads(window: "MainWindow") -> Iterator[Entry]:
     view = window.view
-    for lead in view.leads:
-        yield choice(lead.name, partial(view.show_lead, lead), lead is view.ecg.channel)
+    for lead in view.lanes.leads:
+        yield choice(lead.name, partial(view.lanes.show_lead, lead), lead is view.lanes.ecg.channel)
 
 
 def lanes(window: "MainWindow") -> Iterator[Entry]:
-    for lane in window.view.optional:
+    for lane in window.view.lanes.optional:
         yield choice(lane.title, partial(window.switch_lane, lane), lane.visible)
 
 

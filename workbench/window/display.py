@@ -3,33 +3,37 @@
 import ctypes
 import importlib
 import os
+import shutil
 import sys
 
 from engine.errors import ResusError
 
-# What Qt needs from a Linux system, with the Debian and Ubuntu package of each.
-_ALWAYS = {
-    "libEGL.so.1": "libegl1",
-    "libGL.so.1": "libgl1",
-    "libdbus-1.so.3": "libdbus-1-3",
-    "libfontconfig.so.1": "libfontconfig1",
-    "libglib-2.0.so.0": "libglib2.0-0",
-    "libxkbcommon.so.0": "libxkbcommon0",
+# What Qt needs from a Linux system, each with its package for apt-get, dnf and pacman.
+QT_LIBRARIES = {
+    "libEGL.so.1": ("libegl1", "libglvnd-egl", "libglvnd"),
+    "libGL.so.1": ("libgl1", "libglvnd-glx", "libglvnd"),
+    "libglib-2.0.so.0": ("libglib2.0-0", "glib2", "glib2"),
+    "libdbus-1.so.3": ("libdbus-1-3", "dbus-libs", "dbus"),
+    "libfontconfig.so.1": ("libfontconfig1", "fontconfig", "fontconfig"),
+    "libX11-xcb.so.1": ("libx11-xcb1", "libX11-xcb", "libx11"),
+    "libxkbcommon.so.0": ("libxkbcommon0", "libxkbcommon", "libxkbcommon"),
+    "libxkbcommon-x11.so.0": ("libxkbcommon-x11-0", "libxkbcommon-x11", "libxkbcommon-x11"),
+    "libxcb-cursor.so.0": ("libxcb-cursor0", "xcb-util-cursor", "xcb-util-cursor"),
+    "libxcb-icccm.so.4": ("libxcb-icccm4", "xcb-util-wm", "xcb-util-wm"),
+    "libxcb-image.so.0": ("libxcb-image0", "xcb-util-image", "xcb-util-image"),
+    "libxcb-keysyms.so.1": ("libxcb-keysyms1", "xcb-util-keysyms", "xcb-util-keysyms"),
+    "libxcb-randr.so.0": ("libxcb-randr0", "libxcb", "libxcb"),
+    "libxcb-render-util.so.0": (
+        "libxcb-render-util0",
+        "xcb-util-renderutil",
+        "xcb-util-renderutil",
+    ),
+    "libxcb-shape.so.0": ("libxcb-shape0", "libxcb", "libxcb"),
+    "libxcb-sync.so.1": ("libxcb-sync1", "libxcb", "libxcb"),
+    "libxcb-xfixes.so.0": ("libxcb-xfixes0", "libxcb", "libxcb"),
+    "libxcb-xkb.so.1": ("libxcb-xkb1", "libxcb", "libxcb"),
 }
-_FOR_X11 = {
-    "libX11-xcb.so.1": "libx11-xcb1",
-    "libxcb-cursor.so.0": "libxcb-cursor0",
-    "libxcb-icccm.so.4": "libxcb-icccm4",
-    "libxcb-image.so.0": "libxcb-image0",
-    "libxcb-keysyms.so.1": "libxcb-keysyms1",
-    "libxcb-randr.so.0": "libxcb-randr0",
-    "libxcb-render-util.so.0": "libxcb-render-util0",
-    "libxcb-shape.so.0": "libxcb-shape0",
-    "libxcb-sync.so.1": "libxcb-sync1",
-    "libxcb-xfixes.so.0": "libxcb-xfixes0",
-    "libxcb-xkb.so.1": "libxcb-xkb1",
-    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
-}
+_INSTALLERS = ("apt-get install", "dnf install", "pacman -S")
 _WITHOUT_WINDOW = "commands such as `resus annotate` work without one"
 
 
@@ -45,12 +49,14 @@ def require_display() -> None:
 def _check_linux() -> None:
     platform = os.environ.get("QT_QPA_PLATFORM", "")
     on_x11 = platform == "xcb" or not (platform or os.environ.get("WAYLAND_DISPLAY"))
-    needed = _ALWAYS | _FOR_X11 if on_x11 else _ALWAYS
+    needed = [name for name in QT_LIBRARIES if on_x11 or not ("xcb" in name or "x11" in name)]
     if missing := [library for library in needed if not _loads(library)]:
-        packages = " ".join(needed[library] for library in missing)
+        present = (i for i, command in enumerate(_INSTALLERS) if shutil.which(command.split()[0]))
+        system = next(present, 0)
+        packages = " ".join(dict.fromkeys(QT_LIBRARIES[library][system] for library in missing))
         raise ResusError(
             f"The window needs system libraries that are missing ({', '.join(missing)}); "
-            f"on Debian or Ubuntu, run: sudo apt-get install {packages}"
+            f"run: sudo {_INSTALLERS[system]} {packages}"
         )
     if on_x11 and not os.environ.get("DISPLAY"):
         raise ResusError(

@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QFileDialog
 from engine.analysis import software_version
 from engine.cache import cache_size_bytes, clear_cache
 from engine.formats import FILE_PATTERNS, forget_answers
+from engine.report.legend import NOT_FOR_TREATMENT
 from engine.review.places import SUFFIX
 from workbench.window import import_dialog
-from workbench.window.widgets import NOT_FOR_TREATMENT, TITLE, ask, ask_text, tell
+from workbench.window.widgets import TITLE, ask, ask_text, tell
 
 if TYPE_CHECKING:
     from workbench.window.main_window import MainWindow
@@ -100,7 +101,7 @@ def clear_the_cache(window: "MainWindow") -> None:
 
 
 def about(window: "MainWindow") -> None:
-    text = f"{TITLE} {software_version()}\n\n{NOT_FOR_TREATMENT}. No data leaves this computer."
+    text = f"{TITLE} {software_version()}\n\n{NOT_FOR_TREATMENT} No data leaves this computer."
     tell(window, text, warning=False)
 
 

@@ -39,22 +39,27 @@ def start_application() -> QApplication:
     return application
 
 
+def open_window(reviewer: str | None) -> MainWindow:
+    start_application()
+    window = MainWindow(reviewer)
+    gc.freeze()  # the libraries live for good, and walking them would stall each collection
+    window.show()
+    window.activateWindow()
+    return window
+
+
 def run_window(reviewer: str | None, first: Callable[[Opener], None] | None = None) -> None:
     """Shows the window until it is closed. `first` opens what it begins with."""
-    application = start_application()
-    window = MainWindow(reviewer)
+    window = open_window(reviewer)
 
     def on_fault(kind: type, error: BaseException, trace: TracebackType | None) -> None:
         traceback.print_exception(error)
-        if not application.activeModalWidget():
+        if not QApplication.activeModalWidget():
             tell(window, str(unexpected(error)))
 
     sys.excepthook = on_fault
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # every edit is saved, so Ctrl+C may just end it
-    gc.freeze()  # the libraries live for good, and walking them would stall each collection
-    window.show()
-    window.activateWindow()
     if first:
         first(window.opener)
-    if status := application.exec():
+    if status := QApplication.exec():
         sys.exit(status)

@@ -110,9 +110,10 @@ class MainWindow(QMainWindow):
         self.queue_dock.setWidget(QueuePanel(self.view))
         self.queue_dock.setVisible(self.preferences.queue)
         self._middle.addWidget(self.page, 1)
+        self.page.show()
         self.page.setFocus()
-        for signal in (case.changed, case.selection_changed):
-            signal.connect(self._refresh)
+        case.changed.connect(self._refresh)
+        case.selection_changed.connect(self._describe)
         case.axis.moved.connect(self.toolbar.refresh)
         case.said.connect(self.status.remark)
         self.view.menu_wanted.connect(self.menus.pop_up)
@@ -168,6 +169,8 @@ class MainWindow(QMainWindow):
             self.case.dismiss_offer()
         elif not self.case.is_segment:
             self.case.select_at(self.case.axis.cursor_s)
+        elif self.view.shown is self.view.sheet:
+            self.view.switch_sheet()
         else:
             self.page.dismiss()
 
@@ -205,6 +208,9 @@ class MainWindow(QMainWindow):
 
     def _refresh(self) -> None:
         self.menus.refresh()
-        self.status.describe(self.view if self.page else None)
+        self._describe()
         if self.page:
             self.toolbar.refresh()
+
+    def _describe(self) -> None:
+        self.status.describe(self.view if self.page else None)

@@ -68,7 +68,7 @@ class Menus:
         self._fill(menu, entries)
         axis = view.case.axis
         time_s = min(max(axis.cursor_s, axis.view.start_s), axis.view.end_s)
-        menu.popup(view.stack.mapToGlobal(view.stack.point_of(view.ecg, time_s).toPoint()))
+        menu.popup(view.stack.mapToGlobal(view.stack.point_of(view.lanes.ecg, time_s).toPoint()))
         menu.setActiveAction(menu.actions()[0])
 
     def show_keys(self) -> None:

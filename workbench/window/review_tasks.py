@@ -13,9 +13,9 @@ from PySide6.QtWidgets import (
 )
 
 from engine.labels import Timeline
+from engine.report.clock import duration_text
 from engine.review.labelling import confident
 from engine.review.timeline import span_of, unreviewed
-from workbench.window.drawing.clock import duration_text
 from workbench.window.widgets import ask, ask_text, plain_label, run_dialog, tell
 
 if TYPE_CHECKING:

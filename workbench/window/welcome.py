@@ -7,8 +7,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QGuiApplication
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QListWidget, QPushButton, QVBoxLayout, QWidget
 
+from engine.report.legend import NOT_FOR_TREATMENT
 from workbench.window.drawing.theme import font
-from workbench.window.widgets import NOT_FOR_TREATMENT, TITLE, plain_label
+from workbench.window.widgets import TITLE, plain_label
 
 
 class Welcome(QWidget):
@@ -25,7 +26,7 @@ class Welcome(QWidget):
         layout.addWidget(icon)
         layout.addWidget(plain_label(TITLE, font(26, bold=True)))
         purpose = "Review the rhythms and compressions of a recorded cardiac arrest."
-        layout.addWidget(plain_label(f"{purpose}\n{NOT_FOR_TREATMENT}.", font(14)))
+        layout.addWidget(plain_label(f"{purpose}\n{NOT_FOR_TREATMENT}", font(14)))
         buttons = QHBoxLayout()
         texts = {
             "open": "Open a recording…",

@@ -20,7 +20,6 @@ from workbench.window.drawing.stack import as_tooltip
 from workbench.window.drawing.theme import theme_of
 
 TITLE = "Resus Workbench"
-NOT_FOR_TREATMENT = "For review after the event, not for treating patients"
 
 
 class Line(QWidget):

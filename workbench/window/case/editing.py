@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from engine.labels import Rhythm
 from engine.recording import Event
+from engine.report.clock import duration_text
 from engine.review import snapping
 from engine.review.document import Note
 from engine.review.labelling import EditRefused
@@ -13,7 +14,6 @@ from engine.review.timeline import crop, index_at
 from engine.spans import Span
 from workbench.window.case.navigation import Navigator
 from workbench.window.case.state import Case
-from workbench.window.drawing.clock import duration_text
 
 _REACH = 1 / 200  # of the view: about as near as the cursor can be placed by key
 

@@ -14,7 +14,6 @@ from workbench.window.drawing.grid import Ruler
 from workbench.window.drawing.lane import Frame, Lane, write
 from workbench.window.drawing.theme import font, translucent
 from workbench.window.drawing.tools import Drag, Pointer, Tool
-from workbench.window.drawing.traces import TraceLane
 
 Modifiers = Qt.KeyboardModifier
 Finish = Callable[[float], None]
@@ -59,8 +58,6 @@ class SelectTool(_CaseTool):
             return
         if not self._case.is_segment:
             painter.fillRect(box, translucent(accent, 0.08))
-        if isinstance(lane, TraceLane) and lane.names_events:
-            painter.fillRect(QRectF(box.left(), 0, box.width(), 3), accent)
         for x in (box.left() - 1, box.right() - 1):
             painter.fillRect(QRectF(x, 0, 2, frame.height), accent)
         if lane in self._lanes:
@@ -155,23 +152,38 @@ class EventTool(_HandleTool):
         return event.time_s, lambda to_s: self._case.session.move_event(event, to_s)
 
 
-class OfferPreview(Tool):
-    """Draws the offered rhythm, dashed, over each stretch that it would change."""
+class SelectionMark(Tool):
+    """Frames the selection in the overview, where all of a long one can be seen."""
 
     def __init__(self, case: Case, lane: Lane) -> None:
         self._case, self._lane = case, lane
 
     def draw_over(self, painter: QPainter, lane: Lane, frame: Frame) -> None:
-        if lane is not self._lane:
+        if lane is self._lane:
+            for top in (0, frame.height - 2):
+                painter.fillRect(frame.box(self._case.selection, top, 2), QColor(frame.theme.text))
+
+
+class OfferPreview(Tool):
+    """Draws the offered rhythm, dashed, over each stretch that it would change."""
+
+    def __init__(self, case: Case, lanes: Collection[Lane]) -> None:
+        self._case, self._lanes = case, lanes
+
+    def draw_over(self, painter: QPainter, lane: Lane, frame: Frame) -> None:
+        if lane not in self._lanes:
             return
         painter.setFont(font(12, bold=True))
         for segment in self._case.offer:
             if frame.shows(segment.span):
                 box = frame.box(segment.span, 2, frame.height - 4)
+                if box.width() < 150:  # too narrow for words: a strip that leaves the label legible
+                    box.setTop(box.bottom() - 6)
+                    painter.fillRect(box.adjusted(0, -1, 0, 0), QColor(frame.theme.paper))
+                    painter.fillRect(box, frame.theme.rhythm(segment.rhythm))
+                    continue
                 painter.fillRect(box, frame.theme.rhythm(segment.rhythm, 0.55))
                 painter.setPen(QPen(QColor(frame.theme.text), 1, Qt.PenStyle.DashLine))
                 painter.drawRect(box.adjusted(0, 0, -1, -1))
                 text = f"{self._case.segment_at(segment.start_s).label} → {segment.label}?  key O"
-                box = (box & frame.rect).adjusted(8, 0, 0, 0)
-                if box.width() > 80:
-                    write(painter, box, text)
+                write(painter, (box & frame.rect).adjusted(8, 0, 0, 0), text)

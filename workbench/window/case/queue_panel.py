@@ -14,9 +14,9 @@ from PySide6.QtWidgets import (
 )
 
 from engine.labels import Rhythm
+from engine.report.clock import Clock, duration_text
 from engine.review.queue import QueueItem
 from workbench.window.case.view import CaseView
-from workbench.window.drawing.clock import Clock, duration_text
 from workbench.window.drawing.lane import write
 from workbench.window.drawing.theme import font, ink_on, theme_of
 from workbench.window.widgets import Line

@@ -7,8 +7,8 @@ from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QHBoxLayout, QVBoxLayout, QWidget
 
 from engine.labels import Origin, Rhythm
+from engine.report.clock import duration_text
 from workbench.window.case.view import CaseView
-from workbench.window.drawing.clock import duration_text
 from workbench.window.drawing.lane import write
 from workbench.window.drawing.theme import font, ink_on, theme_of
 from workbench.window.widgets import Line

@@ -2,8 +2,8 @@
 
 from PySide6.QtCore import QObject, Signal
 
+from engine.report.clock import Clock
 from engine.spans import Span
-from workbench.window.drawing.clock import Clock
 
 SHORTEST_VIEW_S = 0.2
 _MARGIN = 0.12  # of the view, kept as context before a stretch that is brought into it
@@ -65,4 +65,4 @@ class TimeAxis(QObject):
         self.moved.emit()
 
     def _allowed(self, duration_s: float) -> float:
-        return min(max(duration_s, SHORTEST_VIEW_S), max(self.limits.duration_s, 60.0))
+        return min(max(duration_s, SHORTEST_VIEW_S), max(self.limits.duration_s, 180.0))

@@ -6,26 +6,9 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from engine.recording import Event, EventKind
+from engine.report.legend import BRIEF_EVENT_NAMES, event_text
 from workbench.window.drawing.lane import Frame, tag
 from workbench.window.drawing.theme import font, ink_on
-
-EVENT_NAMES = {
-    EventKind.SHOCK: "Shock",
-    EventKind.ARREST: "Start of arrest",
-    EventKind.ROSC: "Return of circulation",
-    EventKind.END: "End of resuscitation",
-}
-_BRIEF_NAMES = {
-    EventKind.SHOCK: "Shock",
-    EventKind.ARREST: "Arrest",
-    EventKind.ROSC: "ROSC",
-    EventKind.END: "End",
-}
-
-
-def event_text(event: Event) -> str:
-    name = EVENT_NAMES.get(event.kind, event.text)
-    return f"{name} {event.value:g} J" if event.kind is EventKind.SHOCK and event.value else name
 
 
 def draw_events(
@@ -40,6 +23,6 @@ def draw_events(
         colour = QColor(frame.theme.shock if event.kind is EventKind.SHOCK else frame.theme.muted)
         painter.fillRect(QRectF(x, 0, 2, frame.height), colour)
         if named and x >= free_from:
-            text = _BRIEF_NAMES.get(event.kind, "") if brief else event_text(event)
+            text = BRIEF_EVENT_NAMES.get(event.kind, "") if brief else event_text(event)
             left = min(x, frame.width - painter.fontMetrics().horizontalAdvance(text) - 10)
             free_from = tag(painter, left, 0, text, colour, ink_on(colour)).right()

@@ -1,16 +1,21 @@
 """ECG paper, and the time ruler under it."""
 
+import functools
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import QPointF, QRectF, QSize
+from PySide6.QtGui import QColor, QImage, QPainter
 
-from workbench.window.drawing.lane import Frame, Lane, write
+from engine.report.clock import Clock
+from engine.spans import Span
+from workbench.window.drawing.lane import Frame, Lane, on_screen, write
 from workbench.window.drawing.theme import Theme, font
 
 SMALL_SQUARE_S, LARGE_SQUARE_S = 0.04, 0.2
+_LEAST_LARGE_SQUARE_PX = 9
 _TICK_STEPS_S = (0.02, 0.04, 0.1, 0.2, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600)
 
 
@@ -41,12 +46,35 @@ def draw_level_lines(painter: QPainter, frame: Frame, step_px: float, colour: QC
 
 
 def draw_paper(painter: QPainter, frame: Frame) -> None:
+    if not on_screen(painter) or LARGE_SQUARE_S * frame.px_per_s < _LEAST_LARGE_SQUARE_PX:
+        _rule_paper(painter, frame)
+        return
+    # Paper repeats with each large square, so one picture of it serves every page.
+    past_line_s = (frame.view.start_s - frame.clock.zero_s) % LARGE_SQUARE_S
+    shift = round(past_line_s * frame.px_per_s * frame.pixel_ratio) / frame.pixel_ratio
+    from_zero = replace(frame, view=Span(0, round(frame.view.duration_s, 6)), clock=Clock())
+    painter.drawImage(QPointF(-shift, 0), _paper(from_zero))
+
+
+@functools.lru_cache(maxsize=4)
+def _paper(frame: Frame) -> QImage:
+    width = frame.width + math.ceil(LARGE_SQUARE_S * frame.px_per_s) + 1
+    size = QSize(width, frame.height) * frame.pixel_ratio
+    image = QImage(size, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(frame.pixel_ratio)
+    image.fill(0)
+    with QPainter(image) as painter:
+        _rule_paper(painter, replace(frame, view=Span(0, width / frame.px_per_s), width=width))
+    return image
+
+
+def _rule_paper(painter: QPainter, frame: Frame) -> None:
     """Squares of 0.04 s by 1 mm and 0.2 s by 5 mm, each for as long as the zoom can show it."""
     fine, bold = QColor(frame.theme.fine_grid), QColor(frame.theme.bold_grid)
     if SMALL_SQUARE_S * frame.px_per_s >= 2.8:
         draw_time_lines(painter, frame, SMALL_SQUARE_S, fine)
         draw_level_lines(painter, frame, frame.px_per_mm, fine)
-    if LARGE_SQUARE_S * frame.px_per_s >= 7:
+    if LARGE_SQUARE_S * frame.px_per_s >= _LEAST_LARGE_SQUARE_PX:
         draw_time_lines(painter, frame, LARGE_SQUARE_S, bold)
         draw_level_lines(painter, frame, 5 * frame.px_per_mm, bold)
     else:
@@ -72,8 +100,7 @@ class Ruler(Lane):
             painter.fillRect(x, 0, 1, 4, muted)
             width = painter.fontMetrics().horizontalAdvance(text) + 2
             left = min(max(x - width / 2, 0), frame.width - width)
-            box = QRectF(left, 3, width, frame.height - 3)
-            write(painter, box, text, Qt.AlignmentFlag.AlignHCenter)
+            write(painter, QRectF(left, 3, width, frame.height - 3), text)
 
     def draw_gutter(self, painter: QPainter, frame: Frame) -> None:
         if self.title:

@@ -10,10 +10,11 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
 from engine.labels import Origin, Rhythm, Segment
+from engine.report.clock import duration_text
+from engine.report.legend import RHYTHM_NAMES
 from engine.spans import Span
-from workbench.window.drawing.clock import duration_text
 from workbench.window.drawing.lane import Frame, Lane, fill_spans
-from workbench.window.drawing.theme import RHYTHM_NAMES, Theme, font, ink_on, translucent
+from workbench.window.drawing.theme import Theme, font, ink_on, translucent
 
 _RHYTHMS = tuple(Rhythm)
 _CODES = {rhythm: code for code, rhythm in enumerate(_RHYTHMS)}

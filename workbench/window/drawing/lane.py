@@ -7,14 +7,17 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QPaintEngine, QPainter
 
+from engine.report.clock import Clock
 from engine.spans import Span
-from workbench.window.drawing.clock import Clock
 from workbench.window.drawing.theme import Theme, font
 
 GUTTER = 108
 """Pixels left of the plot, for each lane's name and scale."""
+
+_ELIDE = Qt.TextElideMode.ElideRight
+_ONE_LINE = int(Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip)
 
 Times = TypeVar("Times", float, NDArray[np.float64])
 
@@ -63,7 +66,7 @@ class Lane:
         self._on_change: Callable[[], None] | None = None
         self.title = title
         self.subtitle = ""
-        self.height = height  # the least, if it stretches
+        self.height = height  # before any stretching
         self.stretch = stretch
         self.visible = True
 
@@ -92,6 +95,10 @@ class Lane:
         self.draw(painter, frame)
         painter.restore()
         self.draw_gutter(painter, frame)
+
+    def body(self, frame: Frame) -> Frame:
+        """The part of the strip over which selections and cursors are drawn."""
+        return frame
 
     def background(self, theme: Theme) -> str:
         return theme.paper
@@ -122,9 +129,14 @@ def write(
     align: Qt.AlignmentFlag = Qt.AlignmentFlag.AlignLeft,
 ) -> None:
     """One line in the middle of `box`'s height, shortened to fit."""
-    fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
-    flags = align | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip
-    painter.drawText(box, int(flags), fitted)
+    if text:
+        fitted = painter.fontMetrics().elidedText(text, _ELIDE, int(box.width()))
+        painter.drawText(box, int(align) | _ONE_LINE, fitted)
+
+
+def on_screen(painter: QPainter) -> bool:
+    """As opposed to in a vector figure."""
+    return painter.paintEngine().type() is QPaintEngine.Type.Raster
 
 
 def tag(painter: QPainter, x: float, y: float, text: str, fill: QColor, ink: QColor) -> QRectF:

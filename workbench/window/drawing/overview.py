@@ -15,7 +15,7 @@ from workbench.window.drawing.labels import LabelLane
 from workbench.window.drawing.lane import Frame, Lane, fill_spans
 from workbench.window.drawing.probabilities import DoubtLane
 from workbench.window.drawing.stack import LaneStack
-from workbench.window.drawing.theme import Theme, translucent
+from workbench.window.drawing.theme import Theme
 from workbench.window.drawing.tools import Drag, Pointer, Tool
 
 
@@ -45,7 +45,7 @@ class EventLane(Lane):
 
 
 class Overview(LaneStack):
-    def __init__(self, detail: TimeAxis) -> None:
+    def __init__(self, detail: TimeAxis, *, shows_doubt: bool = True) -> None:
         super().__init__(TimeAxis(detail.limits))
         self._detail = detail
         self.events = EventLane()
@@ -53,6 +53,7 @@ class Overview(LaneStack):
         self.rhythms.blocks, self.rhythms.pale = False, 1.0
         self.series = SpanLane("Compressions", "series")
         self.doubt = DoubtLane()
+        self.doubt.visible = shows_doubt
         self.reviewed = SpanLane("Reviewed", "accent")
         self.set_lanes(
             [self.events, self.rhythms, self.series, self.doubt, self.reviewed, Ruler(20)]
@@ -111,10 +112,11 @@ class _Viewport(Tool):
         if isinstance(lane, EventLane):
             return
         box, colour = frame.box(self._detail.view), QColor(frame.theme.text)
+        spare = max(9 - box.width(), 0) // 2  # a few seconds of VF must still show inside it
+        box.adjust(-spare, 0, spare, 0)
         if isinstance(lane, Ruler):
-            painter.fillRect(QRectF(box.left() - 3, 0, box.width() + 6, 4), colour)
+            painter.fillRect(QRectF(box.left() - 1, 0, box.width() + 2, 4), colour)
             return
-        painter.fillRect(box, translucent(frame.theme.paper, 0.25))
         for x in (box.left() - 1, box.right()):
             painter.fillRect(QRectF(x, 0, 1, frame.height), colour)
 

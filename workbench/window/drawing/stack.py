@@ -77,18 +77,27 @@ class LaneStack(QWidget):
         dots_per_inch = self.screen().physicalDotsPerInch()
         return (dots_per_inch if 70 <= dots_per_inch <= 170 else 96) / 25.4
 
+    @property
+    def paper_mm(self) -> float:
+        """The length of paper over which the view is spread."""
+        return self.plot_width / self.px_per_mm
+
     def minimumSizeHint(self) -> QSize:
-        return QSize(GUTTER + 200, sum(lane.height for lane in self.lanes if lane.visible))
+        """Traces can be squeezed: a window taller than its screen would be worse."""
+        lanes = [lane for lane in self.lanes if lane.visible]
+        return QSize(GUTTER + 200, sum(20 if lane.stretch else lane.height for lane in lanes))
 
     def placed(self, theme: Theme | None = None) -> list[tuple[Lane, int, Frame]]:
         """Each visible lane with its top and its frame."""
         lanes = [lane for lane in self.lanes if lane.visible]
         spare = self.height() - sum(lane.height for lane in lanes)
-        shares = sum(lane.stretch for lane in lanes) or 1
+        weights = [
+            lane.stretch if spare > 0 else lane.height * bool(lane.stretch) for lane in lanes
+        ]
         theme, top, result = theme or theme_of(self.palette()), 0, []
         scale = self.px_per_mm, self.devicePixelRatioF()
-        for lane in lanes:
-            height = max(lane.height + spare * lane.stretch // shares, 8)
+        for lane, weight in zip(lanes, weights, strict=True):
+            height = max(lane.height + spare * weight // (sum(weights) or 1), 8)
             frame = Frame(self.axis.view, self.plot_width, height, theme, self.axis.clock, *scale)
             result.append((lane, top, frame))
             top += height
@@ -118,11 +127,12 @@ class LaneStack(QWidget):
                 painter.drawPixmap(0, top, self._picture(lane, frame))
                 painter.save()
                 painter.translate(GUTTER, top)
-                painter.setClipRect(frame.rect)
+                body = lane.body(frame)
+                painter.setClipRect(body.rect)
                 for tool in reversed(self.tools):
-                    tool.draw_over(painter, lane, frame)
+                    tool.draw_over(painter, lane, body)
                 if self.shows_cursor:
-                    self._draw_cursor(painter, lane, frame)
+                    self._draw_cursor(painter, lane, body)
                 painter.restore()
 
     def _picture(self, lane: Lane, frame: Frame) -> QPixmap:
@@ -139,7 +149,7 @@ class LaneStack(QWidget):
         return pixmap
 
     def _draw_cursor(self, painter: QPainter, lane: Lane, frame: Frame) -> None:
-        if not self.axis.in_view(self.axis.cursor_s):
+        if not frame.view.start_s <= self.axis.cursor_s <= frame.view.end_s:
             return
         x = min(round(frame.x(self.axis.cursor_s)), frame.width - 1)
         colour = QColor(frame.theme.text)

@@ -1,29 +1,12 @@
 """The colours and type of everything that is drawn, in light and dark."""
 
+import functools
 from dataclasses import dataclass
 
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette, QPen
 
 from engine.labels import Rhythm
-
-# After Okabe and Ito, and apart in lightness too. The shockable rhythms are the warm ones.
-RHYTHM_COLOURS = {
-    Rhythm.AS: "#5a55a3",
-    Rhythm.PEA: "#56b4e9",
-    Rhythm.PR: "#00856a",
-    Rhythm.VF: "#c94f00",
-    Rhythm.VT: "#f0c43c",
-    Rhythm.UNCERTAIN: "#a9aeb6",
-}
-
-RHYTHM_NAMES = {
-    Rhythm.AS: "Asystole",
-    Rhythm.PEA: "Pulseless electrical activity",
-    Rhythm.PR: "Pulse-generating rhythm",
-    Rhythm.VF: "Ventricular fibrillation",
-    Rhythm.VT: "Ventricular tachycardia",
-    Rhythm.UNCERTAIN: "Uncertain: noise or no signal",
-}
+from engine.report.legend import RHYTHM_COLOURS
 
 
 @dataclass(frozen=True)
@@ -112,7 +95,9 @@ def hairline(colour: str | QColor) -> QPen:
     return QPen(QColor(colour), 0)
 
 
+@functools.cache
 def font(pixels: int = 12, *, bold: bool = False) -> QFont:
+    """Shared, so not to be changed."""
     result = QFont(QGuiApplication.font())
     result.setPixelSize(pixels)
     result.setBold(bold)

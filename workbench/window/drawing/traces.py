@@ -15,15 +15,16 @@ from engine.spans import Span
 from workbench.window.drawing import grid
 from workbench.window.drawing.envelope import Outline, outline
 from workbench.window.drawing.events import draw_events
-from workbench.window.drawing.lane import GUTTER, Frame, Lane, fill_spans, tag, write
+from workbench.window.drawing.lane import GUTTER, Frame, Lane, fill_spans, on_screen, tag, write
 from workbench.window.drawing.theme import font, hairline, translucent
 
 GAINS_MM_PER_MV = (1.25, 2.5, 5.0, 10.0, 20.0, 40.0, 80.0)
 STANDARD_GAIN = 10.0
+_NOTE_PX = 15
 
 
 class TraceLane(Lane):
-    """Any channel, scaled to `limits`, or without them to what is in view."""
+    """Any channel, scaled to what is in view, and to no less than `limits`."""
 
     def __init__(
         self, title: str, channel: Channel | None, *, height: int = 56, stretch: int = 2
@@ -62,8 +63,12 @@ class TraceLane(Lane):
         draw_events(painter, frame, events, named=self.names_events)
         if self.note:
             painter.setFont(font(11))
-            top = frame.height - painter.fontMetrics().height() - 9
-            tag(painter, 4, top, self.note, translucent(theme.paper, 0.88), QColor(theme.muted))
+            top = frame.height - _NOTE_PX - 3
+            tag(painter, 0, top, self.note, translucent(theme.paper, 0.8), QColor(theme.muted))
+        self.draw_edge(painter, frame)
+
+    def draw_edge(self, painter: QPainter, frame: Frame) -> None:
+        theme = frame.theme
         painter.fillRect(0, frame.height - 4, frame.width, 4, QColor(theme.window))
         painter.fillRect(0, frame.height - 4, frame.width, 1, QColor(theme.border))
 
@@ -72,18 +77,18 @@ class TraceLane(Lane):
         grid.draw_time_lines(painter, frame, grid.tick_step_s(frame), colour)
 
     def value_range(self, values: Samples, frame: Frame) -> tuple[float, float]:
-        if self.limits or not len(values):
-            return self.limits or (-1.0, 1.0)
-        low, high = float(values.min()), float(values.max())
-        margin = 0.1 * (high - low) or 1.0
-        return low - margin, high + margin
+        reached = (float(values.min()), float(values.max())) if len(values) else ()
+        low, *_, high = sorted((*reached, *(self.limits or ())) or (0.0, 0.0))
+        per_px = (high - low or 1.0) / max(frame.height - 16 - _NOTE_PX * bool(self.note), 8)
+        top = high + 8 * per_px
+        return top - frame.height * per_px, top
 
     def draw_gutter(self, painter: QPainter, frame: Frame) -> None:
         super().draw_gutter(painter, frame)
         if self.channel is None:
             return
         low, high = self._range
-        step = _round_step((high - low) * 22 / frame.height)
+        step = _round_step((high - low) * 18 / frame.height)
         painter.setFont(font(12, bold=True))
         names_width = max(map(painter.fontMetrics().horizontalAdvance, (self.title, self.subtitle)))
         painter.setFont(font(10))
@@ -109,13 +114,14 @@ class TraceLane(Lane):
         painter.save()
         smooth = frame.px_per_s > 20
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
-        if painter.paintEngine().type() != painter.paintEngine().Type.Raster:
+        if not on_screen(painter):
             painter.setPen(colour)  # on paper, a hairline would all but vanish
             painter.drawPath(path)
         else:
             painter.setPen(hairline(colour))
             painter.drawPath(path)
-            if smooth:  # a second hairline gives the weight of a wide pen at none of its cost
+            # A second hairline gives the weight of a wide pen at none of its cost.
+            if smooth and frame.px_per_s * frame.pixel_ratio > 60:
                 shift = 0.3 if frame.pixel_ratio < 1.5 else 0.45
                 painter.translate(shift, shift)
                 painter.drawPath(path)
@@ -153,7 +159,7 @@ class DepthLane(TraceLane):
         depth = compressions.depth
         self.channel, self.note = depth, compressions.depth_note
         self.subtitle = depth.unit if depth else ""
-        self.limits = (-84.0, 16.0) if self.subtitle == "mm" else None
+        self.limits = (-70.0, 0.0) if self.subtitle == "mm" else None
 
     def draw_grid(self, painter: QPainter, frame: Frame) -> None:
         super().draw_grid(painter, frame)
