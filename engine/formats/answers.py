@@ -12,33 +12,39 @@ from engine.formats.options import ReadOptions
 FORMAT_VERSION = 1
 
 
-class _Answers(msgspec.Struct):
-    version: int = FORMAT_VERSION
-    layouts: dict[str, ReadOptions] = {}
+class _Versioned(msgspec.Struct):
+    version: int
+
+
+class _Answers(_Versioned):
+    layouts: dict[str, ReadOptions]
 
 
 def _path() -> Path:
     return settings_folder() / "layouts.json"
 
 
-def _load() -> _Answers:
+def _load() -> dict[str, ReadOptions] | None:
+    """None for the file of a later release."""
     try:
-        return msgspec.json.decode(_path().read_bytes(), type=_Answers)
+        content = _path().read_bytes()
+        if msgspec.json.decode(content, type=_Versioned).version > FORMAT_VERSION:
+            return None
+        return msgspec.json.decode(content, type=_Answers).layouts
     except (OSError, ValueError, msgspec.MsgspecError):
-        return _Answers()  # the worst that follows is being asked again
+        return {}  # the worst that follows is being asked again
 
 
 def remembered_answers() -> dict[str, ReadOptions]:
     """By layout key."""
-    answers = _load()
-    return answers.layouts if answers.version <= FORMAT_VERSION else {}
+    return _load() or {}
 
 
 def remember_answers(layout: str, options: ReadOptions) -> None:
-    answers = _load()
-    if answers.version > FORMAT_VERSION:
+    layouts = _load()
+    if layouts is None:
         raise FileError(_path(), "was written by a later release, and is left as it is")
-    _store({**answers.layouts, layout: options})
+    _store({**layouts, layout: options})
 
 
 def forget_answers() -> int:

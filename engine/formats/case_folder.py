@@ -1,5 +1,8 @@
 """A folder with one table per channel, as CPRDAT writes it, and its shock and status files."""
 
+import contextlib
+import os
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -15,8 +18,9 @@ from engine.formats.units import SECONDS, known_unit
 from engine.progress import Progress, part_of
 from engine.recording import Channel, Event, EventKind, Recording, Role
 
-_TABLES = (".csv", ".tsv", ".txt")
+_TABLE = re.compile(r"[^.].*(?<!\.labels)(?<!\.advice)\.(?:csv|tsv|txt)(?:\.(?:bz2|gz|xz))?", re.I)
 _SHOCK_FILES = ("defibrillations", "shocks")
+_MAX_FILES = 64
 _STATUS_FILE = "physio status"
 # CPRDAT's headers leave these units out, as the format fixes them.
 _UNITS = {"shock electrodes": "mV", "capnography": "mmHg"}
@@ -30,13 +34,8 @@ def _stem(path: Path) -> str:
 
 
 def _tables(folder: Path) -> list[Path]:
-    return sorted(
-        path
-        for path in folder.iterdir()
-        if unpacked_name(path).lower().endswith(_TABLES)
-        and not path.name.startswith(".")
-        and not path.name.endswith((".labels.csv", ".advice.csv"))
-    )
+    names = sorted(os.listdir(folder))  # noqa: PTH208 (far quicker on a large cohort)
+    return [folder / name for name in names if _TABLE.fullmatch(name)]
 
 
 def _channel_files(folder: Path) -> list[Path]:
@@ -49,7 +48,9 @@ def _event_files(folder: Path) -> list[Path]:
 
 def recognises(path: Path, head: bytes = b"") -> bool:
     """Its files are named after channels: ecg.csv and depth.csv, not ecg1.csv and ecg2.csv."""
-    if not path.is_dir():
+    if head or not path.is_dir():
+        return False
+    if len(_tables(path)) > _MAX_FILES:
         return False
     stems = [_stem(file) for file in _channel_files(path)]
     leads = [stem for stem in stems if role_of(stem) is Role.ECG]
@@ -61,7 +62,17 @@ def recognises(path: Path, head: bytes = b"") -> bool:
         for stem in stems
     }
     others = len(stems) - len(leads) + len(_event_files(path))
-    return len(leads) == 1 and others > 0 and len(patients) == 1
+    numbered = len(leads) > 1 and any(map(str.isdigit, "".join(leads)))
+    if not leads or not others or numbered or len(patients) > 1:
+        return False
+    return not any(map(_holds_an_ecg, set(_tables(path)) - set(companions(path))))
+
+
+def _holds_an_ecg(path: Path) -> bool:
+    with contextlib.suppress(Unreadable, OSError):
+        layout = table.layout_of(read_head(path))
+        return layout is not None and Role.ECG in map(role_of, layout.names)
+    return False
 
 
 def companions(path: Path) -> list[Path]:

@@ -30,7 +30,7 @@ class Format:
     suffixes: tuple[str, ...]
     recognises: Callable[[Path, bytes], bool]  # from the path and the first bytes
     read: Callable[[Path, ReadOptions, Progress], Recording]  # channels as the file states them
-    companions: Callable[[Path], list[Path]] = lambda path: []  # the case's other files
+    companions: Callable[[Path], list[Path]] | None = None  # the case's other files
     verified: bool = True  # against a real file
 
 

@@ -1,18 +1,22 @@
 """Which paths are cases, what they are called, and which files belong to them."""
 
 import contextlib
+import functools
 import os
 import re
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
+from engine.errors import FileError
 from engine.formats import case_folder, lifepak, limits, table, zoll_e_series
 from engine.formats.archives import ARCHIVE_SUFFIXES
 from engine.formats.catalogue import FORMATS, SUFFIXES, format_of
 from engine.formats.names import is_time, role_of, words_of
 from engine.formats.problems import Unreadable, blaming
-from engine.formats.streams import read_head, sibling, unpacked_name
+from engine.formats.streams import COMPRESSION_SUFFIXES, read_head, sibling, unpacked_name
 from engine.formats.table_layout import Kind
+from engine.formats.text import decode
 from engine.recording import Role
 
 _OUR_OWN = (
@@ -26,6 +30,14 @@ _OUR_OWN = (
 _WFDB_PARTS = (".dat", ".atr", ".mat")
 # "_ecg" stays in a name, since any text file may end so.
 _SUFFIXES = sorted({*SUFFIXES, *_WFDB_PARTS} - {zoll_e_series.SUFFIX}, key=len, reverse=True)
+_WITH_COMPANIONS = [
+    (row.companions, tuple(suffix.lower() for suffix in row.suffixes))
+    for row in FORMATS.values()
+    if row.companions
+]
+_HIDDEN = (".", "__MACOSX", "~$")
+_PACKED = re.compile(f"(?:{'|'.join(map(re.escape, COMPRESSION_SUFFIXES))})$")
+_FIRST_LINE_BYTES = 300
 
 
 def recording_name(path: Path | str) -> str:
@@ -33,6 +45,9 @@ def recording_name(path: Path | str) -> str:
     path = Path(path)
     if os.path.isdir(path):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
         return path.name if path.name not in ("", "..") else path.resolve().name
+    if path.suffix.lower() == ".xml":
+        with contextlib.suppress(FileError), blaming(path):
+            path = main_file(path)
     name = unpacked_name(path)
     for candidates in (ARCHIVE_SUFFIXES, _SUFFIXES):
         suffix = next((one for one in candidates if name.lower().endswith(one)), "")
@@ -69,9 +84,12 @@ def _companions(path: Path) -> list[Path]:
     """Goes by the name, so that most files need not be opened."""
     name = unpacked_name(path).lower()
     with contextlib.suppress(Unreadable, OSError):
-        for row in FORMATS.values():
-            if name.endswith(tuple(suffix.lower() for suffix in row.suffixes)):
-                return row.companions(path)
+        return [
+            companion
+            for companions, suffixes in _WITH_COMPANIONS
+            if name.endswith(suffixes)
+            for companion in companions(path)
+        ]
     return []
 
 
@@ -79,11 +97,21 @@ def find_recordings(path: Path | str) -> list[Path]:
     """A case gives itself. Any other folder gives the cases in it and in its subfolders."""
     path = Path(path)
     with blaming(path):
-        return cases_in(path) if path.is_dir() else [main_file(path)]
+        return _by_folder_if_alone(cases_in(path)) if path.is_dir() else [main_file(path)]
 
 
 def cases_in(folder: Path) -> list[Path]:
+    """Each by its main file, or by its folder if that is the format."""
     return list(_walk(folder, set(), 0))
+
+
+def _by_folder_if_alone(cases: list[Path]) -> list[Path]:
+    """CODE-STAT names its files by incident number, so a folder of their own names the case."""
+    waveforms = {case for case in cases if lifepak.part(case, lifepak.WAVEFORM) == case}
+    holding = Counter(folder for case in cases for folder in case.parents) if waveforms else {}
+    return [
+        case.parent if case in waveforms and holding[case.parent] == 1 else case for case in cases
+    ]
 
 
 def _walk(folder: Path, seen: set[Path], depth: int) -> Iterator[Path]:
@@ -94,35 +122,37 @@ def _walk(folder: Path, seen: set[Path], depth: int) -> Iterator[Path]:
     if case_folder.recognises(folder):
         yield folder
         return
-    entries = sorted(
-        (entry for entry in folder.iterdir() if not entry.name.startswith((".", "__MACOSX", "~$"))),
-        key=_natural_order,
-    )
-    files = [entry for entry in entries if entry.is_file() and _may_be_case(entry)]
-    parts = {part for file in files for part in _companions(file) if part != file}
-    cases = {file for file in files if file not in parts and _looks_like_case(file)}
-    found: list[Path] = []
+    with os.scandir(folder) as listing:
+        entries = [entry for entry in listing if not entry.name.startswith(_HIDDEN)]
+    entries.sort(key=lambda entry: _natural_order(entry.name))
+    files = {e.name: folder / e.name for e in entries if _may_be_case(e.name) and e.is_file()}
+    parts: set[str] = set()
+    for name, file in files.items():
+        if name not in parts:
+            parts |= {part.name for part in _companions(file)} - {name}
     for entry in entries:
-        if entry in cases:
-            found.append(entry)
+        if entry.name in files:
+            if entry.name not in parts and _looks_like_case(files[entry.name]):
+                yield files[entry.name]
         elif entry.is_dir():
             with contextlib.suppress(PermissionError):  # such as a drive's lost+found
-                found += _walk(entry, seen, depth + 1)
-    # CODE-STAT's files are named by incident number, so a folder of their own names the case.
-    alone = len(found) == 1 and found[0] in cases and lifepak.part(found[0], lifepak.WAVEFORM)
-    yield from [folder] if alone else found
+                yield from _walk(folder / entry.name, seen, depth + 1)
 
 
-def _natural_order(path: Path) -> list[str]:
-    return [
-        part.zfill(20) if part.isdigit() else part
-        for part in re.split(r"(\d+)", path.name.casefold())
-    ]
+def _natural_order(name: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold())
 
 
-def _may_be_case(path: Path) -> bool:
-    name = unpacked_name(path).lower()
+def _may_be_case(name: str) -> bool:
+    name = _PACKED.sub("", name.lower())
     return name.endswith(SUFFIXES) and not name.endswith(_OUR_OWN)
+
+
+@functools.lru_cache(64)
+def _is_plain_header(line: bytes) -> bool:
+    """Whether a first line already shows a recording, as it does in most cohorts."""
+    names = re.split(r"[,;\t]", decode(line))
+    return any(map(is_time, names)) and Role.ECG in map(role_of, names)
 
 
 def _looks_like_case(path: Path) -> bool:
@@ -133,6 +163,14 @@ def _looks_like_case(path: Path) -> bool:
     if suffix not in (".json", ".xml", ".txt", ".csv", ".tsv"):
         return True
     try:
+        with path.open("rb", buffering=0) as file:
+            start = file.read(_FIRST_LINE_BYTES)
+        if (
+            b'"ZOLL"' in start
+            or b"<ECGRecord" in start
+            or _is_plain_header(start.partition(b"\n")[0])
+        ):
+            return True
         head = read_head(path)
         if suffix in (".json", ".xml"):
             is_other = head.lstrip()[:1] in (b"{", b"[", b"<") and len(head) > 1

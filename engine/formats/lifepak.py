@@ -36,6 +36,8 @@ def part(path: Path, suffix: str) -> Path | None:
     """Another file of the case that `path` belongs to."""
     name = unpacked_name(path)
     own = next((own for own in SUFFIXES if name.lower().endswith(own.lower())), None)
+    if own == suffix:
+        return path
     return sibling(path, name[: -len(own)] + suffix) if own else None
 
 

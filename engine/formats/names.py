@@ -1,5 +1,6 @@
 """What a channel's name says about it, in English, German, Spanish and French."""
 
+import functools
 import re
 import unicodedata
 
@@ -32,7 +33,7 @@ _ROLES = {
     }.items()
 }
 _TIME = re.compile(
-    r"\b(?:^t$|^ts$|times?|time ?stamps?|date ?time|elapsed|clock|\w*zeit|zeitstempel|zeitpunkt"
+    r"\b(?:^t$|^ts$|times?\d?|time ?stamps?|date ?time|elapsed|clock|\w*zeit|zeitstempel|zeitpunkt"
     r"|tiempo|temps|hora|heure|horodatage)\b"
 )
 _COUNTER = re.compile(
@@ -51,6 +52,7 @@ def words_of(name: str) -> str:
     return " ".join(re.findall(r"[a-z0-9]+", plain.lower()))
 
 
+@functools.lru_cache(4096)
 def role_of(name: str) -> Role | None:
     """None where the name says nothing. `Role.OTHER` is known to be none of our signals."""
     words = words_of(name)

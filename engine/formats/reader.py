@@ -92,14 +92,7 @@ def _only_case(folder: Path) -> Path:
         raise Unreadable("holds no recording")
     if len(cases) > 1:
         raise Unreadable(f"holds {len(cases)} recordings, where one is expected")
-    case = cases[0]
-    if case.is_dir() and not case_folder.recognises(case):
-        return next(main_file(file) for file in sorted(case.iterdir()) if _is_waveform(file))
-    return case
-
-
-def _is_waveform(file: Path) -> bool:
-    return not file.name.startswith(".") and lifepak.part(file, lifepak.WAVEFORM) is not None
+    return cases[0]
 
 
 def _why_unknown(path: Path) -> str:

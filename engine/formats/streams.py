@@ -90,13 +90,8 @@ def unpacked_name(path: Path) -> str:
 
 
 def sibling(path: Path, name: str) -> Path | None:
-    """The file called `name` beside `path`, in any letter case, compressed or not."""
-    exact = path.parent / name
-    if exact.is_file():
-        return exact
-    matches = (
-        other
-        for other in sorted(path.parent.iterdir())
-        if unpacked_name(other).casefold() == name.casefold() and other.is_file()
-    )
-    return next(matches, None)
+    """The file called `name` beside `path`, compressed or not, also in lower or upper case."""
+    # Tried one by one: listing the folder for each case would make a cohort quadratic.
+    spellings = dict.fromkeys((name, name.lower(), name.upper()))
+    names = (*spellings, *(name + suffix for suffix in COMPRESSION_SUFFIXES))
+    return next((other for one in names if (other := path.parent / one).is_file()), None)

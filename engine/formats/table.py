@@ -1,5 +1,6 @@
 """CSV and other text tables, with a time column or a stated rate."""
 
+import functools
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -32,6 +33,7 @@ def head_lines(head: bytes) -> list[str]:
     return lines[:-1] if len(head) == HEAD_BYTES else lines
 
 
+@functools.lru_cache(2)  # once to recognise a file, and once to read it
 def layout_of(head: bytes) -> Layout | None:
     lines = head_lines(head)
     if any("\0" in line.strip("\0") for line in lines[:20]):

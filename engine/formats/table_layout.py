@@ -18,6 +18,7 @@ _DELIMITERS = ("\t", ";", "|", ",", BLANK_SPACE)
 _FILLER = ' \t;,|"\0\x1a\ufeff\xa0\n'
 _WITH_UNIT = re.compile(r"-?[\d.,]+ ?[^\d\s]{1,5}")
 _ROWS_LOOKED_AT = 400
+_PLAIN_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
 
 
 class Kind(Enum):
@@ -58,7 +59,10 @@ def find_layout(lines: list[str]) -> Layout | None:
     """None if these lines hold no table of numbers."""
     numbered = [(at, line) for at, line in enumerate(lines) if not is_filler(line)]
     numbered = numbered[:_ROWS_LOOKED_AT]
-    candidates = [_candidate(numbered, delimiter) for delimiter in _DELIMITERS]
+    text = "".join(line for _, line in numbered)
+    # A delimiter that never occurs gives a single column, and trying one of those is enough.
+    single = next((mark for mark in _DELIMITERS if mark not in text), None)
+    candidates = [_candidate(numbered, m) for m in _DELIMITERS if m in text or m == single]
     tables = [table for table in candidates if table]
     if not tables:
         return None
@@ -139,6 +143,10 @@ class _Candidate:
 def _candidate(numbered: list[tuple[int, str]], delimiter: str) -> _Candidate | None:
     rows = [split(line, delimiter) for _, line in numbered]
     shapes = [_shape(row) for row in rows]
+    if delimiter == BLANK_SPACE:  # prose has numbers in it too
+        shapes = [
+            s if 2 * len(s) > len(row[:40]) else [] for s, row in zip(shapes, rows, strict=True)
+        ]
     common = Counter(shape[0] for shape in shapes if shape).most_common(1)
     if not common:
         return None
@@ -169,6 +177,10 @@ def _shape(row: list[str]) -> list[int]:
 
 
 def _is_value(cell: str) -> bool:
+    if _PLAIN_NUMBER.fullmatch(cell):
+        return True
+    if len(cell) > 50:
+        return False
     if is_blank(cell):
         return cell.casefold() == "nan"
     return is_clock(cell) or any(to_number(cell, mark) is not None for mark in ".,")

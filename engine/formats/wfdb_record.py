@@ -111,10 +111,13 @@ def _read_segments(
 
 def _signals(path: Path, header: Header, notes: list[str]) -> Iterator[tuple[_Key, Numbers]]:
     """File by file, so that one missing or short file costs only its own signals."""
-    import wfdb
+    with warnings.catch_warnings(action="ignore"):  # it uses deprecated parts of pandas
+        import wfdb
 
     limits.check_channels(len(header.signals))
     record_name = str(path.absolute().with_suffix(""))
+    if "::" in record_name:  # the package would take it for a chain of URLs
+        raise Unreadable("cannot be read from a path with “::” in it; rename or move it")
     files = _signal_files(path, header)
     if files and not any(file.is_file() for file in files):
         raise Unreadable(f"is incomplete: its signal file {files[0].name} is missing")

@@ -59,6 +59,7 @@ def _decode(content: memoryview) -> Export:
     if encoding.startswith("utf-8"):
         try:
             return _DECODER.decode(content[len(codecs.BOM_UTF8) * (encoding != "utf-8") :])
-        except UnicodeDecodeError:
-            pass
+        except (UnicodeDecodeError, msgspec.DecodeError) as error:
+            if "utf-8" not in str(error).lower():
+                raise
     return _DECODER.decode(decode(bytes(content)))

@@ -116,8 +116,8 @@ class ImportDialog(QDialog):
         for box in (self.unit, *self.roles.values()):
             box.currentIndexChanged.connect(self._refresh)
         self._refresh()
-        first = self.rate if question is Question.RATE else self.unit
-        (first if self.form.isRowVisible(first) else self.lead).setFocus()
+        next(f for f in (self.rate, self.unit, self.lead) if self.form.isRowVisible(f)).setFocus()
+        self.rate.selectAll()
 
     @property
     def options(self) -> ReadOptions:
