@@ -1,5 +1,6 @@
 """The path from a recording to its suggested labels, one stage after another."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -7,11 +8,11 @@ from pathlib import Path
 import msgspec
 
 from engine.compressions import Compressions, CompressionSettings, detect_compressions, with_series
-from engine.filters import FilterChoice, apply_filter, complete
+from engine.filters import FilterChoice, apply_filter, complete, filter_warnings
 from engine.labels import Timeline
 from engine.progress import Progress, no_progress, part_of
 from engine.recording import Channel, Recording
-from engine.rhythm import Probabilities, decode, estimate, model_version
+from engine.rhythm import ANNOTATORS, Probabilities, decode, estimate, model_version
 from engine.spans import Span
 
 
@@ -54,10 +55,25 @@ class Analysis:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.recording.warnings, *self.compressions.warnings)
+        of_filter = filter_warnings(self.recording, self.compressions, self.provenance.setup.filter)
+        return (*self.recording.warnings, *self.compressions.warnings, *of_filter)
 
 
 DEFAULT_SETTINGS = AnalysisSettings()
+
+
+def settings_for_method(
+    method: str,
+    model: Path | None = None,
+    filter_name: str | None = None,
+    filter_settings: Mapping[str, float] | None = None,
+    compressions: CompressionSettings = DEFAULT_SETTINGS.setup.compressions,
+) -> AnalysisSettings:
+    """With the method's own filter unless one is named. Fails at once on a wrong name or model."""
+    model_version(method, model)
+    choice = FilterChoice(filter_name or ANNOTATORS[method].filter, dict(filter_settings or {}))
+    complete(choice)
+    return AnalysisSettings(method, model, Setup(compressions, filter=choice))
 
 
 def analyse(

@@ -53,7 +53,7 @@ class Segment(msgspec.Struct, frozen=True, gc=False):
     @property
     def blank(self) -> bool:
         """Open, with no suggestion: in a blind review, or where two reviewers disagree."""
-        return not self.decided and self.confidence is None
+        return not self.decided and self.confidence is None and self.rhythm == Rhythm.UNCERTAIN
 
     @property
     def label(self) -> str:

@@ -3,7 +3,6 @@
 Uses only the standard library, since nothing else is installed yet.
 """
 
-import ctypes
 import hashlib
 import os
 import shutil
@@ -14,31 +13,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 
-# Shared library: its package for apt-get, dnf and pacman.
-QT_LIBRARIES = {
-    "libEGL.so.1": ("libegl1", "libglvnd-egl", "libglvnd"),
-    "libGL.so.1": ("libgl1", "libglvnd-glx", "libglvnd"),
-    "libglib-2.0.so.0": ("libglib2.0-0", "glib2", "glib2"),
-    "libdbus-1.so.3": ("libdbus-1-3", "dbus-libs", "dbus"),
-    "libfontconfig.so.1": ("libfontconfig1", "fontconfig", "fontconfig"),
-    "libX11-xcb.so.1": ("libx11-xcb1", "libX11-xcb", "libx11"),
-    "libxkbcommon.so.0": ("libxkbcommon0", "libxkbcommon", "libxkbcommon"),
-    "libxkbcommon-x11.so.0": ("libxkbcommon-x11-0", "libxkbcommon-x11", "libxkbcommon-x11"),
-    "libxcb-cursor.so.0": ("libxcb-cursor0", "xcb-util-cursor", "xcb-util-cursor"),
-    "libxcb-icccm.so.4": ("libxcb-icccm4", "xcb-util-wm", "xcb-util-wm"),
-    "libxcb-image.so.0": ("libxcb-image0", "xcb-util-image", "xcb-util-image"),
-    "libxcb-keysyms.so.1": ("libxcb-keysyms1", "xcb-util-keysyms", "xcb-util-keysyms"),
-    "libxcb-randr.so.0": ("libxcb-randr0", "libxcb", "libxcb"),
-    "libxcb-render-util.so.0": (
-        "libxcb-render-util0",
-        "xcb-util-renderutil",
-        "xcb-util-renderutil",
-    ),
-    "libxcb-shape.so.0": ("libxcb-shape0", "libxcb", "libxcb"),
-    "libxcb-sync.so.1": ("libxcb-sync1", "libxcb", "libxcb"),
-    "libxcb-xfixes.so.0": ("libxcb-xfixes0", "libxcb", "libxcb"),
-}
 # The tests press real keys on a virtual screen, and read the PDF report back.
+# Each program has its package for each of the installers.
 TEST_PROGRAMS = {
     "Xvfb": ("xvfb", "xorg-x11-server-Xvfb", "xorg-server-xvfb"),
     "xdotool": ("xdotool", "xdotool", "xdotool"),
@@ -82,7 +58,10 @@ def _install_project(for_tests: bool) -> None:
 
 
 def _install_system_packages(for_tests: bool) -> None:
-    libraries = {name: row for name, row in QT_LIBRARIES.items() if not _loads(name)}
+    sys.path.insert(0, str(ROOT))
+    from workbench.window.display import missing_libraries
+
+    libraries = missing_libraries()
     programs = {name: row for name, row in TEST_PROGRAMS.items() if not shutil.which(name)}
     missing = libraries | programs if for_tests else libraries
     if not missing:
@@ -98,14 +77,6 @@ def _install_system_packages(for_tests: bool) -> None:
     if libraries:
         sys.exit(f"The window needs system libraries that are missing. {advice}")
     print(f"Some tests will be skipped for want of system programs. {advice}", flush=True)
-
-
-def _loads(library: str) -> bool:
-    try:
-        ctypes.CDLL(library)
-    except OSError:
-        return False
-    return True
 
 
 def _as_administrator(install: list[str]) -> bool:

@@ -6,9 +6,9 @@ from typing import TypeVar
 
 import msgspec
 
-from engine.errors import FileError, os_cause
+from engine.errors import os_cause
 from engine.review.document import FORMAT_NAME, FORMAT_VERSION, Header, Review
-from engine.review.problems import ReviewTooNew, damaged
+from engine.review.problems import ReviewProblem, ReviewTooNew, damaged
 from engine.review.timeline import is_whole, span_of
 
 _Part = TypeVar("_Part", bound=Header)
@@ -40,7 +40,7 @@ def _load(path: Path, part: type[_Part]) -> _Part:
     try:
         content = path.read_bytes().removeprefix(codecs.BOM_UTF8)
     except OSError as error:
-        raise FileError(path, f"cannot be read ({os_cause(error)})") from error
+        raise ReviewProblem(path, f"this review cannot be read ({os_cause(error)})") from error
     try:
         stamp = msgspec.json.decode(content, type=_Stamp)
         if stamp.format != FORMAT_NAME:

@@ -12,7 +12,7 @@ from engine.recording import Recording
 from engine.review.codec import load_header, load_review
 from engine.review.document import Review
 from engine.review.places import review_files, reviewer_slug, sightings_of, slug_in
-from engine.review.problems import RecordingChanged, ReviewProblem, damaged
+from engine.review.problems import RecordingChanged, ReviewProblem
 
 
 @dataclass(frozen=True)
@@ -56,10 +56,9 @@ def search_reviews(path: Path | None, recording: Recording, reviewer: str | None
     for file, left_behind in _candidates(home_of(path, recording), recording).items():
         try:
             review = load_review(file)
-        except FileError as error:
+        except ReviewProblem as error:
             if not left_behind and (reviewer is None or slug_in(file) == reviewer_slug(reviewer)):
-                is_known = isinstance(error, ReviewProblem)
-                problems.append(error if is_known else damaged(file, error.cause))
+                problems.append(error)
             continue
         if reviewer is not None and not same_reviewer(review.reviewer, reviewer):
             continue

@@ -70,7 +70,7 @@ def review_queue(review: Review, probabilities: Probabilities) -> list[QueueItem
     for index, segment in enumerate(timeline):
         if segment.decided:
             continue
-        if segment.confidence is None:  # nothing was suggested, so nothing may be given away
+        if segment.blank:  # nothing was suggested, so nothing may be given away
             disputed = (Reason.DISAGREEMENT,) if review.consensus_of else ()
             items.append(QueueItem(segment, disputed, math.inf))
             continue
@@ -79,7 +79,7 @@ def review_queue(review: Review, probabilities: Probabilities) -> list[QueueItem
             reasons.insert(0, Reason.SHOCK_ON_NON_SHOCKABLE)
         if segment.rhythm is Rhythm.PR and not _pulse_seen(probabilities, segment.span):
             reasons.append(Reason.NO_SIGN_OF_PULSE)
-        if segment.confidence < LOW_CONFIDENCE:
+        if (segment.confidence or 0.0) < LOW_CONFIDENCE:
             reasons.append(Reason.LOW_CONFIDENCE)
         items.append(QueueItem(segment, tuple(reasons), _priority(segment, reasons)))
     return sorted(items, key=lambda item: (not item.reasons, -item.priority))

@@ -114,7 +114,7 @@ def test_a_folder_that_is_no_model_is_named(tmp_path):
     case = write_case(tmp_path / "case.csv")
     result = resus("annotate", case, "--out", tmp_path, "--model", tmp_path / "nothing")
     assert result.exit_code == 1
-    assert "nothing: is not a model folder" in result.stderr
+    assert "nothing: is not a model" in result.stderr
 
 
 def test_every_command_has_help():

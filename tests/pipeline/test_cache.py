@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import sys
@@ -56,8 +57,9 @@ def test_a_change_of_setting_or_model_is_noticed(case, tmp_path):
     settings = AnalysisSettings(model=model)
     assert was_computed(case, settings=settings)
     assert not was_computed(case, settings=settings)
-    with (model / "model.json").open("a") as description:
-        description.write("\n")
+    description = json.loads((model / "model.json").read_text())
+    description["calibration"]["in_pauses"] += 0.1
+    (model / "model.json").write_text(json.dumps(description))
     assert was_computed(case, settings=settings)
 
 

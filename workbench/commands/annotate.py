@@ -5,13 +5,13 @@ from pathlib import Path
 
 import click
 
-from engine.analysis import AnalysisSettings, Setup
+from engine.analysis import AnalysisSettings, settings_for_method
 from engine.cache import analyse_file
 from engine.compressions import CompressionSettings, Source
 from engine.export.labels import write_labels_csv
-from engine.filters import FILTERS, FilterChoice
+from engine.filters import FILTERS
 from engine.formats import ReadOptions
-from engine.rhythm import ANNOTATORS, model_version
+from engine.rhythm import ANNOTATORS
 from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
 from workbench.commands.reading import reading_options
 
@@ -30,8 +30,7 @@ from workbench.commands.reading import reading_options
     "--filter",
     "filter_name",
     type=click.Choice(list(FILTERS)),
-    default=FilterChoice().name,
-    show_default=True,
+    help="[default: the method's own]",
 )
 @click.option(
     "--model", type=click.Path(path_type=Path), metavar="DIR", help="A model from `resus train`."
@@ -55,7 +54,7 @@ def command(
     recordings: tuple[Path, ...],
     out: Path,
     method: str,
-    filter_name: str,
+    filter_name: str | None,
     model: Path | None,
     source: str | None,
     max_gap: float,
@@ -67,11 +66,9 @@ def command(
     A folder stands for the cases in it. The results are cached, so a case opens at once in the
     window afterwards, and an interrupted run picks up where it stopped.
     """
-    model_version(method, model)  # a bad model is one failure, not one per recording
     compressions = CompressionSettings(source=Source(source) if source else None, max_gap_s=max_gap)
-    setup = Setup(compressions, filter=FilterChoice(filter_name))
-    work = partial(_annotate, out, options, AnalysisSettings(method, model, setup))
-    outcome = run_batch(recordings, work, jobs, "Annotating")
+    settings = settings_for_method(method, model, filter_name, compressions=compressions)
+    outcome = run_batch(recordings, partial(_annotate, out, options, settings), jobs, "Annotating")
     for case, (written, warnings) in outcome.results:
         warn(case.path, warnings)
         click.echo(written)

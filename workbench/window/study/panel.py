@@ -85,7 +85,7 @@ class StudyPanel(QWidget):
             lambda _: (list_cases(folder, reviewer, settings), settings_for(folder)), self
         )
         self._listing.ended.connect(self._listing_ended)
-        self._listing.succeeded.connect(lambda result: self._listed(*result, open_first))
+        self._listing.succeeded.connect(lambda result: self._listed(*result, open_first=open_first))
         self._listing.failed.connect(self.failed)
 
     def set_current(self, path: Path | None) -> None:
@@ -132,7 +132,7 @@ class StudyPanel(QWidget):
         self._listing = None
         self._count()
 
-    def _listed(self, rows: list[CaseRow], study: StudySettings, open_first: bool) -> None:
+    def _listed(self, rows: list[CaseRow], study: StudySettings, *, open_first: bool) -> None:
         self.blind = study.blind_to_suggestions
         self.cases.set_rows(rows)
         if open_first and self.cases.shown:
@@ -184,7 +184,8 @@ class StudyPanel(QWidget):
 
 
 def _table(cases: CaseTable) -> QTableView:
-    table = QTableView(showGrid=False, wordWrap=False, tabKeyNavigation=False)
+    table = QTableView(showGrid=False, wordWrap=False)
+    table.setTabKeyNavigation(False)
     table.setAccessibleName("Cases")
     table.setFont(font(12))
     table.setModel(cases)

@@ -1,0 +1,144 @@
+"""The public functions: plain arguments in front, so that the engine behind them can change."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine import advice, analysis
+from engine.analysis import Analysis, settings_for_method
+from engine.compressions import detect_compressions
+from engine.errors import FileError, ResusError
+from engine.export import label_files
+from engine.export.content import ExportOptions
+from engine.export.exporting import export_episode
+from engine.export.table import WRITERS
+from engine.formats import NO_OPTIONS, ReadOptions, read_recording
+from engine.formats.problems import Doubt, Unreadable
+from engine.formats.settle import settle
+from engine.labels import Segment
+from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.report.episode import load_episode
+from engine.review.agreement import Agreement, compare
+from engine.review.finding import find_review
+from engine.simulation import simulate_arrest
+
+_Path = str | PathLike[str]
+
+
+def read(path: _Path, options: ReadOptions = NO_OPTIONS) -> Recording:
+    """One case, from a file, folder or archive in any supported format."""
+    return read_recording(Path(path), options)
+
+
+def from_arrays(
+    ecg_mv: ArrayLike,
+    rate_hz: float,
+    *,
+    depth_mm: ArrayLike | None = None,
+    impedance_ohm: ArrayLike | None = None,
+    co2_mmhg: ArrayLike | None = None,
+    shocks_s: Iterable[float] = (),
+    start_s: float = 0.0,
+    name: str = "arrays",
+) -> Recording:
+    """A recording from signals that share one rate and start. NaN marks a gap."""
+    if not (0 < rate_hz < math.inf and math.isfinite(start_s)):
+        raise ResusError(f"{name}: {rate_hz} Hz from {start_s} s is not a rate and a start.")
+    given = (
+        ("ECG", Role.ECG, "mV", ecg_mv),
+        ("Depth", Role.DEPTH, "mm", depth_mm),
+        ("Impedance", Role.IMPEDANCE, "Ohm", impedance_ohm),
+        ("CO2", Role.CO2, "mmHg", co2_mmhg),
+    )
+    channels = tuple(
+        Channel(title, role, unit, float(rate_hz), float(start_s), np.array(samples, np.float32))
+        for title, role, unit, samples in given
+        if samples is not None
+    )
+    if odd := [channel.name for channel in channels if channel.samples.ndim != 1]:
+        raise ResusError(f"{name}: {odd[0]} must be an array of one dimension.")
+    shocks = tuple(Event(float(time_s), EventKind.SHOCK) for time_s in shocks_s)
+    try:
+        return settle(Recording(name, "arrays", channels, shocks), NO_OPTIONS)
+    except (Doubt, Unreadable) as problem:
+        raise FileError(name, str(problem)) from None
+
+
+def simulate(seed: int = 0) -> Recording:
+    """A simulated arrest of about 15 minutes. Seed 0 is the demo's."""
+    return simulate_arrest(seed).recording
+
+
+def analyse(
+    recording: Recording,
+    *,
+    method: str = "default",
+    filter: str | None = None,
+    filter_settings: Mapping[str, float] | None = None,
+    model: _Path | None = None,
+) -> Analysis:
+    """Compressions, filtered ECG and suggested labels. The filter defaults to the method's own."""
+    settings = settings_for_method(method, _path_or_none(model), filter, filter_settings)
+    return analysis.analyse(recording, settings)
+
+
+def advise(
+    recording: Recording, *, method: str = "default", model: _Path | None = None
+) -> advice.Decisions:
+    """Shock or no shock, for consecutive windows."""
+    return advice.advise(recording, detect_compressions(recording), method, _path_or_none(model))
+
+
+def reviewed_labels(
+    path: _Path, reviewer: str | None = None, options: ReadOptions = NO_OPTIONS
+) -> tuple[Segment, ...]:
+    """The labels of a recording's review: the named reviewer's, or else the only one."""
+    review = find_review(Path(path), read(path, options), reviewer)
+    if review is None:
+        raise FileError(Path(path), "it has no review")
+    return review.timeline
+
+
+def read_labels(path: _Path) -> tuple[Segment, ...]:
+    """The labels in a CSV or JSON export, WFDB rhythm annotations or an EDF+ file."""
+    return label_files.read_labels(Path(path))
+
+
+def export(
+    path: _Path,
+    format: str,
+    out: _Path,
+    *,
+    reviewer: str | None = None,
+    start_s: float | None = None,
+    end_s: float | None = None,
+    options: ReadOptions = NO_OPTIONS,
+) -> tuple[Path, ...]:
+    """As `resus export`, for one case. Returns the files written; warns of unreviewed time."""
+    if format not in WRITERS:
+        raise ResusError(f"There is no export format {format!r}; choose from {', '.join(WRITERS)}.")
+    episode = load_episode(Path(path), options, reviewer)
+    written = export_episode(episode, format, Path(out), ExportOptions(start_s, end_s))
+    for warning in written.warnings:
+        warnings.warn(f"{path}: {warning}", stacklevel=2)
+    return written.files
+
+
+def agree(
+    first: Sequence[Segment], second: Sequence[Segment], *, reviewed_only: bool = False
+) -> Agreement:
+    """Two sets of labels compared over the time that both cover."""
+    one, other = (
+        sorted((s for s in labels if not s.blank), key=lambda s: s.span)
+        for labels in (first, second)
+    )
+    return compare(one, other, reviewed_only=reviewed_only)
+
+
+def _path_or_none(path: _Path | None) -> Path | None:
+    return None if path is None else Path(path)

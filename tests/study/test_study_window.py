@@ -1,0 +1,145 @@
+"""A study run from the window, with real keys and clicks."""
+
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+
+from engine.cache import analyse_file
+from engine.labels import Rhythm
+from engine.review.codec import load_review
+from engine.review.opening import open_review
+from engine.spans import Span
+from tests.cases import write_case
+from tests.window.driver import LEFT, wait_until
+
+
+@pytest.fixture
+def study(tmp_path):
+    for name in ("case10", "case2", "case1"):
+        write_case(tmp_path / "study" / f"{name}.csv", 0, 20 + len(name))
+    return tmp_path / "study"
+
+
+def review(path, reviewer, *labels, sign_off=True):
+    session = open_review(analyse_file(path), path, reviewer)
+    for start_s, end_s, rhythm in labels:
+        session.label(Span(start_s, end_s), Rhythm(rhythm))
+    if sign_off:
+        session.sign_off()
+    session.close()
+
+
+def open_study(new_driver, folder, reviewer="a"):
+    user = new_driver(reviewer)
+    user.open(folder)
+    wait_until(lambda: user.window.session)
+    user.settle()
+    return user, user.window.study.panel
+
+
+def column(panel, number):
+    cases = panel.cases
+    return [cases.data(cases.index(row, number)) for row in range(cases.rowCount())]
+
+
+def test_a_folder_opens_on_its_first_unfinished_case_and_the_next_is_analysed(new_driver, study):
+    review(study / "case1.csv", "a", (0, 25, "VF"))
+    review(study / "case2.csv", "b", (0, 25, "VF"))
+    user, panel = open_study(new_driver, study)
+    assert user.window.case.path.name == "case2.csv"
+    assert column(panel, 0) == ["case1", "case2", "case10"]
+    assert column(panel, 1) == ["done", "new", "new"]
+    assert not any(segment.decided for segment in user.window.session.timeline)
+
+    user.press("1")
+    wait_until(lambda: column(panel, 3) == ["a", "b, a", ""])
+    assert column(panel, 1)[1].endswith("%")
+    wait_until(lambda: column(panel, 2)[2].endswith("%"))
+
+    cell = panel.table.visualRect(panel.cases.index(2, 0))
+    QTest.mouseClick(panel.table.viewport(), LEFT, pos=cell.center())
+    user.settle()
+    user.press("1")
+    assert load_review(study / "case10.a.review.json").timeline[0].rhythm is Rhythm.AS
+
+
+def test_the_list_sorts_and_filters(new_driver, study):
+    review(study / "case2.csv", "a", (0, 25, "VF"))
+    review(study / "case10.csv", "a", (0, 13, "VF"), sign_off=False)
+    review(study / "case10.csv", "zed", (0, 13, "VF"))
+    user, panel = open_study(new_driver, study)
+    header = panel.table.horizontalHeader()
+    status_title = QPoint(header.sectionViewportPosition(1) + 20, 8)
+    QTest.mouseClick(header.viewport(), LEFT, pos=status_title)
+    assert column(panel, 1) == ["new", "50%", "done"]
+    QTest.keyClick(panel.status, Qt.Key.Key_End)
+    QTest.keyClick(panel.status, Qt.Key.Key_Up)
+    assert column(panel, 0) == ["case2"]
+    QTest.keyClick(panel.status, Qt.Key.Key_Home)
+
+    QTest.mouseClick(panel.search, LEFT)
+    user.type("ZED")
+    assert column(panel, 0) == ["case10"]
+    user.press("Return")
+    user.settle()
+    assert user.window.case.path.name == "case10.csv"
+    assert not (study / "case1.a.review.json").exists()  # the typing labelled nothing
+
+
+def test_blindness_holds_for_every_reviewer_of_the_study(new_driver, study):
+    user, panel = open_study(new_driver, study)
+    panel.set_blind(True)
+    user.window.close()
+    other, panel = open_study(new_driver, study, "b")
+    assert all(segment.blank for segment in other.window.session.timeline)
+    assert column(panel, 2) == ["", "", ""]
+    other.press("4")
+    assert other.rows[0][2].endswith("VF")
+    assert other.rows[0][3] == "reviewer"
+
+
+@pytest.fixture
+def disputed(study):
+    """25 s and 26 s cases by two reviewers, who differ from 5 s to 10 s and from 20 s to 22 s."""
+    for name in ("case1", "case10"):
+        review(study / f"{name}.csv", "a", (0, 26, "VF"))
+    review(study / "case1.csv", "<b>b</b>", (0, 26, "VF"), (5, 10, "VT"), (20, 22, "AS"))
+    review(study / "case10.csv", "<b>b</b>", (0, 26, "VF"))
+    return study
+
+
+def test_agreement_of_the_cohort(new_driver, disputed):
+    user, _ = open_study(new_driver, disputed, "c")
+    seen = {}
+
+    def read(dialog):
+        wait_until(lambda: "Agreement" in dialog.headline.text())
+        seen["headline"] = dialog.headline.text()
+        seen["cells"] = {dialog.matrix.item(r, c).text() for r in range(6) for c in range(6)}
+        seen["cases"] = [dialog.cases.item(r, c).text() for r in range(2) for c in range(2)]
+        assert dialog.remarks.textFormat() is Qt.TextFormat.PlainText
+        user.press("Escape")
+
+    with user.answering(read):
+        user.window.study.show_study_agreement()
+    assert seen == {
+        "headline": "Agreement 86.3%, kappa 0.000, over 51.0 s",
+        "cells": {"", "44.0", "5.0", "2.0"},
+        "cases": ["case1", "72.0%", "case10", "100.0%"],
+    }
+
+
+def test_a_consensus_is_walked_by_keys_and_saved_as_a_third_review(new_driver, disputed):
+    user, _ = open_study(new_driver, disputed, "c")
+    user.window.study.begin_consensus()
+    user.settle()
+    for _ in range(8):  # an edge of a series can cut a disagreement in two
+        if not any(segment.blank for segment in user.window.session.timeline):
+            break
+        start_s, end_s = user.selection
+        assert 5 <= start_s < end_s <= 10 or 20 <= start_s < end_s <= 22
+        user.press("5" if start_s < 15 else "4", "N")
+    third = load_review(disputed / "case1.consensus.review.json")
+    assert all(segment.decided for segment in third.timeline)
+    assert sum(s.duration_s for s in third.timeline if s.rhythm is Rhythm.VT) == pytest.approx(5)
+    assert {edit.who for edit in third.history} == {"c"}
