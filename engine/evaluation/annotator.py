@@ -26,6 +26,7 @@ from engine.progress import Progress, no_progress, part_of
 from engine.rhythm import model_version
 
 STRIP_S = 8.0
+REPEATS = 5
 
 
 class Evaluation(msgspec.Struct, frozen=True):
@@ -69,7 +70,7 @@ def evaluate_on_corpus(
     data: Path,
     settings: AnalysisSettings,
     split: Split = Split.TEST,
-    repeats: int = 5,
+    repeats: int = REPEATS,
     progress: Progress = no_progress,
 ) -> Evaluation:
     """On the split's patients and artefact, and on whichever real resuscitations `data` has."""
@@ -80,7 +81,7 @@ def evaluate_on_corpus(
     for index, protocol in enumerate(PROTOCOLS):
         part = part_of(progress, 0.05 + 0.22 * index, 0.27 + 0.22 * index)
         counted = tally_all(trials_of(protocol, records, artefact, repeats, part), settings)
-        if counted is not None and (chosen := counted.in_series == protocol.in_series).any():
+        if (chosen := counted.in_series == protocol.in_series).any():
             scores[protocol.name] = score(counted.where(chosen))
     for case in REAL_CASES:
         progress(0.95, f"Real case {case}")
@@ -112,12 +113,12 @@ def trials_of(
             yield from protocol.make(rng, record, artefact)
 
 
-def tally_all(all_trials: Iterable[Trial], settings: AnalysisSettings) -> Tally | None:
-    parts = []
+def tally_all(all_trials: Iterable[Trial], settings: AnalysisSettings) -> Tally:
+    parts = [Tally.empty()]
     for trial in all_trials:
         analysis = analyse(trial.recording, settings)
         parts.append(tally(trial, analysis.suggestions, analysis.probabilities))
-    return Tally.joined(parts) if parts else None
+    return Tally.joined(parts)
 
 
 def by_compressions(counted: Tally) -> dict[str, Scores]:

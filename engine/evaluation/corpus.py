@@ -2,7 +2,7 @@
 
 import csv
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.errors import FileError
-from engine.evaluation.splits import Split, split_groups
+from engine.evaluation.splits import SHARES, Split, split_groups
 from engine.labels import SHOCKABLE, Rhythm
 from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording, Role
@@ -71,14 +71,20 @@ def records_listed(split: Split) -> int:
 @cache
 def corpus_split() -> dict[str, Split]:
     """Each group's split. It rests on the table alone, so a partial download does not move it."""
+    labelled = ((group, stretches) for (_, group), stretches in _stretches().items())
+    return split_groups(seconds_by_group(labelled), SHARES)
+
+
+def seconds_by_group(
+    labelled: Iterable[tuple[str, Iterable[Stretch]]],
+) -> dict[str, dict[str, float]]:
+    """From each record's group and stretches, what `split_groups` takes."""
     seconds: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for (_, group), stretches in _stretches().items():
+    for group, stretches in labelled:
         for stretch in stretches:
-            if len(stretch.rhythms) == 1:
-                seconds[group][min(stretch.rhythms)] += stretch.span.duration_s
-            else:
-                seconds[group]["either"] += stretch.span.duration_s
-    return split_groups(seconds)
+            rhythm = min(stretch.rhythms) if len(stretch.rhythms) == 1 else "either"
+            seconds[group][rhythm] += stretch.span.duration_s
+    return seconds
 
 
 def real_case(data: Path, case: str) -> Recording | None:

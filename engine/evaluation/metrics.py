@@ -66,8 +66,8 @@ def score(tally: Tally) -> Scores:
         len(tally),
         _classes(MERGED, merged_allowed, merged_suggested, patient),
         _classes(tuple(map(str, CLASSES)), tally.allowed, tally.suggested, patient),
-        _mean_share(patient, advised, [may_shock & ~may_not]),
-        _mean_share(patient, ~advised, [may_not & ~may_shock]),
+        mean_share(patient, advised, [may_shock & ~may_not]),
+        mean_share(patient, ~advised, [may_not & ~may_shock]),
         bins,
         round(sum(one.seconds * abs(one.confidence - one.right) for one in bins) / len(tally), 2),
         errors_in_least_confident(tally.merged_confidence, right),
@@ -118,13 +118,13 @@ def _classes(
         names,
         [np.bincount(suggested[row], minlength=len(names) + 1).tolist() for row in rows],
         [len(np.unique(patient[row])) for row in rows],
-        [_mean_share(patient, right, [row]) for row in rows],
-        _mean_share(patient, right, rows),
-        _mean_share(patient, right, [np.ones(len(right), dtype=bool)]),
+        [mean_share(patient, right, [row]) for row in rows],
+        mean_share(patient, right, rows),
+        mean_share(patient, right, [np.ones(len(right), dtype=bool)]),
     )
 
 
-def _mean_share(
+def mean_share(
     patient: NDArray[np.intp], hit: NDArray[np.bool_], subsets: list[NDArray[np.bool_]]
 ) -> Figure:
     """The share of hits in each subset that occurs, averaged over the subsets."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from enum import StrEnum
+from typing import TypeVar
 
 import numpy as np
 
@@ -23,14 +24,15 @@ PURE_ARTEFACT = {
 }
 """The ZOLL case's manual compressions over asystole, cut in its pauses."""
 
+Part = TypeVar("Part")
 _PLENTY_S = 60.0  # more of one rhythm from one patient adds little
 
 
 def split_groups(
     seconds: Mapping[str, Mapping[str, float]],
-    shares: Mapping[Split, float] = SHARES,
+    shares: Mapping[Part, float],
     seed: int = 0,
-) -> dict[str, Split]:
+) -> dict[str, Part]:
     """Deals out patient groups, given the seconds that each has of each rhythm.
 
     The rarest rhythm is dealt first, each group to the split that lacks it most, so that every
@@ -39,7 +41,7 @@ def split_groups(
     rng = np.random.default_rng(seed)
     groups = [str(group) for group in rng.permutation(sorted(seconds))]
     rhythms = sorted({rhythm for held in seconds.values() for rhythm in held})
-    dealt: dict[str, Split] = {}
+    dealt: dict[str, Part] = {}
     for rhythm in sorted(rhythms, key=lambda rhythm: sum(rhythm in seconds[g] for g in groups)):
         worth = {g: min(seconds[g][rhythm], _PLENTY_S) for g in groups if rhythm in seconds[g]}
         for group in sorted(

@@ -32,6 +32,12 @@ class Tally:
         return Tally(*(getattr(self, field.name)[chosen] for field in fields(self)))
 
     @staticmethod
+    def empty() -> "Tally":
+        flags, numbers = np.empty(0, dtype=bool), np.empty(0)
+        allowed = np.empty((0, len(CLASSES)), dtype=bool)
+        return Tally(np.empty(0, np.str_), allowed, np.empty(0, np.intp), numbers, numbers, flags)
+
+    @staticmethod
     def joined(parts: Sequence["Tally"]) -> "Tally":
         columns = ([getattr(part, field.name) for part in parts] for field in fields(Tally))
         return Tally(*map(np.concatenate, columns))

@@ -33,7 +33,9 @@ def decode(
     ecg, shocks_s, series = recording.ecg, recording.shocks_s, compressions.spans
     decided = sorted(decided, key=lambda segment: segment.start_s)
     values = informed(probabilities, decided, shocks_s)
-    course = likeliest_course(values, probabilities, series, shocks_s, decided)
+    course = probabilities.course
+    if course is None:
+        course = likeliest_course(values, probabilities, series, shocks_s, decided)
     confidence = values[np.arange(len(course)), course]
     course = np.where(probabilities.readable, course, _UNREADABLE)
 

@@ -15,6 +15,7 @@ from engine.spans import Span, covered
 RATE_HZ = 64
 WAVES = 8
 SIGNED_WAVES = 3  # the first ones, which turn over with the ECG's polarity
+IN_SERIES = 4  # the wave that flags compressions
 
 _LAGS = (slice(4, 100), slice(4, 50))  # of the filtered ECG, and of the ECG as recorded
 ECHOES = sum(lags.stop - lags.start + 1 for lags in _LAGS)
@@ -59,7 +60,7 @@ def network_inputs(
     waves[:, 2] = (recorded - cleaned) / size
     waves[:, 1:3] = 0.7 * np.arcsinh(waves[:, 1:3])
     waves[:, 3] = np.log(size / 0.15) * seen
-    waves[:, 4] = in_series
+    waves[:, IN_SERIES] = in_series
     waves[:, 5] = np.cos(angle) * in_series
     waves[:, 6] = np.sin(angle) * in_series
     waves[:, 7] = ~seen

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 import resources
-from engine.errors import FileError, os_cause
+from engine.errors import FileError
+from engine.networks import DESCRIPTION_FILE, NETWORK_FILE, open_network, read_model_file
 from engine.rhythm.inputs import Inputs
 
 SHIPPED = Path(resources.__file__).parent / "models" / "default"
-NETWORK_FILE, DESCRIPTION_FILE = "network.onnx", "model.json"
 FORMAT_VERSION = 1
 """Also fixes the network's inputs, so it must rise whenever `inputs.py` changes what they mean."""
 
@@ -60,14 +60,9 @@ def fingerprint(folder: Path | None = None) -> str:
 
 
 def _contents(folder: Path) -> tuple[bytes, bytes]:
-    try:
-        return (folder / DESCRIPTION_FILE).read_bytes(), (folder / NETWORK_FILE).read_bytes()
-    except (FileNotFoundError, NotADirectoryError) as error:
-        lacking = Path(error.filename).name
-        cause = f"is not a model folder made by `resus train` (it has no {lacking})"
-        raise FileError(folder, cause) from error
-    except OSError as error:
-        raise FileError(folder, f"cannot be read ({os_cause(error)})") from error
+    description = read_model_file(folder, DESCRIPTION_FILE)
+    _described(folder, description)  # another method's folder may rightly have no network
+    return description, read_model_file(folder, NETWORK_FILE)
 
 
 def _described(folder: Path, content: bytes) -> Description:
@@ -87,16 +82,7 @@ def _described(folder: Path, content: bytes) -> Description:
 
 @lru_cache(maxsize=2)
 def _loaded(folder: Path, description: bytes, network: bytes) -> Model:
-    import onnxruntime
-
-    onnxruntime.disable_telemetry_events()
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = 1  # cases run side by side, and results stay reproducible
-    options.log_severity_level = 4
-    try:
-        session = onnxruntime.InferenceSession(network, options, ["CPUExecutionProvider"])
-    except Exception as error:  # onnxruntime's errors share no other base
-        raise FileError(folder / NETWORK_FILE, "is damaged, or is not an ONNX network") from error
+    session = open_network(network, folder / NETWORK_FILE)
     if [given.name for given in session.get_inputs()] != ["waves", "echoes"]:
         raise FileError(folder / NETWORK_FILE, "is not a network made by `resus train`")
     return Model(_described(folder, description), session)

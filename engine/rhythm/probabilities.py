@@ -21,6 +21,7 @@ class Probabilities:
     readable: NDArray[np.bool_]  # (n,)
     embedding: NDArray[np.float16]  # (n, k), of unit length: alike seconds have a high dot product
     pulse_evidence: NDArray[np.float32]  # (n,): -1 speaks for PEA, 1 for PR, 0 is no evidence
+    course: NDArray[np.intp] | None = None  # each second's column, if a method decides for itself
 
     @property
     def middles_s(self) -> NDArray[np.float64]:

@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from engine.compressions import Compressions
 from engine.errors import ResusError
+from engine.filters import FilterChoice
 from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording
 from engine.rhythm.default import estimate_default
@@ -22,6 +26,30 @@ class Annotator:
     summary: str
     estimate: Callable[[Recording, Compressions, Channel, Path | None, Progress], Probabilities]
     version: Callable[[Path | None], str]
+    filter: str = FilterChoice().name  # the one to use where the user names none
+
+
+def _estimate_ara(
+    context: bool,
+    recording: Recording,
+    compressions: Compressions,
+    filtered: Channel,
+    model: Path | None,
+    progress: Progress,
+) -> Probabilities:
+    from engine.papers.ara import annotate
+
+    read = annotate(recording, compressions, filtered, model, context, progress)
+    no_evidence = np.zeros(len(read.values), dtype=np.float32)
+    return Probabilities(
+        recording.ecg.start_s, read.values, read.readable, read.embedding, no_evidence, read.course
+    )
+
+
+def _ara_version(model: Path | None) -> str:
+    from engine import papers
+
+    return papers.fingerprint("ara", model)
 
 
 ANNOTATORS: Mapping[str, Annotator] = {
@@ -33,6 +61,22 @@ ANNOTATORS: Mapping[str, Annotator] = {
             "A network that reads the filtered ECG with minutes of context",
             estimate_default,
             fingerprint,
+        ),
+        Annotator(
+            "ara",
+            "ARA",
+            "Rad's published annotator: ten small networks on 3 s windows",
+            partial(_estimate_ara, False),
+            _ara_version,
+            "lms",
+        ),
+        Annotator(
+            "ara-context",
+            "ARA with context",
+            "The same, and a series takes the rhythm that is found both before and after it",
+            partial(_estimate_ara, True),
+            _ara_version,
+            "lms",
         ),
     )
 }

@@ -14,7 +14,7 @@ from engine.evaluation.splits import PURE_ARTEFACT, Split
 from engine.recording import Channel
 from engine.simulation import cpr
 from engine.simulation.cpr import Compressor, Strokes
-from engine.simulation.noise import Signal, drift, log_uniform, recoloured, unit_rms
+from engine.simulation.noise import Signal, bump, drift, log_uniform, recoloured, unit_rms
 from engine.spans import Span
 from engine.training.donors import RATE_HZ
 
@@ -71,19 +71,36 @@ def _cut(ecg: Channel, compressions: Compressions, span: Span) -> list[Signal]:
 
 
 def resuscitation(
-    rng: Generator, real: Sequence[RealStrokes], count: int
+    rng: Generator, real: Sequence[RealStrokes], count: int, compressor: Compressor | None = None
 ) -> tuple[list[Strokes], Signal]:
     """The series of one episode, and their artefact in mV, sized without regard to the rhythm."""
-    compressor = list(Compressor)[rng.choice(3, p=[0.72, 0.15, 0.13])]
+    compressor = compressor or list(Compressor)[rng.choice(3, p=[0.72, 0.15, 0.13])]
     series = _series(rng, compressor, count / RATE_HZ)
     swap = len(series) if rng.random() < 0.7 else int(rng.integers(len(series) + 1))
-    size_mv = 0.04 * 35 ** rng.beta(1.7, 1.7)
+    size_mv = 0.045 * 36 ** rng.beta(1.7, 1.7)
     total = np.zeros(count)
     for by_one_rescuer in (series[:swap], series[swap:]):
         if by_one_rescuer:
             artefact = _artefact(rng, real, by_one_rescuer, compressor, count)
             total += size_mv * log_uniform(rng, 0.75, 1.33) * artefact
-    return series, total * np.exp(rng.uniform(0, 0.3) * drift(rng, count, 12 * RATE_HZ))
+    total *= np.exp(rng.uniform(0, 0.3) * drift(rng, count, 12 * RATE_HZ))
+    if rng.random() < 0.7:
+        total += size_mv * log_uniform(rng, 0.3, 2) * _lurches(rng, series, count)
+    return series, total
+
+
+def _lurches(rng: Generator, series: list[Strokes], count: int) -> Signal:
+    """The pads swing as hands land, lift or slip, and the swing runs on into the pause."""
+    total = np.zeros(count)
+    edges_s = np.ravel([one.span for one in series])
+    slips_s = rng.uniform(0, count / RATE_HZ, rng.poisson(2))
+    for time_s in np.append(edges_s + rng.normal(0, 0.3, len(edges_s)), slips_s):
+        first, stop = np.clip(np.array([time_s - 1, time_s + 4]) * RATE_HZ, 0, count).astype(int)
+        after_s = np.arange(first, stop) / RATE_HZ - time_s
+        rise_s, fall_s = log_uniform(rng, 0.03, 0.2), log_uniform(rng, 0.1, 0.6)
+        swing = np.where(after_s < 0, bump(after_s, 0, rise_s), np.exp(-np.abs(after_s) / fall_s))
+        total[first:stop] += rng.standard_normal() * swing * np.cos(rng.uniform(0, 3.5) * after_s)
+    return total
 
 
 def _series(rng: Generator, compressor: Compressor, length_s: float) -> list[Strokes]:

@@ -88,6 +88,27 @@ class Donors:
             left_s -= len(piece) / RATE_HZ
         return signal[:count], labels[:count]
 
+    def as_it_happened(self, rng: Generator, count: int) -> tuple[Signal, Labels]:
+        """Minutes of one record around a shockable rhythm, in mV. It may run short."""
+        donors = self._donors[Kind.VF] + self._donors[Kind.VT]
+        weights = np.append(self._weights[Kind.VF], self._weights[Kind.VT])
+        donor = donors[rng.choice(len(donors), p=weights / weights.sum())]
+        step = log_uniform(rng, 0.88, 1.12) * donor.rate_hz / RATE_HZ
+        count = min(count, int((len(donor.labels) - 2) / step))
+        first = (
+            rng.uniform(*donor.parts[rng.integers(len(donor.parts))]) - rng.random() * count * step
+        )
+        positions = np.clip(first, 0, len(donor.labels) - 2 - count * step) + step * np.arange(
+            count
+        )
+        return _read(donor, positions)[0], donor.labels[positions.astype(np.intp)]
+
+
+def _read(donor: Donor, positions: Signal) -> Signal:
+    left = positions.astype(np.intp).clip(max=len(donor.labels) - 2)
+    share = positions - left
+    return donor.leads[:, left] * (1 - share) + donor.leads[:, left + 1] * share
+
 
 def peak_to_peak(signal: Signal, window_s: float = 3.0) -> float:
     """The usual size of the waves, whatever a few jolts do."""
@@ -116,9 +137,7 @@ def _piece(
     positions = first + step * (rng.integers(available - count + 1) + np.arange(count))
     if kind in (Kind.ASYSTOLE, Kind.VF) and not with_surroundings and rng.random() < 0.3:
         positions = positions[::-1]
-    left = positions.astype(np.intp).clip(max=len(donor.labels) - 2)
-    leads = donor.leads[:, left] * (1 - (positions - left))
-    leads += donor.leads[:, left + 1] * (positions - left)
+    leads = _read(donor, positions)
     piece = leads[0]
     if kind is not Kind.ASYSTOLE:
         size = peak_to_peak(piece, 5.0 if kind is Kind.ARRESTED else 3.0)
@@ -127,7 +146,7 @@ def _piece(
             if (turned_size := peak_to_peak(turned)) > 0.5 * size:
                 piece, size = turned, turned_size
         piece = piece / max(size, 0.1)
-    return piece[:room], donor.labels[left][:room]
+    return piece[:room], donor.labels[positions[:room].astype(np.intp)]
 
 
 def _speed(rng: Generator, kind: Kind, dominant_hz: float) -> float:
@@ -136,7 +155,7 @@ def _speed(rng: Generator, kind: Kind, dominant_hz: float) -> float:
         slowest, fastest = min(2.4 / dominant_hz, 0.95), max(4.1 / dominant_hz, 1.03)
         return log_uniform(rng, max(slowest, 0.7), min(fastest, 1.8))
     if kind is Kind.VF:
-        fastest = 2.0 if rng.random() < 0.25 else 1.3
+        fastest = 3.0 if rng.random() < 0.2 else 1.3  # a pig's VF reaches 13 Hz
         return log_uniform(rng, float(np.clip(2.8 / dominant_hz, 0.65, 1.0)), fastest)
     return log_uniform(rng, 0.75, 1.25)
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from engine.compressions import Compressions, Series, Source
 from engine.filters import FilterChoice, apply_filter
 from engine.recording import Channel, Recording, Role
-from engine.rhythm.inputs import network_inputs
+from engine.rhythm.inputs import Inputs, network_inputs
 from engine.simulation.cpr import Strokes
 from engine.simulation.noise import Signal, band_noise, drift, log_uniform, pass_band
 from engine.spans import Span, covered
@@ -31,6 +31,17 @@ class Episode:
     pulse: NDArray[np.float32]
     noise: NDArray[np.float32]
 
+    @classmethod
+    def of(
+        cls,
+        inputs: Inputs,
+        labels: Labels,
+        pulse: NDArray[np.floating],
+        noise: NDArray[np.floating],
+    ) -> "Episode":
+        waves, echoes = inputs.waves.astype(np.float16), inputs.echoes.astype(np.float16)
+        return cls(waves, echoes, labels, pulse.astype(np.float32), noise.astype(np.float32))
+
 
 @dataclass(frozen=True, eq=False)
 class Material:
@@ -46,10 +57,10 @@ def make_episode(rng: Generator, material: Material) -> Episode:
     middles = (middles_s * RATE_HZ).astype(np.intp)
     clean = course(rng, material.donors, count)
     series, artefact = resuscitation(rng, material.strokes, count)
-    mv = clean.mv + _everyday_noise(rng, clean.mv)
+    mv = clean.mv + everyday_noise(rng, clean.mv)
     if (with_cpr := rng.random()) < 0.74:
         mv += artefact
-    compressions = _as_detected(rng, series if with_cpr < 0.76 else [])  # a few are imagined
+    compressions = as_detected(rng, series if with_cpr < 0.76 else [])  # a few are imagined
 
     noise = np.zeros(SECONDS, dtype=np.float32)
     for _ in range(rng.poisson(0.3)):
@@ -60,19 +71,14 @@ def make_episode(rng: Generator, material: Material) -> Episode:
     blind = [*clean.shocks]
     blind += [_somewhere(rng, log_uniform(rng, 0.5, 15)) for _ in range(rng.poisson(0.6))]
 
-    ecg = Channel("ECG", Role.ECG, "mV", RATE_HZ, 0.0, _recorded(rng, mv).astype(np.float32))
+    (ecg,) = recorded(rng, mv)
     filtered = apply_filter(Recording("", "", (ecg,)), compressions, _some_filter(rng))
     inputs = network_inputs(ecg, filtered, compressions, blind, 0, SECONDS)
     hidden = covered(middles_s, blind)
     readable = ~hidden & (noise == 0)
     noise[hidden] = np.nan
-    return Episode(
-        inputs.waves.astype(np.float16),
-        inputs.echoes.astype(np.float16),
-        clean.labels[middles] * readable,
-        np.where(readable, clean.pulse[middles], np.nan).astype(np.float32),
-        noise,
-    )
+    pulse = np.where(readable, clean.pulse[middles], np.nan)
+    return Episode.of(inputs, clean.labels[middles] * readable, pulse, noise)
 
 
 def _somewhere(rng: Generator, length_s: float) -> Span:
@@ -80,12 +86,16 @@ def _somewhere(rng: Generator, length_s: float) -> Span:
     return Span(start_s, start_s + length_s)
 
 
-def _everyday_noise(rng: Generator, clean: Signal) -> Signal:
+def everyday_noise(rng: Generator, clean: Signal) -> Signal:
     """Breathing, muscle and handling: enough to mislead, too little to hide the rhythm."""
     count = len(clean)
     noise = log_uniform(rng, 0.001, 0.02) * rng.standard_normal(count)
     if rng.random() < 0.5:
-        noise += log_uniform(rng, 0.02, 0.35) * drift(rng, count, rng.uniform(1.3, 4) * RATE_HZ)
+        noise += (
+            log_uniform(rng, 0.01, 0.25)
+            * (pace := rng.uniform(1, 4))
+            * drift(rng, count, pace * RATE_HZ)
+        )
     if rng.random() < 0.4:
         sizes = np.ptp(clean.reshape(-1, round(4 * RATE_HZ)), axis=1)
         sizes = np.minimum(sizes, np.minimum(np.roll(sizes, 1), np.roll(sizes, -1)))
@@ -108,19 +118,24 @@ def _heavy_noise(rng: Generator, under: Signal) -> Signal:
     return size_mv * noise * np.exp(rng.uniform(0, 0.3) * drift(rng, count, RATE_HZ))
 
 
-def _recorded(rng: Generator, mv: Signal) -> Signal:
+def recorded(rng: Generator, *signals: Signal) -> list[Channel]:
+    """Each signal as one and the same device would record it."""
     if rng.random() < 0.75:
         low_hz, high_hz = rng.uniform(0.4, 1.6), rng.uniform(15, 40)
-        mv = pass_band(mv, RATE_HZ, low_hz, high_hz, steep=rng.random() < 0.5)
+        steep = rng.random() < 0.5
+        signals = tuple(pass_band(mv, RATE_HZ, low_hz, high_hz, steep) for mv in signals)
     rail_mv = rng.uniform(2.5, 10)
-    return mv.clip(-rail_mv, rail_mv)
+    return [
+        Channel("ECG", Role.ECG, "mV", RATE_HZ, 0.0, mv.clip(-rail_mv, rail_mv).astype(np.float32))
+        for mv in signals
+    ]
 
 
-def _as_detected(rng: Generator, series: list[Strokes]) -> Compressions:
+def as_detected(rng: Generator, series: list[Strokes]) -> Compressions:
     """With a detector's faults: jitter, lost strokes, ragged edges and whole series missed."""
     jitter_s = log_uniform(rng, 0.002, 0.03)
     lost_share = 0.05 if rng.random() < 0.1 else 0.0
-    missed_share = rng.choice([0, 0.3, 1], p=[0.91, 0.06, 0.03])
+    missed_share = rng.choice([0, 0.3, 1], p=[0.935, 0.05, 0.015])
     times_s, found = [np.empty(0)], []
     for one in series:
         kept_s = one.times_s[rng.random(len(one.times_s)) >= lost_share]
@@ -139,8 +154,13 @@ def _as_detected(rng: Generator, series: list[Strokes]) -> Compressions:
 
 def _some_filter(rng: Generator) -> FilterChoice:
     choice = rng.random()
-    if choice < 0.07:
-        return FilterChoice("none")
-    if choice < 0.3:
-        return FilterChoice("smoother", {"harmonics": float(rng.integers(3, 12))})
+    if choice < 0.16:
+        return FilterChoice(str(rng.choice(["none", "none", "lms", "rls", "kalman"])))
+    if choice < 0.36:
+        settings = {
+            "harmonics": float(rng.choice([5, 10, 30])),
+            "window_s": log_uniform(rng, 2, 20),
+            "strength": max(rng.uniform(-0.3, 0.8), 0),
+        }
+        return FilterChoice("smoother", settings)
     return FilterChoice()

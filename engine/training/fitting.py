@@ -18,7 +18,8 @@ _BATCH_S = 1024
 _LENGTHS_S = (8, 16, 32, 64, 128, 192)
 # Short strips teach the convolutions fastest; long ones teach context, so they come later.
 _EARLY_SHARES = np.array([0.15, 0.4, 0.3, 0.1, 0.05, 0.0])
-_LATE_SHARES = np.array([0.12, 0.15, 0.23, 0.25, 0.17, 0.08])
+_LATE_SHARES = np.array([0.13, 0.17, 0.24, 0.25, 0.14, 0.07])
+_EARLY_STEPS = 4000
 _POOL = 1200
 
 
@@ -26,8 +27,8 @@ _POOL = 1200
 class Schedule:
     steps: int
     seed: int = 0
-    rate: float = 3e-3
-    fresh_per_step: float = 1.0  # episodes; each second of one is then drawn about five times
+    rate: float = 5e-3
+    fresh_per_step: float = 0.8  # episodes; each second of one is then drawn about seven times
 
 
 class Fitting:
@@ -72,23 +73,23 @@ class Fitting:
         rng = np.random.default_rng([self.schedule.seed, 0, self.step])
         torch.manual_seed(int(rng.integers(2**31)))
         done = self.step / self.schedule.steps
-        waves, echoes, labels, pulse, noise = self._batch(rng, done)
+        waves, echoes, labels, pulse, noise = self._batch(rng)
         self.network.train()
-        with torch.autocast("cpu", enabled=_has_fast_bfloat16()):
+        with torch.autocast("cpu", enabled=has_fast_bfloat16()):
             logits, local_logits, _ = self.network(waves, echoes)
         loss = _loss(logits.float(), labels, pulse, noise)
         self.network.zero_grad()
         torch.autograd.backward(loss + 0.4 * _loss(local_logits.float(), labels, pulse, noise))
         torch.nn.utils.clip_grad_norm_(self.network.parameters(), 2.0)
-        rate = self.schedule.rate * min((self.step + 1) / 40, 1, (1 - done) / 0.7 + 0.01)
+        rate = self.schedule.rate * min((self.step + 1) / 40, 1, (1 - done) / 0.6 + 0.01)
         for optimiser in self._optimisers:
             optimiser.param_groups[0]["lr"] = rate
             optimiser.step()
         self.step += 1
         return loss.item()
 
-    def _batch(self, rng: Generator, done: float) -> list[Tensor]:
-        late = min(2 * done, 1)
+    def _batch(self, rng: Generator) -> list[Tensor]:
+        late = 1 if self._reviewed else min(self.step / _EARLY_STEPS, 1)
         seconds = int(rng.choice(_LENGTHS_S, p=(1 - late) * _EARLY_SHARES + late * _LATE_SHARES))
         count = max(_BATCH_S // seconds, 8)
         newest = 32 + int(self.step * self.schedule.fresh_per_step)
@@ -143,7 +144,7 @@ def _loss(logits: Tensor, labels: Tensor, pulse: Tensor, noise: Tensor) -> Tenso
     return loss / labels.numel()
 
 
-def _has_fast_bfloat16() -> bool:
+def has_fast_bfloat16() -> bool:
     """It doubles the speed on a CPU that has it, and is far slower on one that has not."""
     check = getattr(torch.cpu, "_is_avx512_bf16_supported", None)
     return bool(check and check())

@@ -21,15 +21,19 @@ class CleanEcg:
 
 
 def course(rng: Generator, donors: Donors, count: int) -> CleanEcg:
-    """Rhythms last from seconds to minutes, so context can be neither ignored nor trusted blindly."""
-    usual_s = rng.choice([20, 60, 150, 1000], p=[0.2, 0.3, 0.3, 0.2])
+    """Rhythms last seconds or minutes, so context can be neither ignored nor trusted blindly."""
+    usual_s = rng.choice([10, 30, 70, 150, 1000], p=[0.08, 0.2, 0.27, 0.25, 0.2])
     mv, labels, pulse = np.zeros(count), np.zeros(count, dtype=np.uint8), np.full(count, np.nan)
     shocks = []
     first = 0
+    if donors.has(Kind.VF) and rng.random() < 0.12:
+        real, real_labels = donors.as_it_happened(rng, count)
+        first = len(real)
+        mv[:first], labels[:first] = _in_pads_range(rng, real, real_labels), real_labels
     while first < count:
         length = round((6 + rng.exponential(usual_s)) * RATE_HZ)
         part = slice(first, count if first + length > count - 4 * RATE_HZ else first + length)
-        draw = (_asystole, _organised, _vf, _vt)[rng.choice(4, p=[0.2, 0.39, 0.26, 0.15])]
+        draw = (_asystole, _organised, _vf, _vt)[rng.choice(4, p=[0.235, 0.405, 0.22, 0.14])]
         one = draw(rng, donors, part.stop - first)
         inward = np.arange(len(one.mv)) / (0.15 * RATE_HZ)
         mv[part] = one.mv * np.minimum(inward, inward[::-1]).clip(max=1)
@@ -53,6 +57,14 @@ def _sized(rng: Generator, signal: Signal, low_mv: float, high_mv: float) -> Sig
     size_mv = low_mv * (high_mv / low_mv) ** rng.beta(1.6, 1.6)
     swell = np.exp(rng.uniform(0, 0.15) * drift(rng, len(signal), 30 * RATE_HZ))
     return signal * swell * size_mv
+
+
+def _in_pads_range(rng: Generator, mv: Signal, labels: Labels) -> Signal:
+    """One gain for a whole record, which leaves fine VF visible and asystole small."""
+    shockable = mv[labels >= BITS[Rhythm.VF]]
+    size_mv = peak_to_peak(shockable) if len(shockable) else 1.0
+    gain = min(log_uniform(rng, 0.4, 3) / size_mv, 1.3 if (labels == BITS[Rhythm.AS]).any() else 3)
+    return recoloured(rng, gain * mv, RATE_HZ, rng.uniform(0, 0.4))
 
 
 def _asystole(rng: Generator, donors: Donors, count: int) -> CleanEcg:
@@ -84,7 +96,7 @@ def _organised(rng: Generator, donors: Donors, count: int) -> CleanEcg:
 
 def _simulated_organised(rng: Generator, count: int) -> CleanEcg:
     per_minute = log_uniform(rng, 13, 60) if rng.random() < 0.5 else rng.uniform(45, 165)
-    widest_s = float(np.interp(per_minute, [40, 90, 120, 165], [0.36, 0.22, 0.14, 0.09]))
+    widest_s = float(np.interp(per_minute, [40, 90, 120, 165], [0.38, 0.26, 0.18, 0.1]))
     heart = rhythms.Heart(
         per_minute,
         qrs_s=rng.uniform(0.07, widest_s),
@@ -102,10 +114,10 @@ def _simulated_organised(rng: Generator, count: int) -> CleanEcg:
 
 
 def _vf(rng: Generator, donors: Donors, count: int) -> CleanEcg:
-    if donors.has(Kind.VF) and rng.random() < 0.8:
+    if donors.has(Kind.VF) and rng.random() < 0.75:
         signal, labels = donors.signal(rng, Kind.VF, count)
         return _labelled(_sized(rng, signal, 0.15, 3.5), labels)
-    signal = rhythms.fibrillation(rng, count, RATE_HZ, log_uniform(rng, 2.6, 10))
+    signal = rhythms.fibrillation(rng, count, RATE_HZ, log_uniform(rng, 2.6, 14))
     return _labelled(_sized(rng, signal / peak_to_peak(signal), 0.15, 2.5), Rhythm.VF)
 
 

@@ -12,8 +12,9 @@ from torch import Tensor, nn
 
 from engine.errors import FileError
 from engine.files import replacing, write_atomically
+from engine.networks import DESCRIPTION_FILE, NETWORK_FILE
 from engine.rhythm.inputs import ECHOES, RATE_HZ, WAVES
-from engine.rhythm.model import DESCRIPTION_FILE, NETWORK_FILE, Description
+from engine.rhythm.model import Description
 from engine.training.network import Network
 
 WEIGHTS_FILE = "weights.npz"
@@ -30,14 +31,14 @@ class _Exported(nn.Module):
 
 
 def save_model(folder: Path, network: Network, description: Description) -> None:
-    write_atomically(folder / NETWORK_FILE, _as_onnx(network))
+    example = (torch.zeros(2, 8 * RATE_HZ, WAVES), torch.zeros(2, 8, ECHOES))
+    inputs, outputs = ["waves", "echoes"], ["logits", "embedding"]
+    axes = {name: {1: "samples" if name == "waves" else "seconds"} for name in inputs + outputs}
+    exported = as_onnx(_Exported(network), example, inputs, outputs, axes)
+    write_atomically(folder / NETWORK_FILE, exported)
     with replacing(folder / WEIGHTS_FILE) as stream:
         weights = {name: value.numpy() for name, value in network.state_dict().items()}
         np.savez_compressed(stream, **weights)
-    describe_model(folder, description)
-
-
-def describe_model(folder: Path, description: Description) -> None:
     content = msgspec.json.format(msgspec.json.encode(description))
     write_atomically(folder / DESCRIPTION_FILE, content + b"\n")
 
@@ -53,25 +54,23 @@ def load_network(folder: Path) -> Network:
     return network.eval()
 
 
-def _as_onnx(network: Network) -> bytes:
-    seconds = 8
-    example = (torch.zeros(2, seconds * RATE_HZ, WAVES), torch.zeros(2, seconds, ECHOES))
-    by_second = {1: "seconds"}
+def as_onnx(
+    module: nn.Module,
+    example: tuple[Tensor, ...],
+    input_names: list[str],
+    output_names: list[str],
+    dynamic_axes: dict[str, dict[int, str]],
+) -> bytes:
     stream = io.BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that this exporter is the older one
         torch.onnx.export(
-            _Exported(network).eval(),
+            module.eval(),
             example,
             stream,  # type: ignore[arg-type]
-            input_names=["waves", "echoes"],
-            output_names=["logits", "embedding"],
-            dynamic_axes={
-                "waves": {1: "samples"},
-                "echoes": by_second,
-                "logits": by_second,
-                "embedding": by_second,
-            },
+            input_names=input_names,
+            output_names=output_names,
+            dynamic_axes=dynamic_axes,
             opset_version=17,
             dynamo=False,  # the newer exporter freezes a recurrent layer's length
         )

@@ -1,0 +1,148 @@
+"""Fine-tunes the default annotator on a team's own reviewed episodes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from engine.analysis import AnalysisSettings
+from engine.errors import ResusError
+from engine.evaluation.annotator import Evaluation
+from engine.evaluation.corpus import load_corpus, seconds_by_group
+from engine.evaluation.metrics import Scores
+from engine.evaluation.reviewed import ReviewedCase, evaluate_on_reviewed
+from engine.evaluation.splits import Split, split_groups
+from engine.filters import apply_filter
+from engine.labels import Rhythm
+from engine.progress import Progress, no_progress, part_of
+from engine.rhythm.inputs import network_inputs
+from engine.rhythm.model import SHIPPED, Description, load_model
+from engine.rhythm.probabilities import seconds_in
+from engine.rhythm.quality import blind_spans
+from engine.spans import covered
+from engine.training.artefacts import real_strokes
+from engine.training.card import write_tuned_card
+from engine.training.donors import BITS, Donors
+from engine.training.episodes import SECONDS, Episode, Material, make_episode
+from engine.training.fitting import Fitting, Schedule
+from engine.training.runs import Run, check_destination
+from engine.training.saving import load_network, save_model
+
+_SHARES = {Split.TRAIN: 0.75, Split.TEST: 0.25}
+_PULSE = {Rhythm.PEA: 0.0, Rhythm.PR: 1.0}
+_RATE = 4e-4
+_SECONDS_PER_STEP, _FEWEST_STEPS, _MOST_STEPS = 30, 200, 3000
+
+
+@dataclass(frozen=True)
+class Tuning:
+    learned_from: tuple[str, ...]  # names of cases
+    held_out: tuple[str, ...]
+    before: Evaluation  # on the cases held out
+    after: Evaluation
+
+    @property
+    def got_worse(self) -> bool:
+        return _seconds_right(self.after) < _seconds_right(self.before)
+
+
+def fine_tune(
+    cases: Sequence[ReviewedCase],
+    out: Path,
+    data: Path | None = None,
+    base: Path | None = None,
+    effort: float = 1.0,
+    seed: int = 0,
+    progress: Progress = no_progress,
+) -> Tuning:
+    """Starts from `base`, or the shipped model.
+
+    Half of every batch is made as for the shipped model, so that rhythms which the team's cases
+    lack are not forgotten: from the public databases under `data`, or else purely simulated.
+    """
+    check_destination(out)
+    calibration = load_model(base).description.calibration
+    network = load_network(base or SHIPPED)
+    learning, held_out = hold_out(cases, seed)
+    before = evaluate_on_reviewed(
+        held_out, AnalysisSettings(model=base), part_of(progress, 0, 0.05)
+    )
+    episodes = []
+    for done, case in enumerate(learning):
+        progress(0.05 + 0.05 * done / len(learning), "Preparing the reviewed episodes")
+        episodes += episodes_of(case)
+    material = Material(Donors([]))
+    if data is not None:
+        material = Material(Donors(load_corpus(data, Split.TRAIN)), real_strokes(data))
+
+    seconds = round(sum(one.span.duration_s for case in learning for one in case.stretches))
+    steps = np.clip(seconds / _SECONDS_PER_STEP, _FEWEST_STEPS, _MOST_STEPS)
+    schedule = Schedule(max(round(steps * effort), 2), seed, _RATE)
+    record = {
+        "steps": schedule.steps,
+        "seed": seed,
+        "from_model": before.model_version,
+        "cases_learned_from": len(learning),
+        "cases_held_out": len(held_out),
+        "reviewed_seconds": seconds,
+        "with_public_data": data is not None,
+    }
+    fitting = Fitting(network, schedule, lambda rng, _: make_episode(rng, material), episodes)
+    run = Run(fitting, out, repr(record))
+    run.until(schedule.steps, part_of(progress, 0.1, 0.95))
+
+    description = Description(calibration=calibration, training=record)
+    save_model(out, network, description)
+    after = evaluate_on_reviewed(held_out, AnalysisSettings(model=out), part_of(progress, 0.95, 1))
+    write_tuned_card(out, description, before, after)
+    run.finish()
+    return Tuning(_names(learning), _names(held_out), before, after)
+
+
+def hold_out(
+    cases: Sequence[ReviewedCase], seed: int
+) -> tuple[list[ReviewedCase], list[ReviewedCase]]:
+    """The cases to learn from, and about a quarter to measure on, with each rhythm if it can be."""
+    if len(cases) < 2:
+        raise ResusError("Fine-tuning needs two reviewed cases or more, as one must be held out.")
+    labelled = ((case.recording.fingerprint, case.stretches) for case in cases)
+    dealt = split_groups(seconds_by_group(labelled), _SHARES, seed)
+    learning = [case for case in cases if dealt[case.recording.fingerprint] is Split.TRAIN]
+    held_out = [case for case in cases if dealt[case.recording.fingerprint] is Split.TEST]
+    if not held_out:  # no two cases share a rhythm
+        held_out.append(learning.pop())
+    return learning, held_out
+
+
+def episodes_of(case: ReviewedCase) -> Iterator[Episode]:
+    """Undecided time is context for the network, and asks nothing of it."""
+    recording, compressions = case.recording, case.compressions()
+    ecg, blind = recording.ecg, blind_spans(recording)
+    filtered = apply_filter(recording, compressions, case.setup.filter)
+    last = max(seconds_in(ecg) - SECONDS, 0)
+    for first in sorted({*range(0, last, SECONDS), last}):
+        middles_s = ecg.start_s + first + 0.5 + np.arange(SECONDS, dtype=np.float64)
+        labels = np.zeros(SECONDS, dtype=np.uint8)
+        pulse, noise = np.full((2, SECONDS), np.nan, dtype=np.float32)
+        for segment in case.decided:
+            part = slice(*np.searchsorted(middles_s, segment.span))
+            labels[part] = BITS.get(segment.rhythm, 0)
+            pulse[part] = _PULSE.get(segment.rhythm, np.nan)
+            noise[part] = segment.rhythm is Rhythm.UNCERTAIN
+        hidden = covered(middles_s, blind)
+        labels[hidden], pulse[hidden], noise[hidden] = 0, np.nan, np.nan
+        if not np.isnan(noise).all():
+            inputs = network_inputs(ecg, filtered, compressions, blind, first, SECONDS)
+            yield Episode.of(inputs, labels, pulse, noise)
+
+
+def _names(cases: Sequence[ReviewedCase]) -> tuple[str, ...]:
+    return tuple(case.recording.name for case in cases)
+
+
+def _seconds_right(evaluation: Evaluation) -> float:
+    def right(scores: Scores) -> float:
+        return scores.seconds * (scores.five.right.value or 0)
+
+    return sum(map(right, evaluation.scores.values()))

@@ -1,0 +1,69 @@
+"""`resus advise`: shock or no shock for consecutive windows, as CSV files."""
+
+from functools import partial
+from pathlib import Path
+
+import click
+
+from engine.advice import ADVISERS, advise, adviser_version
+from engine.compressions import detect_compressions
+from engine.files import write_atomically
+from engine.formats import ReadOptions, read_recording
+from engine.report.spreadsheet import Cell, csv_bytes
+from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
+from workbench.commands.reading import reading_options
+
+
+@click.command("advise")
+@recordings_argument
+@click.option(
+    "--out",
+    required=True,
+    type=click.Path(path_type=Path, file_okay=False),
+    metavar="DIR",
+    help="The folder for NAME.advice.csv.",
+)
+@click.option("--method", type=click.Choice(list(ADVISERS)), default="default", show_default=True)
+@click.option(
+    "--model", type=click.Path(path_type=Path), metavar="DIR", help="A model from `resus train`."
+)
+@jobs_option
+@reading_options
+def command(
+    recordings: tuple[Path, ...],
+    out: Path,
+    method: str,
+    model: Path | None,
+    jobs: int | None,
+    options: ReadOptions,
+) -> None:
+    """Say whether each few seconds of a recording show a shockable rhythm.
+
+    For research on recordings, never for treating a patient. A window with no readable ECG gets
+    no shock and a score of 0.
+    """
+    adviser_version(method, model)  # a bad model is one failure, not one per recording
+    outcome = run_batch(recordings, partial(_advise, out, options, method, model), jobs, "Advising")
+    for case, (written, warnings) in outcome.results:
+        warn(case.path, warnings)
+        click.echo(written)
+    outcome.exit_on_failure()
+
+
+def _advise(
+    out: Path, options: ReadOptions, method: str, model: Path | None, case: Case
+) -> tuple[Path, tuple[str, ...]]:
+    recording = read_recording(case.path, options)
+    compressions = detect_compressions(recording)
+    decisions = advise(recording, compressions, method, model)
+    columns: dict[str, list[Cell]] = {
+        "start_s": decisions.starts_s.tolist(),
+        "end_s": decisions.ends_s.tolist(),
+        "shockable": decisions.shockable.astype(int).tolist(),
+        "score": decisions.scores.round(4).tolist(),
+    }
+    if decisions.stages:
+        columns["stage"] = list(decisions.stages)
+    file = out / f"{case.name}.advice.csv"
+    write_atomically(file, csv_bytes(list(columns), zip(*columns.values(), strict=True)))
+    return file, (*recording.warnings, *compressions.warnings)

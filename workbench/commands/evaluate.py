@@ -1,0 +1,115 @@
+"""`resus evaluate`: measure a method on the public databases or on reviewed episodes."""
+
+from pathlib import Path
+
+import click
+import msgspec
+
+from engine.analysis import AnalysisSettings, Setup
+from engine.errors import ResusError
+from engine.evaluation.annotator import REPEATS, evaluate_on_corpus
+from engine.evaluation.splits import Split
+from engine.evaluation.tables import report
+from engine.files import write_atomically
+from engine.filters import FILTERS, FilterChoice
+from engine.formats import ReadOptions
+from engine.rhythm import ANNOTATORS
+from workbench.commands import train
+from workbench.commands.reading import reading_options
+
+
+@click.command("evaluate")
+@train.data_argument
+@click.option("--method", type=click.Choice(list(ANNOTATORS)), default="default", show_default=True)
+@click.option(
+    "--model", type=click.Path(path_type=Path), metavar="DIR", help="A model from `resus train`."
+)
+@click.option(
+    "--filter", "filter_name", type=click.Choice(list(FILTERS)), help="[default: the method's own]"
+)
+@train.reviewed_option
+@train.reviewer_option
+@click.option(
+    "--split",
+    type=click.Choice([split.value for split in Split]),
+    default=Split.TEST.value,
+    show_default=True,
+    help="Which patients of DATA. The shipped model has seen all but the test patients.",
+)
+@click.option(
+    "--repeats",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help=f"Random mixtures of each record, or splits for a --protocol.  [default: {REPEATS}]",
+)
+@click.option(
+    "--protocol",
+    metavar="NAME",
+    help="Instead, train and compare the published methods as a paper did; `all` runs every one.",
+)
+@train.effort_option
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path, file_okay=False),
+    metavar="DIR",
+    help="A folder to keep the figures in.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of tables.")
+@reading_options
+def command(
+    data: Path | None,
+    method: str,
+    model: Path | None,
+    filter_name: str | None,
+    reviewed: Path | None,
+    reviewer: str | None,
+    split: str,
+    repeats: int | None,
+    protocol: str | None,
+    effort: float,
+    out: Path | None,
+    as_json: bool,
+    options: ReadOptions,
+) -> None:
+    """Measure an annotator, in pauses and in compressions.
+
+    DATA is a folder that holds PhysioNet's vfdb, cudb and challenge-2015. With --reviewed, the
+    suggestions are set against what your reviewers decided instead.
+    """
+    train.require_a_source(data, reviewed, reviewer)
+    if data is not None and reviewed is not None:
+        raise click.UsageError("Give DATA or --reviewed, not both.")
+    if protocol is not None:
+        if data is None or out is None or as_json:
+            raise click.UsageError("--protocol needs DATA and --out, where it writes its JSON.")
+        _compare_published(protocol, data, out, repeats or REPEATS, effort)
+        return
+    setup = Setup(filter=FilterChoice(filter_name or ANNOTATORS[method].filter))
+    settings = AnalysisSettings(method, model, setup)
+    cases = [] if reviewed is None else train.reviewed_cases(reviewed, reviewer, options)
+    with train.shown_progress() as progress:
+        if data is None:
+            from engine.evaluation.reviewed import evaluate_on_reviewed
+
+            evaluation = evaluate_on_reviewed(cases, settings, progress)
+        else:
+            repeats = repeats or REPEATS
+            evaluation = evaluate_on_corpus(data, settings, Split(split), repeats, progress)
+    tables, figures = report(evaluation), msgspec.json.format(msgspec.json.encode(evaluation))
+    click.echo(figures.decode() if as_json else tables.rstrip())
+    if out is not None:
+        write_atomically(out / "evaluation.md", tables.encode())
+        write_atomically(out / "evaluation.json", figures + b"\n")
+
+
+def _compare_published(protocol: str, data: Path, out: Path, repeats: int, effort: float) -> None:
+    train.require_training_libraries(published=True)
+    from engine.evaluation.papers import PROTOCOLS, run_protocol
+
+    if protocol != "all" and protocol not in PROTOCOLS:
+        known = ", ".join(PROTOCOLS)
+        raise ResusError(f"There is no protocol {protocol!r}; choose from {known}, or all.")
+    for name in PROTOCOLS if protocol == "all" else [protocol]:
+        with train.shown_progress() as progress:
+            text = run_protocol(name, data, out, repeats, effort, progress)
+        click.echo(text)
