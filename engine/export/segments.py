@@ -147,17 +147,19 @@ def _candidates(content: Content) -> Iterator[tuple[Span, Span, bool]]:
 
 
 def _resampled(channel: Channel, start_s: float, length: int) -> Samples:
-    """At 250 Hz, from the channel's first sample at or after `start_s`."""
-    part = channel.slice_of(start_s, start_s + length / RATE_HZ + _MARGIN_S)
-    samples = channel.samples[part]
-    known = int(np.argmin(np.append(np.isfinite(samples), False)))
-    is_whole = known / channel.rate_hz >= length / RATE_HZ - 1 / channel.rate_hz
-    if not is_whole or start_s < channel.start_s:
+    """At 250 Hz, to within half a sample. Only a depth can have gaps here, and keeps them."""
+    end_s = start_s + length / RATE_HZ
+    inside = channel.samples[channel.slice_of(start_s, end_s)]
+    if len(inside) < (end_s - start_s) * channel.rate_hz - 1.5 or not np.isfinite(inside).all():
         return on_grid(channel, start_s, RATE_HZ, length)
-    samples = samples[:known]
-    ratio = Fraction(RATE_HZ / channel.rate_hz).limit_denominator(1000)
+    part = channel.slice_of(start_s - _MARGIN_S, end_s + _MARGIN_S)
+    samples = channel.samples[part]
+    known = np.flatnonzero(np.isfinite(samples))
+    samples = np.interp(np.arange(len(samples)), known, samples[known]).astype(np.float32)
+    ratio = Fraction(RATE_HZ / channel.rate_hz).limit_denominator(10_000)
     if ratio != 1:
         from scipy.signal import resample_poly
 
         samples = resample_poly(samples, ratio.numerator, ratio.denominator, padtype="line")
-    return np.pad(samples[:length], (0, max(length - len(samples), 0)), mode="edge")
+    first = round((start_s - channel.time_of(part.start)) * RATE_HZ)
+    return samples.take(np.arange(first, first + length), mode="clip")

@@ -1,6 +1,7 @@
 """Putting files in place: all of them or none, and never over a recording or a review."""
 
 import contextlib
+import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -33,6 +34,7 @@ def write_together(files: Mapping[Path, bytes]) -> None:
             stream = drafts.enter_context(replacing(path))
             stream.write(content)
             stream.flush()
+            os.fsync(stream.fileno())  # a full disk may only show now
 
 
 def check_replaceable(

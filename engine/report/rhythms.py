@@ -11,6 +11,7 @@ from engine.spans import Span
 
 SETTLING_S = 5.0  # after a shock the ECG is blank, then saturated
 _LOOK_S = 10.0  # for a readable rhythm, on either side
+_STROKE_S = 1.0  # a series that ends this soon after a shock only finished its last release
 _LONGEST_PULSE_IN_A_PAUSE_S = 30.0
 
 
@@ -77,7 +78,8 @@ def shocks_of(
     for event in (event for event in events if event.kind is EventKind.SHOCK):
         at_s, settled_s = event.time_s, event.time_s + SETTLING_S
         stopped_s = max((span.end_s for span in series if span.start_s < at_s), default=None)
-        resumed_s = min((span.start_s for span in series if span.end_s > at_s), default=None)
+        going_on = (span for span in series if span.end_s > at_s + _STROKE_S)
+        resumed_s = min((span.start_s for span in going_on), default=None)
         # A second early, as the label of the shock's own second can be that of what follows.
         before = first_rhythm(reversed(crop(timeline, Span(at_s - 1 - _LOOK_S, at_s - 1))))
         after = first_rhythm(crop(timeline, Span(settled_s, settled_s + _LOOK_S)))

@@ -76,6 +76,7 @@ def cohort_row(summary: Summary, name: str) -> dict[str, Cell]:
         "unrecorded_s": total_s(quality.unrecorded) if quality.resuscitation else None,
         "compressions_s": quality.compressions_s if found else None,
         "compression_fraction": _rounded(quality.fraction, 4),
+        "compressions_from": " and ".join(statement.compressions_from),
         "compression_count": quality.count if found else None,
         "rate_per_min": _rounded(quality.rate.median, 1),
         "rate_on_target": _rounded(quality.rate.share_on_target, 4),

@@ -1,6 +1,7 @@
 """WFDB rhythm annotations: each `+` holds until the next, and the last to the record's end."""
 
 import re
+import warnings
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -87,7 +88,8 @@ def _end_s(path: Path, header: Header, lines: list[str]) -> float:
 
 def _annotations(path: Path) -> list[_Annotation]:
     # Not rdann: it takes a path for a pattern or an address, and hangs on an unknown `## ` note.
-    from wfdb.io.annotation import proc_ann_bytes
+    with warnings.catch_warnings(action="ignore"):
+        from wfdb.io.annotation import proc_ann_bytes
 
     content = read_bytes(path)
     if not content.endswith(b"\0\0"):

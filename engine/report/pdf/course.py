@@ -76,7 +76,7 @@ def _row(paper: Paper, summary: Summary, scale: Scale) -> None:
             if right - left > paper.width(text, 6):
                 paper.text((left + right) / 2, y + 5.25, text, 6, align="center")
     free_from = 0.0
-    for event in event_lines(paper, scale, episode.events, y - 2.3, y + 7):
+    for event in event_lines(paper, scale, episode.events, y - 2.3, y + 3.5):
         name, x = BRIEF_EVENT_NAMES[event.kind], max(scale.x(event.time_s) + 0.8, free_from)
         paper.text(x, y - 1.3, name, 6, event_colour(event), bold=True)
         free_from = x + paper.width(name, 6, bold=True) + 1

@@ -60,6 +60,11 @@ def draw(paper: Paper, summary: Summary) -> None:
     for place, tile in enumerate(tiles):
         _draw_tile(paper, tile, LEFT + place * (width + _TILE_GAP), width)
     paper.y += _TILE_HEIGHT
+    if warnings := summary.episode.analysis.warnings:  # beside the figures that they put in doubt
+        paper.y += 2
+        paper.text(LEFT, paper.y + 1.85, "Take care", 7.5, AMISS, bold=True)
+        paper.paragraph("\n".join(warnings), 7.5, AMISS, LEFT + 17)
+        paper.y -= 2
 
 
 def standing(statement: Statement) -> str:
@@ -143,7 +148,7 @@ def _pause_tile(quality: Quality) -> _Tile:
     if longest_s is None:
         return _Tile(title, target)
     value = f"{longest_s:.{int(longest_s < 99.95)}f}"
-    detail = f"{count or 'None'} of {PAUSE_TARGET_S:g} s or more"
+    detail = f"{count or 'No'} pause{'s' * (count != 1)} of {PAUSE_TARGET_S:g} s or more"
     return _Tile(title, target, value, "s", "Too long" if count else "On target", detail, not count)
 
 

@@ -176,7 +176,7 @@ class Paper:
 def _font(size: float, bold: bool) -> FontProperties:
     installed = {font.name for font in fontManager.ttflist}
     families = ["DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in installed)]
-    return FontProperties(families, size=size, weight="bold" if bold else "normal")
+    return FontProperties(family=families, size=size, weight="bold" if bold else "normal")
 
 
 @lru_cache(maxsize=4096)

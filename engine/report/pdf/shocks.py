@@ -58,9 +58,12 @@ def _title(paper: Paper, summary: Summary, shock: Shock, number: int) -> None:
     y = paper.y + 2
     paper.text(LEFT, y, " · ".join(filter(None, parts)), 9, bold=True)
     x = RIGHT
-    for name, pause_s in (("post", shock.post_pause_s), ("pre", shock.pre_pause_s)):
+    for name, pause_s, instead in (
+        ("post", shock.post_pause_s, "no CPR followed it"),
+        ("pre", shock.pre_pause_s, "no CPR led up to it"),
+    ):
         if pause_s is None:
-            text, colour = f"no {name}-shock pause measured", MUTED
+            text, colour = instead, MUTED
         else:
             mark, colour = ("✓", GOOD) if pause_s < PAUSE_TARGET_S else ("✗", AMISS)
             text = f"{mark} {name}-shock pause {pause_s:.1f} s"

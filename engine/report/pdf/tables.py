@@ -138,7 +138,6 @@ def draw_method(paper: Paper, summary: Summary) -> None:
         )
         * bool(summary.shocks),
         "Review": consensus and f"A consensus of {consensus}.",
-        "Warnings": "\n".join(analysis.warnings),
         "Made with": (
             f"{statement.software}; method {statement.method}, model {statement.model}, "
             f"filter {statement.filter_text}."

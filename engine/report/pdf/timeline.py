@@ -15,6 +15,7 @@ from engine.report.pdf.paper import (
     RIGHT,
     RULE,
     SERIES,
+    SHOCK,
     Paper,
     Scale,
 )
@@ -43,7 +44,10 @@ def draw(paper: Paper, summary: Summary) -> None:
     paper.bars(scale.bars(quality.long_pauses), y, 4.5, LONG_PAUSE)
     paper.bars(scale.bars(series_of(episode.timeline)), y, 4.5, SERIES)
     decided = union(segment.span for segment in episode.timeline if segment.decided)
-    paper.bars(scale.bars(decided), _lane(paper, "Reviewed", 2.5), 2.5, GOOD)
+    y = _lane(paper, "Reviewed", 2.5)
+    paper.bars(scale.bars(decided), y, 2.5, GOOD)
+    if not scale.bars(decided):
+        paper.text(_PLOT_LEFT + 1, y + 1.25, "none of this", 6, MUTED)
     _measure(paper, scale, quality.rate, "Rate", "/min", (60, 160))
     _measure(paper, scale, quality.depth, "Depth", "mm", (10, 90))
     if co2 := episode.recording.channel(Role.CO2):
@@ -60,6 +64,8 @@ def draw(paper: Paper, summary: Summary) -> None:
         f"pause of {PAUSE_TARGET_S:g} s or more, in arrest": LONG_PAUSE,
         "target range": GOOD_TINT,
     }
+    if summary.shocks:
+        keys["shock"] = SHOCK
     x = _PLOT_LEFT
     for text, colour in keys.items():
         paper.bars([(x, x + 4)], paper.y, 2.4, colour)
@@ -143,7 +149,7 @@ def _events(paper: Paper, scale: Scale, summary: Summary, top: float) -> None:
     for event in event_lines(paper, scale, summary.episode.events, top - 1, paper.y - 1.5):
         name = BRIEF_EVENT_NAMES[event.kind]
         if event.kind is EventKind.SHOCK:
-            name = f"⚡{shocks_s.index(event.time_s) + 1}"
+            name = f"{name * (len(shocks_s) < 4)} {shocks_s.index(event.time_s) + 1}".strip()
         half = paper.width(name, 7, bold=True) / 2
         x = max(scale.x(event.time_s), free_from + half)
         if x - scale.x(event.time_s) < 2 * half and x < RIGHT + 5:

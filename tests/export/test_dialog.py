@@ -1,0 +1,104 @@
+import pytest
+from PySide6.QtWidgets import QFileDialog
+
+from engine.export.label_files import read_labels
+from engine.labels import Rhythm
+from engine.spans import Span
+from tests.window.driver import Driver
+from workbench.window.export_dialog.form import Scope
+
+
+@pytest.fixture
+def user(qtbot, case):
+    driver = Driver()
+    driver.open(case)
+    driver.window.session.label(Span(102, 106), Rhythm.VT)
+    driver.settle()
+    yield driver
+    driver.close()
+
+
+def filling_in(place=None, kind="csv", scope=Scope.CASE):
+    def fill(form):
+        form.formats.setCurrentIndex(form.formats.findData(kind))
+        form.scopes[scope].click()
+        if place:
+            form.place.setText(str(place))
+        form.accept()
+
+    return fill
+
+
+def contents(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
+@pytest.mark.parametrize("kind", ["csv", "json", "wfdb", "edf"])
+def test_the_menu_gives_the_same_files_as_the_command(user, resus, case, kind, tmp_path):
+    (tmp_path / "menu").mkdir()
+    with user.answering(filling_in(tmp_path / "menu", kind)):
+        user.trigger("export")
+    resus("export", case, "--format", kind, "--out", f"{tmp_path}/command/")
+
+    assert contents(tmp_path / "menu") == contents(tmp_path / "command") != {}
+    assert "Only 8% of this is reviewed" in user.told[0]
+    assert user.remark.startswith("Written to")
+
+
+def test_the_selection_goes_beside_the_recording_by_default(user, case):
+    user.window.case.select(Span(104, 105))
+
+    with user.answering(filling_in(scope=Scope.SELECTION)):
+        user.trigger("export")
+
+    (label,) = read_labels(case.with_name("case.labels.csv"))
+    assert (label.span, label.rhythm) == ((104, 105), "VT")
+
+
+def test_a_file_that_cannot_be_written_is_said_in_a_sentence(user, case):
+    with user.answering(filling_in(case / "a.csv"), "OK"):
+        user.trigger("export")
+
+    assert "a.csv: cannot be written" in user.told[-1]
+
+
+def test_the_report_is_that_of_the_command(user, resus, case, tmp_path):
+    with user.answering(filling_in(tmp_path / "menu.pdf", "pdf")):
+        user.trigger("report")
+    resus("report", case, "--out", tmp_path / "command.pdf")
+
+    assert (tmp_path / "menu.pdf").read_bytes() == (tmp_path / "command.pdf").read_bytes()
+
+
+def test_a_study_is_written_beside_its_folder_past_a_bad_case(user, case, write_case, tmp_path):
+    write_case(case.with_name("two.csv"), seed=1)
+    case.with_name("broken.edf").write_text("nothing")
+    user.window.study.open(case.parent, open_first=False)
+
+    for entry in ("export", "report"):
+        with user.answering(filling_in(scope=Scope.STUDY), "OK"):
+            user.trigger(entry)
+        assert user.told[-1].startswith("2 of 3 cases written")
+        assert "broken.edf" in user.told[-1]
+
+    written = contents(tmp_path / "study exports")
+    assert sorted(written) == ["case.labels.csv", "report.csv", "two.labels.csv"]
+
+
+@pytest.mark.parametrize(
+    ("answer", "decided"),
+    [
+        ("Keep my decisions", [(102, 106, "VT"), (106, 108, "VF")]),
+        ("Replace them", [(102, 104, "VT"), (104, 108, "VF")]),
+        ("Cancel", [(102, 106, "VT")]),
+    ],
+)
+def test_an_import_asks_before_it_changes_a_decision(user, answer, decided, tmp_path, monkeypatch):
+    labels = tmp_path / "theirs.csv"
+    labels.write_text("start_s,end_s,rhythm\n104,108,VF\n")
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(labels), ""))
+
+    with user.answering(answer):
+        user.trigger("import")
+
+    assert [row[:3] for row in user.rows if row[3] != "auto"] == decided

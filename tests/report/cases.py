@@ -1,0 +1,88 @@
+"""Episodes made by hand, so that every answer is known and no test depends on a model."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import msgspec
+import numpy as np
+
+from engine.analysis import Analysis, AnalysisSettings, Provenance, Setup
+from engine.compressions import Compressions, Series, Source
+from engine.labels import Origin, Rhythm, Segment
+from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.report.episode import Episode
+from engine.review import history
+from engine.review.document import Action, begin_review
+from engine.review.timeline import series_of, tidy_time
+
+PATIENT = {"patient": "Erika Mustermann", "serial": "AR12345678"}
+CLOCK_ZERO = datetime(2019, 7, 23, 14, 30)
+SECRETS = ("Erika", "AR12345678", "2019", "23/07", "23.07", "23-JUL", "Dr Secret")
+
+# Each rhythm has a level of its own in the ECG, so a reader can tell where a label belongs.
+LEVELS_MV = dict(zip(Rhythm, (0.0, 0.5, 1.0, 1.5, 2.0, 2.5), strict=True))
+
+
+def timeline_of(*rows, start_s=0.0):
+    """From (seconds, label) or (seconds, label, origin), such as (20, "CVF", "accepted")."""
+    segments, start_s = [], tidy_time(start_s)
+    for seconds, label, *origin in rows:
+        origin = Origin(origin[0] if origin else "auto")
+        end_s = tidy_time(start_s + seconds)
+        confidence = 0.75 if origin is Origin.AUTO else None
+        rhythm = Rhythm(label.removeprefix("C"))
+        segments.append(Segment(start_s, end_s, rhythm, label[0] == "C", confidence, origin))
+        start_s = end_s
+    return tuple(segments)
+
+
+def strokes(timeline, interval_s=0.5, depth_mm=55.0):
+    spans = series_of(timeline)
+    parts = [np.arange(start + interval_s / 2, end, interval_s) for start, end in spans]
+    times_s = np.concatenate([np.empty(0), *parts])
+    series = tuple(Series(*span, Source.DEPTH) for span in spans)
+    return Compressions(times_s, np.full(len(times_s), depth_mm), series)
+
+
+def analysis_of(timeline, rate_hz=250.0, gaps=(), events=(), name="case", simulated=False):
+    """The filtered ECG is the ECG less 0.25 mV; the depth, at 50 Hz, sinks 0.1 mm a second."""
+    start_s, end_s = timeline[0].start_s, timeline[-1].end_s
+    times_s = start_s + np.arange(round((end_s - start_s) * rate_hz)) / rate_hz
+    samples = np.zeros(len(times_s))
+    for segment in timeline:
+        samples[times_s >= segment.start_s - 1e-6] = LEVELS_MV[segment.rhythm]
+    for first_s, last_s in gaps:
+        samples[(times_s >= first_s - 1e-6) & (times_s < last_s - 1e-6)] = np.nan
+    ecg = Channel("Pads", Role.ECG, "mV", rate_hz, start_s, samples)
+    early_s = np.arange(int((end_s - start_s + 2) * 50)) / 50 - 1
+    depth = Channel("CD", Role.DEPTH, "mm", 50.0, start_s - 1, -0.1 * early_s)
+    recording = Recording(
+        name, "test", (ecg, depth), tuple(events), (), simulated, CLOCK_ZERO, PATIENT
+    )
+    suggestions = tuple(
+        Segment(*s.span, s.rhythm, s.compressions, s.confidence or 0.75) for s in timeline
+    )
+    return Analysis(
+        recording,
+        replace(strokes(timeline), depth=depth),
+        replace(ecg, samples=samples - 0.25),
+        None,
+        suggestions,
+        AnalysisSettings(),
+        Provenance("default", "model-7", Setup().completed(), "0"),
+    )
+
+
+def episode_of(timeline, reviewer="Ana", notes=(), **case):
+    """With a review if any of the time is decided."""
+    analysis = analysis_of(timeline, **case)
+    if not any(segment.decided for segment in timeline):
+        return Episode(analysis)
+    review = begin_review(analysis, reviewer)
+    details = msgspec.structs.replace(review.details, notes=tuple(notes))
+    review = history.record(review, reviewer, Action.LABEL, timeline=timeline, details=details)
+    return Episode(analysis, review)
+
+
+def shock(time_s, energy_j=200.0):
+    return Event(time_s, EventKind.SHOCK, "given by Dr Secret", energy_j)
