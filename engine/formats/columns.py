@@ -56,6 +56,10 @@ def timed_channels(
     return Timed(tuple(channels), tuple(timing.warnings))
 
 
+def _scaled(values: Numbers, factor: float) -> Numbers:
+    return values if factor == 1 else values.astype(np.float64) * factor
+
+
 def _looks_like_time(column: Column) -> bool:
     unnamed = role_of(column.name) is None and not _numbers_the_rows(column)
     return unnamed and len(column.values) > 2 and bool((np.diff(column.values) > 0).all())
@@ -72,7 +76,7 @@ def _counts_by_one(values: Numbers) -> bool:
 
 def _step(values: Numbers) -> float:
     """The usual step, also where coarse times repeat."""
-    steps = np.abs(np.diff(values[np.isfinite(values)][:100_000]))
+    steps = np.abs(np.diff(values[np.flatnonzero(np.isfinite(values[:1_000_000]))]))
     moving = steps[steps > 0]
     if not len(moving):
         return 0.0
@@ -104,9 +108,7 @@ class _Timing:
                 return joined(signal.name, signal.unit, rate_hz, [Piece(0.0, signal.values)])
             self._seconds[time] = (time.values - time.values[0]) / rate_hz
         if time not in self._seconds:
-            self._seconds[time] = time.values.astype(np.float64) * self._seconds_per_unit(
-                time, rate_hz
-            )
+            self._seconds[time] = _scaled(time.values, self._seconds_per_unit(time, rate_hz))
             if np.nanmax(self._seconds[time]) > _UNIX_TIME_S:
                 self.warnings.append("The times count from 1970, so exports reveal the date.")
         times_s = np.asarray(self._seconds[time], np.float64)

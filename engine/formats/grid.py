@@ -15,6 +15,8 @@ from engine.recording import Channel, Role
 
 Numbers = NDArray[np.floating[Any]]
 Times = NDArray[np.float64]
+_Runs = tuple[tuple[int, int, bool], ...]  # first row, stop row, whether evenly spaced
+_ROWS_FITTED = 1_000_000
 
 
 class Piece(NamedTuple):
@@ -59,7 +61,7 @@ class TimeColumn:
     times_s: Times
     rows: NDArray[np.intp] | slice  # those that are used, in the order of time
     rate_hz: float
-    runs: tuple[tuple[int, int, bool], ...]  # first row, stop row, whether evenly spaced
+    runs: _Runs
     warnings: tuple[str, ...]
 
     def channel(self, name: str, unit: str, values: Numbers, role: Role | None = None) -> Channel:
@@ -83,26 +85,40 @@ def time_column(times_s: Times) -> TimeColumn:
         raise Unreadable("has fewer than two samples with different times")
     if max(abs(times_s[0]), abs(times_s[-1])) >= limits.MAX_CLOCK_S:
         raise Unreadable("has times that are out of range")
-    # The longer of the usual steps: rounding makes them alternate, as in 1, 1, 1, 2 ms.
-    usual = float(np.quantile(steps[steps > 0], 0.9, method="lower"))
-    edges = [0, *(np.flatnonzero(steps > 1.5 * usual) + 1).tolist(), len(times_s)]
+    # Rounding makes steps alternate, as in 1, 1, 1, 2 ms, so the longer usual one is tried first.
+    # If that leaves the rows uneven, the long steps may be dropped rows instead.
+    longer, median = np.quantile(steps[steps > 0], (0.9, 0.5), method="lower").tolist()
+    rate_hz, runs = _runs(times_s, steps, longer)
+    if not _all_even(runs):
+        other_hz, others = _runs(times_s, steps, median)
+        multiples = steps / median
+        if _all_even(others) and np.abs(multiples - np.rint(multiples)).max() < 0.01:
+            rate_hz, runs = other_hz, others
+        else:
+            warnings.append(f"The times are unevenly spaced; resampled to {rate_hz:g} Hz.")
+    return TimeColumn(times_s, rows, rate_hz, runs, tuple(warnings))
+
+
+def _runs(times_s: Times, steps: Times, usual_s: float) -> tuple[float, _Runs]:
+    edges = [0, *(np.flatnonzero(steps > 1.5 * usual_s) + 1).tolist(), len(times_s)]
     first, stop = max(pairwise(edges), key=lambda run: times_s[run[1] - 1] - times_s[run[0]])
     rate_hz = _rate_of(times_s[first:stop])
     limits.check_signal((times_s[-1] - times_s[0]) * rate_hz, rate_hz)
-    runs = tuple(
-        (first, stop, _scatter_s(times_s[first:stop], rate_hz) <= 1.01 * usual)
+    return rate_hz, tuple(
+        (first, stop, _scatter_s(times_s[first:stop], rate_hz) <= 1.01 * usual_s)
         for first, stop in pairwise(edges)
     )
-    if not all(even for _, _, even in runs):
-        warnings.append(f"The times are unevenly spaced; resampled to {rate_hz:g} Hz.")
-    return TimeColumn(times_s, rows, rate_hz, runs, tuple(warnings))
+
+
+def _all_even(runs: _Runs) -> bool:
+    return all(even for _, _, even in runs)
 
 
 def _usable_rows(times_s: Times) -> tuple[NDArray[np.intp] | slice, list[str]]:
     if np.isfinite(times_s).all() and (np.diff(times_s) > 0).all():
         return slice(None), []
     rows = np.flatnonzero(np.isfinite(times_s))
-    timeless = len(times_s) - len(rows)
+    timeless = int(rows[-1]) + 1 - len(rows) if len(rows) else 0  # a column may just end early
     warnings = [f"Rows without a time were left out: {timeless}."] if timeless else []
     if len(rows) and times_s[rows[0]] > times_s[rows[-1]] and (np.diff(times_s[rows]) <= 0).all():
         rows = rows[::-1]
@@ -120,8 +136,9 @@ def _usable_rows(times_s: Times) -> tuple[NDArray[np.intp] | slice, list[str]]:
 
 def _rate_of(times_s: Times) -> float:
     """The roundest rate that fits an unbroken run as well as the best one does."""
-    offsets = np.arange(len(times_s)) - (len(times_s) - 1) / 2
-    step_s = float((offsets * (times_s - times_s[0])).sum() / (offsets * offsets).sum())
+    rows = np.arange(0, len(times_s), len(times_s) // _ROWS_FITTED + 1)
+    offsets = rows - rows.mean()
+    step_s = float((offsets * (times_s[rows] - times_s[0])).sum() / (offsets * offsets).sum())
     limits.check_signal(len(times_s), 1 / step_s if step_s > 0 else np.inf)
     allowed_s = 1.5 * _scatter_s(times_s, 1 / step_s) + 1e-9
     for digits in range(7):
@@ -132,4 +149,7 @@ def _rate_of(times_s: Times) -> float:
 
 
 def _scatter_s(times_s: Times, rate_hz: float) -> float:
-    return float(np.ptp(times_s - np.arange(len(times_s)) / rate_hz))
+    lags_s = np.arange(len(times_s), dtype=np.float64)
+    lags_s /= rate_hz
+    lags_s -= times_s
+    return float(np.ptp(lags_s))

@@ -14,6 +14,7 @@ SMALL_BYTES = 128 * 2**20  # up to here any ratio passes, since a flat line pack
 MAX_ARCHIVE_FILES = 10_000
 MAX_ARCHIVE_NESTING = 2
 MAX_NESTING = 32  # of folders, XML elements and MATLAB structs
+MAX_VARIABLES = 5000  # in a MATLAB file, fields and cells included
 MAX_CLOCK_S = 1e10  # leaves room for Unix time
 
 
@@ -41,6 +42,11 @@ def check_samples(count: float) -> None:
 def check_channels(count: int) -> None:
     if count > MAX_CHANNELS:
         raise Unreadable(f"has {count} channels, over the limit of {MAX_CHANNELS}")
+
+
+def check_variables(count: int) -> None:
+    if count > MAX_VARIABLES:
+        raise Unreadable(f"holds more than the limit of {MAX_VARIABLES} variables")
 
 
 def check_size(size: int) -> None:

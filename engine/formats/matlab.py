@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.formats import limits
+from engine.formats import limits, matlab_5, matlab_73
 from engine.formats.columns import timed_channels
-from engine.formats.matlab_variables import Value, read_variables
+from engine.formats.matlab_5 import Value
 from engine.formats.names import RATE_NAME, is_time, role_of, split_heading, words_of
 from engine.formats.options import ReadOptions
 from engine.formats.preview import Column
 from engine.formats.problems import Unreadable
+from engine.formats.streams import read_bytes
 from engine.progress import Progress
 from engine.recording import Event, EventKind, Recording
 
@@ -29,7 +30,9 @@ def recognises(path: Path, head: bytes) -> bool:
 
 
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
-    variables = _Variables(read_variables(path, progress))
+    content = read_bytes(path, progress)
+    is_hdf5 = content.startswith(b"\x89HDF", 512)
+    variables = _Variables(dict((matlab_73 if is_hdf5 else matlab_5).variables(content)))
     columns: list[Column] = []
     rates_hz: dict[Column, float] = {}
     for name, array in variables.signals():
@@ -49,6 +52,9 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
 class _Variables:
     def __init__(self, values: dict[str, Value]) -> None:
         self.values = values
+        self.scopes: dict[str, list[tuple[str, Value]]] = {}
+        for name, value in values.items():
+            self.scopes.setdefault(_scope(name), []).append((words_of(_leaf(name)), value))
 
     def signals(self) -> Iterator[tuple[str, NDArray[Any]]]:
         for name, value in self.values.items():
@@ -72,8 +78,8 @@ class _Variables:
             scope = name
             while scope:
                 scope = _scope(scope)
-                for other, value in self.values.items():
-                    if _scope(other) == scope and re.fullmatch(wanted, words_of(_leaf(other))):
+                for words, value in self.scopes.get(scope, ()):
+                    if re.fullmatch(wanted, words):
                         yield value
 
     def rate_hz(self, name: str) -> float | None:

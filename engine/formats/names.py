@@ -8,7 +8,9 @@ from engine.formats.units import SECONDS, known_unit
 from engine.recording import Role
 
 _PADS = r"pads?|paddles?|palas|parches|palettes|shock ?electrodes?|defib|defi|elektroden"
-_LEAD = r"(?:i{1,3}|av[rlf]|v ?\d?|ml ?i{1,3}|mcl ?\d?|d ?(?:i{1,3}|[123])|c[cms] ?5)"
+_LEAD = (
+    r"(?:i{1,3}|av[rlf]|v ?\d?|ml ?(?:i{1,3}|\d)|mod v\d|mcl ?\d?|d ?(?:i{1,3}|[123])|c[cms] ?5)"
+)
 _ECG = (
     r"[a-z]?e[ck]g\w*|ele[ck]tro[ck]ardiogra\w+|lead|ableitung|derivacion|derivation"
     rf"|{_PADS}|^{_LEAD}$"

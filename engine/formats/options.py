@@ -22,6 +22,16 @@ class ReadOptions(msgspec.Struct, frozen=True, omit_defaults=True):
     depth_unit: str | None = None
     roles: tuple[tuple[str, Role], ...] = ()  # by channel name
 
+    def __post_init__(self) -> None:
+        units = (
+            (self.time_unit, TIME_UNITS),
+            (self.ecg_unit, ECG_UNITS),
+            (self.depth_unit, DEPTH_UNITS),
+        )
+        for unit, allowed in units:
+            if unit is not None and unit not in allowed:
+                raise ValueError(f"{unit!r} is not one of {', '.join(allowed)}")
+
     def filled_from(self, other: "ReadOptions") -> "ReadOptions":
         """These options, with those of `other` wherever these say nothing."""
         return ReadOptions(

@@ -3,6 +3,7 @@
 Roles, units and the sign of depth are settled here, once, for every format.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -39,9 +40,14 @@ def settle(recording: Recording, options: ReadOptions) -> Recording:
         )
     converted = [work.in_millivolts(replace(ecg, role=Role.ECG))]
     converted += [work.converted(channel) for channel in channels if channel is not ecg]
+    converted = _strongest_axis_first(converted)
     work.note_unknown(converted)
     warnings = tuple(dict.fromkeys((*recording.warnings, *work.warnings)))
-    events = (event for event in recording.events if abs(event.time_s) < limits.MAX_CLOCK_S)
+    events = (
+        event
+        for event in recording.events
+        if abs(event.time_s) < limits.MAX_CLOCK_S and math.isfinite(event.value or 0)
+    )
     return replace(
         recording,
         channels=tuple(converted),
@@ -157,10 +163,23 @@ class _Settling:
             )
             unit = self.lead_unit if alike else unit
         if channel.role is Role.DEPTH:
-            return _pointing_down(_scaled(channel, self._depth_unit(channel, unit)))
+            return self._pointing_down(_scaled(channel, self._depth_unit(channel, unit)))
         if unit == "%":
             self.warnings.append(f"{quoted(channel.name)} was converted from % at 760 mmHg.")
         return _scaled(channel, unit) if unit else self._without_unit(channel)
+
+    def _pointing_down(self, depth: Channel) -> Channel:
+        """The chest rests near zero, so the far side of the trace is the compression."""
+        low, high = _extremes(depth.samples)
+        if 0 < high - low < max(low, -high):  # a position, which lingers where the chest rests
+            middle = float(np.nanmedian(depth.samples))
+            rest = high if high - middle < middle - low else low
+            self.warnings.append(
+                f"{quoted(depth.name)} never returns to zero; it is measured from {rest:.4g} mm."
+            )
+            depth = replace(depth, samples=depth.samples - np.float32(rest))
+            low, high = low - rest, high - rest
+        return replace(depth, samples=0 - depth.samples) if high > 1.5 * abs(low) else depth
 
     def _without_unit(self, channel: Channel) -> Channel:
         name = quoted(channel.name)
@@ -200,6 +219,13 @@ class _Settling:
             )
 
 
+def _strongest_axis_first(channels: list[Channel]) -> list[Channel]:
+    """Of a sensor's three axes, the one along the compressions swings most."""
+    axes = [channel for channel in channels if channel.role is Role.ACCELERATION]
+    ordered = iter(sorted(axes, key=lambda axis: -_swing(axis.samples)))
+    return [next(ordered) if channel in axes else channel for channel in channels]
+
+
 def _is_unknown(channel: Channel) -> bool:
     return channel.role is Role.OTHER and role_of(channel.name) is None
 
@@ -226,12 +252,6 @@ def _scaled(channel: Channel, unit: str) -> Channel:
     if factors[unit] != 1:
         samples = np.multiply(samples, factors[unit], np.empty_like(samples), dtype=np.float64)
     return replace(channel, unit=next(iter(factors)), samples=samples)
-
-
-def _pointing_down(depth: Channel) -> Channel:
-    """The chest rests near zero, so the far side of the trace is the compression."""
-    low, high = _extremes(depth.samples)
-    return replace(depth, samples=0 - depth.samples) if high > 1.5 * abs(low) else depth
 
 
 def _extremes(samples: Samples) -> tuple[float, float]:

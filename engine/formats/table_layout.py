@@ -154,7 +154,7 @@ def _candidate(numbered: list[tuple[int, str]], delimiter: str) -> _Candidate | 
     # over title lines such as "Rate;250".
     is_data = [bool(shape) and shape[0] <= common[0][0] for shape in shapes]
     first = is_data.index(True)
-    for index in range(min(len(rows) - 1, 50), first, -1):
+    for index in range(min(len(rows) - 2, 50), first, -1):
         if not shapes[index] and any(is_time(cell) for cell in rows[index]) and is_data[index + 1]:
             first = index + 1 if sum(is_data[:index]) < 3 else first
     data = [row for row, is_row in zip(rows[first:], is_data[first:], strict=True) if is_row]

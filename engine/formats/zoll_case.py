@@ -1,7 +1,7 @@
 """From the records of a ZOLL X Series export, whether JSON or XML, to a recording."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 import msgspec
@@ -41,6 +41,7 @@ _JITTER_S = 0.02
 _BLANKED = 8
 _MECHANICAL = 2
 _NOTABLE = ("Defib Charg", "Defib Lead", "Defib Out", "Analy", "APLS")
+_RECORD = msgspec.json.Decoder(Record, strict=False)
 _INTEGERS = msgspec.json.Decoder(list[int] | str | int | None)
 
 
@@ -49,7 +50,21 @@ def listed(items: list[Item] | Item) -> list[Item]:
     return items if isinstance(items, list) else [items]
 
 
-def zoll_recording(records: Sequence[Record]) -> Recording:
+def _parsed(texts: Iterable[bytes | msgspec.Raw]) -> tuple[list[Record], list[str]]:
+    records, faults = [], []
+    for text in texts:
+        try:
+            records.append(_RECORD.decode(text))
+        except (msgspec.DecodeError, UnicodeDecodeError) as error:
+            faults.append(str(error)[:200])
+    if not faults:
+        return records, []
+    return records, [f"Records left out as not understood: {len(faults)} (first: {faults[0]})."]
+
+
+def zoll_recording(texts: Iterable[bytes | msgspec.Raw]) -> Recording:
+    """`texts` are the records, each as JSON."""
+    records, warnings = _parsed(texts)
     frames = [record.contin_wave_rec for record in records if record.contin_wave_rec]
     if not frames:
         raise Unreadable("has no ECG: this ZOLL export holds no continuous waveforms")
@@ -61,7 +76,6 @@ def zoll_recording(records: Sequence[Record]) -> Recording:
     blanks_s = [gap.start_s for c in channels if c.name == "Pads" for gap in c.gaps]
     events = tuple(e for e in _events(records, clock, blanks_s) if 0 <= e.time_s <= end_s)
 
-    warnings = []
     if clock.restarted:
         warnings.append(
             "The device's counter jumps during this case; times after the jump come from its "

@@ -1,13 +1,14 @@
 """ZOLL X Series JSON, bare or inside a .zol file."""
 
 import codecs
+import contextlib
 from pathlib import Path
 
 import msgspec
 
 from engine.formats.options import ReadOptions
 from engine.formats.problems import Unreadable
-from engine.formats.streams import read_bytes
+from engine.formats.streams import BLOCK_BYTES, read_bytes
 from engine.formats.text import decode, encoding_of
 from engine.formats.zoll_case import listed, zoll_recording
 from engine.formats.zoll_records import Export
@@ -28,21 +29,21 @@ def recognises_zol(path: Path, head: bytes) -> bool:
 
 
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
-    return _parse(memoryview(read_bytes(path, progress)))
+    return _parse(read_bytes(path, progress))
 
 
 def read_zol(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     """A byte count, the JSON, and then the reviewing program's own notes, which are not read."""
-    content = memoryview(read_bytes(path, progress))
+    content = read_bytes(path, progress)
     end = _COUNT_BYTES + int.from_bytes(content[:_COUNT_BYTES], "little")
     if end > len(content):
         raise Unreadable(f"is truncated: it has {len(content):,} of {end:,} bytes")
     return _parse(content[_COUNT_BYTES:end])
 
 
-def _parse(content: memoryview) -> Recording:
+def _parse(content: bytearray) -> Recording:
     try:
-        export = _decode(content)
+        export = _DECODER.decode(_in_utf_8(content))
     except msgspec.ValidationError as error:
         raise Unreadable(f"is not a ZOLL export as we know it ({error})") from error
     except msgspec.DecodeError as error:
@@ -51,15 +52,15 @@ def _parse(content: memoryview) -> Recording:
     except RecursionError as error:
         raise Unreadable("is nested too deeply to be a ZOLL export") from error
     parts = listed(export.case.full_disclosure)
-    return zoll_recording([one for part in parts for one in listed(part.full_disclosure_record)])
+    return zoll_recording(text for part in parts for text in part.full_disclosure_record)
 
 
-def _decode(content: memoryview) -> Export:
-    encoding = encoding_of(bytes(content[:400]))
-    if encoding.startswith("utf-8"):
-        try:
-            return _DECODER.decode(content[len(codecs.BOM_UTF8) * (encoding != "utf-8") :])
-        except (UnicodeDecodeError, msgspec.DecodeError) as error:
-            if "utf-8" not in str(error).lower():
-                raise
-    return _DECODER.decode(decode(bytes(content)))
+def _in_utf_8(content: bytearray) -> bytearray | str:
+    """Most exports already are, and are spared a copy."""
+    if encoding_of(bytes(content[:400])) == "utf-8":
+        with contextlib.suppress(UnicodeDecodeError):
+            view, check = memoryview(content), codecs.getincrementaldecoder("utf-8")()
+            for at in range(0, len(content), BLOCK_BYTES):
+                check.decode(view[at : at + BLOCK_BYTES])
+            return content
+    return decode(content)

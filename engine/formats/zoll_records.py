@@ -2,6 +2,8 @@
 
 from msgspec import Raw, Struct, field
 
+_Text = str | int  # the export writes a text of digits as a number
+
 
 class _Fields(Struct, rename="pascal", gc=False):
     pass
@@ -52,13 +54,13 @@ class Annotation(Stamped):
 
 
 class Treatment(Stamped):
-    treatment_lbl: str | int = ""
+    treatment_lbl: _Text = ""
 
 
 class Patient(_Fields):
-    first_name: str | int = ""
-    last_name: str | int = ""
-    patient_id: str | int = ""
+    first_name: _Text = ""
+    last_name: _Text = ""
+    patient_id: _Text = ""
 
 
 class Summary(_Fields):
@@ -67,7 +69,7 @@ class Summary(_Fields):
 
 
 class Configuration(_Fields):
-    device_serial_number: str | int = ""
+    device_serial_number: _Text = ""
 
 
 class Scale(_Fields):
@@ -97,7 +99,8 @@ class Record(_Fields):
 
 
 class Disclosure(_Fields):
-    full_disclosure_record: list[Record] | Record = []
+    # Parsed one by one, so that an odd record does not cost the whole case.
+    full_disclosure_record: list[Raw] = []
 
 
 class Case(_Fields):

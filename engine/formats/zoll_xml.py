@@ -7,7 +7,6 @@ from xml.etree.ElementTree import Element
 import msgspec
 
 from engine.formats.options import ReadOptions
-from engine.formats.problems import Unreadable
 from engine.formats.text import decode, xml_elements
 from engine.formats.zoll_case import zoll_recording
 from engine.formats.zoll_records import Record
@@ -15,7 +14,6 @@ from engine.progress import Progress
 from engine.recording import Recording
 
 _TAGS = frozenset(Record.__struct_encode_fields__)
-_DECODER = msgspec.json.Decoder(Record, strict=False)
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -24,14 +22,8 @@ def recognises(path: Path, head: bytes) -> bool:
 
 
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
-    try:
-        records = [
-            _DECODER.decode(msgspec.json.encode({element.tag: _fields(element)}))
-            for element in xml_elements(path, _TAGS, progress)
-        ]
-    except msgspec.ValidationError as error:
-        raise Unreadable(f"is not a ZOLL export as we know it ({error})") from error
-    return zoll_recording(records)
+    elements = xml_elements(path, _TAGS, progress)
+    return zoll_recording(msgspec.json.encode({one.tag: _fields(one)}) for one in elements)
 
 
 def _fields(element: Element) -> dict[str, Any]:

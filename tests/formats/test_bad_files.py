@@ -151,6 +151,14 @@ def test_a_matlab_file_can_neither_claim_terabytes_nor_read_other_files(tmp_path
     assert {"huge": "limit", "external": "other files"}[trick] in refusal(path)
 
 
+def test_a_matlab_file_with_an_unknown_data_type(tmp_path):
+    """SciPy's reader crashes the process on this one."""
+    path = damage.SEEDS["matlab-5-plain"](tmp_path)
+    doubles = (9).to_bytes(4, "little") + (400).to_bytes(4, "little")
+    path.write_bytes(path.read_bytes().replace(doubles, b"\xee" + doubles[1:]))
+    assert "damaged" in refusal(path)
+
+
 @pytest.mark.parametrize("seed", damage.SEEDS)
 def test_damage_at_random_gives_a_sound_recording_or_a_sentence(tmp_path, seed):
     case = damage.SEEDS[seed](tmp_path)

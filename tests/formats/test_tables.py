@@ -155,8 +155,10 @@ def test_times_coarser_than_the_step(tmp_path, rate_hz, digits):
     assert_samples(ecg, samples)
 
 
-def test_many_dropped_rows_stay_gaps(tmp_path):
-    expected = np.where(np.arange(2000) % 50 == 25, np.nan, ECG)
+@pytest.mark.parametrize("share", [0.02, 0.2])
+def test_many_dropped_rows_stay_gaps(tmp_path, share):
+    dropped = np.pad(np.random.default_rng(0).random(1998) < share, 1)
+    expected = np.where(dropped, np.nan, ECG)
     kept = np.isfinite(expected)
     assert_samples(
         read(tmp_path, table_text(HEADER, TIMES[kept], ECG[kept], DEPTH[kept])).ecg, expected

@@ -124,6 +124,19 @@ def test_other_signals_are_converted(tmp_path):
         assert_samples(channel, ECG * expected[channel.unit])
 
 
+@pytest.mark.parametrize("position", [lambda mm: 210 + mm, lambda mm: 400 - mm])
+def test_a_position_is_measured_from_where_the_chest_rests(tmp_path, position):
+    depth = np.where(ROWS < 1200, DEPTH, 0)
+    case = read(tmp_path, "time_s,ecg_mv,depth_mm", TIMES, ECG, position(depth))
+    assert_samples(case.channel(Role.DEPTH), depth, 1e-3)
+    assert "never returns to zero" in case.warnings[0]
+
+
+def test_of_three_axes_the_one_along_the_compressions_is_used(tmp_path):
+    case = read(tmp_path, "time_s,ecg_mv,acc_x,acc_y,acc_z", TIMES, ECG, ECG, ECG, DEPTH)
+    assert case.channel(Role.ACCELERATION).name == "acc_z"
+
+
 def question(path):
     with pytest.raises(UnclearInput) as caught:
         read_recording(path)

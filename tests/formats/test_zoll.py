@@ -120,6 +120,12 @@ def test_a_shock_missing_from_the_log_is_pointed_out(tmp_path):
     assert warnings == ("The device counted 1 shocks, but its log holds 0.",)
 
 
+def test_one_odd_record_does_not_cost_the_case(tmp_path):
+    case = read(tmp_path, zoll_json([*zoll_records(), {"CprCompression": {"CompDisp": {}}}]))
+    assert_is_the_built_case(case)
+    assert "left out as not understood: 1" in case.warnings[0]
+
+
 def test_reading_can_be_cancelled_midway(tmp_path):
     (tmp_path / "long.json").write_bytes(zoll_json() + b" " * 3_000_000)
 
@@ -141,7 +147,7 @@ def test_the_real_case(zoll_recording):
 
 
 def test_real_marks_line_up_with_the_sensor(zoll_recording):
-    """A mark falls about 70 ms after the peak of acceleration. The header clock is a second off."""
+    """A mark falls about 70 ms after the acceleration peaks. The header clock is 1 s off."""
     sensor = zoll_recording.channel(Role.ACCELERATION)
     marks_s = [t for t in zoll_recording.times_of(EventKind.COMPRESSION) if 1000 < t < 1300]
     firsts = np.array([sensor.slice_of(t - 0.25, t).start for t in marks_s])
