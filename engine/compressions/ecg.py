@@ -1,14 +1,13 @@
 """Compressions from their artefact alone, where no sensor shows them."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
 from engine.compressions.network import INPUT_HZ, STEP, log_odds, network_input, shipped_weights
 from engine.compressions.pace import instants_in
 from engine.compressions.strokes import NO_STROKES, Finding, Strokes, from_instants
-from engine.compressions.traces import trace_of
+from engine.compressions.traces import cropped, trace_of
 from engine.recording import Channel
 from engine.spans import Span, runs, subtract, union
 
@@ -24,7 +23,7 @@ def from_ecg(ecg: Channel, wanted: Iterable[Span]) -> Finding:
     """Looks only around `wanted`, since the network costs more than a sensor does."""
     found = [NO_STROKES]
     for start_s, end_s in union(wanted, bridge_s=2 * _CONTEXT_S):
-        part = _cropped(ecg, Span(start_s - _CONTEXT_S, end_s + _CONTEXT_S))
+        part = cropped(ecg, Span(start_s - _CONTEXT_S, end_s + _CONTEXT_S))
         if part.span.duration_s >= _SURE_S:
             found += [strokes_in(part, span) for span in _series_in(part)]
     strokes = np.concatenate(found)
@@ -33,18 +32,13 @@ def from_ecg(ecg: Channel, wanted: Iterable[Span]) -> Finding:
 
 def strokes_in(ecg: Channel, span: Span) -> Strokes:
     """Takes it as given that compressions fill `span`."""
-    part = _cropped(ecg, span)
+    part = cropped(ecg, span)
     if not np.isfinite(part.samples).any():
         return NO_STROKES
     times_s = part.start_s + instants_in(trace_of(part).values)
     strokes = from_instants(times_s, np.full(len(times_s), np.nan))
     strokes["start_s"][:1], strokes["end_s"][-1:] = part.span
     return strokes
-
-
-def _cropped(ecg: Channel, span: Span) -> Channel:
-    part = ecg.slice_of(*span)
-    return replace(ecg, start_s=ecg.time_of(part.start), samples=ecg.samples[part])
 
 
 def _series_in(ecg: Channel) -> list[Span]:

@@ -1,4 +1,4 @@
-"""Compressions in the thoracic impedance, which each one raises by about 0.3 to 5 Ohm."""
+"""Compressions in the thoracic impedance, which each one moves by about 0.3 to 5 Ohm."""
 
 from dataclasses import replace
 
@@ -15,16 +15,36 @@ _ABOVE_VENTILATION = band(0.7, 10.0)
 
 
 def from_impedance(channel: Channel) -> Finding:
-    trace = trace_of(channel)
-    trace = replace(trace, values=shaped(trace.values, _ABOVE_VENTILATION))
+    recorded = trace_of(channel)
+    trace = replace(recorded, values=shaped(recorded.values, _ABOVE_VENTILATION))
     least = _LEAST_OHM if channel.unit == "Ohm" else _least_counts(channel, trace)
     strokes = find_strokes(trace, least / 2)
     even = _even(strokes[strokes["size"] >= least], trace)
     if len(even):
         # The large swings of CPR show what is only a pulse, or the ringing at a series' ends.
         least = max(least, _SHARE_OF_USUAL * float(np.percentile(even["size"], 75)))
+        if _falls_with_compressions(recorded, even[even["size"] >= least]):
+            trace = replace(trace, values=-trace.values)
+            strokes = find_strokes(trace, least / 2)
         even = _even(strokes[strokes["size"] >= least], trace)
     return Finding(even, strokes, working_spans(channel, frozen_s=2), overruling_size=2 * least)
+
+
+def _falls_with_compressions(recorded: Trace, strokes: Strokes) -> bool:
+    """It rises in most patients. The level beside a series tells which extreme is the release."""
+    inside, outside = np.arange(0.1, 1.2, 0.02), -np.arange(0.45, 0.65, 0.02)
+    votes = [1.0]
+    for run in grouped(strokes, 1.5):
+        for edge_s, inward in ((run["start_s"][0], 1), (run["end_s"][-1], -1)):
+            during, beside = (recorded.index_of(edge_s + inward * s) for s in (inside, outside))
+            if (
+                recorded.present[beside].all()
+                and 0 < beside.min() <= beside.max() < len(recorded.values) - 1
+            ):
+                votes.append(
+                    np.sign(recorded.values[during].mean() - recorded.values[beside].mean())
+                )
+    return sum(votes) < 0
 
 
 def _even(strokes: Strokes, trace: Trace) -> Strokes:

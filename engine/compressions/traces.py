@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -31,6 +31,11 @@ class Trace:
     def index_of(self, times_s: Floats) -> NDArray[np.intp]:
         index = np.rint((times_s - self.start_s) * RATE_HZ).astype(np.intp)
         return np.clip(index, 0, len(self.values) - 1)
+
+
+def cropped(channel: Channel, span: Span) -> Channel:
+    part = channel.slice_of(*span)
+    return replace(channel, start_s=channel.time_of(part.start), samples=channel.samples[part])
 
 
 def trace_of(channel: Channel) -> Trace:

@@ -1,0 +1,1 @@
+"""The window in which filters are set side by side."""

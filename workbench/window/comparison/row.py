@@ -1,0 +1,165 @@
+"""One filter's row: its settings, its output, what it removed, and the rhythm read on it."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QToolButton, QWidget
+
+from engine.analysis import Analysis
+from engine.comparison import DEVICE, Output, annotate_stretch, filter_stretch, offered, spectra
+from engine.errors import ResusError
+from engine.filters import FilterChoice
+from engine.spans import Span
+from workbench.window.comparison.controls import FilterPicker
+from workbench.window.comparison.spectrum import SpectrumPlot
+from workbench.window.drawing.axis import TimeAxis
+from workbench.window.drawing.labels import LabelLane
+from workbench.window.drawing.stack import LaneStack
+from workbench.window.drawing.theme import font
+from workbench.window.drawing.traces import EcgLane
+from workbench.window.jobs import Job
+from workbench.window.widgets import Line
+
+_MARGIN_S = 10.0  # filtered beyond the view, so that a short scroll needs no new work
+
+Step = Callable[[Analysis, FilterChoice, Span], Output]
+
+
+class FilterRow(QWidget):
+    """Works on one thing at a time: first the trace, which is quick, and then the rhythm."""
+
+    changed = Signal()
+    redrawn = Signal()
+
+    def __init__(
+        self, analysis: Analysis, axis: TimeAxis, choice: FilterChoice, *, suggests: bool
+    ) -> None:
+        super().__init__()
+        self.analysis, self.axis, self._suggests = analysis, axis, suggests
+        self.output: Output | None = None
+        self._job: Job | None = None
+        self._step: Step = filter_stretch
+        self.picker = FilterPicker(offered(analysis.recording), choice)
+        self.summary = Line(font(12))
+        self.use_button = QPushButton(focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.use_button.setFixedWidth(
+            self.fontMetrics().horizontalAdvance("✓ Used for this case") + 28
+        )
+        self.remove_button = QToolButton(
+            text="×",
+            toolTip="Take this filter out of the comparison",
+            accessibleName="Remove",
+            autoRaise=True,
+        )
+        self.filtered = EcgLane("Filtered", None, colour="filtered_trace")
+        self.removed = EcgLane("Removed", None, colour="doubt")
+        self.filtered.height = self.removed.height = 64
+        self.rhythm = LabelLane("Suggested", height=24)
+        self.rhythm.visible = suggests
+        self.stack = LaneStack(axis, [self.filtered, self.rhythm, self.removed])
+        self.spectrum = SpectrumPlot()
+        self._lay_out()
+        self.picker.changed.connect(self._change)
+        axis.moved.connect(self._follow_view)
+        self.show_analysis(analysis)
+
+    def _lay_out(self) -> None:
+        bar = QHBoxLayout()
+        bar.setContentsMargins(8, 0, 6, 0)
+        bar.setSpacing(8)
+        for widget in (self.picker, self.summary, self.use_button, self.remove_button):
+            bar.addWidget(widget, int(widget is self.summary))
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 6, 0, 0)
+        grid.setSpacing(3)
+        grid.addLayout(bar, 0, 0, 1, 2)
+        grid.addWidget(self.stack, 1, 0)
+        grid.addWidget(self.spectrum, 1, 1)
+        grid.setRowStretch(1, 1)
+
+    @property
+    def choice(self) -> FilterChoice:
+        return self.picker.choice
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    @property
+    def finished_output(self) -> Output | None:
+        """What is on screen, once it is complete and up to date."""
+        return self.output if self._next_step() is None else None
+
+    def show_analysis(self, analysis: Analysis) -> None:
+        self.analysis, self.output = analysis, None
+        for lane in (self.filtered, self.removed):
+            lane.series = analysis.compressions.spans
+        self.filtered.events = analysis.recording.events
+        self.stop()
+        self._work()
+
+    def show_use(self, chosen: FilterChoice, *, editable: bool) -> None:
+        used = self.choice == chosen
+        self.use_button.setText("✓ Used for this case" if used else "Use for this case")
+        self.use_button.setEnabled(editable and not used and self.choice != DEVICE)
+
+    def stop(self) -> None:
+        if self._job:
+            self._job.cancel()
+        self._job = None
+
+    def _change(self) -> None:
+        self.rhythm.timeline = ()
+        self.changed.emit()
+        self._work()
+
+    def _follow_view(self) -> None:
+        self._measure()
+        self._work()
+
+    def _next_step(self) -> Step | None:
+        output, view = self.output, self.axis.view
+        if (
+            not output
+            or output.choice != self.choice
+            or output.span.overlap_s(view) < view.duration_s
+        ):
+            return filter_stretch
+        return annotate_stretch if self._suggests and output.suggestions is None else None
+
+    def _work(self) -> None:
+        step, view = self._next_step(), self.axis.view
+        if step is None:
+            return
+        if self._job and (self._step is filter_stretch or step is annotate_stretch):
+            return  # it looks again when that is done
+        self.stop()
+        analysis, choice = self.analysis, self.choice
+        span = Span(view.start_s - _MARGIN_S, view.end_s + _MARGIN_S)
+        self._step, self._job = step, Job(lambda _: step(analysis, choice, span), self)
+        self._job.succeeded.connect(self._show)
+        self._job.failed.connect(self._fail)
+
+    def _show(self, output: Output) -> None:
+        self._job, self.output = None, output
+        self.filtered.channel, self.removed.channel = output.filtered, output.removed
+        self.rhythm.timeline = output.suggestions or ()
+        self._measure()
+        self.redrawn.emit()
+        self._work()
+
+    def _fail(self, error: ResusError) -> None:
+        self._job = None
+        self.summary.show_text(str(error), "shock")
+
+    def _measure(self) -> None:
+        if self.output is None:
+            return
+        measured = spectra(self.analysis, self.output, self.axis.view)
+        self.spectrum.show_spectra(measured)
+        if self.output.warnings:
+            self.summary.show_text(self.output.warnings[0], "doubt")
+        elif measured.reduction_db is None:
+            self.summary.show_text("Nothing is filtered in this stretch", "muted")
+        else:
+            self.summary.show_text(measured.power_text, "muted")
