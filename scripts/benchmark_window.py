@@ -3,7 +3,8 @@
     python scripts/benchmark_window.py [--peer PYTHON] [--hours 24]
 
 PYTHON is the interpreter of an environment with `pip install mne mne-qt-browser PySide6`.
-Each side runs in a process of its own at 1600 x 900, with three traces at 250 Hz. Times are
+Each side runs in a process of its own at 1600 x 900, with three traces at 250 Hz and the same
+labels; the peer runs again without labels. Times are
 medians of CPU time, so they leave out waiting for the disk. Needs Linux or macOS, and a display:
 without one, put `xvfb-run -s "-screen 0 1920x1080x24"` in front.
 """
@@ -22,6 +23,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -104,7 +106,10 @@ def prepare(folder: Path, hours: float) -> Figures:
         f"case 2 {ecg.rate_hz:g} {len(table)}\n"
         "case.dat 16 1000/mV 16 0 0 0 0 ECG\ncase.dat 16 100/mm 16 0 0 0 0 Depth\n"
     )
-    filtered = analyse_file(folder / "case.hea").filtered.samples
+    analysis = analyse_file(folder / "case.hea")
+    labels = [(s.start_s, s.duration_s, s.label) for s in analysis.suggestions]
+    (folder / "labels.json").write_text(json.dumps(labels))
+    filtered = analysis.filtered.samples
     np.save(folder / "traces.npy", np.array([ecg.samples, filtered, depth_mm / 25]) / 1000)
     return {}
 
@@ -163,11 +168,14 @@ def press(window: "MainWindow", key: Qt.Key) -> None:
     QTest.keyClick(window, key)
 
 
-def peer(folder: Path, hours: float) -> Figures:
+def peer(folder: Path, hours: float, *, labelled: bool = True) -> Figures:
     mne = importlib.import_module("mne")
     mne.set_log_level("error")
     mne.viz.set_browser_backend("qt")
     raw = mne.io.RawArray(np.load(folder / "traces.npy"), mne.create_info(3, 250.0, "ecg"))
+    if labelled:
+        labels = json.loads((folder / "labels.json").read_text())
+        raw.set_annotations(mne.Annotations(*zip(*labels, strict=True)))
     browser = raw.plot(duration=PAGE_S, precompute=False, use_opengl=False, splash=False)
     browser.mne.downsampling, browser.mne.ds_method = "auto", "peak"
     browser.resize(*SIZE)
@@ -189,7 +197,11 @@ def peer(folder: Path, hours: float) -> Figures:
     return figures
 
 
-PARTS = {"prepare": prepare, "ours": ours, "peer": peer}
+PEERS: dict[str, Callable[[Path, float], Figures]] = {
+    "peer": peer,
+    "no labels": partial(peer, labelled=False),
+}
+PARTS = {"prepare": prepare, "ours": ours, **PEERS}
 
 
 def run_part(python: str, part: str, folder: str, hours: float) -> Figures:
@@ -217,11 +229,15 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         run_part(sys.executable, "prepare", folder, arguments.hours)
         mine = run_part(sys.executable, "ours", folder, arguments.hours)
-        theirs = run_part(arguments.peer, "peer", folder, arguments.hours) if arguments.peer else {}
-    print(f"{'':50}{'ours':>8}" + f"{'peer':>8}{'ratio':>8}" * bool(theirs))
-    for name, value in mine.items():
-        beside = f"{theirs[name]:8.1f}{value / theirs[name]:8.2f}" if name in theirs else ""
-        print(f"{name:50}{value:8.1f}{beside}")
+        peers = {
+            name: run_part(arguments.peer, name, folder, arguments.hours)
+            for name in PEERS
+            if arguments.peer
+        }
+    print(f"{'':50}{'ours':>8}" + "".join(f"{name:>11}{'ratio':>7}" for name in peers))
+    for work, value in mine.items():
+        theirs = [figures[work] for figures in peers.values() if work in figures]
+        print(f"{work:50}{value:8.1f}" + "".join(f"{t:11.1f}{value / t:7.2f}" for t in theirs))
 
 
 if __name__ == "__main__":

@@ -44,7 +44,7 @@ class Driver:
             self.window.session.save_error = None
         self.window.close()
         self.window.deleteLater()
-        assert not self._unexpected
+        assert not self._unexpected, self._unexpected
 
     def focus(self):
         self.window.activateWindow()
@@ -65,7 +65,8 @@ class Driver:
 
     def press(self, *keys):
         for key in keys:
-            target = QApplication.activePopupWidget() or QApplication.focusWidget() or self.window
+            target = QApplication.activePopupWidget() or QApplication.focusWidget()
+            target = target or QApplication.activeWindow()
             QTest.keySequence(target, QKeySequence(key))
             QApplication.processEvents()
 

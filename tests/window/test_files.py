@@ -1,19 +1,27 @@
+import dataclasses
 import errno
 import gc
 import os
+import shutil
 import threading
 import weakref
+from importlib import resources
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
+from msgspec.structs import replace
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QLineEdit
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QLineEdit, QPushButton
 
 from engine.cache import cache_size_bytes
+from engine.labels import Rhythm
 from engine.review.codec import load_review
-from tests.window.cases import write_case
+from tests.window.cases import known_analysis, write_case
 from tests.window.driver import LEFT, PLAIN, wait_until
+from workbench.cli import main
 from workbench.window import opener
 from workbench.window.preferences import Preferences
 
@@ -145,7 +153,7 @@ def test_a_renamed_recording_keeps_its_review_and_says_so(empty, case_file):
 def test_a_folder_that_holds_no_model_is_refused(user, tmp_path):
     with user.answering(naming(tmp_path), "OK"):
         user.trigger("model")
-    assert "not a model folder" in user.told[1]
+    assert user.told[1].startswith(f"{tmp_path}: ")
     assert not Preferences.load().model
 
 
@@ -187,3 +195,44 @@ def test_the_first_release_s_preferences_still_load(resus_home):
     (resus_home / "settings" / "window.json").write_bytes(sample.read_bytes())
     loaded = Preferences.load()
     assert (loaded.appearance, loaded.gain_mm_per_mv, loaded.lanes) == ("dark", 20, {"CO₂": True})
+
+
+def test_a_new_model_changes_nothing_until_it_is_asked_to(user):
+    user.press("1", "Ctrl+W")
+    old = known_analysis()
+    newer = dataclasses.replace(
+        old,
+        suggestions=tuple(replace(s, rhythm=Rhythm.VT) for s in old.suggestions),
+        provenance=replace(old.provenance, model_version="newer"),
+    )
+    user.show(newer, Path(user.window.preferences.recent[0]))
+    assert user.rows[1][2] == "CPEA"
+    QTest.mouseClick(user.window.page.new_model.findChild(QPushButton), LEFT)
+    assert [row[2] for row in user.rows[:2]] == ["AS", "CVT"]
+    assert not user.window.page.new_model.isVisible()
+
+
+def test_a_model_folder_is_used_and_its_loss_is_told(empty, case_file, tmp_path):
+    folder = shutil.copytree(resources.files("resources") / "models" / "default", tmp_path / "ours")
+    empty.open(case_file)
+    with empty.answering(naming(folder)):
+        empty.trigger("model")
+    assert empty.window.session.analysis.settings.model == folder
+    shutil.rmtree(folder)
+    with empty.answering("OK"):
+        empty.window.opener.restore_model()
+    assert "shipped model is used instead" in empty.told[-1]
+
+
+def test_the_menu_exports_what_the_command_does(empty, case_file, tmp_path):
+    empty.open(case_file)
+    empty.press("5")
+    by_menu, by_command = tmp_path / "menu.csv", tmp_path / "command.csv"
+    with empty.answering(lambda form: (form.place.setText(str(by_menu)), form.accept())):
+        empty.press("Ctrl+E")
+    wait_until(by_menu.exists)
+    CliRunner().invoke(
+        main, ["export", str(case_file), "--format", "csv", "--out", str(by_command)]
+    )
+    assert by_menu.read_text() == by_command.read_text()
+    assert ",VT," in by_menu.read_text()

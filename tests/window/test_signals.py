@@ -1,7 +1,15 @@
 import numpy as np
 import pytest
+from PySide6.QtTest import QTest
 
 from engine.compressions import Source
+from engine.filters import FilterChoice, complete
+from engine.papers.opinions import Verdict
+from engine.review.codec import load_review
+from engine.spans import Span
+from tests.window.driver import LEFT, wait_until
+from workbench.window.case import opinions
+from workbench.window.comparison.window import ComparisonWindow
 
 
 def filtered_differs(user, start_s, end_s):
@@ -52,3 +60,33 @@ def test_another_source_can_be_chosen(user):
     user.choose("source", "From ECG")
     user.settle()
     assert user.window.session.analysis.provenance.setup.compressions.source is Source.ECG
+
+
+def test_a_published_method_shows_as_a_lane_and_its_disagreement_follows_the_review(
+    user, monkeypatch
+):
+    advice = (Verdict(Span(10, 30), shockable=False), Verdict(Span(30, 50), shockable=False))
+    monkeypatch.setattr(opinions, "opinion", lambda *_: advice)
+    view = user.window.view
+    user.choose("opinions", "rules:")
+    wait_until(lambda: not view.opinions.is_working)
+    lane = view.opinions.lanes["rules"]
+    assert lane in view.stack.lanes
+    user.press("U")
+    assert user.selection == (30, 50)
+    user.press("2")
+    user.settle()
+    assert not lane.marked
+
+
+def test_the_comparison_opens_on_the_view_and_its_choice_goes_into_the_review(user):
+    user.go_to("15")
+    user.press("C")
+    comparison = user.window.findChild(ComparisonWindow)
+    assert comparison.axis.view == pytest.approx(user.window.case.axis.view)
+    row = comparison.rows[1]
+    QTest.mouseClick(row.use_button, LEFT)
+    user.settle()
+    stored = load_review(user.window.session.file).details.setup.filter
+    assert stored == complete(row.choice) != complete(FilterChoice())
+    assert comparison.analysis is user.window.session.analysis

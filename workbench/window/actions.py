@@ -7,7 +7,8 @@ from engine.labels import Rhythm
 from engine.report.legend import RHYTHM_NAMES
 from engine.review import snapping
 from engine.review.document import Review
-from workbench.window import choices, file_tasks, review_tasks
+from workbench.window import choices, export_dialog, file_tasks, review_tasks
+from workbench.window.case.comparing import compare_filters
 from workbench.window.case.navigation import Navigator
 from workbench.window.commands import Choices, Entry, always, case_open, editable, suggesting
 
@@ -26,7 +27,7 @@ def _label(key: int, rhythm: Rhythm) -> Entry:
 
 
 def _move(name: str, text: str, run: Callable[[Navigator], None], *keys: str) -> Entry:
-    return Entry(name, text, lambda w: run(w.view.navigator), keys, repeats=True)
+    return Entry(name, text, lambda w: run(w.view.navigator), keys, only_moves=True)
 
 
 def _jumps(what: str, marks_of: Callable[[Review], Sequence[float]], key: str) -> Menu:
@@ -58,12 +59,20 @@ def _in_study(window: "MainWindow") -> bool:
     return window.study.is_open
 
 
+def _anything_open(window: "MainWindow") -> bool:
+    return case_open(window) or _in_study(window)
+
+
 # fmt: off
 _FILE: Menu = (
     Entry("open", "&Open a recording…", file_tasks.choose_recording, ("Ctrl+O",), always),
     Entry("open_folder", "Open a &folder…", file_tasks.choose_folder, ("Ctrl+Shift+O",), always),
     Choices("recent", "Open &recent", choices.recent_files, lambda w: bool(w.preferences.recent)),
     Entry("demo", "Open the simulated &demo", lambda w: w.opener.open_demo(), when=always),
+    None,
+    Entry("export", "&Export…", export_dialog.export, ("Ctrl+E",), _anything_open),
+    Entry("report", "Re&port…", export_dialog.report, ("Ctrl+P",), _anything_open),
+    Entry("import", "&Import labels…", export_dialog.import_labels, when=editable),
     None,
     Entry("save_as", "&Save the review elsewhere…", file_tasks.save_elsewhere,
           ("Ctrl+Shift+S",), _has_file),
@@ -135,6 +144,10 @@ _GO: Menu = (
     *_jumps("pause", snapping.pause_starts_s, "P"),
     *_jumps("shock", snapping.shocks_s, "K"),
     *_jumps("rhythm change", snapping.rhythm_changes_s, "J"),
+    Entry("next_disagreement", "Next disagreement of a method",
+          lambda w: w.view.navigator.jump(
+              lambda _: w.view.opinions.disagreements_s, "disagreement", 1),
+          ("U",), lambda w: case_open(w) and bool(w.view.opinions.lanes)),
     None,
     _move("start", "Start", lambda n: n.go_to(float("-inf")), "Home"),
     _move("end", "End", lambda n: n.go_to(float("inf")), "End"),
@@ -145,15 +158,18 @@ _SIGNALS: Menu = (
     Entry("channels", "Choose the &lead to analyse, and channels…", file_tasks.choose_channels,
           when=_is_filed),
     Choices("filter", "&Filter", choices.filters, editable),
+    Entry("compare", "C&ompare filters…", lambda w: compare_filters(w.case, w.view), ("C",)),
     None,
     Choices("source", "Find &compressions", choices.sources, editable),
     Entry("add_series", "&Add a series over the selection",
           lambda w: w.case.session.add_series(w.case.selection), ("A",)),
     Entry("delete_series", "&Delete the series in the selection",
           lambda w: w.case.session.delete_series(w.case.selection), ("D", "Del")),
-    Entry("series_gap", "Longest &gap within a series…", review_tasks.set_series_gap,
+    Entry("series_gap", "Longest gap within a series…", review_tasks.set_series_gap,
           when=editable),
     None,
+    Choices("opinions", "Show a &published method as a lane", choices.opinions, suggesting),
+    Choices("annotator", "Su&ggestions from", choices.annotators, always),
     Entry("model", "Use a &model folder…", file_tasks.choose_model, when=always),
     Entry("shipped_model", "Use the shipped model", lambda w: w.opener.use_model(None),
           when=lambda w: bool(w.preferences.model)),

@@ -72,11 +72,11 @@ class ToolBar(QToolBar):
             button.setMenu(window.menus.submenus[name])
             self.addWidget(button)
         self._buttons["speed"].setMinimumWidth(104)
-        self._add_actions(sheet="Page", calipers="Calipers")
+        self._add_actions(sheet="Page", calipers="Calipers", compare="Compare")
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.addWidget(gap)
-        self._add_actions(sign_off="Sign off", keys="Keys")
+        self._add_actions(sign_off="Sign off", export="Export", keys="Keys")
 
     def refresh(self) -> None:
         view = self._window.view

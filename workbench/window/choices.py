@@ -9,8 +9,10 @@ from msgspec.structs import replace
 
 from engine.compressions import available_sources
 from engine.filters import FILTERS, FilterChoice
+from engine.papers.opinions import OPINIONS
 from engine.report.legend import EVENT_NAMES
 from engine.review.document import EDITABLE_EVENTS
+from engine.rhythm import ANNOTATORS
 from workbench.window.appearance import APPEARANCES
 from workbench.window.commands import Entry, choice
 from workbench.window.drawing.traces import GAINS_MM_PER_MV
@@ -41,6 +43,18 @@ def sources(window: "MainWindow") -> Iterator[Entry]:
         text = f"From {source.label}" if source else "From the best source at each moment"
         choose = partial(session.choose_compressions, replace(current, source=source))
         yield choice(text, choose, source is current.source and session.setup.series is None)
+
+
+def annotators(window: "MainWindow") -> Iterator[Entry]:
+    for name, entry in ANNOTATORS.items():
+        use = partial(window.opener.use_method, name)
+        yield choice(f"{entry.label}: {entry.summary}", use, name == window.opener.settings.method)
+
+
+def opinions(window: "MainWindow") -> Iterator[Entry]:
+    shown = window.view.opinions
+    for name, method in OPINIONS.items():
+        yield choice(f"{name}: {method.summary}", partial(shown.switch, name), name in shown.lanes)
 
 
 def events(window: "MainWindow") -> Iterator[Entry]:

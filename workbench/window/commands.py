@@ -34,7 +34,7 @@ class Entry:
     keys: tuple[str, ...] = ()
     when: Question = case_open
     checked: Question | None = None
-    repeats: bool = False  # while its key is held; an edit must not, or it would run on unseen
+    only_moves: bool = False  # then a held key repeats it; an edit would run on unseen
 
 
 @dataclass(frozen=True)

@@ -49,8 +49,7 @@ def require_display() -> None:
 def _check_linux() -> None:
     platform = os.environ.get("QT_QPA_PLATFORM", "")
     on_x11 = platform == "xcb" or not (platform or os.environ.get("WAYLAND_DISPLAY"))
-    needed = [name for name in QT_LIBRARIES if on_x11 or not ("xcb" in name or "x11" in name)]
-    if missing := [library for library in needed if not _loads(library)]:
+    if missing := [n for n in missing_libraries() if on_x11 or not ("xcb" in n or "x11" in n)]:
         present = (i for i, command in enumerate(_INSTALLERS) if shutil.which(command.split()[0]))
         system = next(present, 0)
         packages = " ".join(dict.fromkeys(QT_LIBRARIES[library][system] for library in missing))
@@ -63,6 +62,10 @@ def _check_linux() -> None:
             "There is no display to open the window on: run this on a desktop or through "
             f"`ssh -X`; {_WITHOUT_WINDOW}."
         )
+
+
+def missing_libraries() -> dict[str, tuple[str, str, str]]:
+    return {name: packages for name, packages in QT_LIBRARIES.items() if not _loads(name)}
 
 
 def _loads(library: str) -> bool:

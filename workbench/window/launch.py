@@ -59,6 +59,7 @@ def run_window(reviewer: str | None, first: Callable[[Opener], None] | None = No
 
     sys.excepthook = on_fault
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # every edit is saved, so Ctrl+C may just end it
+    window.opener.restore_model()
     if first:
         first(window.opener)
     if status := QApplication.exec():

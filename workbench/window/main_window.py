@@ -21,6 +21,7 @@ from workbench.window.case.view import CaseView
 from workbench.window.drawing.lane import Lane
 from workbench.window.drawing.theme import font
 from workbench.window.file_tasks import may_leave
+from workbench.window.jobs import Job
 from workbench.window.menus import Menus
 from workbench.window.opener import Opener
 from workbench.window.preferences import Preferences
@@ -90,7 +91,7 @@ class MainWindow(QMainWindow):
         self.resizeDocks([dock], [_SIDE_WIDTH], Qt.Orientation.Horizontal)
         return dock
 
-    def attempt(self, task: Callable[[], object]) -> None:
+    def attempt(self, task: Callable[[], object], *, only_moves: bool = False) -> None:
         """Runs what the user asked for, and tells them if it cannot be done."""
         self.status.end_remark()
         try:
@@ -99,7 +100,7 @@ class MainWindow(QMainWindow):
             self.status.remark(str(refusal))
         except ResusError as error:
             tell(self, str(error))
-        self._refresh()
+        (self._describe if only_moves else self._refresh)()
 
     def show_session(self, session: ReviewSession, path: Path | None) -> None:
         """Shows a review. The case before it must have been closed."""
@@ -133,6 +134,8 @@ class MainWindow(QMainWindow):
         if not may_leave(self):
             return False
         page, self.page = self.page, None
+        for job in page.findChildren(Job):
+            job.cancel()
         page.case.close()
         self.menus.forget_case()
         for widget in (page, self.queue_dock.widget()):

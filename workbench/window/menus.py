@@ -98,12 +98,16 @@ class Menus:
         action = QAction(entry.text, menu)
         action.setShortcuts([QKeySequence(key) for key in entry.keys])
         action.setShortcutVisibleInContextMenu(True)
-        action.setAutoRepeat(entry.repeats)
+        action.setAutoRepeat(entry.only_moves)
         action.setCheckable(entry.checked is not None)
         # Or macOS would move an entry such as "About this case" into its application menu.
         if entry.name not in ("about", "quit"):
             action.setMenuRole(QAction.MenuRole.NoRole)
-        action.triggered.connect(lambda: self._window.attempt(partial(entry.run, self._window)))
+        action.triggered.connect(
+            lambda: self._window.attempt(
+                partial(entry.run, self._window), only_moves=entry.only_moves
+            )
+        )
         menu.addAction(action)
         return action
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QObject
 
-from engine.analysis import Analysis, AnalysisSettings, analyse
+from engine.analysis import DEFAULT_SETTINGS, Analysis, analyse, settings_for_method
 from engine.cache import analyse_file
 from engine.errors import FileError, ResusError
 from engine.formats import NO_OPTIONS, ReadOptions, UnclearInput, find_recordings
@@ -14,7 +14,6 @@ from engine.progress import Progress, part_of
 from engine.review.opening import open_review
 from engine.review.problems import ReviewProblem, WayOn
 from engine.review.session import ReviewSession
-from engine.rhythm import model_version
 from workbench.window import import_dialog
 from workbench.window.case.state import ready_to_draw
 from workbench.window.jobs import Job
@@ -34,16 +33,12 @@ class Opener(QObject):
         self._window = window
         self.reviewer = reviewer
         self.options = NO_OPTIONS  # those of the open case
+        self.settings = DEFAULT_SETTINGS
         self._job: Job | None = None
 
     @property
     def busy(self) -> bool:
         return self._job is not None
-
-    @property
-    def settings(self) -> AnalysisSettings:
-        model = self._window.preferences.model
-        return AnalysisSettings(model=Path(model) if model else None)
 
     def open(self, path: Path) -> None:
         """A case, or a folder of cases."""
@@ -92,9 +87,24 @@ class Opener(QObject):
             self.open_demo()
 
     def use_model(self, folder: Path | None) -> None:
-        model_version(self.settings.method, folder)  # refuses a folder that holds no model
-        self._window.prefer(model=str(folder.absolute()) if folder else "")
+        self.settings = settings_for_method(self.settings.method, folder and folder.absolute())
+        self._window.prefer(model=str(self.settings.model or ""))
         self.open_again()
+
+    def use_method(self, method: str) -> None:
+        """For this run only, and with the method's shipped model."""
+        self.settings = settings_for_method(method)
+        self._window.prefer(model="")
+        self.open_again()
+
+    def restore_model(self) -> None:
+        """Takes up the model folder of the last run, or says why not."""
+        if folder := self._window.preferences.model:
+            try:
+                self.settings = settings_for_method(self.settings.method, Path(folder))
+            except ResusError as error:
+                tell(self._window, f"{error} The shipped model is used instead.")
+                self._window.prefer(model="")
 
     def cancel(self) -> None:
         if self._job:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from engine.analysis import DEFAULT_SETTINGS
 from engine.recording import Channel, Role
 from engine.review.session import ReviewSession
 from engine.spans import Span
@@ -79,9 +80,16 @@ class LaneSet:
         ticked.ticks_s = compressions.times_s
         if self._suggesting:
             self.probabilities.per_second = analysis.probabilities.values
-            self.automatic.timeline = session.automatic
+            self.automatic.timeline, self.automatic.title = session.automatic, self._suggested_by()
         self.reviewed.timeline = session.timeline
         self.notes.notes, self.notes.visible = session.notes, bool(session.notes)
+
+    def _suggested_by(self) -> str:
+        session = self._session
+        method = session.review.details.suggested_with.method
+        if session.analysis.settings.model and not session.has_new_model:
+            return "Own model"
+        return "Automatic" if method == DEFAULT_SETTINGS.method else method
 
     def _signals(self) -> dict[TraceLane, bool]:
         analysis = self._session.analysis

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from engine.review.opening import NEW_MODEL_NOTICE
 from workbench.window.case.selection_bar import SelectionBar
 from workbench.window.case.state import Case
 from workbench.window.case.view import CaseView
@@ -35,6 +36,11 @@ class CasePage(QWidget):
         self.notices = Banner(
             "doubt", [("Details", actions["details"].trigger), ("Dismiss", self.dismiss)]
         )
+        take = [
+            ("Take the current model's", actions["resuggest"].trigger),
+            ("Dismiss", self.dismiss),
+        ]
+        self.new_model = Banner("doubt", take)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -45,6 +51,7 @@ class CasePage(QWidget):
             self.view_only,
             self.simulated,
             self.notices,
+            self.new_model,
         ):
             layout.addWidget(banner)
         layout.addWidget(self.view, 1)
@@ -83,5 +90,8 @@ class CasePage(QWidget):
         )
         self.view_only.show_text("" if session.file else "This review is open for viewing only.")
         unread = self._unread()
+        is_new = NEW_MODEL_NOTICE in unread and session.has_new_model and session.editable
+        self.new_model.show_text(NEW_MODEL_NOTICE if is_new else "")
+        unread = [text for text in unread if text != NEW_MODEL_NOTICE]
         more = [f"And {len(unread) - _WARNINGS_SHOWN} more."] * (len(unread) > _WARNINGS_SHOWN)
         self.notices.show_text("  ".join(unread[:_WARNINGS_SHOWN] + more))

@@ -17,6 +17,7 @@ from engine.labels import Rhythm
 from engine.report.clock import Clock, duration_text
 from engine.review.queue import QueueItem
 from workbench.window.case.view import CaseView
+from workbench.window.drawing.labels import confidence_text
 from workbench.window.drawing.lane import write
 from workbench.window.drawing.theme import font, ink_on, theme_of
 from workbench.window.widgets import Line
@@ -82,7 +83,7 @@ class _Row(QStyledItemDelegate):
         painter.setFont(font(11))
         painter.setPen(QColor(theme.muted))
         if segment.confidence is not None:
-            write(painter, line, f"{segment.confidence:.0%}", Qt.AlignmentFlag.AlignRight)
+            write(painter, line, confidence_text(segment.confidence), Qt.AlignmentFlag.AlignRight)
         write(painter, box.adjusted(10, 23, -6, -4), item.explanation)
         painter.restore()
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractButton, QHBoxLayout, QVBoxLayout, QWidget
 from engine.labels import Origin, Rhythm
 from engine.report.clock import duration_text
 from workbench.window.case.view import CaseView
+from workbench.window.drawing.labels import confidence_text
 from workbench.window.drawing.lane import write
 from workbench.window.drawing.theme import font, ink_on, theme_of
 from workbench.window.widgets import Line
@@ -104,5 +105,5 @@ class SelectionBar(QWidget):
         reasons = ", ".join(dict.fromkeys(reason for item in here for reason in item.reasons))
         sure = "Lowest confidence" if len(confidences) > 1 else "Confidence"
         second = f"second choice {self._view.editor.second_choice} (X)"
-        parts = [f"{sure} {min(confidences):.0%}", second, reasons]
+        parts = [f"{sure} {confidence_text(min(confidences))}", second, reasons]
         return "  ·  ".join(filter(None, parts)), "doubt" if reasons else "muted"

@@ -51,9 +51,8 @@ class Case(QObject):
 
     def close(self) -> None:
         self._settling.stop()
-        for job in (self._offering, self._analysing):
-            if job:
-                job.cancel()
+        for job in self.findChildren(Job):
+            job.cancel()
         self.session.close()
         self.deleteLater()
 

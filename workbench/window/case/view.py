@@ -11,6 +11,7 @@ from workbench.window.case import mouse
 from workbench.window.case.editing import Editor
 from workbench.window.case.lane_set import LaneSet
 from workbench.window.case.navigation import Navigator
+from workbench.window.case.opinions import Opinions
 from workbench.window.case.state import Case
 from workbench.window.drawing.calipers import Calipers
 from workbench.window.drawing.lane import Lane
@@ -33,6 +34,9 @@ class CaseView(QWidget):
         self.overview = Overview(case.axis, shows_doubt=not case.review.blind)
         self.stack = LaneStack(case.axis, self.lanes.in_order())
         self.sheet = Sheet(case.axis)
+        self.opinions = Opinions(case)
+        self.opinions.lanes_changed.connect(self._arrange_lanes)
+        self._extra_lanes: Sequence[Lane] = ()
         self._paper_mm: float | None = None
         self._make_tools()
         self._pages = QStackedLayout()
@@ -84,8 +88,9 @@ class CaseView(QWidget):
         self.stack.refresh()
 
     def set_extra_lanes(self, lanes: Sequence[Lane]) -> None:
-        """Other labels to read beside the review's: another method's, another reviewer's."""
-        self.stack.set_lanes(self.lanes.in_order(lanes))
+        """Other labels to read beside the review's, such as another reviewer's."""
+        self._extra_lanes = lanes
+        self._arrange_lanes()
 
     def apply_preferences(self) -> None:
         preferences, axis = self._preferences, self.case.axis
@@ -118,6 +123,10 @@ class CaseView(QWidget):
             else:
                 self.case.axis.set_cursor(time_s)
         self.menu_wanted.emit(event.globalPos())
+
+    def _arrange_lanes(self) -> None:
+        extra = [*self.opinions.lanes.values(), *self._extra_lanes]
+        self.stack.set_lanes(self.lanes.in_order(extra))
 
     def _make_tools(self) -> None:
         case, editor, lanes = self.case, self.editor, self.lanes

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from operator import attrgetter
 
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
@@ -28,6 +29,11 @@ _ORIGINS = {
 
 def short_name(rhythm: Rhythm) -> str:
     return "?" if rhythm is Rhythm.UNCERTAIN else rhythm.value
+
+
+def confidence_text(confidence: float) -> str:
+    """Rounding must not turn a suggestion into a certainty."""
+    return f"{min(confidence, 0.99):.0%}" if confidence < 1 else "100%"
 
 
 def segment_at(timeline: Sequence[Segment], time_s: float) -> Segment | None:
@@ -64,7 +70,11 @@ class LabelLane(Lane):
         if segment is None or self._hides(segment):
             return ""
         during = ", during compressions" if segment.compressions else ""
-        sure = "" if segment.confidence is None else f", confidence {segment.confidence:.0%}"
+        sure = (
+            ""
+            if segment.confidence is None
+            else f", confidence {confidence_text(segment.confidence)}"
+        )
         return (
             f"{segment.label}: {RHYTHM_NAMES[segment.rhythm]}{during}\n"
             f"{frame.clock.text(segment.start_s, 1)} to {frame.clock.text(segment.end_s, 1)}"
@@ -88,7 +98,7 @@ class LabelLane(Lane):
         if self._hides(segment):
             fill = QColor(frame.theme.window)
             painter.fillRect(box, fill)
-            _caption(painter, box & frame.rect, fill, ("not labelled", ""), bold=False)
+            caption(painter, box & frame.rect, fill, ("not labelled", ""), bold=False)
             return
         painter.fillRect(box, fill)
         if segment.rhythm is Rhythm.UNCERTAIN:
@@ -103,14 +113,14 @@ class LabelLane(Lane):
         elif self.awaits_review:
             detail = "  to review"
         elif segment.confidence is not None:
-            detail = f"  {segment.confidence:.0%}"
+            detail = f"  {confidence_text(segment.confidence)}"
         texts = (
             name + detail,
             name + detail[:3] * segment.decided,
             name,
             short_name(segment.rhythm),
         )
-        _caption(
+        caption(
             painter, box & frame.rect, fill, texts, bold=segment.decided or not self.awaits_review
         )
 
@@ -129,24 +139,22 @@ class LabelLane(Lane):
         pixels = np.array([fill.rgb() for fill in fills], np.uint32)[codes]
         image = QImage(pixels.data, frame.width, 1, QImage.Format.Format_RGB32)
         painter.drawImage(QRectF(0, 2, frame.width, frame.height - 4), image.copy())
-        self._name_columns(painter, frame, codes.tolist(), fills)
+        self._name_columns(painter, frame, codes, fills)
 
     def _name_columns(
-        self, painter: QPainter, frame: Frame, codes: list[int], fills: list[QColor]
+        self, painter: QPainter, frame: Frame, codes: NDArray[np.int64], fills: list[QColor]
     ) -> None:
         """Names each run of one rhythm, and each crowd of slivers by the rhythms in it."""
-        runs, x = [], 0
-        for code, columns in itertools.groupby(codes, key=lambda code: code // 2):
-            width = len(list(columns))
-            runs.append((code, x, width))
-            x += width
+        lefts = np.flatnonzero(np.diff(codes // 2, prepend=-2))
+        widths = np.diff(lefts, append=len(codes))
+        runs = np.column_stack([codes[lefts] // 2, lefts, widths]).tolist()
         for wide, group in itertools.groupby(runs, key=lambda run: run[2] >= 10):
             members = [run for run in group if run[0] >= 0]
             if wide:
                 for code, left, width in members:
                     box = QRectF(left, 2, width, frame.height - 4)
                     fill = fills[codes[left + width // 2]]
-                    _caption(painter, box, fill, (short_name(_RHYTHMS[code]),), centred=True)
+                    caption(painter, box, fill, (short_name(_RHYTHMS[code]),), centred=True)
             elif members:
                 text = "/".join(short_name(_RHYTHMS[c]) for c in sorted({m[0] for m in members}))
                 left, right = members[0][1], members[-1][1] + members[-1][2]
@@ -159,7 +167,7 @@ class LabelLane(Lane):
                     painter.drawText(box, int(Qt.AlignmentFlag.AlignCenter), text)
 
 
-def _caption(
+def caption(
     painter: QPainter,
     box: QRectF,
     fill: QColor,

@@ -87,17 +87,30 @@ class Lane:
         self._on_change = on_change
 
     def paint(self, painter: QPainter, frame: Frame) -> None:
-        """The whole strip: the gutter at negative x, then the plot."""
-        painter.fillRect(QRectF(-GUTTER, 0, GUTTER, frame.height), QColor(frame.theme.window))
+        """The whole strip: the plot, and the gutter at negative x."""
+        self.paint_plot(painter, frame)
+        self.paint_gutter(painter, frame)
+
+    def paint_plot(self, painter: QPainter, frame: Frame) -> None:
+        body = self.body(frame)
+        below = frame.rect.adjusted(0, body.height, 0, 0)
+        painter.fillRect(below, QColor(frame.theme.window))
         painter.save()
-        painter.setClipRect(frame.rect, Qt.ClipOperation.IntersectClip)
-        painter.fillRect(frame.rect, QColor(self.background(frame.theme)))
-        self.draw(painter, frame)
+        painter.setClipRect(body.rect, Qt.ClipOperation.IntersectClip)
+        painter.fillRect(body.rect, QColor(self.background(frame.theme)))
+        self.draw(painter, body)
         painter.restore()
-        self.draw_gutter(painter, frame)
+
+    def paint_gutter(self, painter: QPainter, frame: Frame) -> None:
+        painter.fillRect(QRectF(-GUTTER, 0, GUTTER, frame.height), QColor(frame.theme.window))
+        self.draw_gutter(painter, self.body(frame))
+
+    def scale(self, frame: Frame) -> object:
+        """Whatever in the gutter changes with the view. While it does not, the gutter is kept."""
+        return None
 
     def body(self, frame: Frame) -> Frame:
-        """The part of the strip over which selections and cursors are drawn."""
+        """The part of the strip that is drawn on; any rest is a margin below it."""
         return frame
 
     def background(self, theme: Theme) -> str:

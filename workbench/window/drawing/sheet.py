@@ -25,6 +25,9 @@ class _Row(EcgLane):
     def draw_edge(self, painter: QPainter, frame: Frame) -> None:
         """None: the row's labels adjoin it."""
 
+    def scale(self, frame: Frame) -> object:
+        return frame.clock.text(frame.view.start_s)
+
     def draw_gutter(self, painter: QPainter, frame: Frame) -> None:
         box = QRectF(10 - GUTTER, 4, GUTTER - 14, 16)
         painter.setFont(font(12, bold=True))
@@ -38,10 +41,6 @@ class _Row(EcgLane):
 
 class _RowLabels(LabelLane):
     """With room below, so that the labels are read with the trace above them."""
-
-    def paint(self, painter: QPainter, frame: Frame) -> None:
-        painter.fillRect(-GUTTER, 0, GUTTER + frame.width, frame.height, QColor(frame.theme.window))
-        super().paint(painter, self.body(frame))
 
     def body(self, frame: Frame) -> Frame:
         return replace(frame, height=frame.height - 7)

@@ -32,6 +32,7 @@ _CLICK_PX = 4  # a hand shakes this much without meaning to drag
 class _Picture:
     frame: Frame
     revision: int
+    gutter: object
     pixmap: QPixmap
 
 
@@ -144,8 +145,11 @@ class LaneStack(QWidget):
         pixmap.setDevicePixelRatio(frame.pixel_ratio)
         with QPainter(pixmap) as painter:
             painter.translate(GUTTER, 0)
-            lane.paint(painter, frame)
-        self._pictures[lane] = _Picture(frame, lane.revision, pixmap)
+            lane.paint_plot(painter, frame)
+            gutter = (lane.revision, size, frame.height, frame.theme, lane.scale(frame))
+            if old is None or old.gutter != gutter:
+                lane.paint_gutter(painter, frame)
+        self._pictures[lane] = _Picture(frame, lane.revision, gutter, pixmap)
         return pixmap
 
     def _draw_cursor(self, painter: QPainter, lane: Lane, frame: Frame) -> None:

@@ -3,7 +3,7 @@
 import functools
 from dataclasses import dataclass
 
-from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette, QPen
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette, QPen, qRgb
 
 from engine.labels import Rhythm
 from engine.report.legend import RHYTHM_COLOURS
@@ -23,6 +23,7 @@ class Theme:
     filtered_trace: str
     other_trace: str
     series: str
+    shade: str  # thinned, behind a trace during compressions
     shock: str
     doubt: str
 
@@ -31,12 +32,17 @@ class Theme:
 
     def tint(self, colour: str, strength: float) -> QColor:
         """`colour` thinned with paper. Opaque, which fills faster than a translucent one."""
-        ink, paper = QColor(colour), QColor(self.paper)
-        return QColor(
-            round(paper.red() + (ink.red() - paper.red()) * strength),
-            round(paper.green() + (ink.green() - paper.green()) * strength),
-            round(paper.blue() + (ink.blue() - paper.blue()) * strength),
-        )
+        return QColor.fromRgb(_mixed(colour, self.paper, strength))
+
+
+@functools.lru_cache(maxsize=256)
+def _mixed(colour: str, ground: str, strength: float) -> int:
+    ink, paper = QColor(colour), QColor(ground)
+    return qRgb(
+        round(paper.red() + (ink.red() - paper.red()) * strength),
+        round(paper.green() + (ink.green() - paper.green()) * strength),
+        round(paper.blue() + (ink.blue() - paper.blue()) * strength),
+    )
 
 
 LIGHT = Theme(
@@ -52,6 +58,7 @@ LIGHT = Theme(
     filtered_trace="#0b3a8c",
     other_trace="#35606b",
     series="#5b7c99",
+    shade="#2f8fe6",
     shock="#c2185b",
     doubt="#9c5a00",
 )
@@ -69,6 +76,7 @@ DARK = Theme(
     filtered_trace="#9fd0ff",
     other_trace="#8fc7c9",
     series="#86a9c8",
+    shade="#7db4ec",
     shock="#ff6fa5",
     doubt="#f0ad3d",
 )

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
-from pyqtgraph import arrayToQPath
+from pyqtgraph.functions import arrayToQPath, arrayToQPolygonF
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
@@ -51,7 +52,7 @@ class TraceLane(Lane):
 
     def draw(self, painter: QPainter, frame: Frame) -> None:
         theme = frame.theme
-        fill_spans(painter, frame, self.series, theme.tint(theme.series, 0.11))
+        fill_spans(painter, frame, self.series, theme.tint(theme.shade, 0.09))
         if self.channel is not None:
             points = outline(self.channel, frame.view, round(frame.width * frame.pixel_ratio))
             self._range = self.value_range(points.values, frame)
@@ -83,12 +84,15 @@ class TraceLane(Lane):
         top = high + 8 * per_px
         return top - frame.height * per_px, top
 
+    def scale(self, frame: Frame) -> object:
+        return self._range
+
     def draw_gutter(self, painter: QPainter, frame: Frame) -> None:
         super().draw_gutter(painter, frame)
         if self.channel is None:
             return
         low, high = self._range
-        step = _round_step((high - low) * 18 / frame.height)
+        step = _round_step((high - low) * max(18, frame.height / 6) / frame.height)
         painter.setFont(font(12, bold=True))
         names_width = max(map(painter.fontMetrics().horizontalAdvance, (self.title, self.subtitle)))
         painter.setFont(font(10))
@@ -109,22 +113,26 @@ class TraceLane(Lane):
         y = (high - points.values.astype(np.float64)) * (frame.height / (high - low))
         # What overshoots runs along the edge, where it shows as clipped rather than missing.
         y = y.clip(0.5, frame.height - 5.5)
-        path = arrayToQPath(frame.x(points.times_s), y, points.joined, finiteCheck=False)
+        x = frame.x(points.times_s)
+        if points.joined[:-1].all():  # a fifth of the cost of a path
+            stroke = partial(painter.drawPolyline, arrayToQPolygonF(x, y))
+        else:
+            stroke = partial(painter.drawPath, arrayToQPath(x, y, points.joined, finiteCheck=False))
         colour = QColor(getattr(frame.theme, self.colour))
         painter.save()
         smooth = frame.px_per_s > 20
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
         if not on_screen(painter):
             painter.setPen(colour)  # on paper, a hairline would all but vanish
-            painter.drawPath(path)
+            stroke()
         else:
             painter.setPen(hairline(colour))
-            painter.drawPath(path)
+            stroke()
             # A second hairline gives the weight of a wide pen at none of its cost.
             if smooth and frame.px_per_s * frame.pixel_ratio > 60:
                 shift = 0.3 if frame.pixel_ratio < 1.5 else 0.45
                 painter.translate(shift, shift)
-                painter.drawPath(path)
+                stroke()
         painter.restore()
 
     def _draw_gaps(self, painter: QPainter, frame: Frame, channel: Channel) -> None:
@@ -159,7 +167,7 @@ class DepthLane(TraceLane):
         depth = compressions.depth
         self.channel, self.note = depth, compressions.depth_note
         self.subtitle = depth.unit if depth else ""
-        self.limits = (-70.0, 0.0) if self.subtitle == "mm" else None
+        self.limits = (-72.0, 5.0) if self.subtitle == "mm" else None
 
     def draw_grid(self, painter: QPainter, frame: Frame) -> None:
         super().draw_grid(painter, frame)
@@ -186,7 +194,7 @@ class EcgLane(TraceLane):
 
     def value_range(self, values: Samples, frame: Frame) -> tuple[float, float]:
         half_mv = frame.height / 2 / frame.px_per_mm / self.gain
-        middle_mv = float(np.median(values[::8])) if len(values) else 0.0
+        middle_mv = float(np.sort(some := values[::16])[len(some) // 2]) if len(values) else 0.0
         # An offset baseline is brought back in whole large squares, and only when it must be.
         square_mv = 5 / self.gain
         centre_mv = round(middle_mv / square_mv) * square_mv if abs(middle_mv) > half_mv / 2 else 0

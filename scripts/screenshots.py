@@ -1,0 +1,81 @@
+"""Remakes the pictures in docs/images. They show the simulated demo, never a patient."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QWidget
+
+from engine.labels import Rhythm
+from workbench.window.comparison.window import ComparisonWindow
+from workbench.window.jobs import Job
+from workbench.window.launch import open_window
+from workbench.window.main_window import MainWindow
+
+IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+SIZE = (1440, 810)
+
+
+def wait_while(busy: Callable[[], bool]) -> None:
+    while True:
+        loop = QEventLoop()
+        QTimer.singleShot(400, loop.quit)
+        loop.exec()
+        if not busy():
+            return
+
+
+def save(widget: QWidget, name: str) -> None:
+    wait_while(lambda: bool(widget.findChildren(Job)))
+    if not widget.grab().save(str(IMAGES / f"{name}.png"), quality=0):
+        raise SystemExit(f"{name}.png cannot be written to {IMAGES}")
+
+
+def press(window: MainWindow, *keys: str) -> None:
+    for key in keys:
+        QTest.keySequence(window, QKeySequence(key))
+
+
+def accept_to_end_of_series(window: MainWindow, rhythm: Rhythm, number: int) -> None:
+    """Stops where the filtered ECG can be checked against the pause that follows."""
+    case = window.case
+    ends_s = [s.end_s for s in case.session.series if case.segment_at(s.end_s - 1).rhythm is rhythm]
+    while case.selection.start_s < ends_s[number]:
+        press(window, "Return")
+    case.select_at(ends_s[number] + 1.5)
+    case.axis.show(ends_s[number] - 0.72 * case.axis.view.duration_s)
+
+
+def main() -> None:
+    window = open_window("demo")
+    window.prefer(appearance="light")
+    window.resize(*SIZE)
+    window.opener.open_demo()
+    wait_while(lambda: window.opener.busy)
+    accept_to_end_of_series(window, Rhythm.PEA, 1)
+    save(window, "demo")
+
+    press(window, "C")
+    comparison = window.findChild(ComparisonWindow)
+    assert comparison is not None
+    comparison.resize(*SIZE)
+    save(comparison, "comparison")
+    comparison.close()
+
+    window.activateWindow()
+    window.prefer(appearance="dark")
+    window.view.navigator.go_to(124)
+    window.menus.actions["sheet"].trigger()
+    save(window, "page")
+    window.close()
+
+
+if __name__ == "__main__":
+    IMAGES.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as home:
+        os.environ.update(RESUS_HOME=home, QT_QPA_PLATFORM="offscreen")
+        main()
