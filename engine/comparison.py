@@ -22,6 +22,7 @@ TOP_HZ = 15.0
 _CONTEXT_S = 45.0  # for the annotator, on either side
 _SETTLING_S = 60.0
 _FRAME_S = 4.0
+_PAUSE_FRAME_S = 1.0  # its outline is what counts; the comb of a heart rate would hide the rest
 _CLEAN_PAUSE_S, _PAUSE_SHOWN_S = 2.0, 10.0
 _AFTER_RELEASE_S, _AFTER_SHOCK_S = 0.3, 5.0
 
@@ -141,7 +142,7 @@ def spectra(analysis: Analysis, output: Output, view: Span) -> Spectra:
     return Spectra(
         _spectrum(before, used, ecg.rate_hz),
         _spectrum(after, used, ecg.rate_hz),
-        _spectrum(clean, np.isfinite(clean), ecg.rate_hz),
+        _spectrum(clean, np.isfinite(clean), ecg.rate_hz, _PAUSE_FRAME_S),
         pace_hz * np.arange(1, TOP_HZ // pace_hz + 1),
         reduction_db,
     )
@@ -173,13 +174,15 @@ def nearest_pause(analysis: Analysis, view: Span) -> Span | None:
     return Span(start_s, min(pause.end_s, start_s + _PAUSE_SHOWN_S))
 
 
-def _spectrum(samples: Samples, used: Mask, rate_hz: float) -> Spectrum | None:
+def _spectrum(
+    samples: Samples, used: Mask, rate_hz: float, frame_s: float = _FRAME_S
+) -> Spectrum | None:
     """Welch's method, over the samples that are used."""
     if used.sum() < rate_hz:
         return None
     inside = slice(int(used.argmax()), len(used) - int(used[::-1].argmax()))
     values = np.where(used, samples - samples[used].mean(), 0.0)[inside]
-    size = min(len(values), round(_FRAME_S * rate_hz))
+    size = min(len(values), round(frame_s * rate_hz))
     taper, padded = np.hanning(size), round(4 * _FRAME_S * rate_hz)
     frames, present = (
         sliding_window_view(one, size)[:: size // 4] for one in (values, used[inside])

@@ -20,6 +20,7 @@ from workbench.window.drawing.traces import EcgLane
 from workbench.window.jobs import Job
 from workbench.window.widgets import Line
 
+LEAST_LANE_PX = 64
 _MARGIN_S = 10.0  # filtered beyond the view, so that a short scroll needs no new work
 
 Step = Callable[[Analysis, FilterChoice, Span], Output]
@@ -53,7 +54,7 @@ class FilterRow(QWidget):
         )
         self.filtered = EcgLane("Filtered", None, colour="filtered_trace")
         self.removed = EcgLane("Removed", None, colour="doubt")
-        self.filtered.height = self.removed.height = 64
+        self.filtered.height = self.removed.height = LEAST_LANE_PX
         self.rhythm = LabelLane("Suggested", height=24)
         self.rhythm.visible = suggests
         self.stack = LaneStack(axis, [self.filtered, self.rhythm, self.removed])

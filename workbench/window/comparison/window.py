@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QCloseEvent, QKeySequence, QShowEvent
+from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
 from PySide6.QtWidgets import (
     QFileDialog,
     QFrame,
@@ -23,15 +23,16 @@ from engine.compressions.traces import cropped
 from engine.errors import ResusError
 from engine.filters import FilterChoice, complete
 from engine.report.clock import Clock, duration_text
+from engine.report.legend import NOT_FOR_TREATMENT
 from engine.spans import Span
-from workbench.window.comparison.row import FilterRow
+from workbench.window.comparison.row import LEAST_LANE_PX, FilterRow
 from workbench.window.comparison.spectrum import SpectrumKey
 from workbench.window.drawing.axis import TimeAxis
 from workbench.window.drawing.grid import Ruler
 from workbench.window.drawing.stack import LaneStack
 from workbench.window.drawing.theme import font
 from workbench.window.drawing.traces import GAINS_MM_PER_MV, STANDARD_GAIN, EcgLane
-from workbench.window.widgets import NOT_FOR_TREATMENT, Line, tell
+from workbench.window.widgets import Line, tell
 
 FEWEST, MOST = 2, 4
 LONGEST_VIEW_S = 60.0
@@ -64,10 +65,12 @@ class ComparisonWindow(QWidget):
         self.analysis, self.chosen = analysis, complete(choice)
         self._suggests, self._editable = suggests, editable
         self._before_pause: Span | None = None
+        self._gain: float | None = None  # until the user sets one, it is fitted
         self.rows: list[FilterRow] = []
         self.axis = TimeAxis(analysis.recording.ecg.span)
         self.axis.clock = clock or self.axis.clock
         self.recorded = EcgLane("As recorded", None)
+        self.recorded.height = LEAST_LANE_PX + 10
         self.stack = LaneStack(self.axis, [Ruler(), self.recorded])
         self.status = Line(font(12))
         self._toolbar = QToolBar()
@@ -180,6 +183,7 @@ class ComparisonWindow(QWidget):
     def _show_rows(self) -> None:
         self.add_action.setEnabled(len(self.rows) < MOST)
         with_removed = self.removed_action.isChecked()
+        self.recorded.set_gain(self._gain or self._fitting_gain())
         for row in self.rows:
             row.remove_button.setEnabled(len(self.rows) > FEWEST)
             row.show_use(self.chosen, editable=self._editable)
@@ -191,7 +195,7 @@ class ComparisonWindow(QWidget):
 
     def _scale_gain(self, factor: float) -> None:
         if self.recorded.gain * factor in GAINS_MM_PER_MV:
-            self.recorded.set_gain(self.recorded.gain * factor)
+            self._gain = self.recorded.gain * factor
             self._show_rows()
 
     def _zoom(self, factor: float) -> None:
@@ -250,16 +254,18 @@ class ComparisonWindow(QWidget):
         )
         self.status.show_text(f"Saved {path}")
 
-    def showEvent(self, event: QShowEvent) -> None:
-        """Starts at the standard gain, or lower if the artefact would not fit."""
+    def _fitting_gain(self) -> float:
+        """The standard gain, or a lower one if the artefact would not fit."""
         samples = cropped(self.analysis.recording.ecg, self.axis.view).samples
         samples = samples[np.isfinite(samples)]
-        if not event.spontaneous() and len(samples):
-            swing_mv = 2 * float(np.percentile(np.abs(samples - np.median(samples)), 99))
-            room_mm = self.height() / 6.5 / self.stack.px_per_mm
-            fitting = [gain for gain in GAINS_MM_PER_MV if gain * swing_mv <= room_mm]
-            self.recorded.set_gain(min(max(fitting, default=GAINS_MM_PER_MV[0]), STANDARD_GAIN))
-            self._show_rows()
+        if not len(samples):
+            return STANDARD_GAIN
+        swing_mv = 2 * float(np.percentile(np.abs(samples - np.median(samples)), 99))
+        lanes = 1 + len(self.rows) * (1 + self.removed_action.isChecked())
+        height_px = (self.height() - 80 - 60 * len(self.rows)) / lanes
+        room_mm = max(height_px, LEAST_LANE_PX) / self.stack.px_per_mm
+        fitting = [gain for gain in GAINS_MM_PER_MV if gain * swing_mv <= room_mm]
+        return min(max(fitting, default=GAINS_MM_PER_MV[0]), STANDARD_GAIN)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         for row in self.rows:
