@@ -1,6 +1,7 @@
 """A folder with one table per channel, as CPRDAT writes it, and its shock and status files."""
 
 import contextlib
+import math
 import os
 import re
 from collections.abc import Iterator
@@ -8,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.formats import table
-from engine.formats.events import number
+from engine.formats.cells import decimal_mark, to_number
 from engine.formats.names import is_time, role_of, split_heading, words_of
 from engine.formats.options import ReadOptions
 from engine.formats.problems import Unreadable, blaming, quoted
@@ -107,39 +108,53 @@ def _named_by_file(channel: Channel, file: Path, count: int) -> Channel:
     return replace(channel, unit=channel.unit or _UNITS.get(stem, ""))
 
 
-def _rows(path: Path) -> list[dict[str, str]]:
-    """Under the lowest line without numbers, which is the header."""
+def _entries(path: Path) -> list[dict[str, float]]:
+    """The numbers in each row of a small table, by heading. Times are in seconds."""
     lines = [line for line in table.head_lines(read_head(path)) if not is_filler(line)]
-    delimiter = next((mark for mark in "\t;|," if lines and mark in lines[-1]), ",")
-    cells = [split(line, delimiter) for line in lines]
-    header = max((at for at, row in enumerate(cells) if _is_header(row)), default=None)
-    if header is None:
+    delimiter = next((mark for mark in "\t;|," if lines and mark in lines[-1]), "\t")
+    rows = [split(line, delimiter) for line in lines]
+    at = max((at for at, row in enumerate(rows) if any(map(_dates_an_event, row))), default=None)
+    if at is None:
+        if any(map(str.isdigit, "".join(lines))):
+            raise Unreadable("has no column of times; call it time_s")
         return []
-    return [dict(zip(cells[header], row, strict=False)) for row in cells[header + 1 :]]
+    header, rows = rows[at], rows[at + 1 :]
+    units = [split_heading(name)[1] for name in header]
+    if rows and not any(map(str.isdigit, "".join(rows[0]))):
+        units = [unit or below for unit, below in zip(units, rows.pop(0), strict=False)]
+    decimal = decimal_mark(cell for row in rows for cell in row) or ".,"[delimiter == ";"]
+    entries: list[dict[str, float]] = [{} for _ in rows]
+    for entry, row in zip(entries, rows, strict=True):
+        for name, unit, cell in zip(header, units, row, strict=False):
+            value = to_number(cell, decimal)
+            if value is None and _dates_an_event(name):
+                raise Unreadable(f"has {quoted(cell)} where a time in seconds should be")
+            if value is not None and math.isfinite(value):
+                entry[name] = value * SECONDS.get(known_unit(unit) or "s", 1)
+    return entries
 
 
-def _is_header(row: list[str]) -> bool:
-    return any(is_time(cell) or words_of(cell).startswith(("rosc", "arrest")) for cell in row)
+def _dates_an_event(heading: str) -> bool:
+    named = re.fullmatch(r"rosc.*|arrest|shocks? s", words_of(heading))
+    return bool(named) or (is_time(heading) and not known_unit(heading))
 
 
 def _shocks(path: Path) -> Iterator[Event]:
-    for row in _rows(path):
-        heading = next((name for name in row if is_time(name)), "")
-        time_s = number(row.get(heading))
+    for entry in _entries(path):
+        time_s = next((value for name, value in entry.items() if _dates_an_event(name)), None)
         if time_s is None:
-            raise Unreadable(f"has {quoted(row.get(heading, ''))} where a shock's time should be")
-        energies = (number(cell) for name, cell in row.items() if "energ" in name.lower())
-        time_s *= SECONDS.get(known_unit(split_heading(heading)[1]) or "s", 1)
+            raise Unreadable("has a shock without a time")
+        energies = (value for name, value in entry.items() if "energ" in name.lower())
         yield Event(time_s, EventKind.SHOCK, value=next(filter(None, energies), None))
 
 
 def _status(path: Path) -> Iterator[Event]:
     """The file does not tell a return of circulation from the end, unless an arrest follows."""
-    cells = [(words_of(name), number(cell)) for row in _rows(path) for name, cell in row.items()]
-    arrests_s = [time_s for name, time_s in cells if name == "arrest" and time_s is not None]
+    cells = [(words_of(name), value) for entry in _entries(path) for name, value in entry.items()]
+    arrests_s = [time_s for name, time_s in cells if name == "arrest"]
     yield from (Event(time_s, EventKind.ARREST) for time_s in arrests_s)
     for name, time_s in cells:
-        if name.startswith("rosc") and time_s is not None:
+        if name.startswith("rosc"):
             if any(arrest_s > time_s for arrest_s in arrests_s):
                 yield Event(time_s, EventKind.ROSC)
             else:

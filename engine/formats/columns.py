@@ -109,7 +109,7 @@ class _Timing:
             self._seconds[time] = (time.values - time.values[0]) / rate_hz
         if time not in self._seconds:
             self._seconds[time] = _scaled(time.values, self._seconds_per_unit(time, rate_hz))
-            if np.nanmax(self._seconds[time]) > _UNIX_TIME_S:
+            if _UNIX_TIME_S < np.nanmax(self._seconds[time]) < np.inf:
                 self.warnings.append("The times count from 1970, so exports reveal the date.")
         times_s = np.asarray(self._seconds[time], np.float64)
         filled = np.isfinite(signal.values)

@@ -51,7 +51,9 @@ def joined(
         for first, piece in zip(firsts, pieces, strict=True):
             samples[first : first + len(piece.samples)] = piece.samples
     role = role or role_of(name) or Role.OTHER
-    return Channel(name, role, unit, rate_hz, start_s, samples.astype(np.float32, copy=False))
+    return Channel(
+        name, role, unit, float(rate_hz), start_s, samples.astype(np.float32, copy=False)
+    )
 
 
 @dataclass(frozen=True, eq=False)

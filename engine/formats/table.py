@@ -36,13 +36,14 @@ def head_lines(head: bytes) -> list[str]:
 @functools.lru_cache(2)  # once to recognise a file, and once to read it
 def layout_of(head: bytes) -> Layout | None:
     lines = head_lines(head)
-    if any("\0" in line.strip("\0") for line in lines[:20]):
+    if any(line.strip("\0").count("\0") > 1 for line in lines[:20]):  # binary data
         return None
     return find_layout(lines)
 
 
 def recognises(path: Path, head: bytes) -> bool:
-    return not decode(head).lstrip().startswith(("{", "<")) and layout_of(head) is not None
+    structured = decode(head).lstrip().startswith(("{", "<")) or path.suffix in (".json", ".xml")
+    return not structured and layout_of(head) is not None
 
 
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:

@@ -18,6 +18,7 @@ _DELIMITERS = ("\t", ";", "|", ",", BLANK_SPACE)
 _FILLER = ' \t;,|"\0\x1a\ufeff\xa0\n'
 _WITH_UNIT = re.compile(r"-?[\d.,]+ ?[^\d\s]{1,5}")
 _ROWS_LOOKED_AT = 400
+_BAD_SAMPLE = re.compile(r"#[A-Z/0]+[!?]|[a-z<>~]+ ?-?\d+[.,]\d+")
 _PLAIN_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
 
 
@@ -128,11 +129,11 @@ class _Candidate:
 
     def _header_index(self, above: list[str]) -> int | None:
         """The lowest line that names a signal; failing that, the last, if it is as wide."""
+        filled = min(2, max(sum(map(bool, row)) for row in self.rows))
         fitting = [
             index
             for index, line in enumerate(above)
-            if sum(map(bool, self._cells(line))) >= min(2, self.width)
-            and not re.search(r"[:=][\s,;]*\d", line)
+            if sum(map(bool, self._cells(line))) >= filled and not re.search(r"[:=][\s,;]*\d", line)
         ]
         named = [i for i in fitting if any(is_time(c) or role_of(c) for c in self._cells(above[i]))]
         if named:
@@ -161,14 +162,24 @@ def _candidate(numbered: list[tuple[int, str]], delimiter: str) -> _Candidate | 
     if len(data) < 0.5 * (len(rows) - first):
         return None
     width = Counter(map(len, data)).most_common(1)[0][0]
-    # Rows right under the header are data, even with a bad first cell.
-    under = first
-    while under and shapes[under - 1] and len(rows[under - 1]) == width:
-        under -= 1
-    if under and any(is_time(cell) for cell in rows[under - 1]):
-        first = under
+    first = _first_under_header(rows, first, width)
     above = [line for _, line in numbered[:first]]
     return _Candidate(delimiter, above, data, numbered[first][0], width)
+
+
+def _first_under_header(rows: list[list[str]], first: int, width: int) -> int:
+    """Rows right under the header are data, even where their first cell is bad or missing."""
+
+    def is_data(row: list[str]) -> bool:
+        if width == len(row) == 1:  # a dash there stands for "no unit"
+            return row[0] != "-" and (is_blank(row[0]) or bool(_BAD_SAMPLE.fullmatch(row[0])))
+        return len(row) == width and bool(_shape(row))
+
+    under = first
+    while under and is_data(rows[under - 1]):
+        under -= 1
+    headed = under and any(is_time(cell) or role_of(cell) for cell in rows[under - 1])
+    return under if headed else first
 
 
 def _shape(row: list[str]) -> list[int]:

@@ -183,7 +183,7 @@ def _with_quotes_closed(lines: list[str]) -> list[str]:
     """Joins a quoted note that runs over a few lines, leaving comments so that lines keep count."""
     lines = list(lines)
     for at, line in enumerate(lines):
-        if line.count('"') % 2 and re.search(r'(?:^|[,;\t|])"[^"]*(?:""[^"]*)*$', line):
+        if line.count('"') % 2 and re.search(r'(?:^|[,;\t|]) ?"[^"]*(?:""[^"]*)*$', line):
             ends = (end for end in range(at + 1, len(lines))[:20] if lines[end].count('"') % 2)
             if end := next(ends, None):
                 lines[at : end + 1] = [" ".join(lines[at : end + 1]), *["#"] * (end - at)]

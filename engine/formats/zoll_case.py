@@ -42,7 +42,7 @@ _BLANKED = 8
 _MECHANICAL = 2
 _NOTABLE = ("Defib Charg", "Defib Lead", "Defib Out", "Analy", "APLS")
 _RECORD = msgspec.json.Decoder(Record, strict=False)
-_INTEGERS = msgspec.json.Decoder(list[int] | str | int | None)
+_INTEGERS = msgspec.json.Decoder(list[int] | str | int | None, strict=False)
 
 
 def listed(items: list[Item] | Item) -> list[Item]:
@@ -76,6 +76,8 @@ def zoll_recording(texts: Iterable[bytes | msgspec.Raw]) -> Recording:
     blanks_s = [gap.start_s for c in channels if c.name == "Pads" for gap in c.gaps]
     events = tuple(e for e in _events(records, clock, blanks_s) if 0 <= e.time_s <= end_s)
 
+    if clock.zero is None:
+        warnings.append("The wall clock cannot be read, so events may stem from other power-ons.")
     if clock.restarted:
         warnings.append(
             "The device's counter jumps during this case; times after the jump come from its "

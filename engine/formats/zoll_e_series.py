@@ -39,8 +39,12 @@ _TEST_SHOCK_J = 30
 
 
 def recognises(path: Path, head: bytes) -> bool:
-    start = decode(head[:2000])
-    return all(name in start for name in ("Real", "EcgVal", "EcgStatus"))
+    start = _folded(decode(head[:2000]))
+    return all(_folded(name) in start for name in ("Real", "EcgVal", "EcgStatus"))
+
+
+def _folded(text: str) -> str:
+    return text.casefold().replace(" ", "").replace("_", "")
 
 
 def companions(path: Path) -> list[Path]:
@@ -52,10 +56,12 @@ def companions(path: Path) -> list[Path]:
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     head = read_head(path)
     layout = table.layout_of(head)
-    if layout is None or "Real" not in layout.names:
+    spelled = {_folded(name): name for name in (*_USED, "Real", "Date", "Serial")}
+    names = tuple(spelled.get(_folded(name), name) for name in layout.names) if layout else ()
+    if layout is None or "Real" not in names:
         raise Unreadable("holds no rows of samples")
     kinds = {**dict.fromkeys(_USED, Kind.NUMBER), "Real": Kind.CLOCK}
-    layout = replace(layout, kinds=tuple(kinds.get(name, Kind.TEXT) for name in layout.names))
+    layout = replace(layout, names=names, kinds=tuple(kinds.get(name, Kind.TEXT) for name in names))
     rows = read_table(path, layout, progress)
     columns = {column.name: column.values for column in rows.columns}
     clock_s = np.asarray(columns["Real"], np.float64)

@@ -47,8 +47,9 @@ def _parse(content: bytearray) -> Recording:
     except msgspec.ValidationError as error:
         raise Unreadable(f"is not a ZOLL export as we know it ({error})") from error
     except msgspec.DecodeError as error:
-        cause = "truncated" if "truncated" in str(error) else "damaged"
-        raise Unreadable(f"is {cause}: its JSON breaks off before the end") from error
+        if "truncated" in str(error):
+            raise Unreadable("is truncated: its JSON breaks off before the end") from error
+        raise Unreadable(f"is damaged ({error})") from error
     except RecursionError as error:
         raise Unreadable("is nested too deeply to be a ZOLL export") from error
     parts = listed(export.case.full_disclosure)

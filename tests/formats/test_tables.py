@@ -123,6 +123,12 @@ def test_a_stated_rate_stands_in_for_times(tmp_path, top, mark):
     assert_samples(case.ecg, ECG)
 
 
+@pytest.mark.parametrize(("missing", "ending"), [("NA", "\n"), ('""', "\n"), ("NaN", ",\n")])
+def test_without_times_a_missing_first_sample_keeps_its_place(tmp_path, missing, ending):
+    text = table_text("ecg_mv", [missing, *ECG[1:]]).replace("\n", ending)
+    assert_samples(read(tmp_path, text, rate_hz=250).ecg, np.r_[np.nan, ECG[1:]])
+
+
 def test_no_header_at_all(tmp_path):
     ecg = read(tmp_path, table_text("", TIMES, ECG), ecg="column 2").ecg
     assert (ecg.start_s, ecg.rate_hz) == (998, 250)
@@ -261,6 +267,15 @@ def test_in_a_case_folder_the_file_names_tell_the_channels(tmp_path):
     case = read_recording(tmp_path)
     assert [(c.name, c.role) for c in case.channels] == [("ecg", Role.ECG), ("depth", Role.DEPTH)]
     assert case.shocks_s == (1000.5,)
+
+
+def test_a_shock_file_is_understood_or_refused_but_never_ignored(tmp_path):
+    write_table(tmp_path / "ShockElectrodes.csv", "Time / s,Pads", TIMES, ECG)
+    (tmp_path / "Defibrillations.csv").write_text("Zeit;Energie\nms;J\n1.000.500,0;200\n")
+    assert [(e.time_s, e.value) for e in read_recording(tmp_path).events] == [(1000.5, 200)]
+    (tmp_path / "Defibrillations.csv").write_text("1000.5,200\n")
+    with pytest.raises(FileError, match=r"Defibrillations\.csv: has no column of times"):
+        read_recording(tmp_path)
 
 
 def test_the_real_case_folder(real_data):

@@ -153,7 +153,8 @@ class ImportDialog(QDialog):
             for at, text in enumerate((column.name, column.unit, values, "Time")):
                 table.setItem(row, at, QTableWidgetItem("" if at == 3 and column.role else text))
             if column.role:
-                box = self.roles[column] = QComboBox(accessibleName=f"What {column.name} measures")
+                box = self.roles[column] = QComboBox()
+                box.setAccessibleName(f"What {column.name} measures")
                 for role, title in _ROLE_TITLES.items():
                     box.addItem(title, role.value)
                 box.setCurrentIndex(box.findData(column.role.value))
