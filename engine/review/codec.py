@@ -1,6 +1,7 @@
 """Reviews to and from their JSON files."""
 
 import codecs
+import contextlib
 from pathlib import Path
 from typing import TypeVar
 
@@ -11,6 +12,7 @@ from engine.review.document import FORMAT_NAME, FORMAT_VERSION, Header, Review
 from engine.review.problems import ReviewProblem, ReviewTooNew, damaged
 from engine.review.timeline import is_whole, span_of
 
+_HEADER_BYTES = 2048
 _Part = TypeVar("_Part", bound=Header)
 
 
@@ -33,6 +35,12 @@ def load_review(path: Path) -> Review:
 
 
 def load_header(path: Path) -> Header:
+    """Reads only the start of a file as we write it, so damage further on shows on opening."""
+    with contextlib.suppress(OSError, ValueError, msgspec.MsgspecError), path.open("rb") as stream:
+        start, found, _ = stream.read(_HEADER_BYTES).partition(b',"timeline":')
+        header = msgspec.json.decode(start + b"}", type=Header)
+        if found and (header.format, header.version) == (FORMAT_NAME, FORMAT_VERSION):
+            return header
     return _load(path, Header)
 
 

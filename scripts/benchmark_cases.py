@@ -1,0 +1,70 @@
+"""Simulated recordings and studies of any size, for the benchmarks."""
+
+import dataclasses
+import time
+from pathlib import Path
+
+import numpy as np
+
+from engine.recording import Recording, Role
+
+
+def simulated(hours: float, seed: int = 0) -> Recording:
+    """ECG and depth of one simulated arrest, repeated to fill the time."""
+    from engine.simulation import simulate_arrest
+
+    once = simulate_arrest(seed).recording
+    channels = tuple(
+        dataclasses.replace(c, samples=np.resize(c.samples, round(hours * 3600 * c.rate_hz)))
+        for c in once.channels
+        if c.role in (Role.ECG, Role.DEPTH)
+    )
+    return dataclasses.replace(once, channels=channels)
+
+
+def write_case(header: Path, hours: float, seed: int = 0) -> None:
+    """As a WFDB record."""
+    ecg, depth = simulated(hours, seed).channels
+    depth_mm = np.interp(ecg.times_s(), depth.times_s(), depth.samples)
+    counts = np.rint(np.column_stack([ecg.samples, depth_mm]) * [1000, 100])
+    signals = header.with_suffix(".dat")
+    header.parent.mkdir(exist_ok=True)
+    np.nan_to_num(counts, nan=-(2**15)).astype("<i2").tofile(signals)
+    header.write_text(
+        f"{header.stem} 2 {ecg.rate_hz:g} {len(counts)}\n"
+        f"{signals.name} 16 1000/mV 16 0 0 0 0 ECG\n{signals.name} 16 100/mm 16 0 0 0 0 Depth\n"
+    )
+
+
+def fill_study(folder: Path, count: int) -> None:
+    """Short records, which listing never opens, each with the full review of a 30-minute case."""
+    from engine.analysis import analyse
+    from engine.review import history, labelling
+    from engine.review.codec import encode_review
+    from engine.review.document import Action, begin_review
+
+    review = begin_review(analyse(simulated(0.5)), "benchmark")
+    for segment in review.timeline:
+        accepted = labelling.accept_suggested(review.timeline, segment.span)
+        review = history.record(review, "benchmark", Action.ACCEPT, timeline=accepted)
+    folder.mkdir()
+    for name in (f"case{number}" for number in range(count)):
+        (folder / f"{name}.hea").write_text(f"{name} 1 250 1\n{name}.dat 16 200/mV 16 0 0 0 0 II\n")
+        (folder / f"{name}.dat").write_bytes(bytes(2))
+        (folder / f"{name}.benchmark.review.json").write_bytes(encode_review(review))
+
+
+def seconds_to_list(folder: Path) -> float:
+    from PySide6.QtWidgets import QApplication
+
+    from workbench.window.study.panel import StudyPanel
+
+    application = QApplication(["benchmark", "-platform", "offscreen"])
+    panel = StudyPanel()
+    panel.show()
+    panel.cases.modelReset.connect(lambda: application.exit() if panel.cases.rows else None)
+    began = time.perf_counter()
+    panel.set_folder(folder, "benchmark")
+    application.exec()
+    panel.repaint()
+    return time.perf_counter() - began
