@@ -1,9 +1,14 @@
 """Rad's automatic resuscitation rhythm annotator, from the filtered ECG to a label a second.
 
-Departures: compressions come from whichever signal shows them, not from depth alone; the features
-are selected from the project's pool, since the paper does not list its own; a first label of under
-6 s, having none before it, takes the one after it; and the outputs are calibrated to give a
-confidence, which changes no label. `engine.training.papers.committee` has those of the training.
+Departures:
+- Compressions come from whichever signal shows them, not from depth alone.
+- The features are selected from the project's pool, since the paper does not list its own.
+- Networks that know only clean ECG take the filter's residue over asystole for a rhythm. So in
+  compressions, a linear correction weighs their outputs against how much the filter removed.
+  `published` leaves it out of the labels; it always gives the confidence.
+- A first label of under 6 s, having none before it, takes the one after it.
+
+`engine.training.papers.committee` has those of the training.
 """
 
 import math
@@ -17,9 +22,9 @@ from numpy.typing import NDArray
 
 from engine.compressions import Compressions
 from engine.compressions.traces import Floats, Mask
-from engine.labels import CLASSES
+from engine.labels import CLASSES, Rhythm
 from engine.papers.methods import ARA
-from engine.papers.models import Model, load_model
+from engine.papers.models import Description, Model, load_model
 from engine.papers.segments import classifier_input, segments_of
 from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording
@@ -29,6 +34,7 @@ Course = NDArray[np.intp]
 """An index into `CLASSES` for each second."""
 
 HIDDEN = 25
+_ORGANISED = [CLASSES.index(Rhythm.PEA), CLASSES.index(Rhythm.PR)]
 _AVERAGED_S = 9
 _SUSTAINED_S = 6
 
@@ -41,6 +47,7 @@ class Outputs:
     values: Floats  # (n, 5), from -1 to 1
     readable: Mask
     hidden: Floats  # (n, HIDDEN)
+    sizes: Floats  # (n, 2): the logarithm of the RMS in mV, before the filter and after it
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,16 +67,16 @@ def annotate(
     model: Path | None = None,
     context: bool = False,
     progress: Progress = no_progress,
+    published: bool = False,
 ) -> Reading:
-    """The paper filters with `lms`. `context` adds its rule for the same rhythm before and after."""
+    """The paper filters with `lms`. `context` adds its same-before-and-after rule."""
     loaded = load_model(ARA, model)
     outputs = committee_outputs(recording.ecg, filtered, loaded, progress)
-    smooth = averaged(outputs.values, outputs.readable)
-    course = sustained(smooth.argmax(axis=1), outputs.readable)
+    values = probabilities(outputs, compressions.spans, loaded.description)
+    course = likeliest(outputs, values, () if published else compressions.spans)
+    course = sustained(course, outputs.readable)
     if context:
         course = same_before_and_after(course, outputs, compressions.spans)
-    in_series = covered(outputs.middles_s, compressions.spans)
-    values = calibrated(smooth, np.take(loaded.description.sharpness, in_series))
     hidden = averaged(outputs.hidden, outputs.readable) + 1e-6
     embedding = hidden / np.linalg.norm(hidden, axis=1, keepdims=True)
     return Reading(
@@ -84,13 +91,15 @@ def committee_outputs(
     seconds = max(1, math.ceil(ecg.span.duration_s - 1e-6))
     middles_s = ecg.start_s + 0.5 + np.arange(seconds, dtype=np.float64)
     values, hidden = np.zeros((seconds, len(CLASSES))), np.zeros((seconds, HIDDEN))
-    readable = np.zeros(seconds, dtype=np.bool_)
+    readable, sizes = np.zeros(seconds, dtype=np.bool_), np.zeros((seconds, 2))
     for segments in segments_of(ecg, filtered, ARA, middles_s - ARA.segment_s / 2):
         progress(segments.rows[0] / seconds, "Running ara")
         inputs = classifier_input(ARA, segments, model.description.features)
         values[segments.rows], hidden[segments.rows] = model.run(inputs)
         readable[segments.rows] = True
-    return Outputs(middles_s, values, readable, hidden)
+        spreads = segments.recorded.std(axis=1), segments.filtered.std(axis=1)
+        sizes[segments.rows] = np.log(np.column_stack(spreads).clip(0.005, 5))
+    return Outputs(middles_s, values, readable, hidden, sizes)
 
 
 def averaged(values: Floats, readable: Mask) -> Floats:
@@ -101,6 +110,19 @@ def averaged(values: Floats, readable: Mask) -> Floats:
     sums = totals[_AVERAGED_S:] - totals[:-_AVERAGED_S]
     means: Floats = sums[:, :-1] / sums[:, -1:].clip(min=1)
     return means
+
+
+def likeliest(outputs: Outputs, values: Floats, corrected: Iterable[Span]) -> Course:
+    """The highest averaged output; but where `corrected`, the likeliest by the probabilities.
+
+    There PEA and PR stand together against the rest, since residue makes them hard to tell apart.
+    """
+    pooled = values.copy()
+    pooled[:, _ORGANISED] += values[:, _ORGANISED].min(axis=1, keepdims=True)
+    own = averaged(outputs.values, outputs.readable)
+    return np.where(
+        covered(outputs.middles_s, corrected), pooled.argmax(axis=1), own.argmax(axis=1)
+    )
 
 
 def sustained(course: Course, readable: Mask) -> Course:
@@ -128,8 +150,23 @@ def same_before_and_after(course: Course, outputs: Outputs, series: Iterable[Spa
     return kept
 
 
-def calibrated(values: Floats, sharpness: Floats) -> Floats:
-    """Outputs fitted to -1 and 1 estimate probabilities; a power for each row corrects their spread."""
-    odds = ((values + 1) / 2).clip(min=0.002) ** sharpness[:, None]
-    probabilities: Floats = odds / odds.sum(axis=1, keepdims=True)
-    return probabilities
+def evidence(outputs: Outputs, in_series: Mask) -> Floats:
+    """What the correction weighs: each rhythm's log probability, the two sizes, and a one.
+
+    Outputs that were fitted to -1 and 1 are estimates of probabilities.
+    """
+    chances = (averaged(outputs.values, outputs.readable) + 1) / 2
+    sizes = averaged(outputs.sizes, outputs.readable & in_series)
+    return np.column_stack([np.log(chances + 0.01), sizes, np.ones(len(sizes))])
+
+
+def probabilities(outputs: Outputs, series: Iterable[Span], description: Description) -> Floats:
+    """Calibrated. In pauses, they keep the order of the averaged outputs."""
+    in_series = covered(outputs.middles_s, series)
+    known = evidence(outputs, in_series)
+    logits = known[:, : len(CLASSES)] * description.sharpness
+    if description.correction:
+        logits[in_series] = known[in_series] @ np.array(description.correction)
+    odds = np.exp(logits - logits.max(axis=1, keepdims=True))
+    shares: Floats = odds / odds.sum(axis=1, keepdims=True)
+    return shares

@@ -114,15 +114,15 @@ ARA = Method(
     Reads.FEATURES,
     3,
 )
-ARA_CONTEXT = "ara-context"
-"""The same model, followed by the rule for a series with one rhythm before and after it."""
+ARA_NAMES = ("ara", "ara-context", "ara-published")
+"""One model: as it is, with the same-before-and-after rule, and without the correction."""
 
 
 def method_named(name: str) -> Method:
-    """An advice method, or `ARA` under either of its names."""
-    if name in (ARA.name, ARA_CONTEXT):
+    """An advice method, or `ARA` under any of its names."""
+    if name in ARA_NAMES:
         return ARA
     if name not in METHODS:
-        known = ", ".join([ARA.name, ARA_CONTEXT, *METHODS])
+        known = ", ".join([*ARA_NAMES, *METHODS])
         raise ResusError(f"There is no published method {name!r}; choose from {known}.")
     return METHODS[name]

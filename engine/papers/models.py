@@ -20,7 +20,9 @@ SHIPPED = Path(resources.__file__).parent / "models" / "papers"
 FORMAT_VERSION = 1
 """Also fixes what a network is given, so it must rise whenever `segments.py` changes that."""
 
-_Exponent = Annotated[float, msgspec.Meta(gt=0, le=20)]
+_Correction = Annotated[
+    tuple[tuple[float, float, float, float, float], ...], msgspec.Meta(min_length=8, max_length=8)
+]
 _BATCH = 64
 
 
@@ -29,7 +31,8 @@ class Description(msgspec.Struct, frozen=True, omit_defaults=True):
     method: str
     features: tuple[str, ...] = ()  # the network's inputs, where they are not samples
     thresholds: Thresholds | None = None  # of the rules
-    sharpness: tuple[_Exponent, _Exponent] = (1.0, 1.0)  # calibrates ara in pauses, in compressions
+    sharpness: Annotated[float, msgspec.Meta(gt=0)] = 1.0  # calibrates ara in pauses
+    correction: _Correction | None = None  # of ara in compressions: see `ara.evidence`
     training: dict[str, Any] = {}  # a record for people; nothing depends on it
 
 

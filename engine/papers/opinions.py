@@ -9,7 +9,7 @@ from engine.compressions import Compressions
 from engine.labels import CLASSES, SHOCKABLE, Rhythm, Segment
 from engine.papers import ara
 from engine.papers.advising import advise
-from engine.papers.methods import ARA, ARA_CONTEXT, METHODS, Method
+from engine.papers.methods import ARA, METHODS, Method
 from engine.papers.segments import own_filter
 from engine.progress import Progress, no_progress
 from engine.recording import Recording
@@ -35,8 +35,8 @@ def opinion(
     recording: Recording, compressions: Compressions, method: str, progress: Progress = no_progress
 ) -> tuple[Verdict, ...]:
     """In order, after the method's own filter. Time with no signal is left out."""
-    if method in (ARA.name, ARA_CONTEXT):
-        return _rhythms(recording, compressions, method == ARA_CONTEXT, progress)
+    if method == ARA.name:
+        return _rhythms(recording, compressions, progress)
     decided = advise(recording, compressions, method, progress=progress)
     notes = [f"Decided by the {stage} stage" for stage in decided.stages]
     notes = notes or [f"Score {score:.2f}" for score in decided.scores]
@@ -76,11 +76,11 @@ def disagreements(verdicts: Iterable[Verdict], timeline: Iterable[Segment]) -> t
 
 
 def _rhythms(
-    recording: Recording, compressions: Compressions, context: bool, progress: Progress
+    recording: Recording, compressions: Compressions, progress: Progress
 ) -> tuple[Verdict, ...]:
     ecg = recording.ecg
     filtered = own_filter(recording, compressions, ARA)
-    reading = ara.annotate(recording, compressions, filtered, None, context, progress)
+    reading = ara.annotate(recording, compressions, filtered, progress=progress)
     verdicts = []
     for index, rhythm in enumerate(CLASSES):
         for first, stop in runs(reading.readable & (reading.course == index)):

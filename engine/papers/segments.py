@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from engine.compressions import Compressions
 from engine.compressions.traces import Floats, Mask, band, bridged, shaped
 from engine.filters import FilterChoice, apply_filter, complete
-from engine.papers.methods import Method, Reads
+from engine.papers.methods import ARA, Method, Reads
 from engine.papers.rules import rule_features
 from engine.recording import Channel, Recording
 from engine.spans import Span, subtract
@@ -35,7 +35,7 @@ class Segments:
 
     rows: NDArray[np.intp]  # which of the segments asked for these are
     filtered: Floats
-    recorded: Floats
+    recorded: Floats  # only for the methods that compare the two
 
 
 def own_filter(recording: Recording, compressions: Compressions, method: Method) -> Channel:
@@ -67,7 +67,7 @@ def own_filter(recording: Recording, compressions: Compressions, method: Method)
 def segments_of(
     ecg: Channel, filtered: Channel, method: Method, starts_s: Floats
 ) -> Iterator[Segments]:
-    """The segments from rising `starts_s` that have ECG at their middle, a few minutes at a time."""
+    """The segments from rising `starts_s` that have ECG at their middle, minutes at a time."""
     firsts_s, lengths_s, readable = _placed(ecg, starts_s, method.segment_s)
     rows = np.flatnonzero(readable)
     blocks = (firsts_s[rows] - ecg.start_s) // _BLOCK_S
@@ -79,7 +79,7 @@ def segments_of(
         offsets = np.rint((firsts_s[block, None] - span.start_s) * RATE_HZ).astype(np.intp)
         index = offsets + there_and_back
         cleaned = _resampled(filtered, span, method)[index]
-        needs_both = method.reads is Reads.RULE_FEATURES
+        needs_both = method is ARA or method.reads is Reads.RULE_FEATURES
         yield Segments(
             block, cleaned, _resampled(ecg, span, method)[index] if needs_both else cleaned
         )
@@ -127,5 +127,5 @@ def _resampled(ecg: Channel, span: Span, method: Method) -> Floats:
 
 
 def _monitor_response(hz: Floats) -> Floats:
-    """Picon's preprocessing: a moving average of 20 ms, and 1-30 Hz. The orders are the project's."""
+    """Picon's preprocessing: a 20 ms moving average and 1-30 Hz. The project chose the orders."""
     return np.sinc(hz / 50) * band(1, None, order=1)(hz) * band(None, 30)(hz)

@@ -1,0 +1,149 @@
+"""The protocols that train anew for every split of the patients."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from engine.compressions.traces import Mask
+from engine.evaluation.corpus import LabelledRecord
+from engine.evaluation.papers import cases, plots, published
+from engine.evaluation.papers.bench import Bench
+from engine.evaluation.papers.cases import Truth, advised_by, truth_of
+from engine.evaluation.papers.findings import RATES, Cell, Findings, Table, counted, mcnemar_table
+from engine.evaluation.papers.statistics import Rates, rates
+from engine.papers import METHODS
+from engine.progress import Progress
+from engine.training.artefacts import real_strokes
+from engine.training.papers.lessons import Corpus, deal
+from engine.training.papers.networks import isasi
+from engine.training.papers.recipes import RECIPES, Teaching, examples_for, fit, fit_on
+
+_FOLDS = 10
+_FILTERS = {
+    "L1": (16, 12, 8, 4),
+    "L2": (24, 18, 12, 6),
+    "L3": (32, 24, 16, 8),
+    "L4": (40, 30, 20, 10),
+}
+_SHAPES: Mapping[str, Mapping[str, tuple[tuple[int, ...], int]]] = {
+    "Blocks": {str(blocks): (_FILTERS["L3"][:blocks], 8) for blocks in (2, 3, 4)},
+    "Width": {str(width): (_FILTERS["L3"][:3], width) for width in (4, 8, 16)},
+    "Filters": {name: (filters[:3], 8) for name, filters in _FILTERS.items()},
+}
+"""The filters in each block, and their width. One thing at a time departs from the paper's."""
+
+
+def cross_validation(bench: Bench, progress: Progress) -> Findings:
+    """Isasi's, for manual CPR: every patient is tested once in each repeat."""
+    names = ("cnn-manual", "swt-forest", "rules")
+    results: dict[str, list[Rates]] = defaultdict(list)
+    tests = []
+    for repeat in range(bench.repeats):
+        parts: dict[str, list[Mask]] = defaultdict(list)
+        every = []
+        for fold, (teaching, held) in enumerate(_folds(bench, _FOLDS, repeat)):
+            progress((repeat + fold / _FOLDS) / bench.repeats, f"Fold {fold + 1} of {_FOLDS}")
+            every += (strips := cases.compressed_cases(held, bench.artefact, repeat))
+            for name in names if strips else ():
+                parts[name].append(advised_by(METHODS[name], fit(METHODS[name], teaching), strips))
+        advised, truth = {name: np.concatenate(parts[name]) for name in names}, truth_of(every)
+        for name in names:
+            results[name].append(rates(advised[name], truth.shockable))
+        title = f"McNemar's test, repeat {repeat + 1}"
+        tests.append(mcnemar_table(title, advised, truth, [(names[0], name) for name in names[1:]]))
+    notes = [
+        f"{_FOLDS} folds of all the patients, {bench.repeats} time(s), at an effort of "
+        f"{bench.effort:g}: {counted(truth)}.",
+        bench.artefact_note,
+    ]
+    return Findings(notes, [_spread("Cross-validation", results, published.IN_MANUAL_CPR), *tests])
+
+
+def repeated_splits(bench: Bench, progress: Progress) -> Findings:
+    """Picon's split of 80 to 20, repeated. Each five repeats test every patient once."""
+    names = ("cnn-lstm", "svm")
+    results: dict[str, list[Rates]] = defaultdict(list)
+    for teaching, held in _splits(bench, progress):
+        if clean := cases.clean_cases(held, METHODS["svm"].segment_s):
+            truth = truth_of(clean)
+            for name in names:
+                advised = advised_by(METHODS[name], fit(METHODS[name], teaching), clean)
+                results[name].append(_curated_rates(advised, truth))
+    notes = [
+        f"{bench.repeats} split(s) of all the patients at an effort of {bench.effort:g}, tested on "
+        "4 s of VFDB and CUDB without asystole, fine VF or slow VT."
+    ]
+    return Findings(notes, [_spread("Repeated splits", results, published.ON_CLEAN_ECG)])
+
+
+def band_architectures(bench: Bench, progress: Progress) -> Findings:
+    """Isasi's, for the band: repeated splits of 80 to 20, for each shape of the network."""
+    method = METHODS["cnn-band"]
+    shapes = dict.fromkeys(shape for varied in _SHAPES.values() for shape in varied.values())
+    results: dict[tuple[tuple[int, ...], int], list[Rates]] = defaultdict(list)
+    for teaching, held in _splits(bench, progress):
+        examples, strips = examples_for(method, teaching), cases.band_cases(held, teaching.seed)
+        for filters, width in shapes:
+            recipe = replace(
+                RECIPES[method.name], network=partial(isasi, filters=filters, width=width)
+            )
+            advised = advised_by(method, fit_on(method, recipe, examples, teaching), strips)
+            results[filters, width].append(rates(advised, truth_of(strips).shockable))
+    tables = [
+        _spread(f"cnn-band by {what.lower()}", {k: results[s] for k, s in varied.items()}, {}, what)
+        for what, varied in _SHAPES.items()
+    ]
+    plots.lines(bench.out / "band-architectures.png", tables, ["Balanced"])
+    notes = [
+        f"{bench.repeats} split(s) of all the patients at an effort of {bench.effort:g}, tested "
+        "under a simulated band. L1 to L4 have 16, 24, 32 and 40 filters in the first block."
+    ]
+    return Findings(notes, tables)
+
+
+def _folds(
+    bench: Bench, count: int, seed: int
+) -> Iterator[tuple[Teaching, Sequence[LabelledRecord]]]:
+    folds, strokes = (
+        deal(bench.records + bench.other_records, count, seed),
+        real_strokes(bench.data),
+    )
+    for index, held in enumerate(folds):
+        rest = [record for fold in folds if fold is not held for record in fold]
+        own_seed = seed * count + index
+        yield Teaching(Corpus(rest, strokes, own_seed), (), bench.effort, own_seed), held
+
+
+def _splits(
+    bench: Bench, progress: Progress
+) -> Iterator[tuple[Teaching, Sequence[LabelledRecord]]]:
+    splits = (split for seed in range(bench.repeats) for split in _folds(bench, 5, seed))
+    for repeat, split in zip(range(bench.repeats), splits, strict=False):
+        progress(repeat / bench.repeats, f"Split {repeat + 1} of {bench.repeats}")
+        yield split
+
+
+def _curated_rates(advised: Mask, truth: Truth) -> Rates:
+    return rates(advised[truth.curated], truth.shockable[truth.curated])
+
+
+def _spread(
+    title: str,
+    results: Mapping[str, list[Rates]],
+    paper: Mapping[str, float],
+    first: str = "Method",
+) -> Table:
+    """Medians over the repeats, and the first to the ninth decile, as Isasi reports."""
+    rows: list[list[Cell]] = []
+    for name, repeats in results.items():
+        known = [column[np.isfinite(column)] for column in np.transpose(repeats)]
+        medians = [float(np.median(column)) if len(column) else None for column in known]
+        balanced = known[RATES.index("Balanced")]
+        deciles = None
+        if len(balanced) > 1:
+            deciles = "{:.1f}-{:.1f}".format(*np.percentile(balanced, (10, 90)))
+        rows.append([name, *medians, deciles, paper.get(name)])
+    return Table(title, [first, *RATES, "Balanced, deciles", "Balanced, paper"], rows)
