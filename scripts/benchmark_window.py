@@ -1,6 +1,6 @@
 """Times the window on a simulated recording, beside mne-qt-browser if asked.
 
-    python scripts/benchmark_window.py [--peer PYTHON] [--hours 24]
+    python scripts/benchmark_window.py [--peer PYTHON] [--hours 24] [--recording FILE]
 
 PYTHON is the interpreter of an environment with `pip install mne mne-qt-browser PySide6`.
 Each side runs in a process of its own at 1600 x 900, with three traces at 250 Hz and the same
@@ -17,6 +17,7 @@ import itertools
 import json
 import os
 import resource
+import shutil
 import statistics
 import subprocess
 import sys
@@ -32,11 +33,10 @@ from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 if TYPE_CHECKING:
-    from engine.recording import Recording
     from workbench.window.main_window import MainWindow
 
 ROOT = Path(__file__).resolve().parent.parent
-SIZE, PAGE_S, SEGMENTS = (1600, 900), 15, 5000
+SIZE, PAGE_S, SEGMENTS, CASES_IN_A_ROW = (1600, 900), 15, 5000, 50
 START, PAGE, WHOLE = (
     "Process start to recording painted (s)",
     "Page by 15 s (ms)",
@@ -81,40 +81,22 @@ def peak_mib() -> float:
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def simulated(hours: float) -> "Recording":
-    from engine.recording import Role
-    from engine.simulation import simulate_arrest
-
-    once = simulate_arrest().recording
-    channels = tuple(
-        dataclasses.replace(c, samples=np.resize(c.samples, round(hours * 3600 * c.rate_hz)))
-        for c in once.channels
-        if c.role in (Role.ECG, Role.DEPTH)
-    )
-    return dataclasses.replace(once, channels=channels)
-
-
-def prepare(folder: Path, hours: float) -> Figures:
+def prepare(folder: Path) -> Figures:
     """Writes the case and analyses it, so that both sides start from three finished traces."""
+    from benchmark_cases import write_case
+
     from engine.cache import analyse_file
 
-    ecg, depth = simulated(hours).channels
-    depth_mm = np.interp(ecg.times_s(), depth.times_s(), depth.samples)
-    table = np.column_stack([ecg.samples, depth_mm])
-    (np.rint(table * [1000, 100]).astype("<i2")).tofile(folder / "case.dat")
-    (folder / "case.hea").write_text(
-        f"case 2 {ecg.rate_hz:g} {len(table)}\n"
-        "case.dat 16 1000/mV 16 0 0 0 0 ECG\ncase.dat 16 100/mm 16 0 0 0 0 Depth\n"
-    )
+    write_case(folder / "case.hea", 0.5)
     analysis = analyse_file(folder / "case.hea")
     labels = [(s.start_s, s.duration_s, s.label) for s in analysis.suggestions]
     (folder / "labels.json").write_text(json.dumps(labels))
-    filtered = analysis.filtered.samples
-    np.save(folder / "traces.npy", np.array([ecg.samples, filtered, depth_mm / 25]) / 1000)
+    ecg, depth = (channel.samples for channel in analysis.recording.channels)
+    np.save(folder / "traces.npy", np.array([ecg, analysis.filtered.samples, depth / 25]) / 1000)
     return {}
 
 
-def ours(folder: Path, hours: float) -> Figures:
+def ours(folder: Path) -> Figures:
     from workbench.window.launch import open_window
 
     window = open_window("benchmark")
@@ -162,13 +144,64 @@ def with_many_segments(window: "MainWindow", folder: Path) -> Figures:
     }
 
 
+def steady(path: Path) -> Figures:
+    """Opens a recording with an empty cache and works on it, watching for the longest freeze."""
+    from workbench.window.launch import open_window
+
+    window = open_window("benchmark")
+    window.resize(*SIZE)
+    idle(300)
+    ticks_s = [time.process_time()]
+    watch = QTimer(interval=5)
+    watch.timeout.connect(lambda: ticks_s.append(time.process_time()))
+    watch.start()
+    window.opener.open(path)
+    finish(window)
+    opening_s, opened = np.diff(ticks_s), len(ticks_s)
+    # A page, a correction and its offer, then a deleted series, which is analysed again.
+    for key in (Qt.Key.Key_PageDown, Qt.Key.Key_5, Qt.Key.Key_P, Qt.Key.Key_Up, Qt.Key.Key_D):
+        press(window, key)
+        finish(window)
+    for key in (Qt.Key.Key_W, Qt.Key.Key_0, Qt.Key.Key_N, Qt.Key.Key_Return):
+        press(window, key)
+        finish(window)
+    working_s = np.diff(ticks_s[opened:])
+    window.view.navigator.go_to(0)
+    page_ms = painted_ms(window.view.stack, lambda: press(window, Qt.Key.Key_PageDown), 20)
+    return {
+        f"{path.name}: analysed and shown (s)": float(opening_s.sum()),
+        f"{path.name}: longest freeze, opening (ms)": 1000 * float(opening_s.max()),
+        f"{path.name}: longest freeze, editing (ms)": 1000 * float(working_s.max()),
+        f"{path.name}: page (ms)": page_ms,
+        f"{path.name}: peak memory (MiB)": peak_mib(),
+    }
+
+
+def in_a_row(folder: Path) -> Figures:
+    from workbench.window.launch import open_window
+
+    window, peaks_mib = open_window("benchmark"), []
+    for _ in range(CASES_IN_A_ROW):
+        window.opener.open(folder / "case.hea")
+        finish(window)
+        idle(400)
+        peaks_mib.append(peak_mib())
+    return {f"Growth from case 10 to case {CASES_IN_A_ROW} (MiB)": peaks_mib[-1] - peaks_mib[9]}
+
+
+def finish(window: "MainWindow") -> None:
+    idle(50)
+    while window.opener.busy or window.case.is_working:
+        idle(50)
+
+
 def press(window: "MainWindow", key: Qt.Key) -> None:
     from PySide6.QtTest import QTest
 
     QTest.keyClick(window, key)
 
 
-def peer(folder: Path, hours: float, *, labelled: bool = True) -> Figures:
+def peer(folder: Path, *, labelled: bool = True) -> Figures:
     mne = importlib.import_module("mne")
     mne.set_log_level("error")
     mne.viz.set_browser_backend("qt")
@@ -197,16 +230,16 @@ def peer(folder: Path, hours: float, *, labelled: bool = True) -> Figures:
     return figures
 
 
-PEERS: dict[str, Callable[[Path, float], Figures]] = {
+PEERS: dict[str, Callable[[Path], Figures]] = {
     "peer": peer,
     "no labels": partial(peer, labelled=False),
 }
-PARTS = {"prepare": prepare, "ours": ours, **PEERS}
+PARTS = {"prepare": prepare, "ours": ours, "steady": steady, "in a row": in_a_row, **PEERS}
 
 
-def run_part(python: str, part: str, folder: str, hours: float) -> Figures:
-    environment = {**os.environ, "RESUS_HOME": f"{folder}/home"}
-    command = [python, __file__, "--hours", str(hours), "--part", part, folder]
+def run_part(python: str, part: str, path: Path, home: Path) -> Figures:
+    environment = {**os.environ, "RESUS_HOME": str(home)}
+    command = [python, __file__, "--part", part, str(path)]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     if done.returncode:
         sys.exit(done.stderr)
@@ -217,23 +250,31 @@ def run_part(python: str, part: str, folder: str, hours: float) -> Figures:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", metavar="PYTHON")
-    parser.add_argument("--hours", type=float, default=0.5)
+    parser.add_argument("--hours", type=float, default=24, help="of the long recording")
+    parser.add_argument("--recording", type=Path, help="also watch this one open, for freezes")
     parser.add_argument("--part", nargs=2, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.part:
-        figures = PARTS[arguments.part[0]](Path(arguments.part[1]), arguments.hours)
+        figures = PARTS[arguments.part[0]](Path(arguments.part[1]))
         print(json.dumps(figures), flush=True)
         os._exit(0)
     for package in ("engine", "workbench"):  # pip has done the same for the peer
         compileall.compile_dir(ROOT / package, quiet=1)
-    with tempfile.TemporaryDirectory() as folder:
-        run_part(sys.executable, "prepare", folder, arguments.hours)
-        mine = run_part(sys.executable, "ours", folder, arguments.hours)
-        peers = {
-            name: run_part(arguments.peer, name, folder, arguments.hours)
-            for name in PEERS
-            if arguments.peer
-        }
+    from benchmark_cases import write_case
+
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, home = Path(scratch), Path(scratch) / "home"
+        run_part(sys.executable, "prepare", folder, home)
+        mine = run_part(sys.executable, "ours", folder, home)
+        names = PEERS if arguments.peer else ()
+        peers = {name: run_part(arguments.peer, name, folder, home) for name in names}
+        mine |= run_part(sys.executable, "in a row", folder, home)
+        long = folder / f"{arguments.hours:g}-hours.hea"
+        write_case(long, arguments.hours)
+        mine |= run_part(sys.executable, "steady", long, home)
+        if arguments.recording:  # a copy, so that no review lands beside the original
+            copy = Path(shutil.copy(arguments.recording, folder))
+            mine |= run_part(sys.executable, "steady", copy, home)
     print(f"{'':50}{'ours':>8}" + "".join(f"{name:>11}{'ratio':>7}" for name in peers))
     for work, value in mine.items():
         theirs = [figures[work] for figures in peers.values() if work in figures]

@@ -117,5 +117,6 @@ def test_the_demo_is_reviewed_from_opening_to_sign_off_by_keyboard_alone(empty):
         empty.press("Ctrl+Return")
     review = load_review(window.session.file)
     assert review.signed_off.who == "ana"
+    assert Action.BULK_ACCEPT in {edit.action for edit in review.history}
     assert all(segment.decided for segment in review.timeline)
     assert window.case.segment_at(corrected[0]).rhythm == "UNCERTAIN"

@@ -101,3 +101,13 @@ def test_the_second_choice_is_one_key_away(user):
     assert "second choice VT" in user.window.page.selection_bar.advice.text
     user.press("X")
     assert user.rows[0][2] == "VT"
+
+
+def test_shift_enter_accepts_exactly_what_was_seen_page_after_page(user):
+    page_s = user.window.case.axis.view.duration_s
+    user.press("1", "Shift+Return", "Shift+Return")
+    assert user.rows[0] == (0, 10, "AS", "reviewer")
+    assert user.rows[1] == (10, pytest.approx(2 * page_s), "CPEA", "accepted")
+    assert user.rows[2][3] == "auto"
+    user.press(*["Shift+Return"] * int(120 / page_s))
+    assert "auto" not in {row[3] for row in user.rows}

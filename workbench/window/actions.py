@@ -115,6 +115,8 @@ _REVIEW: Menu = (
     Entry("second_choice", "The second choice", lambda w: w.view.editor.label_second_choice(),
           ("X",), suggesting),
     Entry("accept", "&Accept and move on", lambda w: w.view.editor.accept(), ("Return", "Enter")),
+    Entry("accept_view", "Accept what is in &view and page on",
+          lambda w: w.view.editor.accept_view(), ("Shift+Return", "Shift+Enter")),
     None,
     _move("next", "&Next stretch to review", lambda n: n.next_in_queue(), "N"),
     _move("previous", "&Previous stretch", lambda n: n.previous_in_queue(), "Shift+N"),

@@ -155,9 +155,9 @@ def _hint(view: CaseView) -> str:
     elif case.review.summary.reviewed_share == 1:
         keys = ["Everything is reviewed", "Ctrl+Enter signs off"]
     elif view.shown is view.sheet:
-        keys = ["Space turns the page", "Click and Z show a place in detail", "Enter accepts"]
+        keys = ["Shift+Enter accepts the page", "Space turns it", "Z shows the cursor in detail"]
     elif case.selection.duration_s > 3 * case.axis.view.duration_s:
-        keys = ["Z shows three minutes of it at once", "Space pages on", "Enter accepts all of it"]
+        keys = ["Enter accepts all of it", "Shift+Enter only what is in view", "Z shows more"]
     elif not case.is_segment:
         keys = ["1–6 label this stretch", "A adds a series", "T writes a note", "Esc deselects"]
     else:

@@ -34,13 +34,13 @@ class BulkAcceptDialog(QDialog):
         self.effect.setMinimumSize(440, 5 * self.fontMetrics().lineSpacing())
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self._accept = buttons.addButton("Accept them", QDialogButtonBox.ButtonRole.AcceptRole)
-        self._accept.setDefault(True)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
         layout.addWidget(plain_label("Accept every open suggestion with a confidence of at least"))
         for widget in (self.percent, self.effect, buttons):
             layout.addWidget(widget)
+        self._accept.setDefault(True)  # only holds once the button is in the dialog
         self.percent.valueChanged.connect(self._show_effect)
         self.percent.setFocus()
         self.percent.selectAll()

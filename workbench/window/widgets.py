@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QDialog,
     QHBoxLayout,
@@ -94,6 +94,8 @@ def plain_label(text: str, font: QFont | None = None) -> QLabel:
 
 def run_dialog(dialog: QDialog) -> bool:
     """Shows a dialog until it is answered, then gives the keys back to its window."""
+    for button in dialog.findChildren(QPushButton):
+        button.setIcon(QIcon())  # Qt's own, on OK and Cancel, match nothing else in the window
     accepted = dialog.exec() == QDialog.DialogCode.Accepted
     if parent := dialog.parentWidget():
         parent.activateWindow()

@@ -36,6 +36,7 @@ class _Link(QObject):
     def __init__(self, case: Case, comparison: ComparisonWindow) -> None:
         super().__init__(comparison)
         self._case, self._comparison = case, comparison
+        self._editable = case.session.editable
         comparison.filter_chosen.connect(self._choose)
         case.changed.connect(self._follow)
 
@@ -44,5 +45,7 @@ class _Link(QObject):
             self._case.session.choose_filter(choice)
 
     def _follow(self) -> None:
-        if self._case.session.analysis is not self._comparison.analysis:
+        if self._case.session.editable != self._editable:
+            self._comparison.close()
+        elif self._case.session.analysis is not self._comparison.analysis:
             self._comparison.show_analysis(self._case.session.analysis)

@@ -59,6 +59,14 @@ class Editor:
             self._session.accept(self._case.selection)
         self._navigator.move_on()
 
+    def accept_view(self) -> None:
+        """Exactly what is on screen, so that reading page by page accepts nothing unseen."""
+        axis = self._case.axis
+        seen = axis.view
+        self._session.accept(seen)
+        axis.show(seen.end_s)
+        self._case.select_at(axis.clamp(seen.end_s))
+
     def split(self) -> None:
         time_s = self._snapped_cursor()
         self._session.split(time_s)

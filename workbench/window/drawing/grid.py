@@ -2,17 +2,18 @@
 
 import functools
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, QSize
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtGui import QColor, QFontMetrics, QImage, QPainter
 
 from engine.report.clock import Clock
 from engine.spans import Span
-from workbench.window.drawing.lane import Frame, Lane, on_screen, write
-from workbench.window.drawing.theme import Theme, font
+from workbench.window.drawing.lane import Frame, Lane, on_screen, tag, write
+from workbench.window.drawing.theme import Theme, font, ink_on
 
 SMALL_SQUARE_S, LARGE_SQUARE_S = 0.04, 0.2
 _LEAST_LARGE_SQUARE_PX = 9
@@ -90,20 +91,34 @@ class Ruler(Lane):
         return theme.window
 
     def draw(self, painter: QPainter, frame: Frame) -> None:
+        muted = QColor(frame.theme.muted)
+        painter.setPen(muted)
+        for x, box, text in self._marks(painter, frame):
+            painter.fillRect(x, 0, 1, 4, muted)
+            write(painter, box, text)
+
+    def draw_cursor(self, painter: QPainter, frame: Frame, time_s: float) -> None:
+        """The cursor's own time, in place of any mark that it would half cover."""
+        colour, text = (
+            QColor(frame.theme.text),
+            frame.clock.text(time_s, 1 + (frame.px_per_s > 150)),
+        )
+        width = QFontMetrics(font(11, bold=True)).horizontalAdvance(text) + 10
+        left = min(max(frame.x(time_s) - width / 2, 0), frame.width - width)
+        for _, box, _ in self._marks(painter, frame):
+            if box.right() > left - 4 and box.left() < left + width + 4:
+                painter.fillRect(box.adjusted(0, 2, 0, 0), QColor(frame.theme.window))
+        painter.setFont(font(11, bold=True))
+        tag(painter, left, 3, text, colour, ink_on(colour))
+        super().draw_cursor(painter, replace(frame, height=3), time_s)
+
+    def _marks(self, painter: QPainter, frame: Frame) -> Iterator[tuple[int, QRectF, str]]:
         step_s = tick_step_s(frame, 96 if frame.clock.time_of_day else 76)
         decimals = 0 if step_s >= 1 else 1 if step_s >= 0.1 else 2
-        muted = QColor(frame.theme.muted)
         painter.setFont(font(11))
-        painter.setPen(muted)
+        metrics = painter.fontMetrics()
         for time_s in ticks_s(frame, step_s).tolist():
             x, text = int(frame.x(time_s)), frame.clock.text(time_s, decimals)
-            painter.fillRect(x, 0, 1, 4, muted)
-            width = painter.fontMetrics().horizontalAdvance(text) + 2
+            width = metrics.horizontalAdvance(text) + 2
             left = min(max(x - width / 2, 0), frame.width - width)
-            write(painter, QRectF(left, 3, width, frame.height - 3), text)
-
-    def draw_gutter(self, painter: QPainter, frame: Frame) -> None:
-        if self.title:
-            painter.setFont(font(11))
-            painter.setPen(QColor(frame.theme.muted))
-            write(painter, QRectF(-98, 3, 94, frame.height - 3), self.title)
+            yield x, QRectF(left, 3, width, frame.height - 3), text

@@ -130,6 +130,10 @@ class Lane:
             painter.setPen(QColor(frame.theme.muted))
             write(painter, box.translated(0, 16), self.subtitle)
 
+    def draw_cursor(self, painter: QPainter, frame: Frame, time_s: float) -> None:
+        x = min(round(frame.x(time_s)), frame.width - 1)
+        painter.fillRect(x, 0, 1, frame.height, QColor(frame.theme.text))
+
     def describe(self, time_s: float, frame: Frame) -> str:
         """Plain text for a tooltip."""
         return ""

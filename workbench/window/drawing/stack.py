@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QPointF, QSize, Qt
 from PySide6.QtGui import (
     QColor,
     QHelpEvent,
@@ -19,9 +19,8 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from workbench.window.drawing.axis import TimeAxis
-from workbench.window.drawing.grid import Ruler
-from workbench.window.drawing.lane import GUTTER, Frame, Lane, tag
-from workbench.window.drawing.theme import Theme, font, ink_on, theme_of
+from workbench.window.drawing.lane import GUTTER, Frame, Lane
+from workbench.window.drawing.theme import Theme, theme_of
 from workbench.window.drawing.tools import Drag, PanTool, Pointer, Tool
 
 _RIGHT_MARGIN = 10
@@ -118,7 +117,7 @@ class LaneStack(QWidget):
             painter.restore()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        placed = self.placed()
+        placed, cursor_s = self.placed(), self.axis.cursor_s
         bottom = sum(frame.height for _, _, frame in placed)
         margin = QColor(theme_of(self.palette()).window)
         with QPainter(self) as painter:
@@ -132,8 +131,8 @@ class LaneStack(QWidget):
                 painter.setClipRect(body.rect)
                 for tool in reversed(self.tools):
                     tool.draw_over(painter, lane, body)
-                if self.shows_cursor:
-                    self._draw_cursor(painter, lane, body)
+                if self.shows_cursor and body.view.start_s <= cursor_s <= body.view.end_s:
+                    lane.draw_cursor(painter, body, cursor_s)
                 painter.restore()
 
     def _picture(self, lane: Lane, frame: Frame) -> QPixmap:
@@ -151,20 +150,6 @@ class LaneStack(QWidget):
                 lane.paint_gutter(painter, frame)
         self._pictures[lane] = _Picture(frame, lane.revision, gutter, pixmap)
         return pixmap
-
-    def _draw_cursor(self, painter: QPainter, lane: Lane, frame: Frame) -> None:
-        if not frame.view.start_s <= self.axis.cursor_s <= frame.view.end_s:
-            return
-        x = min(round(frame.x(self.axis.cursor_s)), frame.width - 1)
-        colour = QColor(frame.theme.text)
-        if isinstance(lane, Ruler):
-            painter.setFont(font(11, bold=True))
-            text = frame.clock.text(self.axis.cursor_s, 2 if frame.px_per_s > 150 else 1)
-            width = painter.fontMetrics().horizontalAdvance(text) + 10
-            left = min(max(x - width / 2, 0), frame.width - width)
-            painter.fillRect(QRectF(left - 26, 5, width + 52, 17), QColor(frame.theme.window))
-            tag(painter, left, 3, text, colour, ink_on(colour))
-        painter.fillRect(x, 0, 1, 3 if isinstance(lane, Ruler) else frame.height, colour)
 
     def pointer_at(self, position: QPointF, within: Lane | None = None) -> Pointer | None:
         for lane, top, frame in self.placed():
