@@ -8,6 +8,7 @@ import pytest
 from engine.cache import analyse_file
 from engine.export.label_files import read_labels
 from engine.filters import FilterChoice
+from engine.formats import find_recordings
 from engine.labels import Rhythm
 from engine.review.opening import open_review
 from engine.spans import Span
@@ -199,3 +200,4 @@ def test_a_folder_gets_a_pdf_of_each_case_and_the_table(resus, case, tmp_path):
         resus("report", case.parent, "--out", f"{tmp_path}/out/")
 
     assert sorted(f.name for f in (tmp_path / "out").iterdir()) == ["case.report.pdf", "report.csv"]
+    assert find_recordings(tmp_path / "out") == []

@@ -1,3 +1,6 @@
+import threading
+import time
+
 import pytest
 from PySide6.QtWidgets import QFileDialog
 
@@ -5,11 +8,13 @@ from engine.export.label_files import read_labels
 from engine.labels import Rhythm
 from engine.spans import Span
 from tests.window.driver import Driver
+from workbench.window.export_dialog import waiting
 from workbench.window.export_dialog.form import Scope
 
 
 @pytest.fixture
-def user(qtbot, case):
+def user(qtbot, case, monkeypatch):
+    monkeypatch.setattr(waiting, "_SHOWN_AFTER_MS", 10**8)  # on a slow machine too
     driver = Driver()
     driver.open(case)
     driver.window.session.label(Span(102, 106), Rhythm.VT)
@@ -68,6 +73,23 @@ def test_the_report_is_that_of_the_command(user, resus, case, tmp_path):
     resus("report", case, "--out", tmp_path / "command.pdf")
 
     assert (tmp_path / "menu.pdf").read_bytes() == (tmp_path / "command.pdf").read_bytes()
+
+
+def test_cancel_stops_the_work(user, monkeypatch):
+    monkeypatch.setattr(waiting, "_SHOWN_AFTER_MS", 0)
+    stopped = threading.Event()
+
+    def endless(progress):
+        try:
+            while True:
+                progress(0.5, "Working")
+                time.sleep(0.01)
+        finally:
+            stopped.set()
+
+    with user.answering("Cancel"):
+        assert waiting.wait_for(user.window, endless) is None
+    assert stopped.wait(30)
 
 
 def test_a_study_is_written_beside_its_folder_past_a_bad_case(user, case, write_case, tmp_path):

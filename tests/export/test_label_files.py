@@ -29,6 +29,7 @@ def brief(labels):
     "content",
     [
         CLEAN.encode("utf-8-sig"),
+        CLEAN.replace("origin\n", "origin\n[s],[s],,,,\n# a, b\n").replace(".5,", ".5 s,").encode(),
         CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
         CLEAN.replace("\n", "\r").encode(),
         f"Überprüft 2024\n\n{GERMAN};;;;;\n".encode("cp1252"),
@@ -63,6 +64,7 @@ def test_a_suggestion_that_lost_its_origin_column_stays_unreviewed(tmp_path):
         (HEADER + "0,1,VX,0,,auto\n", "line 2 has “VX” for rhythm"),
         (HEADER + "\n5,1,VF,0,,auto\n", "line 3 has “1” for end_s"),
         (HEADER + "nan,1,VF,0,,auto\n", "line 2 has “nan” for start_s"),
+        (HEADER + "#REF!,1,VF,0,,auto\n", "line 2 has “#REF!” for start_s"),
         (HEADER + "0,1,VF,2,,auto\n", "for compressions"),
         (HEADER + "0,1,VF,0,75,auto\n", "for confidence"),
         (HEADER + "0,1,VF,0,,au", "for origin"),

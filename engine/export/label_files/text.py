@@ -5,6 +5,7 @@ import io
 import json
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -94,7 +95,7 @@ def _from_table(text: str) -> LabelFile:
             raise Unreadable(f"{row[0]} has a comma in a number that may be decimal or thousands")
         mark = ","
     stated = {key: {cells.get(key, "") for _, cells in rows} - {""} for key in _FACTS}
-    if len(stated["recording"]) > 1:
+    if len({unicodedata.normalize("NFKC", name).casefold() for name in stated["recording"]}) > 1:
         raise Unreadable("holds the labels of several recordings: give each its own file")
     facts = {
         key: values.pop().removeprefix("'") for key, values in stated.items() if len(values) == 1
@@ -119,7 +120,7 @@ def _rows(lines: list[str], header: int, delimiter: str, columns: list[str]) -> 
     last_needed = max(index for index, name in enumerate(columns) if name in COLUMNS)
     for raw in reader:
         cells = [cell.strip() for cell in raw]
-        if not any(cells) or cells[0].startswith("#") or list(map(_column, cells)) == columns:
+        if _is_no_label(cells, columns):
             continue
         where = f"line {header + 1 + reader.line_num}"
         # A short row could have lost the origin that marks it as unreviewed.
@@ -128,8 +129,17 @@ def _rows(lines: list[str], header: int, delimiter: str, columns: list[str]) -> 
         yield where, dict(zip(columns, cells, strict=False))
 
 
+def _is_no_label(cells: list[str], columns: list[str]) -> bool:
+    """An empty row, a comment, a row of units, or the header again."""
+    return (
+        all(_column(cell) in ("", "s") for cell in cells)
+        or (cells[0].startswith("#") and (cells[0].startswith("# ") or not any(cells[1:])))
+        or list(map(_column, cells)) == columns
+    )
+
+
 def _numbers(row: _Row) -> list[str]:
-    return [row[1].get(name, "") for name in ("start_s", "end_s", "confidence")]
+    return [row[1].get(name, "").rstrip(" s%") for name in ("start_s", "end_s", "confidence")]
 
 
 def _decimal_mark(rows: Sequence[_Row]) -> str | None:
@@ -157,7 +167,7 @@ def _segment(cells: dict[str, str], mark: str, vocabulary: Vocabulary) -> Segmen
 
     def number(column: str, low: float, high: float, wanted: str) -> float:
         cell = cells.get(column, "")
-        value = to_number(cell.removesuffix("%"), mark)
+        value = to_number(cell.rstrip(" s%"), mark)
         value = math.nan if value is None else value / (100 if cell.endswith("%") else 1)
         if not low <= value <= high:
             raise bad(column, wanted)

@@ -7,6 +7,7 @@ from enum import Enum, auto
 from pathlib import Path
 
 from PySide6.QtWidgets import (
+    QButtonGroup,
     QCheckBox,
     QComboBox,
     QDialog,
@@ -82,12 +83,13 @@ class Form(QDialog):
         for busy_s, pause_s in PUBLISHED_CUTS_S:
             self.cuts.addItem(f"{busy_s:g} s in compressions, {pause_s:g} s of pause")
         self.scopes = {scope: QRadioButton(offer.text) for scope, offer in offers.items()}
-        next(iter(self.scopes.values())).setChecked(True)
+        self._scope_group = QButtonGroup(self)  # without it, a lone button can be switched off
+        for button in self.scopes.values():
+            self._scope_group.addButton(button)
+        self._scope_group.buttons()[0].setChecked(True)
         self.own_reviews = QCheckBox("Take only &my reviews (needed where a case has several)")
         self.identifiers = QCheckBox("Include patient &names, serial numbers and dates")
         self.place = QLineEdit(str(folder))
-        self._place_title = plain_label("")
-        self._place_title.setWordWrap(False)
         self.caution = plain_label("")
         self.caution.setStyleSheet(f"color: {theme_of(self.palette()).doubt}")
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -99,8 +101,7 @@ class Form(QDialog):
         self._buttons.rejected.connect(self.reject)
         self.formats.currentIndexChanged.connect(self._follow)
         self.place.textChanged.connect(lambda text: self._go.setEnabled(bool(text.strip())))
-        for button in self.scopes.values():
-            button.toggled.connect(self._follow)
+        self._scope_group.buttonToggled.connect(self._follow)
         self._suggested: str | None = None
         self._follow()
 
@@ -133,21 +134,24 @@ class Form(QDialog):
         browse = QPushButton("&Browse…", autoDefault=False)
         browse.clicked.connect(self._browse)
         place = QHBoxLayout()
+        place.setSpacing(6)
         place.addWidget(self.place, 1)
         place.addWidget(browse)
         self._form = QFormLayout()
+        self._form.setHorizontalSpacing(12)
         self._form.setVerticalSpacing(8)
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self._form.addRow("&Format", self.formats)
         self._form.addRow("", self._summary)
         self._form.addRow("&Segments", self.cuts)
         for row, button in enumerate(self.scopes.values()):
-            self._form.addRow("" if row else "Of", button)
+            self._form.addRow("" if row else "What", button)
         self._form.addRow("", self.own_reviews)
-        self._form.addRow(self._place_title, place)
+        self._form.addRow("To", place)
         self._form.addRow("", self.identifiers)
         self._form.addRow("", self.caution)
         layout = QVBoxLayout(self)
+        layout.setContentsMargins(16, 16, 16, 12)
         layout.addLayout(self._form)
         layout.addStretch()
         layout.addWidget(self._buttons)
@@ -164,7 +168,7 @@ class Form(QDialog):
         if suggested != self._suggested:  # otherwise a name that was typed stays
             self.place.setText(str(order.folder / (suggested or "")))
             self._suggested = suggested
-        self._place_title.setText("To the file" if suggested else "Into the folder")
+        self.place.setAccessibleName("The file to write" if suggested else "The folder to fill")
 
     def _browse(self) -> None:
         order = self.order
