@@ -1,6 +1,7 @@
 """The public ECG databases with the project's table of rhythms, and the real resuscitations."""
 
 import csv
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -123,7 +124,8 @@ def _table(name: str) -> Iterator[dict[str, str]]:
 
 
 def _read_leads(header: Path, until_s: float) -> tuple[Channel, ...]:
-    import wfdb
+    with warnings.catch_warnings(action="ignore"):  # it uses deprecated parts of pandas
+        import wfdb
 
     try:
         record = wfdb.rdrecord(str(header.with_suffix("")), return_res=32)

@@ -36,6 +36,10 @@ class ReviewedCase:
             if segment.rhythm is not Rhythm.UNCERTAIN
         )
 
+    @property
+    def trial(self) -> Trial:
+        return Trial(self.recording.fingerprint, self.recording, self.stretches)
+
     def compressions(self) -> Compressions:
         detected = detect_compressions(self.recording, self.setup.compressions)
         series = self.setup.series
@@ -95,8 +99,7 @@ def evaluate_on_reviewed(
     for done, case in enumerate(cases):
         progress(done / len(cases), "Measuring on reviewed episodes")
         setup = msgspec.structs.replace(case.setup, filter=settings.setup.filter)
-        trial = Trial(case.recording.fingerprint, case.recording, case.stretches)
-        parts.append(tally_all([trial], msgspec.structs.replace(settings, setup=setup)))
+        parts.append(tally_all([case.trial], msgspec.structs.replace(settings, setup=setup)))
     notes = [
         f"{len(cases)} reviewed case(s), in the time that a reviewer accepted or changed.",
         "Accepted labels began as some model's suggestions, which favours that model.",

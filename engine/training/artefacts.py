@@ -109,11 +109,11 @@ def _series(rng: Generator, compressor: Compressor, length_s: float) -> list[Str
         Compressor.PISTON: rng.uniform(98, 112),
         Compressor.BAND: rng.uniform(78, 82),
     }[compressor]
-    usual = rng.choice([30, 70, 220, 600], p=[0.35, 0.25, 0.25, 0.15])
+    usual = rng.choice([18, 30, 70, 220, 600], p=[0.08, 0.3, 0.23, 0.24, 0.15])
     series = []
     start_s = rng.uniform(-25, 12)
     while start_s < length_s - 3:
-        strokes = 30 if usual == 30 else round(usual * log_uniform(rng, 0.2, 1.8))
+        strokes = 30 if usual == 30 else max(round(usual * log_uniform(rng, 0.2, 1.8)), 13)
         pace = per_minute * (rng.uniform(0.96, 1.04) if compressor is Compressor.HANDS else 1)
         strokes = min(strokes, int((length_s - start_s) * pace / 60) + 3)
         one = cpr.strokes(rng, start_s, strokes, pace, compressor)

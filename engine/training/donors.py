@@ -1,8 +1,9 @@
 """Real ECG cut up for training: other rates, sizes and lead axes than its patient had."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
@@ -18,6 +19,9 @@ RATE_HZ = 128.0
 
 Labels = NDArray[np.uint8]
 """For each sample, a bit for each of the network's classes that would be right; 0 is unknown."""
+
+Speed = Callable[[float], float]
+"""How much faster to play a patient's ECG, given its dominant frequency in Hz."""
 
 BITS = {Rhythm.AS: 1, Rhythm.PEA: 2, Rhythm.PR: 2, Rhythm.VF: 4, Rhythm.VT: 8}
 
@@ -61,7 +65,7 @@ class Donors:
         return bool(self._donors[kind])
 
     def signal(
-        self, rng: Generator, kind: Kind, count: int, speed: float | None = None
+        self, rng: Generator, kind: Kind, count: int, speed: Speed | None = None
     ) -> tuple[Signal, Labels]:
         """One patient's stretches, joined end to end, at about 1 mV from peak to peak.
 
@@ -69,13 +73,16 @@ class Donors:
         """
         fade = np.linspace(0, 1, round(0.2 * RATE_HZ))
         signal, labels = np.zeros(count + len(fade)), np.zeros(count + len(fade), dtype=np.uint8)
-        with_surroundings = kind >= Kind.VF and rng.random() < 0.25
+        with_surroundings = kind >= Kind.VF and speed is None and rng.random() < 0.25
         filled, left_s = 0, 0.0
         while filled < count:
             if left_s <= 0:
                 weights = self._weights[kind]
                 donor = self._donors[kind][rng.choice(len(weights), p=weights / weights.sum())]
-                left_s, pace = 3 * donor.seconds, speed or _speed(rng, kind, donor.dominant_hz)
+                left_s, pace = (
+                    3 * donor.seconds,
+                    (speed or partial(_speed, rng, kind))(donor.dominant_hz),
+                )
                 axis = rng.uniform(-1.6, 1.6) if kind and rng.random() < 0.6 else 0.0
                 sign = rng.choice([-1, 1])
             room = len(signal) - filled

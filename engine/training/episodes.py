@@ -93,9 +93,12 @@ def everyday_noise(rng: Generator, clean: Signal) -> Signal:
     if rng.random() < 0.5:
         noise += (
             log_uniform(rng, 0.01, 0.25)
-            * (pace := rng.uniform(1, 4))
-            * drift(rng, count, pace * RATE_HZ)
+            * (slowness := rng.uniform(1, 4))
+            * drift(rng, count, slowness * RATE_HZ)
         )
+    if rng.random() < 0.08:  # a bag squeezed hard
+        pace = rng.uniform(0.12, 0.45) * np.exp(0.15 * drift(rng, count, 4 * RATE_HZ))
+        noise += log_uniform(rng, 0.2, 1.5) * np.sin(2 * np.pi * np.cumsum(pace) / RATE_HZ)
     if rng.random() < 0.4:
         sizes = np.ptp(clean.reshape(-1, round(4 * RATE_HZ)), axis=1)
         sizes = np.minimum(sizes, np.minimum(np.roll(sizes, 1), np.roll(sizes, -1)))

@@ -20,7 +20,7 @@ _LENGTHS_S = (8, 16, 32, 64, 128, 192)
 _EARLY_SHARES = np.array([0.15, 0.4, 0.3, 0.1, 0.05, 0.0])
 _LATE_SHARES = np.array([0.13, 0.17, 0.24, 0.25, 0.14, 0.07])
 _EARLY_STEPS = 4000
-_POOL = 1200
+_FIRST_EPISODES, _POOL = 32, 1200
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ class Fitting:
         late = 1 if self._reviewed else min(self.step / _EARLY_STEPS, 1)
         seconds = int(rng.choice(_LENGTHS_S, p=(1 - late) * _EARLY_SHARES + late * _LATE_SHARES))
         count = max(_BATCH_S // seconds, 8)
-        newest = 32 + int(self.step * self.schedule.fresh_per_step)
+        newest = _FIRST_EPISODES + int(self.step * self.schedule.fresh_per_step)
         oldest = max(newest - _POOL, 0)
         self._pool = {index: episode for index, episode in self._pool.items() if index >= oldest}
         episodes = [self._episode(index) for index in rng.integers(oldest, newest, count).tolist()]

@@ -80,18 +80,31 @@ def _asystole(rng: Generator, donors: Donors, count: int) -> CleanEcg:
 
 def _organised(rng: Generator, donors: Donors, count: int) -> CleanEcg:
     choice = rng.random()
-    if choice < 0.4 and donors.has(Kind.PERFUSING):
-        signal, labels = donors.signal(rng, Kind.PERFUSING, count, log_uniform(rng, 0.8, 1.4))
+    if choice > 0.89:
+        return _sine_wave_organised(rng, donors, count)
+    if choice < 0.34 and donors.has(Kind.PERFUSING):
+        speed = log_uniform(rng, 0.8, 1.4)
+        signal, labels = donors.signal(rng, Kind.PERFUSING, count, lambda _: speed)
         pulse = 0.9
-    elif choice < 0.55 and donors.has(Kind.PERFUSING):  # slowed down, it is also wide, as PEA is
+    elif choice < 0.47 and donors.has(Kind.PERFUSING):  # slowed down, it is also wide, as PEA is
         speed = rng.uniform(0.33, 0.75)
-        signal, labels = donors.signal(rng, Kind.PERFUSING, count, speed)
+        signal, labels = donors.signal(rng, Kind.PERFUSING, count, lambda _: speed)
         pulse = float(np.interp(speed, [0.45, 0.8], [0.1, 0.7]))
-    elif choice < 0.72 and donors.has(Kind.ARRESTED):
+    elif choice < 0.64 and donors.has(Kind.ARRESTED):
         (signal, labels), pulse = donors.signal(rng, Kind.ARRESTED, count), np.nan
     else:
         return _simulated_organised(rng, count)
     return _labelled(_sized(rng, signal, 0.22, 3.5), labels, pulse)
+
+
+def _sine_wave_organised(rng: Generator, donors: Donors, count: int) -> CleanEcg:
+    """So wide that QRS and T merge, as in ischaemia or pacing. Only its rate tells it from VT."""
+    per_minute = rng.uniform(45, 108)
+    if donors.has(Kind.VT) and rng.random() < 0.5:
+        signal = donors.signal(rng, Kind.VT, count, lambda hz: per_minute / 60 / hz)[0]
+    else:
+        signal = rhythms.tachycardia(rng, count, RATE_HZ, per_minute, 1.0)
+    return _labelled(_sized(rng, signal, 0.3, 3.5), Rhythm.PEA, 0.35)
 
 
 def _simulated_organised(rng: Generator, count: int) -> CleanEcg:

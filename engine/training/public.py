@@ -23,7 +23,7 @@ from engine.training.network import Network
 from engine.training.runs import Run, check_destination
 from engine.training.saving import save_model
 
-STEPS = 22_000
+STEPS = 20_000
 # Patients with VF, VT or asystole are too few to spare. So the validation patients first serve,
 # unseen, to calibrate, and then join the training. The test patients never do.
 _CALIBRATED_AT = 0.7

@@ -8,6 +8,7 @@ import msgspec
 from engine.analysis import AnalysisSettings, Setup
 from engine.errors import ResusError
 from engine.evaluation.annotator import REPEATS, evaluate_on_corpus
+from engine.evaluation.reviewed import evaluate_on_reviewed
 from engine.evaluation.splits import Split
 from engine.evaluation.tables import report
 from engine.files import write_atomically
@@ -20,7 +21,7 @@ from workbench.commands.reading import reading_options
 
 @click.command("evaluate")
 @train.data_argument
-@click.option("--method", type=click.Choice(list(ANNOTATORS)), default="default", show_default=True)
+@train.method_option
 @click.option(
     "--model", type=click.Path(path_type=Path), metavar="DIR", help="A model from `resus train`."
 )
@@ -40,7 +41,9 @@ from workbench.commands.reading import reading_options
     "--repeats",
     type=click.IntRange(min=1),
     metavar="N",
-    help=f"Random mixtures of each record, or splits for a --protocol.  [default: {REPEATS}]",
+    default=REPEATS,
+    show_default=True,
+    help="Random mixtures of each record, or splits for a --protocol.",
 )
 @click.option(
     "--protocol",
@@ -64,14 +67,14 @@ def command(
     reviewed: Path | None,
     reviewer: str | None,
     split: str,
-    repeats: int | None,
+    repeats: int,
     protocol: str | None,
     effort: float,
     out: Path | None,
     as_json: bool,
     options: ReadOptions,
 ) -> None:
-    """Measure an annotator, in pauses and in compressions.
+    """Measure a method, in pauses and in compressions.
 
     DATA is a folder that holds PhysioNet's vfdb, cudb and challenge-2015. With --reviewed, the
     suggestions are set against what your reviewers decided instead.
@@ -82,20 +85,28 @@ def command(
     if protocol is not None:
         if data is None or out is None or as_json:
             raise click.UsageError("--protocol needs DATA and --out, where it writes its JSON.")
-        _compare_published(protocol, data, out, repeats or REPEATS, effort)
+        _compare_published(protocol, data, out, repeats, effort)
         return
-    setup = Setup(filter=FilterChoice(filter_name or ANNOTATORS[method].filter))
-    settings = AnalysisSettings(method, model, setup)
+    if filter_name is not None and method not in ANNOTATORS:
+        raise click.UsageError(f"{method} runs its own filter, so --filter does not apply.")
     cases = [] if reviewed is None else train.reviewed_cases(reviewed, reviewer, options)
+    result: msgspec.Struct
     with train.shown_progress() as progress:
-        if data is None:
-            from engine.evaluation.reviewed import evaluate_on_reviewed
-
-            evaluation = evaluate_on_reviewed(cases, settings, progress)
+        if method in ANNOTATORS:
+            setup = Setup(filter=FilterChoice(filter_name or ANNOTATORS[method].filter))
+            settings = AnalysisSettings(method, model, setup)
+            if data is None:
+                result = evaluate_on_reviewed(cases, settings, progress)
+            else:
+                result = evaluate_on_corpus(data, settings, Split(split), repeats, progress)
+            tables = report(result)
         else:
-            repeats = repeats or REPEATS
-            evaluation = evaluate_on_corpus(data, settings, Split(split), repeats, progress)
-    tables, figures = report(evaluation), msgspec.json.format(msgspec.json.encode(evaluation))
+            from engine.evaluation.papers.advice import evaluate_advice
+
+            episodes = [(case.trial, case.compressions()) for case in cases]
+            result = evaluate_advice(method, model, data, episodes, Split(split), repeats, progress)
+            tables = result.markdown()
+    figures = msgspec.json.format(msgspec.json.encode(result))
     click.echo(figures.decode() if as_json else tables.rstrip())
     if out is not None:
         write_atomically(out / "evaluation.md", tables.encode())

@@ -24,6 +24,12 @@ _FOLDER = click.Path(path_type=Path, file_okay=False)
 _LOG_EVERY_S = 30.0
 
 data_argument = click.argument("data", required=False, type=_FOLDER)
+method_option = click.option(
+    "--method",
+    type=click.Choice(list({**ANNOTATORS, **ADVISERS})),
+    default="default",
+    show_default=True,
+)
 reviewed_option = click.option(
     "--reviewed", type=_FOLDER, metavar="FOLDER", help="Recordings that your team has reviewed."
 )
@@ -44,12 +50,7 @@ effort_option = click.option(
 @click.command("train")
 @data_argument
 @click.option("--out", required=True, type=_FOLDER, metavar="DIR", help="The folder for the model.")
-@click.option(
-    "--method",
-    type=click.Choice(list({**ANNOTATORS, **ADVISERS})),
-    default="default",
-    show_default=True,
-)
+@method_option
 @reviewed_option
 @reviewer_option
 @click.option(
@@ -176,9 +177,9 @@ def _train_published(
     seed: int,
     progress: Progress,
 ) -> str:
-    from engine.training import papers
+    from engine.training.papers import train
     from engine.training.runs import check_destination
 
     check_destination(out)
     reviewed = [(case.recording, case.compressions(), case.decided) for case in cases]
-    return papers.train(method, out, data, reviewed, effort, seed, progress)
+    return train(method, out, data, reviewed, effort, seed, progress)
