@@ -6,7 +6,7 @@ import time
 from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLabel, QPushButton
+from PySide6.QtWidgets import QApplication, QLabel, QProgressDialog, QPushButton
 
 from engine.review.codec import load_review
 from engine.review.opening import open_review
@@ -133,6 +133,8 @@ class Driver:
     def _answer(self):
         dialog = QApplication.activeModalWidget()
         if dialog is None or dialog.parentWidget() is not self.window:
+            return
+        if isinstance(dialog, QProgressDialog):  # it needs no answer
             return
         text = "\n".join(label.text() for label in dialog.findChildren(QLabel) if label.text())
         self.told.append(text)

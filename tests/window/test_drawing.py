@@ -110,3 +110,13 @@ def test_labels_lie_at_their_time_however_many_there_are(qapp, count):
 def test_times_are_written_and_read_back(clock, time_s, text):
     assert clock.text(time_s, 1) == text
     assert clock.parse(text, start_s=0) == pytest.approx(time_s, abs=1e-3)
+
+
+def test_four_seconds_of_vf_show_in_the_overview_of_a_day(qapp):
+    edges_s, rhythms = (0, 43201, 43205, 86400), (Rhythm.PR, Rhythm.VF, Rhythm.PR)
+    lane = LabelLane(
+        "", [Segment(*s, r, confidence=1) for s, r in zip(pairwise(edges_s), rhythms, strict=True)]
+    )
+    lane.blocks, lane.pale = False, 1.0
+    image = picture(lane, Span(0, 86400), height=32)
+    assert image.pixelColor(400, 4) == QColor(RHYTHM_COLOURS[Rhythm.VF])

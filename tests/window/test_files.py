@@ -236,3 +236,20 @@ def test_the_menu_exports_what_the_command_does(empty, case_file, tmp_path):
     )
     assert by_menu.read_text() == by_command.read_text()
     assert ",VT," in by_menu.read_text()
+
+
+def test_a_note_being_written_is_not_lost_to_a_case_that_finishes_opening(user, case_file):
+    first = user.window.session.file
+    user.window.opener.open(case_file)
+
+    def slowly(dialog):
+        wait_until(lambda: threading.active_count() == 1)
+        QTest.qWait(60)
+        assert user.window.opener.busy
+        user.type("kept")
+        user.press("Return")
+
+    with user.answering(slowly):
+        user.press("T")
+    assert load_review(first).details.notes[0].text == "kept"
+    assert user.window.case.path == case_file

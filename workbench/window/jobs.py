@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QApplication
 
 from engine.errors import Cancelled, ResusError
 from engine.progress import Progress
@@ -24,8 +25,12 @@ class Job(QObject):
     failed = Signal(object)  # a ResusError
     ended = Signal()  # however it ends, and before either of those
 
-    def __init__(self, work: Callable[[Progress], Any], parent: QObject) -> None:
+    def __init__(
+        self, work: Callable[[Progress], Any], parent: QObject, *, after_dialogs: bool = False
+    ) -> None:
+        """`after_dialogs` holds the result back for as long as the user is in a dialog."""
         super().__init__(parent)
+        self._after_dialogs = after_dialogs
         self._worker = _Worker(work)
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._look)
@@ -39,6 +44,8 @@ class Job(QObject):
     def _look(self) -> None:
         if self._worker.is_alive():
             self.progressed.emit(*self._worker.step)
+            return
+        if self._after_dialogs and QApplication.activeModalWidget():
             return
         result, error = self._worker.result, self._worker.error
         self._worker.result = None
@@ -59,7 +66,7 @@ class Job(QObject):
 
 class _Worker(threading.Thread):
     def __init__(self, work: Callable[[Progress], Any]) -> None:
-        super().__init__(daemon=True)
+        super().__init__()  # no daemon: one that is cut off inside a library aborts the process
         self._work = work
         self.step = (0.0, "Starting")
         self.cancelled = False

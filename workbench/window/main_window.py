@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QVBoxLayout, QWidget
 
 from engine.errors import ResusError
@@ -38,7 +38,7 @@ class MainWindow(QMainWindow):
     def __init__(self, reviewer: str | None = None) -> None:
         super().__init__()
         self.preferences: Preferences = Preferences.load()
-        apply_appearance(self.preferences.appearance)
+        self._apply_appearance()
         self.page: CasePage | None = None
         self.opener: Opener = Opener(
             self, reviewer or self.preferences.reviewer or default_reviewer()
@@ -60,6 +60,7 @@ class MainWindow(QMainWindow):
         self.queue_dock = self.add_dock("To review")
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.setAcceptDrops(True)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply_appearance)
         self._restore_layout()
         self.study.close()
         self._show_no_case()
@@ -152,7 +153,7 @@ class MainWindow(QMainWindow):
             setattr(self.preferences, name, value)
         self.preferences.save()
         if "appearance" in changes:
-            apply_appearance(self.preferences.appearance)
+            self._apply_appearance()
         if self.page:
             self.queue_dock.setVisible(self.preferences.queue)
             self.view.apply_preferences()
@@ -191,9 +192,13 @@ class MainWindow(QMainWindow):
         if not self.close_case():
             event.ignore()
             return
-        self.opener.cancel()
         self.study.close()
+        for job in self.findChildren(Job):
+            job.cancel()
         self.prefer(geometry=geometry, layout=layout)
+
+    def _apply_appearance(self) -> None:
+        apply_appearance(self.preferences.appearance)
 
     def _restore_layout(self) -> None:
         if not self.restoreGeometry(self.preferences.geometry):

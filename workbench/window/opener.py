@@ -118,7 +118,7 @@ class Opener(QObject):
     ) -> None:
         self.cancel()
         window = self._window
-        self._job = Job(work, self)
+        self._job = Job(work, self, after_dialogs=True)
         self._job.progressed.connect(window.waiting.show_progress)
         self._job.ended.connect(self._end)
         self._job.failed.connect(self._fail)

@@ -2,6 +2,7 @@
 
 import contextlib
 from pathlib import Path
+from typing import Annotated
 
 import msgspec
 
@@ -10,6 +11,7 @@ from engine.files import write_atomically
 from engine.folders import settings_folder
 
 _RECENT_COUNT = 10
+_Scale = Annotated[float, msgspec.Meta(ge=1, le=200)]
 
 
 class Preferences(msgspec.Struct):
@@ -17,8 +19,8 @@ class Preferences(msgspec.Struct):
     reviewer: str = ""
     recent: list[str] = []
     appearance: str = "system"
-    speed_mm_per_s: float = 25.0
-    gain_mm_per_mv: float = 10.0
+    speed_mm_per_s: _Scale = 25.0
+    gain_mm_per_mv: _Scale = 10.0
     clock_time: bool = False
     snap: bool = True
     queue: bool = True
@@ -32,7 +34,7 @@ class Preferences(msgspec.Struct):
         """Nothing here is worth an error message: a damaged file gives the defaults."""
         try:
             return msgspec.json.decode(_path().read_bytes(), type=cls)
-        except (OSError, msgspec.DecodeError):
+        except (OSError, UnicodeError, msgspec.DecodeError):
             return cls()
 
     def save(self) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
-from engine.labels import Origin, Rhythm, Segment
+from engine.labels import SHOCKABLE, Origin, Rhythm, Segment
 from engine.report.clock import duration_text
 from engine.report.legend import RHYTHM_NAMES
 from engine.spans import Span
@@ -134,6 +134,11 @@ class LabelLane(Lane):
         codes = np.array([self._code(segment) for segment in under])
         ends_s = np.fromiter(map(_END, under), np.float64, len(under))
         codes = np.where((used[columns] < 0) | (times_s > ends_s[columns]), -1, codes[columns])
+        # Seconds of VF in a day's recording are what a reader looks for, so they keep a pixel.
+        pixel_s = 1 / frame.px_per_s
+        for s in shown:
+            if s.rhythm in SHOCKABLE and s.end_s - s.start_s < pixel_s and not self._hides(s):
+                codes[min(max(int(frame.x(s.start_s)), 0), frame.width - 1)] = self._code(s)
         fills = [self._fill(frame.theme, r, decided) for r in _RHYTHMS for decided in (False, True)]
         fills.append(QColor(frame.theme.paper))
         pixels = np.array([fill.rgb() for fill in fills], np.uint32)[codes]

@@ -47,6 +47,7 @@ class EventLane(Lane):
 class Overview(LaneStack):
     def __init__(self, detail: TimeAxis, *, shows_doubt: bool = True) -> None:
         super().__init__(TimeAxis(detail.limits))
+        self.axis.setParent(self)
         self._detail = detail
         self.events = EventLane()
         self.rhythms = LabelLane("Episode", height=26)
