@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -97,7 +98,8 @@ def shaped(
         return values
     reach = math.ceil(reach_s * rate_hz)
     padded = np.pad(values, reach, mode="reflect")
-    size = 2 ** math.ceil(math.log2(min(len(padded), max(_BLOCK, 8 * reach))))
+    size = min(len(padded), max(_BLOCK, 8 * reach))
+    size += -size % 2 ** max(size.bit_length() - 3, 1)  # a length that the FFT is quick at
     gain = response(np.fft.rfftfreq(size, 1 / rate_hz).astype(np.float64))
     result = np.empty(len(values))
     for first in range(0, len(values), size - 2 * reach):
@@ -118,21 +120,28 @@ def moving_mean(values: Floats, width: int) -> Floats:
 
 def gaussian_sum(rows: Floats, width: float) -> Floats:
     """Each row plus its neighbours, weighted by a bell of height 1 and deviation `width`."""
-    reach, block = min(math.ceil(3.5 * width), len(rows)), 64
-    offsets = np.arange(-reach, block + reach) - np.arange(block)[:, None]
-    bell = np.exp(-0.5 * (offsets / width) ** 2) * (np.abs(offsets) <= reach)
+    bell = _bell(max(round(4 * width), 1) / 4)
+    block = len(bell)
+    reach = (bell.shape[1] - block) // 2
     summed = np.empty(rows.shape)
     for first in range(0, len(rows), block):
         low, high = max(0, first - reach), min(len(rows), first + block + reach)
         part = bell[: len(rows) - first, low - first + reach : high - first + reach]
-        summed[first : first + block] = part @ rows[low:high]
+        np.matmul(part, rows[low:high], out=summed[first : first + block])
     return summed
+
+
+@lru_cache(maxsize=64)
+def _bell(width: float) -> Floats:
+    reach, block = math.ceil(3 * width), 32
+    offsets = np.arange(-reach, block + reach) - np.arange(block)[:, None]
+    bell: Floats = np.exp(-0.5 * (offsets / width) ** 2) * (np.abs(offsets) <= reach)
+    return bell
 
 
 def moving_median(values: Floats, half: int) -> Floats:
     windows = sliding_window_view(np.pad(values, half, mode="reflect"), 2 * half + 1)
-    median: Floats = np.median(windows, axis=1)
-    return median
+    return np.partition(windows, half, axis=1)[:, half].copy()
 
 
 def local_range(values: Floats, reach_s: float) -> Floats:

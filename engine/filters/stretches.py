@@ -44,17 +44,13 @@ class Stretch:
     @cached_property
     def moving(self) -> Floats:
         """1 within a cycle, fading to 0 where the rescuer hesitates."""
-        starts_s, ends_s = self.knots_s[:, 0], self.knots_s[:, 2]
-        cycle = np.minimum(self.cycles.astype(np.intp), len(starts_s) - 1)
-        until_next_s = starts_s[cycle] - self.times_s
-        since_last_s = self.times_s - np.where(
-            until_next_s > 0, np.r_[-np.inf, ends_s][cycle], ends_s[cycle]
-        )
-        outside_s = np.where(until_next_s > 0, np.minimum(until_next_s, since_last_s), since_last_s)
-        moving: Floats = np.clip(1 - outside_s / (3 * _FADE_S), 0, 1)
-        return moving
+        rests_s = np.column_stack([np.r_[-1e9, self.knots_s[:, 2]], np.r_[self.knots_s[:, 0], 1e9]])
+        fade_s = 3 * _FADE_S
+        rests_s = rests_s[rests_s[:, 1] - rests_s[:, 0] > 2 * fade_s]
+        corners_s = rests_s[:, [0, 0, 1, 1]] + (0, fade_s, -fade_s, 0)
+        return np.interp(self.times_s, corners_s.ravel(), np.tile((1, 0, 0, 1), len(rests_s)))
 
-    @property
+    @cached_property
     def cycle_s(self) -> float:
         return float(np.median(self.knots_s[:, 2] - self.knots_s[:, 0]))
 
@@ -77,8 +73,10 @@ def remove_artefact(
     artefacts = estimate((stretch for _, stretch in to_estimate), settings)
     for (part, stretch), artefact in zip(to_subtract, artefacts, strict=True):
         recorded = ecg.samples[part]
-        from_edge_s = np.minimum(stretch.times_s, stretch.times_s[::-1])
-        cleaned = recorded - artefact * np.minimum(from_edge_s / _FADE_S, 1)
+        fade = stretch.times_s[: round(_FADE_S * ecg.rate_hz) + 1].clip(max=_FADE_S) / _FADE_S
+        artefact[: len(fade)] *= fade
+        artefact[-len(fade) :] *= fade[::-1]
+        cleaned = recorded - artefact
         # Taking the artefact from a clipped sample would carve a spike, so a line stands in.
         filtered[part] = np.where(np.isfinite(recorded), bridged(cleaned, stretch.usable), recorded)
     return filtered

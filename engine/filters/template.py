@@ -10,7 +10,6 @@ Harmonics = NDArray[np.complex128]
 """A row per cycle, a column per harmonic."""
 
 _POINTS = 128  # per cycle
-_ORDERS = np.arange(_POINTS // 2 + 1)
 _OUTLIER_SPREADS = 2.0
 _QUICK_SHARE = 0.2  # of the window
 
@@ -27,25 +26,25 @@ def repeating_part(stretch: Stretch, harmonics: int, window_s: float) -> tuple[F
     for _ in range(2):
         weights = _robust_weights(cycles - _average(cycles, weights, width), inside)
     steady = _average(cycles, weights, width)
-    slow = _harmonics(steady)
-    quick = _harmonics(_average(cycles, weights, _QUICK_SHARE * width))
+    slow = _harmonics(steady, harmonics)
+    quick = _harmonics(_average(cycles, weights, _QUICK_SHARE * width), harmonics)
 
     present = inside.mean(axis=1, keepdims=True)
     misfit = (cycles - steady) * inside
     noise = _power(
-        _harmonics(misfit * weights) * inside.sum() / (weights.sum() + 1e-9), present, width
+        _harmonics(misfit * weights, harmonics) * inside.sum() / (weights.sum() + 1e-9), present, width
     )
     power = _power(slow, np.ones_like(present), width / 2)
     averaged = gaussian_sum(present, width) ** 2 / (gaussian_sum(present, width / 2**0.5) + 1e-9)
     trust = np.maximum(0, 1 - noise / (np.maximum(averaged - 1, 1e-9) * power))
     agility = 0.25 * power / (0.25 * power + noise)
     series = slow * trust + agility * (quick - slow)
-    series[:, 0] = series[:, harmonics + 1 :] = 0
+    series[:, 0] = 0
 
-    shifts = _shifts(stretch, series, _harmonics(misfit), present, width)
+    shifts = _shifts(stretch, series, _harmonics(misfit, harmonics), present, width)
     phase = stretch.cycles + np.interp(stretch.cycles, np.arange(len(shifts)) + 0.5, shifts)
-    sharpened = series / np.sinc(_ORDERS / _POINTS) ** 2  # makes up for interpolating linearly
-    shapes = np.fft.irfft(sharpened * _POINTS).ravel()
+    sharpened = series / np.sinc(np.arange(harmonics + 1) / _POINTS) ** 2  # makes up for interpolating linearly
+    shapes = np.fft.irfft(sharpened * _POINTS, _POINTS).ravel()
     artefact = np.interp(phase * _POINTS, np.arange(len(shapes)), shapes) * stretch.moving
     return artefact, 2 * np.abs(series) ** 2
 
@@ -73,8 +72,8 @@ def _robust_weights(misfit: Floats, inside: Floats) -> Floats:
     return weights
 
 
-def _harmonics(cycles: Floats) -> Harmonics:
-    return np.fft.rfft(cycles).astype(np.complex128, copy=False) / _POINTS
+def _harmonics(cycles: Floats, highest: int) -> Harmonics:
+    return np.fft.rfft(cycles)[:, : highest + 1].astype(np.complex128, copy=False) / _POINTS
 
 
 def _power(series: Harmonics, present: Floats, width: float) -> Floats:
@@ -88,7 +87,7 @@ def _shifts(
     """How late each cycle's artefact runs, in cycles: marks and impedance time strokes loosely."""
     unevenness = np.abs(np.diff(stretch.knots_s[:, 1], 2)) / stretch.cycle_s
     likely = 0.002 + 0.25 * (float(np.median(unevenness)) if len(unevenness) else 0.0)
-    slope = 2j * np.pi * _ORDERS * series
+    slope = 2j * np.pi * np.arange(series.shape[1]) * series
     noise = _power(misfit, present, width)
     pull = (2 * (slope.conj() * misfit).real / noise).sum(axis=1)
     shifts: Floats = pull / ((2 * np.abs(slope) ** 2 / noise).sum(axis=1) + likely**-2)

@@ -25,7 +25,8 @@ FORMATS = ("png", "svg", "pdf")
 _WIDTH_IN, _TRACE_IN = 7.2, 0.72
 _STYLE = {
     "font.size": 7,
-    "axes.titlesize": 7.5,
+    "axes.titlesize": 7,
+    "axes.titleweight": "bold",
     "axes.titlelocation": "left",
     "axes.titlepad": 3,
     "axes.linewidth": 0.5,
@@ -68,14 +69,14 @@ def _figure(
 
     _trace(traces[0], analysis.recording.ecg, view, LIGHT.trace, "ECG")
     title = "Simulated ECG" if analysis.recording.simulated else "ECG as recorded"
-    traces[0].set_title(f"$\\bf{{A}}$   {title}")
+    traces[0].set_title(f"A   {title}")
     labels, beside = offered(analysis.recording), []
     for number, output in enumerate(outputs):
         row, measured = 1 + each * number, spectra(analysis, output, view)
         settings = settings_text(output.choice)
         title = labels[output.choice.name] + (f" ({settings})" if settings else "")
         letter = string.ascii_uppercase[number + 1]
-        traces[row].set_title(f"$\\bf{{{letter}}}$   {title}", pad=13 if output.suggestions else 3)
+        traces[row].set_title(f"{letter}   {title}", pad=13 if output.suggestions else 3)
         _trace(traces[row], output.filtered, view, LIGHT.filtered_trace, "Filtered")
         _rhythms(traces[row], output.suggestions or (), view)
         if with_removed:
@@ -150,7 +151,7 @@ def _spectrum(axes: Axes, measured: Spectra) -> None:
         )
     axes.set(xlim=(0, TOP_HZ), ylim=measured.limits_db, ylabel="dB re 1 mV²/Hz")
     axes.set_xticks(np.arange(0, TOP_HZ + 1, 5))
-    axes.set_title(measured.power_text, size=7)
+    axes.set_title(measured.power_text, weight="normal")
 
 
 def _key(axes: Axes, described: Sequence[Axes]) -> None:
