@@ -74,13 +74,15 @@ def standing(statement: Statement) -> str:
 
 
 def _review_text(paper: Paper, statement: Statement) -> str:
-    if not statement.reviewed_share:
+    suggested = not (statement.blind or statement.consensus_of)
+    if not statement.reviewed_share and suggested:
         return "The rhythms are automatic suggestions, and every figure rests on them."
     by = f"by {paper.shortened(statement.reviewer or '', 45, 8)}"
     by += ", signed off" if statement.signed_off else ""
     if statement.reviewed_share == 1:
         return f"All of the recording, {by}."
-    return f"{share_text(statement.reviewed_share).capitalize()} {by}; the rest is automatic."
+    rest = "automatic" if suggested else "unlabelled"
+    return f"{share_text(statement.reviewed_share).capitalize()} {by}; the rest is {rest}."
 
 
 def _outline(summary: Summary) -> str:
