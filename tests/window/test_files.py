@@ -89,6 +89,7 @@ def test_analysis_shows_progress_and_escape_stops_it(empty, case_file, monkeypat
     monkeypatch.setattr(opener, "analyse_file", endless)
     empty.window.opener.open(case_file)
     wait_until(lambda: empty.window.waiting.progress.value() == 400)
+    wait_until(empty.window.waiting.isVisible)
     empty.press("Esc")
     assert stopped.wait(10)
     assert empty.window.session is None
@@ -253,3 +254,11 @@ def test_a_note_being_written_is_not_lost_to_a_case_that_finishes_opening(user, 
         user.press("T")
     assert load_review(first).details.notes[0].text == "kept"
     assert user.window.case.path == case_file
+
+
+def test_a_file_without_a_rate_is_asked_about_and_then_opens(empty, tmp_path):
+    path = tmp_path / "bare.csv"
+    path.write_text("ecg_mv\n" + "\n".join(map(str, known_analysis().recording.ecg.samples[:2500])))
+    with empty.answering(lambda _: (empty.type("125"), empty.press("Return"))):
+        empty.open(path)
+    assert empty.window.session.timeline[-1].end_s == 20

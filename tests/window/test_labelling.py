@@ -2,6 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from engine.review.timeline import unreviewed
 from tests.window.driver import LEFT
 from workbench.window.case.selection_bar import KeyButton
 
@@ -107,7 +108,7 @@ def test_shift_enter_accepts_exactly_what_was_seen_page_after_page(user):
     page_s = user.window.case.axis.view.duration_s
     user.press("1", "Shift+Return", "Shift+Return")
     assert user.rows[0] == (0, 10, "AS", "reviewer")
-    assert user.rows[1] == (10, pytest.approx(2 * page_s), "CPEA", "accepted")
-    assert user.rows[2][3] == "auto"
+    (still_open,) = unreviewed(user.window.session.timeline)
+    assert still_open == pytest.approx((2 * page_s, 120))
     user.press(*["Shift+Return"] * int(120 / page_s))
     assert "auto" not in {row[3] for row in user.rows}

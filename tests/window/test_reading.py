@@ -128,13 +128,16 @@ def test_layout_and_choices_are_remembered(user, new_driver, tmp_path):
     user.choose("lanes", "CO")
     user.choose("appearance", "Dark")
     user.press("V", "Ctrl+Up")
-    user.window.resize(780, 640)
+    user.window.resize(796, 640)
+    user.window.resizeDocks([user.window.queue_dock], [200], Qt.Orientation.Horizontal)
+    user.settle()
     user.window.close()
     again = new_driver(size=None)
     assert "made-up.csv" in again.window.welcome.recent.item(0).text()
     assert again.window.height() == 640
     again.show(known_analysis(), tmp_path / "made-up.csv")
     view = again.window.view
+    assert again.window.queue_dock.width() == 200
     assert {"CO₂", "Probability"} <= {lane.title for lane, _, _ in view.stack.placed()}
     assert view.lanes.filtered.gain == 20
     assert view.palette().window().color().lightness() < 60

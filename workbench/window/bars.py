@@ -91,7 +91,7 @@ class ToolBar(QToolBar):
             "source": f"Compressions: {found if session.setup.series is None else 'edited'}",
             "lanes": "Lanes",
         }
-        self._name.show_text(session.analysis.recording.name)
+        self._name.show_text(f"{session.analysis.recording.name}  ·  {session.review.reviewer}")
         for name, button in self._buttons.items():
             button.setText(texts[name])
             button.setEnabled(self._window.menus.actions[name].isEnabled())
@@ -176,6 +176,9 @@ class WaitingBar(QWidget):
     def __init__(self, cancel: Callable[[], None]) -> None:
         super().__init__()
         self._what = ""
+        # A case from the cache is there sooner, and should not make the lanes jump.
+        self._showing = QTimer(self, singleShot=True, interval=200)
+        self._showing.timeout.connect(self.show)
         self.line = Line(font(13))
         self.progress = QProgressBar(maximum=1000, textVisible=False)
         self.progress.setFixedSize(280, 8)
@@ -193,7 +196,11 @@ class WaitingBar(QWidget):
     def begin(self, what: str) -> None:
         self._what = what
         self.show_progress(0, "Starting")
-        self.show()
+        self._showing.start()
+
+    def end(self) -> None:
+        self._showing.stop()
+        self.hide()
 
     def show_progress(self, share: float, step: str) -> None:
         self.line.show_text(f"{self._what}  ·  {step}…")

@@ -127,7 +127,7 @@ class Opener(QObject):
 
     def _end(self) -> None:
         self._job = None
-        self._window.waiting.hide()
+        self._window.waiting.end()
 
     def _fail(self, error: ResusError) -> None:
         if not isinstance(error, UnclearInput):

@@ -15,7 +15,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine.report.legend import NOT_FOR_TREATMENT as NOT_FOR_TREATMENT
 from workbench.window.drawing.lane import write
 from workbench.window.drawing.stack import as_tooltip
 from workbench.window.drawing.theme import theme_of

@@ -32,10 +32,15 @@ def ticks_s(frame: Frame, step_s: float) -> NDArray[np.float64]:
     return zero_s + np.arange(math.ceil(first), math.floor(last) + 1, dtype=np.float64) * step_s
 
 
+def _line_width(frame: Frame) -> float:
+    """About one pixel, in whole pixels of the device, so that lines are crisp and alike."""
+    return max(math.floor(frame.pixel_ratio), 1) / frame.pixel_ratio
+
+
 def draw_time_lines(painter: QPainter, frame: Frame, step_s: float, colour: QColor) -> None:
     ratio = frame.pixel_ratio
     for x in np.floor(frame.x(ticks_s(frame, step_s)) * ratio).tolist():
-        painter.fillRect(QRectF(x / ratio, 0, 1 / ratio, frame.height), colour)
+        painter.fillRect(QRectF(x / ratio, 0, _line_width(frame), frame.height), colour)
 
 
 def draw_level_lines(painter: QPainter, frame: Frame, step_px: float, colour: QColor) -> None:
@@ -43,7 +48,7 @@ def draw_level_lines(painter: QPainter, frame: Frame, step_px: float, colour: QC
     ratio, count = frame.pixel_ratio, int(frame.height / 2 / step_px)
     for number in range(-count, count + 1):
         y = math.floor((frame.height / 2 + number * step_px) * ratio)
-        painter.fillRect(QRectF(0, y / ratio, frame.width, 1 / ratio), colour)
+        painter.fillRect(QRectF(0, y / ratio, frame.width, _line_width(frame)), colour)
 
 
 def draw_paper(painter: QPainter, frame: Frame) -> None:

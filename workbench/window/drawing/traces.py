@@ -64,8 +64,7 @@ class TraceLane(Lane):
         draw_events(painter, frame, events, named=self.names_events)
         if self.note:
             painter.setFont(font(11))
-            top = frame.height - _NOTE_PX - 3
-            tag(painter, 0, top, self.note, translucent(theme.paper, 0.8), QColor(theme.muted))
+            self._write_note(painter, frame, 0, self.note)
         self.draw_edge(painter, frame)
 
     def draw_edge(self, painter: QPainter, frame: Frame) -> None:
@@ -112,7 +111,7 @@ class TraceLane(Lane):
         low, high = self._range
         y = (high - points.values.astype(np.float64)) * (frame.height / (high - low))
         # What overshoots runs along the edge, where it shows as clipped rather than missing.
-        y = y.clip(0.5, frame.height - 5.5)
+        unclipped, y = y, y.clip(0.5, frame.height - 5.5)
         x = frame.x(points.times_s)
         if points.joined[:-1].all():  # a fifth of the cost of a path
             stroke = partial(painter.drawPolyline, arrayToQPolygonF(x, y))
@@ -128,12 +127,20 @@ class TraceLane(Lane):
         else:
             painter.setPen(hairline(colour))
             stroke()
-            # A second hairline gives the weight of a wide pen at none of its cost.
+            # More hairlines beside it give the weight of a wide pen at little of its cost.
             if smooth and frame.px_per_s * frame.pixel_ratio > 60:
-                shift = 0.3 if frame.pixel_ratio < 1.5 else 0.45
-                painter.translate(shift, shift)
-                stroke()
+                for shift in ((0.3, 0.3),) if frame.pixel_ratio < 1.5 else ((0.5, 0), (-0.5, 0.5)):
+                    painter.translate(*shift)
+                    stroke()
         painter.restore()
+        if np.count_nonzero(y != unclipped) > 0.02 * len(y):  # or it could pass for saturation
+            painter.setFont(font(11))
+            left = frame.width - painter.fontMetrics().horizontalAdvance("off scale") - 10
+            self._write_note(painter, frame, left, "off scale")
+
+    def _write_note(self, painter: QPainter, frame: Frame, left: float, text: str) -> None:
+        plate = translucent(frame.theme.paper, 0.8)
+        tag(painter, left, frame.height - _NOTE_PX - 3, text, plate, QColor(frame.theme.muted))
 
     def _draw_gaps(self, painter: QPainter, frame: Frame, channel: Channel) -> None:
         before = Span(frame.view.start_s, channel.start_s)
