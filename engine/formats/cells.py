@@ -69,9 +69,20 @@ class ClockReader:
         self._days: dict[str, date | None] = {}
         self._zone_s: float | None = None
         self._last_s = 0.0
+        self._second: tuple[str, float | None] = ("", None)
         self._carried_s = 0.0
 
     def __call__(self, cell: str) -> float | None:
+        """Hundreds of rows in a row share their whole second, which is worked out once."""
+        second, _, fraction = cell.rpartition(".")
+        if not (fraction.isdecimal() and ":" in second):
+            return self._read(cell)
+        if second != self._second[0]:
+            self._second = second, self._read(f"{second}.0")
+        whole_s = self._second[1]
+        return None if whole_s is None else whole_s + float(f".{fraction}")
+
+    def _read(self, cell: str) -> float | None:
         if not (clock := _CLOCK.fullmatch(cell.strip(" '[]"))):
             return float("nan") if is_blank(cell) else None
         hours = int(clock["h"] or 0) + 24 * int(clock["days"] or 0)

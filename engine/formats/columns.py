@@ -118,7 +118,9 @@ class _Timing:
         if time not in self._grids:
             self._grids[time] = time_column(times_s)
             self.warnings += self._grids[time].warnings
-        return self._grids[time].channel(signal.name, signal.unit, signal.values)
+        return self._grids[time].channel(
+            signal.name, signal.unit, signal.values, among=len(self.columns)
+        )
 
     def _slower_channel(
         self, signal: Column, times_s: Numbers, filled: np.typing.NDArray[np.bool_]
@@ -127,7 +129,7 @@ class _Timing:
         if filled.sum() < 3:
             return None
         own = time_column(times_s[filled].astype(np.float64))
-        return own.channel(signal.name, signal.unit, signal.values[filled])
+        return own.channel(signal.name, signal.unit, signal.values[filled], among=len(self.columns))
 
     def _seconds_per_unit(self, time: Column, rate_hz: float | None) -> float:
         step, name = _step(time.values), quoted(time.name)

@@ -127,7 +127,8 @@ class _File:
             for first, stop in pairwise([0, *jumps.tolist(), len(self.onsets_s)])
         ]
         unit = signal.unit if signal.gain else "counts"
-        return self._with_noted_gaps(joined(signal.label, unit, rate_hz, pieces))
+        channel = joined(signal.label, unit, rate_hz, pieces, among=len(self.header.signals))
+        return self._with_noted_gaps(channel)
 
     def _with_noted_gaps(self, channel: Channel) -> Channel:
         gaps = [note for note in self.annotations if note.text == _NO_SIGNAL + channel.name]

@@ -33,8 +33,13 @@ def joined(
     pieces: Sequence[Piece],
     role: Role | None = None,
     jitter_s: float = 0.0,
+    among: int = 1,
 ) -> Channel:
-    """A piece that starts within `jitter_s` of where the last one ended simply continues it."""
+    """A piece that starts within `jitter_s` of where the last one ended simply continues it.
+
+    `among` is the file's number of channels. A small file could otherwise fill the memory, one
+    channel at a time, with one long gap.
+    """
     pieces = sorted(pieces, key=lambda piece: piece.start_s)
     start_s = pieces[0].start_s
     firsts, stop, length = [], 0, 0
@@ -44,6 +49,7 @@ def joined(
         firsts.append(stop if abs(position - stop) <= jitter_s * rate_hz else round(position))
         stop = firsts[-1] + len(piece.samples)
         length = max(length, stop)
+    limits.check_samples(among * (length - sum(len(piece.samples) for piece in pieces)))
     if len(pieces) == 1:
         samples = pieces[0].samples
     else:
@@ -66,7 +72,9 @@ class TimeColumn:
     runs: _Runs
     warnings: tuple[str, ...]
 
-    def channel(self, name: str, unit: str, values: Numbers, role: Role | None = None) -> Channel:
+    def channel(
+        self, name: str, unit: str, values: Numbers, role: Role | None = None, among: int = 1
+    ) -> Channel:
         values = values[self.rows]
         pieces = []
         for first, stop, even in self.runs:
@@ -75,7 +83,7 @@ class TimeColumn:
                 count = round((times_s[-1] - times_s[0]) * self.rate_hz) + 1
                 samples = np.interp(times_s[0] + np.arange(count) / self.rate_hz, times_s, samples)
             pieces.append(Piece(float(times_s[0]), samples))
-        return joined(name, unit, self.rate_hz, pieces, role)
+        return joined(name, unit, self.rate_hz, pieces, role, among=among)
 
 
 def time_column(times_s: Times) -> TimeColumn:

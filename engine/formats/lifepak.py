@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from engine.formats import limits
 from engine.formats.events import number, shock_count_warnings
 from engine.formats.grid import Numbers, Piece, joined
 from engine.formats.options import ReadOptions
@@ -51,6 +52,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     for element in xml_elements(path, ("RecordData", "SerialNumber"), part_of(progress, 0, 0.7)):
         if element.tag == "RecordData":
             channels += _channels(element)
+            limits.check_samples(sum(len(channel.samples) for channel in channels))
         elif element.text:
             identifiers["device_serial"] = element.text.strip()
     log = _read_log(part(path, LOG), part_of(progress, 0.7, 0.8))
@@ -93,7 +95,10 @@ def _channels(record: Element) -> list[Channel]:
         samples = np.concatenate(list(_samples(data))) * (number(segment.findtext(".//Scale")) or 1)
         unit = values.get("unit", "")
         traces["" if unit == "None" else unit, rate_hz].append(Piece(start_s, samples))
-    return [joined(name, unit, rate_hz, pieces) for (unit, rate_hz), pieces in traces.items()]
+    return [
+        joined(name, unit, rate_hz, pieces, among=len(traces))
+        for (unit, rate_hz), pieces in traces.items()
+    ]
 
 
 def _samples(data: str) -> Iterator[Numbers]:

@@ -1,5 +1,6 @@
 """Reading the rows of a table: fast where they are plain, cell by cell where they are not."""
 
+import copy
 import math
 import re
 from collections.abc import Iterator
@@ -83,6 +84,7 @@ class _Rows:
             for index, name in enumerate(layout.names)
             if index in self.used[:2] or is_time(name) or role_of(name) not in (None, Role.OTHER)
         }
+        self.timed = bool(self.clocks) or any(map(is_time, layout.names))
         self.line = layout.first_row
         self.unread: list[tuple[int, str]] = []  # an error, unless no data follow
         self.cut_short = False
@@ -91,39 +93,45 @@ class _Rows:
         self.inner_blank_lines = 0
 
     def parse(self, text: str) -> Times:
-        lines = text.removesuffix("\n").split("\n")
-        block = None if self.clocks or self.unread else self._plain(text, len(lines))
+        block = None if self.unread else self._plain(text)
         if block is None:
-            block = self._cell_by_cell(lines, ends_cleanly=text.endswith("\n"))
-        self.line += len(lines)
+            block = self._cell_by_cell(text.removesuffix("\n").split("\n"), text.endswith("\n"))
+        self.line += text.count("\n")
         return block
 
-    def _plain(self, text: str, count: int) -> Times | None:
-        delimiter = self.layout.delimiter
+    def _plain(self, text: str) -> Times | None:
+        """None unless every line is a full row of plain numbers."""
+        delimiter, width = self.layout.delimiter, len(self.layout.names)
         if delimiter != "," and self.decimal == ",":
             if "." in text:
                 return None
             text = text.replace(",", ".")
-        if delimiter != BLANK_SPACE:
-            if text.count(delimiter) != count * (len(self.layout.names) - 1):
-                return None
-            for _ in range(2):
-                text = text.replace(delimiter * 2, f"{delimiter}nan{delimiter}")
-            text = text.replace(f"{delimiter}\n", f"{delimiter}nan\n")
-        if is_filler(text):
+        lines = text.removesuffix("\n").split("\n")
+        lines = list(filter(None, lines)) if self.timed else lines
+        if delimiter != BLANK_SPACE and text.count(delimiter) != len(lines) * (width - 1):
             return None
-        try:
-            block = np.loadtxt(
-                text.split("\n"),
-                delimiter=None if delimiter == BLANK_SPACE else delimiter,
-                usecols=self.used,
-                comments=None,
-                quotechar='"',
-                ndmin=2,
+        numeric = [index for index in self.used if index not in self.clocks]
+        if (
+            is_filler(text)
+            or not numeric
+            or (self.clocks and (delimiter == BLANK_SPACE or '"' in text))
+        ):
+            return None
+        block = _loaded(lines, delimiter, numeric)
+        return None if block is None else self._with_clocks(block, lines)
+
+    def _with_clocks(self, block: Times, lines: list[str]) -> Times | None:
+        clocks = copy.deepcopy(self.clocks)  # they count midnights, and this try may fail
+        for index, clock in clocks.items():
+            cells = (
+                "".join(line.split(self.layout.delimiter)[index : index + 1]) for line in lines
             )
-        except ValueError:
-            return None
-        return block if len(block) == count else None
+            times_s = list(map(clock, cells))
+            if None in times_s:
+                return None
+            block = np.insert(block, self.used.index(index), np.array(times_s), axis=1)
+        self.clocks = clocks
+        return block
 
     def _cell_by_cell(self, lines: list[str], ends_cleanly: bool) -> Times:
         layout = self.layout
@@ -172,11 +180,35 @@ class _Rows:
             yield f"{path.name} may be truncated: its last row is incomplete, and was left out."
         if self.unread:
             yield f"{path.name} holds no samples from line {self.unread[0][0]} on."
-        if self.inner_blank_lines and not self.clocks and not any(map(is_time, self.layout.names)):
+        if self.inner_blank_lines and not self.timed:
             yield (
                 f"Empty lines among the samples were skipped: {self.inner_blank_lines}. "
                 "If they stand for missing samples, write NaN in them."
             )
+
+
+def _loaded(lines: list[str], delimiter: str, columns: list[int]) -> Times | None:
+    separator = None if delimiter == BLANK_SPACE else delimiter
+    load = partial(
+        np.loadtxt, delimiter=separator, usecols=columns, comments=None, quotechar='"', ndmin=2
+    )
+    try:
+        try:
+            block = load(lines)
+        except ValueError:
+            block = load(_empty_cells_filled(lines, delimiter))
+    except ValueError:
+        return None
+    return block if len(block) == len(lines) else None
+
+
+def _empty_cells_filled(lines: list[str], delimiter: str) -> list[str]:
+    text = "\n".join(lines) + "\n"
+    if delimiter != BLANK_SPACE:
+        for _ in range(2):  # as neighbouring empty cells share a delimiter
+            text = text.replace(delimiter * 2, f"{delimiter}nan{delimiter}")
+        text = text.replace(f"{delimiter}\n", f"{delimiter}nan\n")
+    return text.split("\n")
 
 
 def _with_quotes_closed(lines: list[str]) -> list[str]:

@@ -67,7 +67,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     return Recording(
         "",
         "",
-        tuple(joined(*key[:3], pieces) for key, pieces in traces.items()),
+        tuple(joined(*key[:3], pieces, among=len(traces)) for key, pieces in traces.items()),
         header.stamps.events,
         tuple(notes),
         simulated=header.stamps.simulated,

@@ -117,7 +117,7 @@ def _channels(records: Sequence[Record], clock: Clock) -> tuple[Channel, ...]:
     for (code, rate_hz), pieces in sorted(traces.items(), key=lambda trace: trace[0]):
         name, role, unit, _ = kinds[code]
         placed = pieces if code >= 30 else _short_frames_placed(pieces, rate_hz)
-        channels.append(joined(name, unit, rate_hz, placed, role, _JITTER_S))
+        channels.append(joined(name, unit, rate_hz, placed, role, _JITTER_S, len(traces)))
     return tuple(channels)
 
 

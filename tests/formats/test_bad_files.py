@@ -74,6 +74,10 @@ BAD = {
     "deep.xml": (b"<ECGRecord>" + b"<a>" * 100_000, "nested deeper"),
     "deep.json": (b'{"ZOLL": {"a": ' + b"[" * 100_000, "nested too deeply"),
     "years.csv": (STRIP + b"99999999,0.5\n", "over the limit of 7"),
+    "hollow.csv": (
+        table_text("time_s" + ",ecg_mv" * 50, [*TIMES[:99], 5e5], *[TIMES[:100]] * 50).encode(),
+        "samples, over the limit",
+    ),
     "fast.csv": (table_text("time_s,ecg_mv", TIMES / 1e4, ecg_mv()).encode(), "up to 50000 Hz"),
     "wide.csv": (b"\n".join([b",".join([b"1.5"] * 600)] * 5), "over the limit of 512"),
     "away.hea": (b"away 1 250 10\n../rec.dat 16 200/mV\n", "outside its own folder"),

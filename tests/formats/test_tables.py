@@ -57,6 +57,7 @@ SAVED = {
     "mangled micro": MICRO.replace("µ", "Âµ"),
     "lost micro": MICRO.replace("µ", "?"),
     "windows lines": CLEAN.replace("\n", "\r\n"),
+    "doubled returns": CLEAN.replace("\n", "\r\r\n"),
     "old mac lines": CLEAN.replace("\n", "\r"),
     "capitals": CLEAN.upper(),
     "title": "Case 17, exported 04.03.2021\nAge,64\n\n" + CLEAN,
