@@ -4,7 +4,7 @@ from engine.formats.answers import forget_answers, remember_answers, remembered_
 from engine.formats.catalogue import FILE_PATTERNS, FORMATS, Format
 from engine.formats.finding import find_recordings, recording_name, source_files
 from engine.formats.options import NO_OPTIONS, ReadOptions
-from engine.formats.problems import Question, UnclearInput
+from engine.formats.problems import Question, Truncated, UnclearInput
 from engine.formats.reader import read_recording, rests_on_remembered_answers
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "Format",
     "Question",
     "ReadOptions",
+    "Truncated",
     "UnclearInput",
     "find_recordings",
     "forget_answers",

@@ -20,7 +20,7 @@ from engine.formats.edf_header import BDF_MARK, EDF_MARK, Header, Signal, read_h
 from engine.formats.events import noted_event, shifted
 from engine.formats.grid import Piece, Times, joined
 from engine.formats.options import ReadOptions
-from engine.formats.problems import Unreadable, blaming
+from engine.formats.problems import Unreadable, blaming, truncation_note
 from engine.formats.stamps import PREFIX, Stamps
 from engine.formats.streams import open_bytes, read_rest
 from engine.formats.text import decode
@@ -65,10 +65,8 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     limits.check_samples(len(file.records) * sum(s.samples_per_record for s in signals))
     warnings = []
     if len(file.records) < header.records:
-        warnings.append(
-            f"{path.name} is truncated: it holds {len(file.records) * header.record_s:g} s of the "
-            f"{header.records * header.record_s:g} s that its header promises."
-        )
+        held_s, promised_s = len(file.records) * header.record_s, header.records * header.record_s
+        warnings.append(truncation_note(path, held_s, promised_s, options))
     notes = (note for note in file.annotations if not _NOT_AN_EVENT.match(note.text))
     anonymous = not header.patient.strip("X ")
     return Recording(

@@ -21,6 +21,7 @@ class ReadOptions(msgspec.Struct, frozen=True, omit_defaults=True):
     ecg_unit: str | None = None
     depth_unit: str | None = None
     roles: tuple[tuple[str, Role], ...] = ()  # by channel name
+    partial: bool = False  # read what there is of a file that is shorter than its header says
 
     def __post_init__(self) -> None:
         units = (

@@ -63,6 +63,25 @@ class UnclearInput(FileError):
         self.options = options  # those under which the question came up
 
 
+class Truncated(FileError):
+    """Shorter than its header says, so that half a download is not taken for a whole case."""
+
+    def __init__(self, path: Path, shortfall: str) -> None:
+        super().__init__(path, f"{shortfall}; --partial reads what is there")
+        self.args = (path, shortfall)
+        self.shortfall = shortfall
+
+
+def truncation_note(file: Path, held_s: float, promised_s: float, options: ReadOptions) -> str:
+    """The warning if the user wants the part that is there; otherwise raises `Truncated`."""
+    shortfall = (
+        f"is truncated: it holds {held_s:g} s of the {promised_s:g} s that its header promises"
+    )
+    if not options.partial:
+        raise Truncated(file, shortfall)
+    return f"{file.name} {shortfall}."
+
+
 @contextlib.contextmanager
 def blaming(path: Path) -> Iterator[None]:
     """Turns what goes wrong in the block into one sentence about `path`."""

@@ -13,7 +13,7 @@ from engine.formats import limits
 from engine.formats.grid import Numbers, Piece, joined
 from engine.formats.names import role_of
 from engine.formats.options import ReadOptions
-from engine.formats.problems import Unreadable, blaming, library_reading
+from engine.formats.problems import Unreadable, blaming, library_reading, truncation_note
 from engine.formats.wfdb_header import NO_FILE, Header, SignalLine, read_header
 from engine.progress import Progress
 from engine.recording import Recording, Role
@@ -60,9 +60,9 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     traces: dict[_Key, list[Piece]] = defaultdict(list)
     notes: list[str] = []
     if header.segments:
-        _read_segments(path, header, traces, notes, progress)
+        _read_segments(path, header, options, traces, notes, progress)
     else:
-        for key, samples in _signals(path, header, notes):
+        for key, samples in _signals(path, header, options, notes):
             traces[key].append(Piece(header.stamps.start_s, samples))
     return Recording(
         "",
@@ -78,6 +78,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
 def _read_segments(
     path: Path,
     header: Header,
+    options: ReadOptions,
     traces: dict[_Key, list[Piece]],
     notes: list[str],
     progress: Progress,
@@ -96,7 +97,7 @@ def _read_segments(
             if own is None or not any(file.is_file() for file in _signal_files(segment, own)):
                 missing += 1
                 continue
-            for key, samples in _signals(segment, own, notes):
+            for key, samples in _signals(segment, own, options, notes):
                 traces[key].append(Piece(start_s, samples))
                 total += len(samples)
         limits.check_samples(total)
@@ -109,7 +110,9 @@ def _read_segments(
         )
 
 
-def _signals(path: Path, header: Header, notes: list[str]) -> Iterator[tuple[_Key, Numbers]]:
+def _signals(
+    path: Path, header: Header, options: ReadOptions, notes: list[str]
+) -> Iterator[tuple[_Key, Numbers]]:
     """File by file, so that one missing or short file costs only its own signals."""
     with warnings.catch_warnings(action="ignore"):  # it uses deprecated parts of pandas
         import wfdb
@@ -129,7 +132,7 @@ def _signals(path: Path, header: Header, notes: list[str]) -> Iterator[tuple[_Ke
         indices = [index for index, line in enumerate(header.signals) if line.file == file.name]
         with library_reading("WFDB record"), warnings.catch_warnings(action="ignore"):
             layout = wfdb.rdheader(record_name)
-            frames = _frames_to_read(file, layout, indices, notes)
+            frames = _frames_to_read(file, layout, indices, options, notes)
             record = wfdb.rdrecord(
                 record_name, sampto=frames, channels=indices, smooth_frames=False
             )
@@ -146,7 +149,9 @@ def _unit(line: SignalLine) -> str:
     return line.unit or ("mV" if role_of(line.name) in (Role.ECG, None) else "")
 
 
-def _frames_to_read(file: Path, layout: Any, indices: list[int], notes: list[str]) -> int | None:
+def _frames_to_read(
+    file: Path, layout: Any, indices: list[int], options: ReadOptions, notes: list[str]
+) -> int | None:
     first = indices[0]
     per_frame = [layout.samps_per_frame[index] or 1 for index in indices]
     size = file.stat().st_size
@@ -165,9 +170,6 @@ def _frames_to_read(file: Path, layout: Any, indices: list[int], notes: list[str
     limits.check_signal(frames + skew, layout.fs)
     limits.check_samples((frames + skew) * sum(per_frame))
     if frames < (layout.sig_len or 0):
-        notes.append(
-            f"{file.name} is truncated: it holds {frames / layout.fs:.1f} s of the "
-            f"{layout.sig_len / layout.fs:.1f} s that its header promises."
-        )
+        notes.append(truncation_note(file, frames / layout.fs, layout.sig_len / layout.fs, options))
         return max(frames - skew, 1)
     return frames if layout.sig_len else None

@@ -69,9 +69,12 @@ def test_missing_and_empty_segments_stay_gaps(tmp_path):
 
 @pytest.mark.parametrize("promised", [2001, 10**14])
 def test_a_header_that_promises_more_samples_than_exist(tmp_path, promised):
-    case = read_recording(write_wfdb(tmp_path, promised=promised))
+    header = write_wfdb(tmp_path, promised=promised)
+    with pytest.raises(FileError, match=r"rec\.dat: is truncated: .*--partial"):
+        read_recording(header)
+    case = read_recording(header, ReadOptions(partial=True))
     assert_samples(case.ecg, ECG)
-    assert case.warnings[0].startswith("rec.dat is truncated: it holds 8.0 s")
+    assert case.warnings[0].startswith("rec.dat is truncated: it holds 8 s")
 
 
 @pytest.mark.parametrize("unit", ["uV", "µV", "μV", "UV"])
@@ -157,8 +160,10 @@ def test_a_blank_or_wrong_unit_never_puts_the_amplitude_off_by_1000(tmp_path, un
     assert_samples(read_edf(tmp_path, edf_bytes(lead(unit)), ecg_unit="uV").ecg, ECG)
 
 
-def test_a_truncated_edf_gives_its_whole_records(tmp_path):
-    case = read_edf(tmp_path, edf_bytes(lead())[:-600])
+def test_a_truncated_edf_gives_its_whole_records_only_when_asked(tmp_path):
+    with pytest.raises(FileError, match=r"case\.edf: is truncated: .*--partial"):
+        read_edf(tmp_path, edf_bytes(lead())[:-600])
+    case = read_recording(tmp_path / "case.edf", ReadOptions(partial=True))
     assert_samples(case.ecg, ECG[:1500])
     assert "case.edf is truncated: it holds 6 s of the 8 s" in case.warnings[0]
 

@@ -65,6 +65,7 @@ _FLAGS = (
     _unit_option("--time-unit", TIME_UNITS, "the time column"),
     _unit_option("--ecg-unit", ECG_UNITS, "the ECG"),
     _unit_option("--depth-unit", DEPTH_UNITS, "the depth"),
+    click.option("--partial", is_flag=True, help="Read what there is of a truncated WFDB or EDF."),
 )
 
 
