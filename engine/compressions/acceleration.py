@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.compressions.depth import POSSIBLE_MM, SURE_MM
-from engine.compressions.strokes import Finding, Strokes, find_strokes, likeness, rhythmic
+from engine.compressions.strokes import Finding, Strokes, find_strokes, rhythmic
 from engine.compressions.traces import (
     RATE_HZ,
     Floats,
@@ -37,7 +37,7 @@ def from_acceleration(channel: Channel, device_depths_mm: Callable[[Floats], Flo
     strokes = find_strokes(displacement, POSSIBLE_MM)
     strokes = strokes[_forceful(strokes, acceleration.values * scale, displacement)]
     deep = strokes[strokes["size"] >= SURE_MM]
-    sure = rhythmic(deep, 4, likeness(deep, acceleration) > 0.6)
+    sure = rhythmic(deep, 4, acceleration, alike=0.6)
     known, correction = channel.unit == "m/s²", 1.0
     ratios = device_depths_mm(sure["time_s"]) / sure["size"]
     if not known and np.count_nonzero(np.isfinite(ratios)) >= 20:
@@ -53,7 +53,8 @@ def from_acceleration(channel: Channel, device_depths_mm: Callable[[Floats], Flo
 
 def _twice_integrated(hz: Floats) -> Floats:
     """Upward acceleration to downward displacement."""
-    return _DRIFT(hz) / np.maximum(2 * np.pi * hz, 1e-3) ** 2
+    gain: Floats = _DRIFT(hz) / np.maximum(2 * np.pi * hz, 1e-3) ** 2
+    return gain
 
 
 def downward_sign(acceleration: Floats, travel: Floats) -> float:
@@ -79,7 +80,7 @@ def _scale(channel: Channel, acceleration: Trace, travel: Floats) -> tuple[float
         return _G_MM_S2 / _ZOLL_COUNTS_PER_G, f"{unknown}, taken as 250 counts per g"
     least = max(0.3 * float(np.percentile(np.abs(travel), 99.5)), 1e-9)
     strokes = find_strokes(replace(acceleration, values=travel), least)
-    even = rhythmic(strokes, 8, likeness(strokes, acceleration) > 0.8)
+    even = rhythmic(strokes, 8, acceleration, alike=0.8)
     scale = _USUAL_DEPTH_MM / float(np.median(even["size"])) if len(even) else 0.0
     return scale, f"{unknown}, drawn with a median of 50 mm"
 
@@ -89,7 +90,8 @@ def _forceful(strokes: Strokes, acceleration_mm_s2: Floats, displacement: Trace)
     quick = shaped(acceleration_mm_s2, band(1.0, None))
     power = moving_mean(quick**2, round(0.5 * RATE_HZ))[displacement.index_of(strokes["time_s"])]
     sine_at_45_a_minute = strokes["size"] / 8**0.5 * (2 * np.pi * 0.75) ** 2
-    return power > sine_at_45_a_minute**2
+    forceful: Mask = power > sine_at_45_a_minute**2
+    return forceful
 
 
 def _released_to_zero(displacement: Trace, strokes: Strokes) -> Floats:

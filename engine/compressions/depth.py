@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.compressions.strokes import Finding, find_strokes, likeness, rhythmic
+from engine.compressions.strokes import Finding, find_strokes, rhythmic
 from engine.compressions.traces import trace_of, working_spans
 from engine.recording import Channel
 
@@ -21,8 +21,8 @@ def from_depth(depth: Channel) -> Finding:
     strokes = find_strokes(trace, POSSIBLE_MM)
     deep = strokes[strokes["size"] >= SURE_MM]
     sure = np.union1d(
-        rhythmic(deep, 3, likeness(deep, trace) > 0.7),
-        rhythmic(strokes, _SHALLOW_RUN, likeness(strokes, trace) > 0.85),
+        rhythmic(deep, 3, trace, alike=0.7),
+        rhythmic(strokes, _SHALLOW_RUN, trace, alike=0.85),
     )
     watched = working_spans(depth, _LONGEST_FLAT_PAUSE_S)
     return Finding(sure, strokes, watched, sizes_are_mm=True, depth=depth)

@@ -25,7 +25,8 @@ def detect_compressions(
     if settings.source is not None and settings.source not in available:
         offer = ", ".join(available)
         raise ResusError(
-            f"{recording.name} has no {settings.source.label} to find compressions in; it has {offer}."
+            f"{recording.name} has no {settings.source.label} to find compressions in; "
+            f"it has {offer}."
         )
     findings: dict[Source, Finding] = {}
     taken: dict[Source, Strokes] = {}
@@ -67,8 +68,19 @@ def _additions(
     busy = [Span(run["start_s"][0] - 0.1, run["end_s"][-1] + 0.1) for run in grouped(known, 1.0)]
     new = finding.sure[~covered(finding.sure["time_s"], busy)]
     heard = new[covered(new["time_s"], unwatched) | (new["size"] >= finding.overruling_size)]
-    long = _merged(run for run in grouped(heard, 1.0) if len(run) >= _OVERRULING_RUN)
-    return new[covered(new["time_s"], unrecorded) | np.isin(new["time_s"], long["time_s"])]
+    convincing = _merged(
+        run for run in grouped(heard, 1.0) if len(run) >= _OVERRULING_RUN or _bridges(run, known)
+    )
+    return new[covered(new["time_s"], unrecorded) | np.isin(new["time_s"], convincing["time_s"])]
+
+
+def _bridges(run: Strokes, known: Strokes) -> bool:
+    """Whether it keeps the beat across strokes that a jolt hid from a better sensor."""
+    after = int(np.searchsorted(known["time_s"], run["time_s"][0]))
+    if not 0 < after < len(known):
+        return False
+    cycles_s = np.diff([known["time_s"][after - 1], *run["time_s"], known["time_s"][after]])
+    return bool(cycles_s.max() < min(1.0, 2 * cycles_s.min()))
 
 
 def _series(group: Strokes, taken: Mapping[Source, Strokes]) -> Series:
@@ -116,12 +128,14 @@ def _shown_depth(
 def _warnings(taken: Mapping[Source, Strokes]) -> list[str]:
     best, *others = taken
     warnings = [
-        f"{len(taken[source])} compressions, the first at {taken[source]['time_s'][0]:.0f} s, do not show in the {best.label} and were found from the {source.label}."
+        f"{len(taken[source])} compressions, the first at {taken[source]['time_s'][0]:.0f} s, "
+        f"do not show in the {best.label} and were found from the {source.label}."
         for source in others
         if len(taken[source]) >= _OVERRULING_RUN
     ]
     if best is Source.ECG and len(taken[best]):
         warnings.append(
-            "Compressions were found from the ECG alone, which can miss a weak artefact; check the series."
+            "Compressions were found from the ECG alone, which can miss a weak artefact; "
+            "check the series."
         )
     return warnings

@@ -15,7 +15,7 @@ _CONTEXT_S = 20.0
 _STEP_S = STEP / INPUT_HZ
 _SHORTEST_S = 2.0
 # In log odds. Far from a pause a smooth artefact is much like a slow VT, and the network is
-# undecided; so a series needs a few clear seconds, and then lasts until something speaks against it.
+# undecided; so a series needs a few clear seconds, and lasts until something speaks against it.
 _CLEAR, _CLEAR_S = 3.0, 3.0
 _CLEAR_NEAR_A_SERIES, _NEAR_S = 0.5, 30.0
 _AGAINST = -3.0

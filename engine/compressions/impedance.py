@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.compressions.strokes import Finding, Strokes, find_strokes, grouped, likeness, rhythmic
+from engine.compressions.strokes import Finding, Strokes, find_strokes, grouped, rhythmic
 from engine.compressions.traces import Trace, band, shaped, trace_of, working_spans
 from engine.recording import Channel
 
@@ -48,7 +48,7 @@ def _falls_with_compressions(recorded: Trace, strokes: Strokes) -> bool:
 
 
 def _even(strokes: Strokes, trace: Trace) -> Strokes:
-    even = rhythmic(strokes, 6, likeness(strokes, trace) > 0.75)
+    even = rhythmic(strokes, 6, trace, alike=0.75)
     # Fast breathing repeats too, but more slowly than anyone compresses.
     kept = [
         run for run in grouped(even, 1.5) if len(run) > 1 and np.median(np.diff(run["time_s"])) < 1

@@ -20,7 +20,7 @@ STEP = 8
 
 LINES_HZ = np.arange(1.0, 6.4, 0.15)
 _LINE_REACH = round(2.5 * INPUT_HZ)
-_BLOCK, _MARGIN = 4096 * STEP, 128 * STEP
+_BLOCK, _MARGIN = 1024 * STEP, 64 * STEP
 
 
 class Layer(NamedTuple):
@@ -89,6 +89,7 @@ def forward(waves: Array, lines: Array, weights: Weights) -> Array:
 def _convolved(values: Array, layer: Layer, weights: Weights, name: str) -> Array:
     reach = layer.dilation * (layer.width // 2)
     padded = np.pad(values, ((reach, reach), (0, 0)))
-    taps = sliding_window_view(padded, 2 * reach + 1, axis=0)[:: layer.stride, :, :: layer.dilation]
-    kernel = weights[f"{name}.weight"].reshape(layer.channels, -1)
+    windows = sliding_window_view(padded, 2 * reach + 1, axis=0).transpose(0, 2, 1)
+    taps = np.ascontiguousarray(windows[:: layer.stride, :: layer.dilation])
+    kernel = weights[f"{name}.weight"].transpose(0, 2, 1).reshape(layer.channels, -1)
     return taps.reshape(len(taps), -1) @ kernel.T + weights[f"{name}.bias"]

@@ -1,5 +1,7 @@
 """Times the compressions in a stretch of ECG that is known to hold them."""
 
+from functools import cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -25,20 +27,27 @@ def instants_in(ecg_mv: Floats) -> Floats:
     cycles = np.cumsum(np.interp(np.arange(len(slow)), np.arange(len(pace_hz)) * _HOP, pace_hz))
     cycles = _locked(slow, cycles / RATE_HZ)
     whole = np.arange(np.ceil(cycles[0]), cycles[-1])
-    return np.interp(whole, cycles, np.arange(len(cycles)) / RATE_HZ)
+    instants_s: Floats = np.interp(whole, cycles, np.arange(len(cycles)) / RATE_HZ)
+    return instants_s
 
 
 def _support(slow: Floats) -> Floats:
     """How well each pace explains the spectrum, twice a second."""
-    offsets = np.arange(-_REACH, _REACH + 1)
-    frames = sliding_window_view(np.pad(slow, _REACH), len(offsets))[::_HOP]
-    frames = frames * np.cos(np.pi / 2 * offsets / _REACH) ** 2
+    frames = sliding_window_view(np.pad(slow, _REACH), 2 * _REACH + 1)[::_HOP].copy()
     support = np.zeros((len(frames), len(_PACES_HZ)))
     for harmonic, weight in enumerate(_HARMONIC_WEIGHTS, start=1):
-        angles = 2 * np.pi * harmonic * np.outer(offsets / RATE_HZ, _PACES_HZ)
-        support += weight * np.hypot(frames @ np.cos(angles), frames @ np.sin(angles))
+        support += weight * np.hypot(*(frames @ waves for waves in _tapered_waves(harmonic)))
     support /= support.max(axis=1, keepdims=True) + 1e-12
-    return support - 1.0 * np.log(_PACES_HZ / _USUAL_HZ) ** 2
+    support -= np.log(_PACES_HZ / _USUAL_HZ) ** 2
+    return support
+
+
+@cache
+def _tapered_waves(harmonic: int) -> tuple[Floats, Floats]:
+    offsets = np.arange(-_REACH, _REACH + 1)[:, None]
+    taper = np.cos(np.pi / 2 * offsets / _REACH) ** 2
+    angles = 2 * np.pi * harmonic * offsets / RATE_HZ * _PACES_HZ
+    return taper * np.cos(angles), taper * np.sin(angles)
 
 
 def _ridge(support: Floats) -> Floats:
@@ -52,7 +61,8 @@ def _ridge(support: Floats) -> Floats:
     path = [int(score.argmax())]
     for before in reversed(came_from):
         path.append(int(before[path[-1]]))
-    return _PACES_HZ[path[::-1]]
+    pace_hz: Floats = _PACES_HZ[path[::-1]]
+    return pace_hz
 
 
 def _locked(slow: Floats, cycles: Floats) -> Floats:
@@ -66,4 +76,4 @@ def _locked(slow: Floats, cycles: Floats) -> Floats:
     _, correction = max(map(demodulated, (1, 2)), key=lambda found: float(np.median(found[0])))
     steps = np.diff(cycles)
     corrected = np.cumsum(np.clip(steps + np.diff(correction), 0.8 * steps, 1.25 * steps))
-    return np.append(0, corrected) + cycles[0] + correction[0]
+    return np.append(0, corrected) + float(cycles[0] + correction[0])

@@ -13,12 +13,16 @@ STROKE = np.dtype([(name, np.float64) for name in ("start_s", "time_s", "end_s",
 Strokes = NDArray[np.void]
 """Sorted records of `STROKE`."""
 
+Indices = NDArray[np.intp]
+
 NO_STROKES: Strokes = np.empty(0, STROKE)
 SHORTEST_CYCLE_S = 0.27  # 220 a minute
 LONGEST_CYCLE_S = 1.5  # 40 a minute
 
 _FLANK = round(0.6 * RATE_HZ)
+_BATCH = 4096
 _SHARE_OF_NEIGHBOURS = 0.3
+_MOST_FUMBLED, _FUMBLE_S = 10, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,19 +43,31 @@ def find_strokes(trace: Trace, least: float) -> Strokes:
     """Every rise and fall of at least `least` that is not dwarfed by its neighbours."""
     smooth = shaped(trace.values, band(None, 5.0), reach_s=1)
     threshold = np.maximum(0.75 * least, _SHARE_OF_NEIGHBOURS * local_range(smooth, 0.5))
-    peaks = _peaks(smooth, threshold)
+    peaks = np.array(_peaks(smooth, threshold), np.intp)
     values = shaped(trace.values, band(None, 12.0), reach_s=1)
-    bounds = [0, *peaks, len(values) - 1]
-    found = np.array(
-        [
-            _measure(values, peak, max(before, peak - _FLANK), min(after, peak + _FLANK))
-            for before, peak, after in zip(bounds, peaks, bounds[2:], strict=False)
-        ],
-        dtype=STROKE,
-    )
+    room = np.diff(peaks, prepend=0, append=len(values) - 1)
+    found = np.empty(len(peaks), STROKE)
+    for first in range(0, len(peaks), _BATCH):
+        part = slice(first, first + _BATCH)
+        found[part] = _measure(values, peaks[part], room[:-1][part], room[1:][part])
+    found = found[found["size"] >= least]
+    _take_in_cut_strokes(found, values)
     for name in ("start_s", "time_s", "end_s"):
         found[name] = trace.start_s + np.clip(found[name], 0, len(values)) / RATE_HZ
-    return found[(found["size"] >= least) & trace.present[trace.index_of(found["time_s"])]]
+    return found[trace.present[trace.index_of(found["time_s"])]]
+
+
+def _take_in_cut_strokes(found: Strokes, values: Floats) -> None:
+    """A recording can start or end in mid-stroke; its series then runs to that end."""
+    if len(found):
+        lead_in, lead_out = (
+            values[: int(found["start_s"][0]) + 1],
+            values[int(found["end_s"][-1]) :],
+        )
+        if 0 < len(lead_in) <= _FLANK and np.ptp(lead_in) > 0.3 * found["size"][0]:
+            found["start_s"][0] = 0
+        if 0 < len(lead_out) <= _FLANK and np.ptp(lead_out) > 0.3 * found["size"][-1]:
+            found["end_s"][-1] = len(values)
 
 
 def _peaks(values: Floats, threshold: Floats) -> list[int]:
@@ -75,28 +91,43 @@ def _peaks(values: Floats, threshold: Floats) -> list[int]:
     return peaks
 
 
-def _measure(values: Floats, peak: int, first: int, last: int) -> tuple[float, ...]:
-    """Start, middle and end in samples, and size. The middle suits a flat trough too."""
-    rise, lead, lead_half = _flank(values[first : peak + 1][::-1])
-    fall, lag, lag_half = _flank(values[peak : last + 1])
-    top = values[peak - int(lead_half) : peak + int(lag_half) + 1].max() - values[peak]
+def _measure(values: Floats, peaks: Indices, before: Indices, after: Indices) -> Strokes:
+    """In samples. `before` and `after` are the distances to the neighbouring peaks."""
+    steps = np.arange(_FLANK + 1)
+    leading = values[peaks[:, None] - np.minimum(steps, before[:, None])]
+    trailing = values[peaks[:, None] + np.minimum(steps, after[:, None])]
+    (rise, lead, lead_shoulder), (fall, lag, lag_shoulder) = _flanks(leading), _flanks(trailing)
+    crest = np.maximum(
+        np.where(steps <= lead_shoulder[:, None], leading, -np.inf),
+        np.where(steps <= lag_shoulder[:, None], trailing, -np.inf),
+    ).max(axis=1)
+    found = np.empty(len(peaks), STROKE)
+    found["start_s"], found["end_s"] = peaks - lead, peaks + lag
+    found["time_s"] = peaks + (lag_shoulder - lead_shoulder) / 2  # suits a flat trough too
     # A lone step, as when a sensor is put down, has only one flank.
-    size = min(top + (rise + fall) / 2, 3 * min(rise, fall))
-    return peak - lead, peak + (lag_half - lead_half) / 2, peak + lag, size
+    found["size"] = np.minimum(
+        crest - values[peaks] + (rise + fall) / 2, 3 * np.minimum(rise, fall)
+    )
+    return found
 
 
-def _flank(away: Floats) -> tuple[float, float, float]:
-    """Height of a flank read from its peak outwards, and the samples to its foot and shoulder."""
+def _flanks(away: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each row is read from its peak outwards. Gives its height, its foot and its shoulder."""
+    rows, drop = np.arange(len(away)), away[:, :1] - away
     # The tilt stops the search where the stroke does, short of a slow drift beyond it.
-    tilt = (away[0] - away.min()) * np.arange(len(away)) / RATE_HZ
-    foot = int((away + tilt).argmin())
-    height = float(away[0] - away[foot])
-    if height <= 0:
-        return 0.0, 0.0, 0.0
-    fallen = np.maximum.accumulate(away[0] - away[: foot + 1]) / height
-    shoulder, half, most = np.interp((0.35, 0.5, 0.8), fallen, np.arange(foot + 1))
+    tilt = drop.max(axis=1, keepdims=True) * np.arange(away.shape[1]) / RATE_HZ
+    foot = (drop - tilt).argmax(axis=1)
+    height = drop[rows, foot]
+
+    def crossing(share: float) -> Floats:
+        past = np.maximum((drop >= share * height[:, None]).argmax(axis=1), 1)
+        low, high = drop[rows, past - 1], drop[rows, past]
+        position: Floats = past - 1 + (share * height - low) / np.maximum(high - low, 1e-12)
+        return position
+
+    shoulder, half, most = map(crossing, (0.35, 0.5, 0.8))
     # The foot itself is lost in noise, so the slope is carried on to it.
-    return height, min(most + 1.1 * (most - half), foot), shoulder
+    return height, np.minimum(most + 1.1 * (most - half), foot), shoulder
 
 
 def grouped(strokes: Strokes, max_gap_s: float) -> list[Strokes]:
@@ -106,47 +137,55 @@ def grouped(strokes: Strokes, max_gap_s: float) -> list[Strokes]:
     return np.split(strokes, np.flatnonzero(breaks) + 1)
 
 
-def likeness(strokes: Strokes, trace: Trace) -> Floats:
-    """Correlation of the waveform around each stroke with that around the next."""
-    reach = round(0.3 * RATE_HZ)
-    around = trace.index_of(strokes["time_s"])[:, None] + np.arange(-reach, reach + 1)
-    shapes = trace.values[np.clip(around, 0, len(trace.values) - 1)]
-    shapes -= shapes.mean(axis=1, keepdims=True)
-    shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-12
-    correlation: Floats = (shapes[1:] * shapes[:-1]).sum(axis=1)
-    return correlation
+def rhythmic(
+    strokes: Strokes, least_count: int, trace: Trace | None = None, alike: float = 0.0
+) -> Strokes:
+    """The strokes that belong to CPR: `least_count` even ones in a row, and those that adjoin.
 
-
-def rhythmic(strokes: Strokes, least_count: int, alike: Mask | None = None) -> Strokes:
-    """The strokes that belong to CPR: `least_count` even ones in a row, and those that adjoin."""
+    Around neighbouring strokes, `trace` must correlate by more than `alike`.
+    """
     if len(strokes) < least_count:
         return NO_STROKES
+    shapes = np.ones((len(strokes), 1)) if trace is None else _shapes(strokes, trace)
+    norms = np.linalg.norm(shapes, axis=1)
     cycles_s = np.diff(strokes["time_s"])
-    paced = (cycles_s >= SHORTEST_CYCLE_S) & (cycles_s <= LONGEST_CYCLE_S)
-    steady = paced & (_ratio(strokes["size"]) < 1.7)
-    if alike is not None:
-        steady &= alike
+    steady = (cycles_s >= SHORTEST_CYCLE_S) & (cycles_s <= LONGEST_CYCLE_S)
+    steady &= _ratio(strokes["size"]) < 1.7
+    steady &= (shapes[1:] * shapes[:-1]).sum(axis=1) > alike * norms[1:] * norms[:-1]
     even = steady[1:] & steady[:-1] & (_ratio(cycles_s) < 1.3)
     kept = np.zeros(len(strokes), bool)
     for first, stop in runs(even):
         if stop + 2 - first >= least_count:
             kept[first : stop + 2] = True
     for first, stop in runs(kept):
-        _adjoin(strokes, kept, first, stop)
+        _adjoin(strokes, shapes, kept, first, -1)
+        _adjoin(strokes, shapes, kept, stop - 1, 1)
     return strokes[kept]
 
 
-def _adjoin(strokes: Strokes, kept: Mask, first: int, stop: int) -> None:
-    """Rescuers fumble the first and last strokes: keep those of a like size that follow on."""
-    size = np.median(strokes["size"][first:stop])
-    for edge, step in ((first, -1), (stop - 1, 1)):
-        for index in range(edge + step, edge + 7 * step, step):
-            if not 0 <= index < len(strokes):
-                break
-            apart_s = abs(strokes["time_s"][index] - strokes["time_s"][index - step])
-            if apart_s > LONGEST_CYCLE_S or not 0.35 < strokes["size"][index] / size < 2.5:
-                break
-            kept[index] = True
+def _shapes(strokes: Strokes, trace: Trace) -> Floats:
+    reach = round(0.3 * RATE_HZ)
+    around = trace.index_of(strokes["time_s"])[:, None] + np.arange(-reach, reach + 1)
+    shapes: Floats = trace.values[np.clip(around, 0, len(trace.values) - 1)]
+    shapes -= shapes.mean(axis=1, keepdims=True)
+    return shapes
+
+
+def _adjoin(strokes: Strokes, shapes: Floats, kept: Mask, edge: int, step: int) -> None:
+    """Rescuers fumble the first and last strokes: keep those that look the part, but no jolts."""
+    model = edge - step * np.arange(3)
+    shape, size = shapes[model].mean(axis=0), strokes["size"][model].mean()
+    last_s = strokes["time_s"][edge]
+    reach_s = _FUMBLE_S if len(shape) > 1 else 1.0  # with no shape to go by, only the next beat
+    for index in range(edge + step, edge + _MOST_FUMBLED * step, step):
+        if not 0 <= index < len(strokes) or abs(strokes["time_s"][index] - last_s) > reach_s:
+            break
+        match = shapes[index] @ shape
+        least = np.linalg.norm(shape) * max(
+            0.5 * np.linalg.norm(shapes[index]), 0.25 * np.linalg.norm(shape)
+        )
+        if match > least and 0.35 < strokes["size"][index] / size < 2.5:
+            kept[index], last_s = True, strokes["time_s"][index]
 
 
 def _ratio(values: Floats) -> Floats:

@@ -114,8 +114,11 @@ def shaped(
 def moving_mean(values: Floats, width: int) -> Floats:
     """Over `width` samples (made odd), centred."""
     half = width // 2
-    total = np.cumsum(np.pad(values, (half + 1, half), mode="edge"))
-    return (total[2 * half + 1 :] - total[: len(values)]) / (2 * half + 1)
+    total = np.cumsum(
+        np.concatenate([values[:1].repeat(half + 1), values, values[-1:].repeat(half)])
+    )
+    mean: Floats = (total[2 * half + 1 :] - total[: len(values)]) / (2 * half + 1)
+    return mean
 
 
 def gaussian_sum(rows: Floats, width: float) -> Floats:

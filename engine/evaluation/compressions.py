@@ -148,7 +148,14 @@ def with_accelerometer(recording: Recording, seed: int = 0) -> Recording:
     metres = trace_of(depth).values / 1000
     samples = np.gradient(np.gradient(metres)) * RATE_HZ**2 + 9.81
     samples += np.random.default_rng(seed).normal(0, 0.1, len(samples))
-    sensor = Channel("Acceleration", Role.ACCELERATION, "m/s²", RATE_HZ, depth.start_s, samples)
+    sensor = Channel(
+        "Acceleration",
+        Role.ACCELERATION,
+        "m/s²",
+        RATE_HZ,
+        depth.start_s,
+        samples.astype(np.float32),
+    )
     return replace(recording, channels=(*recording.channels, sensor))
 
 
@@ -208,6 +215,7 @@ def compressions_report(evaluation: CompressionEvaluation, heading: str = "##") 
     ]
     if evaluation.depth_error_mm is not None:
         parts.append(
-            f"Depth derived from acceleration is {evaluation.depth_error_mm:.1f} mm (median) from the ZOLL's own figure for manual compressions."
+            f"Depth derived from acceleration is {evaluation.depth_error_mm:.1f} mm (median) "
+            "from the ZOLL's own figure for manual compressions."
         )
     return "\n\n".join(parts) + "\n"

@@ -145,7 +145,7 @@ def filters_report(evaluation: FilterEvaluation, heading: str = "##") -> str:
     parts = [
         f"{heading} Filters: gain in SNR (dB)",
         f"{len(mixtures) // len(FILTERS)} mixtures of {evaluation.split} patients ({patients})\n"
-        "with real artefact that no filter was tuned on. Columns in dB are the SNR before filtering.",
+        "with real artefact that no filter was tuned on. A column in dB is the input's SNR.",
         _table(mixtures, lambda one: one.gain_db, 1),
         f"{heading} Filters: correlation with the clean ECG",
         _table(mixtures, lambda one: one.correlation, 2),

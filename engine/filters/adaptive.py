@@ -67,7 +67,7 @@ def _tracked(
     drift_per_s: float = 0.0,
     fixed_cycle_s: float | None = None,
 ) -> Iterator[Floats]:
-    """RLS and Kalman are one recursion: uncertainty grows by a factor in one, a sum in the other."""
+    """One recursion: uncertainty grows by a factor in RLS, and by a sum in Kalman."""
     from engine.filters.kernels import run_tracker
 
     orders = _orders(harmonics)

@@ -8,11 +8,11 @@ The constants were tuned on simulated artefact and on the training part of the r
 """
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.compressions.traces import Floats, band, gaussian_sum, moving_mean, shaped
+from engine.compressions.traces import Floats, Mask, band, gaussian_sum, moving_mean, shaped
 from engine.filters.settings import SmootherSettings
 from engine.filters.stretches import Stretch
 from engine.filters.template import repeating_part
@@ -20,6 +20,7 @@ from engine.filters.template import repeating_part
 _FRAME_S = 16.0
 _TOP_HZ = 30.0
 _STRAYING_LINES = 12
+_ACROSS_BINS = np.hanning(9) / 4
 _LURCH_CYCLES = 3.0
 
 
@@ -35,48 +36,53 @@ def smoother(stretches: Iterable[Stretch], settings: SmootherSettings) -> Iterat
 
 def _straying_part(left: Floats, stretch: Stretch, line_power: Floats, strength: float) -> Floats:
     """A Wiener filter: the artefact expected at each frequency, over all that is found there."""
-    hop = round(_FRAME_S * stretch.rate_hz / 2)
-    size = 2 * hop
-    taper = np.sin(np.pi * (np.arange(size) + 0.5) / size)
+    taper, hz = _frame(stretch.rate_hz)
+    hop = len(taper) // 2
 
-    def framed(values: Floats) -> Floats:
-        return sliding_window_view(np.pad(values, (hop, size - 1)), size)[::hop]
+    def framed(values: Floats | Mask) -> Floats:
+        halves = np.zeros((-(-len(values) // hop) + 2, hop))
+        halves.ravel()[hop : hop + len(values)] = values
+        return np.hstack([halves[:-1], halves[1:]])
 
-    hz = np.arange(int(min(_TOP_HZ / stretch.rate_hz, 0.5) * size)) * stretch.rate_hz / size
     spectra = np.fft.rfft(framed(left) * taper)[:, : len(hz)]
-    seen = framed(stretch.usable.astype(np.float64)) @ taper**2
-    found = gaussian_sum(2 * np.abs(spectra) ** 2 / stretch.rate_hz, 1.0)
-    found /= gaussian_sum(seen[:, None], 1.0) + 1e-9
-    found = gaussian_sum(found.T, 1.5).T / (1.5 * np.sqrt(2 * np.pi)) + 1e-15
+    found = gaussian_sum(2 * (spectra.real**2 + spectra.imag**2) / stretch.rate_hz, 1.0)
+    found /= gaussian_sum((framed(stretch.usable) @ taper**2)[:, None], 1.0) + 1e-9
+    found = np.array([np.convolve(row, _ACROSS_BINS, "same") for row in found]) + 1e-15
 
     middles_s = np.arange(len(spectra)) * hop / stretch.rate_hz
     nearest = np.searchsorted(stretch.knots_s[:, 1], middles_s).clip(max=len(line_power) - 1)
-    cycle_s = stretch.cycle_s
-    lines = np.arange(1, min(line_power.shape[1], _STRAYING_LINES + 1))
-    offsets = hz * cycle_s - lines[:, None]
-    expected = line_power[nearest][:, lines] @ _spread(offsets, hz, cycle_s) + 1e-18
+    lines = line_power[nearest, 1 : _STRAYING_LINES + 1]
+    spread, on_line = _spread(stretch.rate_hz, round(stretch.cycle_s * 250) / 250)
+    expected = lines @ spread[: lines.shape[1]] + 1e-18
 
     # A machine strays less than hands: where some band is quieter than expected, expect less.
-    telling = (hz > 0.8) & (hz < 12)
-    ratios = np.sort((found / expected)[:, telling], axis=1)
+    ratios = np.sort((found / expected)[:, (hz > 0.8) & (hz < 12)], axis=1)
     room = 1.5 * ratios[:, ratios.shape[1] // 10, None]
     share = expected * np.minimum(room, 1) / found
-    gain = share / np.hypot(1, share / 0.9)
-    on_line = np.exp(-0.5 * (np.abs(offsets).min(axis=0) / 0.15) ** 2)
-    gain = np.minimum(gain, strength + (1 - strength) * on_line)
+    gain = np.minimum(share / np.sqrt(1 + (share / 0.9) ** 2), strength + (1 - strength) * on_line)
 
-    frames = np.fft.irfft(spectra * gain, size) * taper
+    frames = np.fft.irfft(spectra * gain, len(taper)) * taper
     straying: Floats = (frames[:-1, hop:] + frames[1:, :hop]).ravel()[: len(left)]
     return straying
 
 
-def _spread(offsets: Floats, hz: Floats, cycle_s: float) -> Floats:
-    """Stray power per Hz for each unit of power in a harmonic: a skirt, a shoulder and a floor."""
+@lru_cache(maxsize=4)
+def _frame(rate_hz: float) -> tuple[Floats, Floats]:
+    """A frame's taper, and the frequencies that are worked on."""
+    size = 2 * round(_FRAME_S * rate_hz / 2)
+    hz = np.arange(int(min(_TOP_HZ / rate_hz, 0.5) * size)) * rate_hz / size
+    return np.sin(np.pi * (np.arange(size) + 0.5) / size), hz
+
+
+@lru_cache(maxsize=128)
+def _spread(rate_hz: float, cycle_s: float) -> tuple[Floats, Floats]:
+    """Stray power per Hz for each unit of power in a harmonic, and nearness to any harmonic."""
+    _, hz = _frame(rate_hz)
+    offsets = np.abs(hz * cycle_s - np.arange(1, _STRAYING_LINES + 1)[:, None])
     skirt = 0.25 / (1 + (offsets / 0.11) ** 2)
-    shoulder = 0.036 * np.exp(-np.abs(offsets))
+    shoulder = 0.036 * np.exp(-offsets)
     floor = 0.015 / (1 + (hz / 2) ** 3)
-    spread: Floats = (skirt + shoulder) * cycle_s + floor
-    return spread
+    return (skirt + shoulder) * cycle_s + floor, np.exp(-0.5 * (offsets.min(axis=0) / 0.15) ** 2)
 
 
 def _lurch(left: Floats, stretch: Stretch, strength: float) -> Floats:

@@ -15,8 +15,10 @@ from engine.spans import Span, covered, runs
 
 _BASELINE = band(0.4, None)
 _HESITATION = 1.6  # an interval this many times the usual one has a rest in it
+_CUT_STROKE = 0.65  # of a cycle, between an end of a series and the nearest instant
 _FADE_S = 0.03  # a step at the edge of a series would look like a QRS
 _AFTER_SHOCK_S = 1.5
+_LEAST_RATE_HZ = 5.0  # below it, not even the compression rate is sampled
 _BLANK_S = 0.4
 
 
@@ -39,7 +41,8 @@ class Stretch:
     def cycles(self) -> Floats:
         """The phase in cycles: n + 0.5 where compression n is deepest, and linear between."""
         at_knots = np.arange(len(self.knots_s))[:, None] + (0.0, 0.5, 1.0)
-        return np.interp(self.times_s, self.knots_s.ravel(), at_knots.ravel())
+        cycles: Floats = np.interp(self.times_s, self.knots_s.ravel(), at_knots.ravel())
+        return cycles
 
     @cached_property
     def moving(self) -> Floats:
@@ -48,7 +51,10 @@ class Stretch:
         fade_s = 3 * _FADE_S
         rests_s = rests_s[rests_s[:, 1] - rests_s[:, 0] > 2 * fade_s]
         corners_s = rests_s[:, [0, 0, 1, 1]] + (0, fade_s, -fade_s, 0)
-        return np.interp(self.times_s, corners_s.ravel(), np.tile((1, 0, 0, 1), len(rests_s)))
+        moving: Floats = np.interp(
+            self.times_s, corners_s.ravel(), np.tile((1, 0, 0, 1), len(rests_s))
+        )
+        return moving
 
     @cached_property
     def cycle_s(self) -> float:
@@ -95,13 +101,13 @@ def _stretches(
     for span in spans:
         part, instants_s = ecg.slice_of(*span), compressions.times_in(span)
         samples = ecg.samples[part]
-        if len(instants_s) < 2 or len(samples) < ecg.rate_hz / 2:
+        if len(instants_s) < 2 or len(samples) < ecg.rate_hz / 2 or ecg.rate_hz < _LEAST_RATE_HZ:
             continue
         usable = _usable(samples, ecg.rate_hz, covered(ecg.times_s(part), shocked))
         if usable.sum() >= ecg.rate_hz / 2:
             start_s = ecg.time_of(part.start)
             ecg_mv = shaped(bridged(samples, usable), _BASELINE, ecg.rate_hz, reach_s=3)
-            knots_s = _knots(instants_s - start_s)
+            knots_s = _knots(instants_s - start_s, len(samples) / ecg.rate_hz)
             yield part, Stretch(ecg_mv, usable, ecg.rate_hz, start_s, knots_s, references)
 
 
@@ -110,7 +116,7 @@ def _usable(samples: Samples, rate_hz: float, shocked: Mask) -> Mask:
     if usable.any():
         rails = (samples[usable].min(), samples[usable].max())
         # A pad's range ends at a millivolt or more; a lower flat top is only a coarse step.
-        railed = np.isin(samples, rails) & (np.abs(samples) >= 1)
+        railed = ((samples == rails[0]) | (samples == rails[1])) & (np.abs(samples) >= 1)
         for first, stop in runs(railed):
             usable[first:stop] &= stop - first < 3
         repeats = np.flatnonzero(np.diff(samples[1:] == samples[:-1], prepend=False, append=False))
@@ -120,7 +126,13 @@ def _usable(samples: Samples, rate_hz: float, shocked: Mask) -> Mask:
     return usable
 
 
-def _knots(instants_s: Floats) -> Floats:
+def _knots(instants_s: Floats, length_s: float) -> Floats:
+    # A series that starts or ends in mid-stroke has no instant for that stroke.
+    first_s, last_s = instants_s[1] - instants_s[0], instants_s[-1] - instants_s[-2]
+    if instants_s[0] > _CUT_STROKE * first_s:
+        instants_s = np.append(instants_s[0] - first_s, instants_s)
+    if length_s - instants_s[-1] > _CUT_STROKE * last_s:
+        instants_s = np.append(instants_s, instants_s[-1] + last_s)
     intervals_s = np.diff(instants_s)
     usual_s = moving_median(intervals_s, 4)
     halves_s = np.where(intervals_s > _HESITATION * usual_s, usual_s, intervals_s) / 2

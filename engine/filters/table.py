@@ -113,7 +113,8 @@ def complete(choice: FilterChoice) -> FilterChoice:
             raise ResusError(f"The filter {choice.name} has no setting {name!r}; {offer}.")
         if not known[name].allows(value):
             raise ResusError(
-                f"The setting {name} of the filter {choice.name} must be {known[name].range_text}, not {value:g}."
+                f"The setting {name} of the filter {choice.name} must be "
+                f"{known[name].range_text}, not {value:g}."
             )
     values = {
         name: float(choice.settings.get(name, setting.default)) for name, setting in known.items()
@@ -155,12 +156,14 @@ def filter_warnings(
         return ()
     if choice.name == "multichannel" and not references_of(recording, compressions):
         return (
-            "There is no depth, acceleration or impedance, so the multichannel filter uses only the times of the compressions.",
+            "There is no depth, acceleration or impedance, so the multichannel filter "
+            "uses only the times of the compressions.",
         )
     if choice.name == "rls-band" and len(compressions.times_s) > 1:
         rate = complete(choice).settings["rate"]
         if not np.mean(np.abs(np.diff(compressions.times_s) * rate / 60 - 1) < 0.03) > 0.1:
             return (
-                f"The filter rls-band expects {rate:g} compressions a minute, and these are at another rate.",
+                f"The filter rls-band expects {rate:g} compressions a minute, "
+                "and these are at another rate.",
             )
     return ()

@@ -32,7 +32,9 @@ def repeating_part(stretch: Stretch, harmonics: int, window_s: float) -> tuple[F
     present = inside.mean(axis=1, keepdims=True)
     misfit = (cycles - steady) * inside
     noise = _power(
-        _harmonics(misfit * weights, harmonics) * inside.sum() / (weights.sum() + 1e-9), present, width
+        _harmonics(misfit * weights, harmonics) * inside.sum() / (weights.sum() + 1e-9),
+        present,
+        width,
     )
     power = _power(slow, np.ones_like(present), width / 2)
     averaged = gaussian_sum(present, width) ** 2 / (gaussian_sum(present, width / 2**0.5) + 1e-9)
@@ -43,7 +45,9 @@ def repeating_part(stretch: Stretch, harmonics: int, window_s: float) -> tuple[F
 
     shifts = _shifts(stretch, series, _harmonics(misfit, harmonics), present, width)
     phase = stretch.cycles + np.interp(stretch.cycles, np.arange(len(shifts)) + 0.5, shifts)
-    sharpened = series / np.sinc(np.arange(harmonics + 1) / _POINTS) ** 2  # makes up for interpolating linearly
+    sharpened = (
+        series / np.sinc(np.arange(harmonics + 1) / _POINTS) ** 2
+    )  # makes up for interpolating linearly
     shapes = np.fft.irfft(sharpened * _POINTS, _POINTS).ravel()
     artefact = np.interp(phase * _POINTS, np.arange(len(shapes)), shapes) * stretch.moving
     return artefact, 2 * np.abs(series) ** 2
@@ -65,8 +69,8 @@ def _average(cycles: Floats, weights: Floats, width: float) -> Floats:
 
 
 def _robust_weights(misfit: Floats, inside: Floats) -> Floats:
-    sizes = np.abs(misfit[inside > 0][::5])
-    spread = 1.48 * np.median(sizes) + 1e-9 if len(sizes) else 1.0
+    sizes = np.sort(np.abs(misfit.ravel()[::5][inside.ravel()[::5] > 0]))
+    spread = 1.48 * sizes[len(sizes) // 2] + 1e-9 if len(sizes) else 1.0
     energy = moving_mean((misfit**2 * inside).ravel(), 7).reshape(misfit.shape)
     weights: Floats = inside / (1 + np.abs(energy) / (_OUTLIER_SPREADS * spread) ** 2)
     return weights
@@ -86,7 +90,9 @@ def _shifts(
 ) -> Floats:
     """How late each cycle's artefact runs, in cycles: marks and impedance time strokes loosely."""
     unevenness = np.abs(np.diff(stretch.knots_s[:, 1], 2)) / stretch.cycle_s
-    likely = 0.002 + 0.25 * (float(np.median(unevenness)) if len(unevenness) else 0.0)
+    likely = 0.002 + 0.25 * (
+        float(np.sort(unevenness)[len(unevenness) // 2]) if len(unevenness) else 0.0
+    )
     slope = 2j * np.pi * np.arange(series.shape[1]) * series
     noise = _power(misfit, present, width)
     pull = (2 * (slope.conj() * misfit).real / noise).sum(axis=1)

@@ -114,9 +114,9 @@ def _heart(rng: Generator, donors: Donors) -> Array:
         mv = course(rng, donors, _TRACK).mv
     else:
         if choice < 0.82:
-            mv = donors.signal(rng, Kind.VT, _TRACK, rng.uniform(0.55, 1.1))[0]
+            mv = donors.signal(rng, Kind.VT, _TRACK, lambda _: rng.uniform(0.55, 1.1))[0]
         elif choice < 0.95:
-            mv = donors.signal(rng, Kind.PERFUSING, _TRACK, rng.uniform(0.8, 1.5))[0]
+            mv = donors.signal(rng, Kind.PERFUSING, _TRACK, lambda _: rng.uniform(0.8, 1.5))[0]
         else:
             mv = rhythms.tachycardia(rng, _TRACK, RATE_HZ, rng.uniform(110, 190), 1.0)
         mv = recoloured(rng, mv, RATE_HZ, rng.uniform(0, 0.5)) * log_uniform(rng, 0.4, 3.5)

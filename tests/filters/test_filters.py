@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.compressions import Compressions, Series, Source
+from engine.compressions import Compressions, Series, Source, detect_compressions
+from engine.compressions.traces import cropped
 from engine.errors import ResusError
 from engine.evaluation.filters import SNRS_DB, evaluate_filters, filters_report
 from engine.filters import (
@@ -205,3 +206,12 @@ def test_the_smoother_meets_its_targets_on_real_artefact(real_data):
     assert all(gain_db("smoother", [snr_db]) > 0 for snr_db in SNRS_DB)
     assert evaluation.pure_db["smoother"][0] > max(9.1, evaluation.pure_db["the device's own"][0])
     assert f"| smoother     | {gain_db('smoother'):.1f}" in filters_report(evaluation)
+
+
+@pytest.mark.parametrize("start_s", [10.1, 10.3, 10.5, 10.7])
+def test_a_strip_cut_from_a_series_is_filtered_to_its_ends(start_s):
+    strip = Span(start_s, start_s + 8)
+    ecg, depth = (cropped(one, strip) for one in (made.ecg(made.artefact(STROKES)), KNOWN.depth))
+    recording = made.recording(ecg, depth)
+    output = apply_filter(recording, detect_compressions(recording)).samples
+    assert output.std() < 0.15 * ecg.samples.std()

@@ -13,7 +13,9 @@ from engine.filters import FILTERS, FilterChoice, Setting, complete
 
 class SettingBox(QDoubleSpinBox):
     def __init__(self, setting: Setting, value: float) -> None:
-        super().__init__(keyboardTracking=False, accelerated=True)
+        super().__init__()
+        self.setKeyboardTracking(False)
+        self.setAccelerated(True)
         self.setDecimals(
             max(
                 -int(Decimal(str(one)).normalize().as_tuple().exponent)
@@ -43,7 +45,9 @@ class FilterPicker(QWidget):
 
     def __init__(self, labels: Mapping[str, str], choice: FilterChoice) -> None:
         super().__init__()
-        self.names = QComboBox(accessibleName="Filter", focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.names = QComboBox()
+        self.names.setAccessibleName("Filter")
+        self.names.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for index, (name, label) in enumerate(labels.items()):
             self.names.addItem(label, name)
             summary = FILTERS[name].summary if name in FILTERS else "As the defibrillator showed it"

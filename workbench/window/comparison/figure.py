@@ -3,9 +3,11 @@
 import string
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -17,13 +19,14 @@ from engine.errors import FileError
 from engine.files import replacing
 from engine.labels import Timeline
 from engine.recording import Channel
+from engine.report.legend import RHYTHM_COLOURS
 from engine.spans import Span
 from workbench.window.comparison.spectrum import PAUSE_COLOUR
-from workbench.window.drawing.theme import LIGHT, RHYTHM_COLOURS
+from workbench.window.drawing.theme import LIGHT
 
 FORMATS = ("png", "svg", "pdf")
 _WIDTH_IN, _TRACE_IN = 7.2, 0.72
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "font.size": 7,
     "axes.titlesize": 7,
     "axes.titleweight": "bold",
@@ -156,10 +159,12 @@ def _spectrum(axes: Axes, measured: Spectra) -> None:
 
 def _key(axes: Axes, described: Sequence[Axes]) -> None:
     axes.set_axis_off()
-    handles = {}
+    handles: dict[str, Artist] = {}
     for one in described:
         artists, names = one.get_legend_handles_labels()
         handles.update(zip(names, artists, strict=True))
     if handles:
-        key = axes.legend(handles.values(), handles, loc="center", frameon=False, labelspacing=0.25)
+        key = axes.legend(
+            list(handles.values()), list(handles), loc="center", frameon=False, labelspacing=0.25
+        )
         key.set_in_layout(False)

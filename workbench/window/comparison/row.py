@@ -42,16 +42,15 @@ class FilterRow(QWidget):
         self._step: Step = filter_stretch
         self.picker = FilterPicker(offered(analysis.recording), choice)
         self.summary = Line(font(12))
-        self.use_button = QPushButton(focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.use_button = QPushButton()
+        self.use_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.use_button.setFixedWidth(
             self.fontMetrics().horizontalAdvance("✓ Used for this case") + 28
         )
-        self.remove_button = QToolButton(
-            text="×",
-            toolTip="Take this filter out of the comparison",
-            accessibleName="Remove",
-            autoRaise=True,
-        )
+        self.remove_button = QToolButton(autoRaise=True)
+        self.remove_button.setText("×")
+        self.remove_button.setToolTip("Take this filter out of the comparison")
+        self.remove_button.setAccessibleName("Remove")
         self.filtered = EcgLane("Filtered", None, colour="filtered_trace")
         self.removed = EcgLane("Removed", None, colour="doubt")
         self.filtered.height = self.removed.height = LEAST_LANE_PX
@@ -95,6 +94,7 @@ class FilterRow(QWidget):
         self.analysis, self.output = analysis, None
         for lane in (self.filtered, self.removed):
             lane.series = analysis.compressions.spans
+        self.summary.show_text("Filtering…", "muted")
         self.filtered.events = analysis.recording.events
         self.stop()
         self._work()

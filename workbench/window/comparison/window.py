@@ -119,7 +119,8 @@ class ComparisonWindow(QWidget):
         self._rows_layout.setContentsMargins(0, 0, 0, 0)
         self._rows_layout.setSpacing(0)
         self._rows_layout.addLayout(top, 2)
-        scroll = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidget(page)
         self.status.setContentsMargins(10, 3, 10, 4)
         self.status.show_text(f"{_HINT}  ·  {NOT_FOR_TREATMENT}", "muted")
@@ -217,7 +218,8 @@ class ComparisonWindow(QWidget):
             away_s = abs(sum(pause) - sum(view)) / 2
             side = "later" if sum(pause) > sum(view) else "earlier"
             self.status.show_text(
-                f"The nearest pause, {duration_text(away_s)} {side}. The rhythm may have changed in between. P goes back."
+                f"The nearest pause, {duration_text(away_s)} {side}. "
+                "The rhythm may have changed in between. P goes back."
             )
         elif back:
             self.show_span(back)
