@@ -1,8 +1,9 @@
 """The project's own filter. A review can look ahead, so nothing in it lags or starts up.
 
 It takes the artefact off in three steps: the shape that repeats with every compression, then what
-strays around that shape's harmonics, then the lurch of the first and last strokes. Each step only
-scales down a part of the signal that is wide in time or low in frequency, so none can draw a QRS.
+strays around that shape's harmonics, then the lurch of the first and last strokes. None may draw a
+QRS: the first subtracts nothing sharp from a cycle that lacks it, and the others only scale down
+a part of the signal that is wide in time or low in frequency.
 
 The constants were tuned on simulated artefact and on the training part of the real one.
 """

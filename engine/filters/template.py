@@ -3,13 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.compressions.traces import Floats, gaussian_sum, moving_mean
+from engine.compressions.traces import Floats, band, gaussian_sum, moving_mean
 from engine.filters.stretches import Stretch
 
 Harmonics = NDArray[np.complex128]
 """A row per cycle, a column per harmonic."""
 
 _POINTS = 128  # per cycle
+_SHARP_HZ = 8.0
 _OUTLIER_SPREADS = 2.0
 _QUICK_SHARE = 0.2  # of the window
 
@@ -43,7 +44,9 @@ def repeating_part(stretch: Stretch, harmonics: int, window_s: float) -> tuple[F
     series = slow * trust + agility * (quick - slow)
     series[:, 0] = 0
 
-    shifts = _shifts(stretch, series, _harmonics(misfit, harmonics), present, width)
+    deviation = _harmonics(misfit, harmonics)
+    series *= _unless_absent(series, slow + deviation, stretch.cycle_s)
+    shifts = _shifts(stretch, series, deviation, present, width)
     phase = stretch.cycles + np.interp(stretch.cycles, np.arange(len(shifts)) + 0.5, shifts)
     sharpened = (
         series / np.sinc(np.arange(harmonics + 1) / _POINTS) ** 2
@@ -83,6 +86,21 @@ def _harmonics(cycles: Floats, highest: int) -> Harmonics:
 def _power(series: Harmonics, present: Floats, width: float) -> Floats:
     total = gaussian_sum(series.real**2 + series.imag**2, width)
     return total / (gaussian_sum(present, width) + 1e-9) + 1e-15
+
+
+def _unless_absent(series: Harmonics, recorded: Harmonics, cycle_s: float) -> Floats:
+    """Gains that hold back the sharp part of the shape from a cycle that does not have it.
+
+    Beats that keep step with the compressions get into the average. Subtracted from a cycle with
+    no beat, they would come out as a QRS upside down.
+    """
+    hz = np.arange(series.shape[1]) / cycle_s
+    telling = band(_SHARP_HZ, None, order=3)(hz)
+    shared = (series.conj() * recorded).real @ telling
+    doubt = 0.5 * np.abs(recorded) ** 2 @ telling + 1e-15
+    presence = np.clip((2 * shared + doubt) / (np.abs(series) ** 2 @ telling + doubt), 0, 1)
+    gains: Floats = 1 - np.outer(1 - presence, band(_SHARP_HZ / 2, None)(hz))
+    return gains
 
 
 def _shifts(

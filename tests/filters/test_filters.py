@@ -215,3 +215,14 @@ def test_a_strip_cut_from_a_series_is_filtered_to_its_ends(start_s):
     recording = made.recording(ecg, depth)
     output = apply_filter(recording, detect_compressions(recording)).samples
     assert output.std() < 0.15 * ecg.samples.std()
+
+
+@pytest.mark.parametrize(
+    "beating", [np.arange(100) < 25, np.arange(100) % 2 == 0, np.arange(100) % 5 > 0]
+)
+def test_beats_in_step_with_the_strokes_leave_no_ghost_where_they_miss(beating):
+    times_s, beats_s = made.clock(250), KNOWN.times_s[beating] + 0.1
+    qrs = sum(np.exp(-0.5 * ((times_s - beat_s) / 0.015) ** 2) for beat_s in beats_s)
+    output = filtered(qrs + made.artefact(STROKES, mv=0.5))
+    missed = np.rint((KNOWN.times_s[~beating] + 0.1) * 250).astype(int)
+    assert np.abs(output[missed[:, None] + np.arange(-12, 13)]).max() < 0.3
