@@ -60,7 +60,9 @@ def score(tally: Tally) -> Scores:
     merged_suggested = _TO_MERGED[tally.suggested]
     right = _right(merged_allowed, merged_suggested)
     advised = np.isin(tally.suggested, (VF, VT))
-    may_shock, may_not = tally.allowed[:, VF:].any(axis=1), tally.allowed[:, :VF].any(axis=1)
+    may_shock, may_not = (
+        part.sum(axis=1) > 0 for part in (tally.allowed[:, VF:], tally.allowed[:, :VF])
+    )
     bins = calibration(tally.merged_confidence, right)
     return Scores(
         len(tally),

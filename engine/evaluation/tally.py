@@ -70,4 +70,4 @@ def tally(trial: Trial, timeline: Timeline, probabilities: Probabilities) -> Tal
         confidence,
         np.where(np.isin(suggested, (PEA, PR)), by_row[row], confidence),
         covered(middles_s, series),
-    ).where(allowed.any(axis=1))
+    ).where(allowed.sum(axis=1) > 0)

@@ -127,8 +127,8 @@ def under_compressions(
         for span in artefact.series
     )
     channels = (
-        replace(ecg, samples=ecg.samples + added),
-        replace(ecg, name="Depth", role=Role.DEPTH, unit="mm", samples=depth),
+        replace(ecg, samples=(ecg.samples + added).astype(np.float32)),
+        replace(ecg, name="Depth", role=Role.DEPTH, unit="mm", samples=depth.astype(np.float32)),
     )
     return replace(trial, recording=replace(trial.recording, channels=channels), series=series)
 

@@ -43,7 +43,9 @@ def decode(
     spans = [ecg.span, *series, *gaps, *(segment.span for segment in decided)]
     fixed_s = np.clip(np.ravel(spans), *ecg.span)
     firsts = _piece_starts(course, confidence)
-    starts_s = _snapped(ecg.start_s + firsts, np.unique(np.append(fixed_s, shocks_s)))
+    starts_s = _snapped(
+        ecg.start_s + firsts.astype(np.float64), np.unique(np.append(fixed_s, shocks_s))
+    )
     starts_s[0] = ecg.start_s
     edges_s = np.append(fixed_s, starts_s.clip(*ecg.span)).tolist()
     edges_s = sorted({round(edge_s, 6) for edge_s in edges_s})

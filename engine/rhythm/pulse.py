@@ -125,7 +125,8 @@ def _beats(ecg: Channel) -> Floats:
     tallest = sliding_window_view(by_second, 5).max(axis=1)
     peaks = peaks[energy[peaks] > np.maximum(0.2 * tallest[peaks // width], 0.01**2)]
     around = sliding_window_view(np.pad(energy, 28), 57)[peaks]
-    return trace.start_s + peaks[around.argmax(axis=1) == 28] / RATE_HZ
+    beats_s: Floats = trace.start_s + peaks[around.argmax(axis=1) == 28] / RATE_HZ
+    return beats_s
 
 
 def _locking(channel: Channel, beats_s: Floats) -> tuple[Floats, Floats]:

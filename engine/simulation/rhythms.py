@@ -62,7 +62,8 @@ def tachycardia(
     pace += rng.uniform(0, 0.025) * drift(rng, count, 0.3 * rate_hz)
     phase = np.cumsum(pace) * per_minute / 60 / rate_hz
     size = size_mv * (1 + rng.uniform(0.02, 0.1) * drift(rng, count, rng.uniform(0.4, 2) * rate_hz))
-    return size * np.interp(phase % 1, np.append(cycle, 1), np.append(shape, shape[0]))
+    ecg: Signal = size * np.interp(phase % 1, np.append(cycle, 1), np.append(shape, shape[0]))
+    return ecg
 
 
 def organised(rng: Generator, count: int, rate_hz: float, heart: Heart) -> tuple[Signal, Signal]:

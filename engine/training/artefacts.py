@@ -48,14 +48,14 @@ def real_strokes(data: Path) -> list[RealStrokes]:
             continue
         compressions = detect_compressions(recording)
         for name, span, compressor in wanted:
-            rows = _cut(recording.ecg, compressions, span) if name == case else []
+            rows = np.array(_cut(recording.ecg, compressions, span) if name == case else [])
             if len(rows) < 2 * _AVERAGED:
                 continue
             pure = span == PURE_ARTEFACT[Split.TRAIN]
             if not pure:
                 totals = np.cumsum(rows, axis=0)
                 rows = (totals[_AVERAGED:] - totals[:-_AVERAGED]) / _AVERAGED
-            found.append(RealStrokes(case, span, compressor, pure, np.array(rows)))
+            found.append(RealStrokes(case, span, compressor, pure, rows))
     return found
 
 

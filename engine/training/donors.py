@@ -114,7 +114,8 @@ class Donors:
 def _read(donor: Donor, positions: Signal) -> Signal:
     left = positions.astype(np.intp).clip(max=len(donor.labels) - 2)
     share = positions - left
-    return donor.leads[:, left] * (1 - share) + donor.leads[:, left + 1] * share
+    leads: Signal = donor.leads[:, left] * (1 - share) + donor.leads[:, left + 1] * share
+    return leads
 
 
 def peak_to_peak(signal: Signal, window_s: float = 3.0) -> float:

@@ -53,7 +53,7 @@ class Material:
 
 def make_episode(rng: Generator, material: Material) -> Episode:
     count = round(SECONDS * RATE_HZ)
-    middles_s = np.arange(SECONDS) + 0.5
+    middles_s = np.arange(SECONDS, dtype=np.float64) + 0.5
     middles = (middles_s * RATE_HZ).astype(np.intp)
     clean = course(rng, material.donors, count)
     series, artefact = resuscitation(rng, material.strokes, count)

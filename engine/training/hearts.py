@@ -56,7 +56,8 @@ def _sized(rng: Generator, signal: Signal, low_mv: float, high_mv: float) -> Sig
         signal = recoloured(rng, signal, RATE_HZ, rng.uniform(0.1, 0.6))
     size_mv = low_mv * (high_mv / low_mv) ** rng.beta(1.6, 1.6)
     swell = np.exp(rng.uniform(0, 0.15) * drift(rng, len(signal), 30 * RATE_HZ))
-    return signal * swell * size_mv
+    mv: Signal = signal * swell * size_mv
+    return mv
 
 
 def _in_pads_range(rng: Generator, mv: Signal, labels: Labels) -> Signal:

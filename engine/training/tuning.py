@@ -68,7 +68,7 @@ def fine_tune(
     before = evaluate_on_reviewed(
         held_out, AnalysisSettings(model=base), part_of(progress, 0, 0.05)
     )
-    episodes = []
+    episodes: list[Episode] = []
     for done, case in enumerate(learning):
         progress(0.05 + 0.05 * done / len(learning), "Preparing the reviewed episodes")
         episodes += episodes_of(case)

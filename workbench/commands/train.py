@@ -129,15 +129,14 @@ def reviewed_cases(
 def shown_progress() -> Iterator[Progress]:
     """A bar on a terminal, and a line now and then in a log."""
     logged_at, on_terminal = time.monotonic(), sys.stderr.isatty()
-    with click.progressbar(
-        length=1000, file=sys.stderr, hidden=not on_terminal, item_show_func=lambda step: step
-    ) as bar:
+    with click.progressbar(length=1000, file=sys.stderr, hidden=not on_terminal) as bar:
         shown = 0
 
         def progress(share: float, step: str) -> None:
             nonlocal shown, logged_at
             if round(1000 * share) > shown:
-                bar.update(round(1000 * share) - shown, step)
+                bar.label = step
+                bar.update(round(1000 * share) - shown)
                 shown = round(1000 * share)
             if not on_terminal and time.monotonic() - logged_at > _LOG_EVERY_S:
                 click.echo(f"{share:.0%} {step}", err=True)
