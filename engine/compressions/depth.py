@@ -20,9 +20,7 @@ def from_depth(depth: Channel) -> Finding:
     trace = replace(trace, values=-trace.values)
     strokes = find_strokes(trace, POSSIBLE_MM)
     deep = strokes[strokes["size"] >= SURE_MM]
-    sure = np.union1d(
-        rhythmic(deep, 3, trace, alike=0.7),
-        rhythmic(strokes, _SHALLOW_RUN, trace, alike=0.85),
-    )
+    kept = rhythmic(deep, 3, trace, alike=0.7), rhythmic(strokes, _SHALLOW_RUN, trace, alike=0.85)
+    sure = strokes[np.isin(strokes["time_s"], np.concatenate([one["time_s"] for one in kept]))]
     watched = working_spans(depth, _LONGEST_FLAT_PAUSE_S)
     return Finding(sure, strokes, watched, sizes_are_mm=True, depth=depth)

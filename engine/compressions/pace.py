@@ -76,4 +76,5 @@ def _locked(slow: Floats, cycles: Floats) -> Floats:
     _, correction = max(map(demodulated, (1, 2)), key=lambda found: float(np.median(found[0])))
     steps = np.diff(cycles)
     corrected = np.cumsum(np.clip(steps + np.diff(correction), 0.8 * steps, 1.25 * steps))
-    return np.append(0, corrected) + float(cycles[0] + correction[0])
+    locked: Floats = np.append(0, corrected) + cycles[0] + correction[0]
+    return locked

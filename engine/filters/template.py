@@ -32,15 +32,16 @@ def repeating_part(stretch: Stretch, harmonics: int, window_s: float) -> tuple[F
 
     present = inside.mean(axis=1, keepdims=True)
     misfit = (cycles - steady) * inside
-    noise = _power(
-        _harmonics(misfit * weights, harmonics) * inside.sum() / (weights.sum() + 1e-9),
-        present,
-        width,
-    )
+    scatter = _harmonics(misfit * weights, harmonics) * inside.sum() / (weights.sum() + 1e-9)
+    noise = _power(scatter, present, width)
     power = _power(slow, np.ones_like(present), width / 2)
     averaged = gaussian_sum(present, width) ** 2 / (gaussian_sum(present, width / 2**0.5) + 1e-9)
     trust = np.maximum(0, 1 - noise / (np.maximum(averaged - 1, 1e-9) * power))
     agility = 0.25 * power / (0.25 * power + noise)
+    # Where the short window explains much of the scatter, the artefact itself is changing.
+    unexplained = _power(scatter - (quick - slow), present, width)
+    changing = 1 - 0.35 * unexplained / _power(quick - slow, present, width)
+    agility = np.maximum(agility, changing * power / (power + noise))
     series = slow * trust + agility * (quick - slow)
     series[:, 0] = 0
 
@@ -51,9 +52,18 @@ def repeating_part(stretch: Stretch, harmonics: int, window_s: float) -> tuple[F
     sharpened = (
         series / np.sinc(np.arange(harmonics + 1) / _POINTS) ** 2
     )  # makes up for interpolating linearly
-    shapes = np.fft.irfft(sharpened * _POINTS, _POINTS).ravel()
+    shapes = _joined(np.fft.irfft(sharpened * _POINTS, _POINTS))
     artefact = np.interp(phase * _POINTS, np.arange(len(shapes)), shapes) * stretch.moving
     return artefact, 2 * np.abs(series) ** 2
+
+
+def _joined(shapes: Floats) -> Floats:
+    """End to end, each fading into the next, since a step would show as a tick in the ECG."""
+    fade = np.linspace(0.5, 0, _POINTS // 8)
+    change = np.diff(shapes, axis=0)
+    shapes[1:, : len(fade)] -= fade * change[:, : len(fade)]
+    shapes[:-1, -len(fade) :] += fade[::-1] * change[:, -len(fade) :]
+    return shapes.ravel()
 
 
 def _folded(stretch: Stretch) -> tuple[Floats, Floats]:
