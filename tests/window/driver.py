@@ -134,7 +134,7 @@ class Driver:
         dialog = QApplication.activeModalWidget()
         if dialog is None or dialog.parentWidget() is not self.window:
             return
-        if isinstance(dialog, QProgressDialog):  # it needs no answer
+        if isinstance(dialog, QProgressDialog) and not self._answers:  # it ends by itself
             return
         text = "\n".join(label.text() for label in dialog.findChildren(QLabel) if label.text())
         self.told.append(text)

@@ -262,3 +262,13 @@ def test_a_file_without_a_rate_is_asked_about_and_then_opens(empty, tmp_path):
     with empty.answering(lambda _: (empty.type("125"), empty.press("Return"))):
         empty.open(path)
     assert empty.window.session.timeline[-1].end_s == 20
+
+
+def test_half_a_download_opens_only_when_asked_to(empty, tmp_path):
+    samples = known_analysis().recording.ecg.samples[:2500]
+    (tmp_path / "half.dat").write_bytes((samples * 1000).astype("<i2").tobytes())
+    (tmp_path / "half.hea").write_text("half 1 250 5000\nhalf.dat 16 1000/mV 16 0 0 0 0 II\n")
+    with empty.answering("Open what is there"):
+        empty.open(tmp_path / "half.hea")
+    assert "holds 10 s of the 20 s" in empty.told[0]
+    assert "truncated" in empty.window.page.notices.label.text()

@@ -122,11 +122,11 @@ class MainWindow(QMainWindow):
         recording = session.analysis.recording
         name = f"{recording.name} (simulated)" if recording.simulated else recording.name
         self.setWindowTitle(f"{name} – {session.review.reviewer} – {TITLE}")
+        self.case_opened.emit()
         if path and not self.study.is_open:
             self.preferences.remember(path)
-            self.preferences.save()
+        self.preferences.save()
         self._refresh()
-        self.case_opened.emit()
 
     def close_case(self) -> bool:
         """False if the reviewer stays, to see to edits that are not saved."""
@@ -134,6 +134,7 @@ class MainWindow(QMainWindow):
             return True
         if not may_leave(self):
             return False
+        self.study.show_review()  # the last edit may be too recent to have reached the list
         page, self.page = self.page, None
         for job in page.findChildren(Job):
             job.cancel()
@@ -157,7 +158,7 @@ class MainWindow(QMainWindow):
         if self.page:
             self.queue_dock.setVisible(self.preferences.queue)
             self.view.apply_preferences()
-            self.case.settled.emit()  # the clock may have changed
+            self.case.queue_changed.emit()  # the clock may have changed
         self.welcome.show_recent(self.preferences.recent)
 
     def switch_lane(self, lane: Lane) -> None:

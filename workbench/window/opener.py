@@ -4,12 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+from msgspec.structs import replace
 from PySide6.QtCore import QObject
 
 from engine.analysis import DEFAULT_SETTINGS, Analysis, analyse, settings_for_method
 from engine.cache import analyse_file
 from engine.errors import FileError, ResusError
-from engine.formats import NO_OPTIONS, ReadOptions, UnclearInput, find_recordings
+from engine.formats import NO_OPTIONS, ReadOptions, Truncated, UnclearInput, find_recordings
 from engine.progress import Progress, part_of
 from engine.review.opening import open_review
 from engine.review.problems import ReviewProblem, WayOn
@@ -45,9 +46,8 @@ class Opener(QObject):
 
         def found(cases: list[Path]) -> None:
             if not cases:
-                self._fail(FileError(path, "there is no recording in this folder"))
-            elif cases == [path] or not path.is_dir():
-                self._window.study.close()
+                raise FileError(path, "there is no recording in this folder")
+            if cases == [path] or not path.is_dir():
                 self.open_case(cases[0])
             else:
                 self._window.study.open(path)
@@ -61,6 +61,7 @@ class Opener(QObject):
             path,
             lambda progress: ready_to_draw(analyse_file(path, options, settings, progress)),
             lambda analysis: self._review(analysis, path, options),
+            lambda error: self._ask_how(error, path, options),
         )
 
     def open_demo(self) -> None:
@@ -73,7 +74,6 @@ class Opener(QObject):
             recording = simulate_arrest().recording
             return ready_to_draw(analyse(recording, settings, part_of(progress, 0.2, 1.0)))
 
-        self._window.study.close()
         self._start(None, work, lambda analysis: self._review(analysis, None, NO_OPTIONS))
 
     def open_again(self) -> None:
@@ -115,13 +115,14 @@ class Opener(QObject):
         path: Path | None,
         work: Callable[[Progress], _Result],
         then: Callable[[_Result], None],
+        otherwise: Callable[[ResusError], None] | None = None,
     ) -> None:
         self.cancel()
         window = self._window
         self._job = Job(work, self, after_dialogs=True)
         self._job.progressed.connect(window.waiting.show_progress)
         self._job.ended.connect(self._end)
-        self._job.failed.connect(self._fail)
+        self._job.failed.connect(otherwise or (lambda error: tell(window, str(error))))
         self._job.succeeded.connect(lambda result: window.attempt(lambda: then(result)))
         window.waiting.begin(f"Opening {path.name if path else 'the demo'}")
 
@@ -129,11 +130,16 @@ class Opener(QObject):
         self._job = None
         self._window.waiting.end()
 
-    def _fail(self, error: ResusError) -> None:
-        if not isinstance(error, UnclearInput):
+    def _ask_how(self, error: ResusError, path: Path, options: ReadOptions) -> None:
+        """Tries again if the user can settle what stopped the reading."""
+        if isinstance(error, UnclearInput):
+            if answers := import_dialog.ask_how_to_read(self._window, error):
+                self.open_case(path, answers)
+        elif isinstance(error, Truncated):
+            if ask(self._window, f"{error.path}: {error.shortfall}.", ["Open what is there"]):
+                self.open_case(path, replace(options, partial=True))
+        else:
             tell(self._window, str(error))
-        elif options := import_dialog.ask_how_to_read(self._window, error):
-            self.open_case(error.path, options)
 
     def _review(self, analysis: Analysis, path: Path | None, options: ReadOptions) -> None:
         # Closed first, or the same case opened again would find its own lock.

@@ -90,12 +90,15 @@ class StudyDock(QObject):
         return False
 
     def _follow_case(self) -> None:
-        if self.is_open:
-            self.panel.set_current(self._window.case.path)
-            self._window.case.settled.connect(self._show_review)
+        path, folder = self._window.case.path, self.panel.folder
+        if path and folder and path.is_relative_to(folder):
+            self.panel.set_current(path)
+            self._window.case.settled.connect(self.show_review)
+        else:
+            self.close()
 
-    def _show_review(self) -> None:
-        if self._window.page and (path := self._window.case.path):
+    def show_review(self) -> None:
+        if self.is_open and self._window.page and (path := self._window.case.path):
             self.panel.show_review(path, self._window.case.review)
 
     def _fail(self, error: ResusError) -> None:

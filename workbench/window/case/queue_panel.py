@@ -109,12 +109,14 @@ class QueuePanel(QWidget):
         layout.setSpacing(0)
         layout.addWidget(self.heading)
         layout.addWidget(self.list)
-        self._case.settled.connect(self.refresh)
+        self._case.queue_changed.connect(self.refresh)
         self._case.selection_changed.connect(self._mark_selection)
-        self.refresh()
+        self._rows: dict[float, int] = {}
 
     def refresh(self) -> None:
-        queue = self._case.queue
+        queue = self._case.ready_queue
+        if queue is None:
+            return
         self._rows = {item.segment.start_s: row for row, item in enumerate(queue)}
         self._items.replace(queue, self._case.axis.clock)
         suspect = sum(bool(item.reasons) for item in queue)

@@ -70,7 +70,12 @@ class SelectionBar(QWidget):
         layout.addSpacing(8)
         layout.addWidget(KeyButton(actions["accept"], "Enter", "Accept"))
         case = self._case
-        for signal in (case.changed, case.settled, case.selection_changed, case.offer_changed):
+        for signal in (
+            case.changed,
+            case.queue_changed,
+            case.selection_changed,
+            case.offer_changed,
+        ):
             signal.connect(self.refresh)
         self.refresh()
 
@@ -99,7 +104,7 @@ class SelectionBar(QWidget):
         confidences = [piece.confidence for piece in still_open if piece.confidence is not None]
         if not confidences:
             return "Keys 1 to 6 label it", "muted"
-        items = case.queue if case.is_settled else []
+        items = case.ready_queue or []
         start_s, end_s = case.selection
         here = [i for i in items if i.segment.start_s < end_s and i.segment.end_s > start_s]
         reasons = ", ".join(dict.fromkeys(reason for item in here for reason in item.reasons))

@@ -26,6 +26,7 @@ class Case(QObject):
     settled = Signal()  # shortly after a change, for views that can wait
     selection_changed = Signal()
     offer_changed = Signal()
+    queue_changed = Signal()
     said = Signal(str)  # a passing remark for the reviewer
 
     def __init__(self, session: ReviewSession, path: Path | None, parent: QObject) -> None:
@@ -39,7 +40,8 @@ class Case(QObject):
         self.analysis_error: ResusError | None = None
         self.is_segment = True  # as opposed to a stretch that the reviewer drew
         self._seen = session.review
-        self._queue: list[QueueItem] | None = None
+        self.ready_queue: list[QueueItem] | None = None  # None while it is being ranked
+        self._ranking: Job | None = None
         self._offering: Job | None = None
         self._analysing: Job | None = None
         self._asked_for: AnalysisSettings | None = None
@@ -47,6 +49,7 @@ class Case(QObject):
         self._settling.timeout.connect(self._settle)
         self.axis.cursor_moved.connect(self._follow_cursor)
         session.subscribe(self._on_session)
+        self._rank()
         self._catch_up()
 
     def close(self) -> None:
@@ -66,13 +69,10 @@ class Case(QObject):
 
     @property
     def queue(self) -> list[QueueItem]:
-        if self._queue is None:
-            self._queue = review_queue(self.review, self.session.analysis.probabilities)
-        return self._queue
-
-    @property
-    def is_settled(self) -> bool:
-        return not self._settling.isActive()
+        """For a key that cannot wait for `ready_queue`."""
+        if self.ready_queue is None:
+            return review_queue(self.review, self.session.analysis.probabilities)
+        return self.ready_queue
 
     @property
     def is_analysing(self) -> bool:
@@ -81,7 +81,7 @@ class Case(QObject):
     @property
     def is_working(self) -> bool:
         """Whether anything that follows from the last edit is still to come."""
-        return self.is_analysing or not self.is_settled or self._offering is not None
+        return self.is_analysing or self.ready_queue is None or self._offering is not None
 
     def segment_at(self, time_s: float) -> Segment:
         return self.session.timeline[index_at(self.session.timeline, time_s)]
@@ -110,7 +110,9 @@ class Case(QObject):
             self.select_at(self.axis.cursor_s)
 
     def _on_session(self) -> None:
-        self._queue = None
+        self.ready_queue = None
+        if self._ranking:
+            self._ranking.cancel()
         if self.review is not self._seen:
             if self._offering:
                 self._offering.cancel()
@@ -128,7 +130,21 @@ class Case(QObject):
             self._offering = Job(lambda _: offer_after_correction(review, analysis), self)
             self._offering.ended.connect(self._end_offering)
             self._offering.succeeded.connect(self._set_offer)
+        self._rank()
         self.settled.emit()
+
+    def _rank(self) -> None:
+        review, probabilities = self.review, self.session.analysis.probabilities
+        self._ranking = Job(lambda _: review_queue(review, probabilities), self)
+        self._ranking.succeeded.connect(self._set_queue)
+        self._ranking.ended.connect(self._end_ranking)
+
+    def _end_ranking(self) -> None:
+        self._ranking = None
+
+    def _set_queue(self, queue: list[QueueItem]) -> None:
+        self.ready_queue = queue
+        self.queue_changed.emit()
 
     def _end_offering(self) -> None:
         self._offering = None
