@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.analysis import Analysis, analyse
+from engine.analysis import Analysis, AnalysisSettings, analyse
 from engine.evaluation import trials
 from engine.evaluation.corpus import Stretch, load_corpus
 from engine.evaluation.reviewer import Course, simulate_review
@@ -31,7 +31,9 @@ WAYS = {
 _ORGANISED = frozenset({Rhythm.PEA, Rhythm.PR})
 
 
-def episodes(data: Path, split: Split, draws: int) -> Iterator[tuple[Analysis, list[Stretch]]]:
+def episodes(
+    data: Path, split: Split, draws: int, model: Path | None
+) -> Iterator[tuple[Analysis, list[Stretch]]]:
     """Each record that holds an arrest rhythm, under the split's share of the real artefact."""
     artefact = trials.held_out_artefact(data, split)
     for record in load_corpus(data, split):
@@ -45,7 +47,7 @@ def episodes(data: Path, split: Split, draws: int) -> Iterator[tuple[Analysis, l
         for draw in range(draws):
             rng = np.random.default_rng([draw, *record.name.encode()])
             trial = trials.under_compressions(rng, trials.through_pads(rng, record), artefact)
-            yield analyse(trial.recording), truth
+            yield analyse(trial.recording, AnalysisSettings(model=model)), truth
 
 
 def print_table(courses: dict[str, list[Course]]) -> None:
@@ -97,10 +99,13 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder with the public databases")
     parser.add_argument("--split", type=Split, choices=list(Split), default=Split.TEST)
     parser.add_argument("--draws", type=int, default=5, help="of the artefact, for each record")
+    parser.add_argument("--model", type=Path, help="in place of the shipped one")
     parser.add_argument("--plot", type=Path, help="where to save the curves")
     arguments = parser.parse_args()
     courses: dict[str, list[Course]] = {way: [] for way in WAYS}
-    for analysis, truth in episodes(arguments.data, arguments.split, arguments.draws):
+    for analysis, truth in episodes(
+        arguments.data, arguments.split, arguments.draws, arguments.model
+    ):
         for way, how in WAYS.items():
             courses[way].append(simulate_review(analysis, truth, **how))
     print_table(courses)

@@ -1,21 +1,34 @@
-"""What one correction implies for the rest of its episode."""
+"""What one correction implies for the rest of its episode.
+
+The decided seconds teach a small logistic model how this patient's two rhythms differ from what
+the annotator expected. Its shift is added to the annotator's log-odds, and the episode is decoded
+again with the decided time held fixed.
+"""
 
 import dataclasses
-from collections.abc import Iterable
 
 import numpy as np
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from engine.analysis import Analysis
-from engine.labels import Rhythm, Segment, Timeline
+from engine.labels import CLASSES, Rhythm, Segment
+from engine.recording import Channel
 from engine.review.document import Action, Review
 from engine.review.queue import seconds_of
-from engine.review.timeline import coalesce, side_by_side
+from engine.review.timeline import coalesce, crop, side_by_side
 from engine.rhythm import Probabilities, decode
+from engine.spans import Span, union
 
 _CORRECTIONS = (Action.LABEL, Action.MERGE, Action.MOVE_BOUNDARY)
-_ALIKE = 0.8  # cosine similarity of two stretches' mean embeddings
+_ORGANISED = frozenset({Rhythm.PEA, Rhythm.PR})
+_REACH_S = 2700.0  # an offer must come at once, even in a recording of a day
+# Tuned with a simulated reviewer on the validation patients.
+_LOOK_VARIANCE, _BIAS_VARIANCE = 8.0, 4.0
+_SECONDS_PER_EXAMPLE = 4.0  # neighbouring seconds say much the same
+_SHORTEST_S = 2.0
+
+_Floats = NDArray[np.float64]
 
 
 def offer_after_correction(review: Review, analysis: Analysis) -> tuple[Segment, ...]:
@@ -23,15 +36,25 @@ def offer_after_correction(review: Review, analysis: Analysis) -> tuple[Segment,
     corrected = _last_correction(review)
     if not corrected or review.blind or review.consensus_of:
         return ()
-    rhythm = corrected[0][1].rhythm
-    if rhythm is Rhythm.UNCERTAIN:
+    old, new = max(corrected, key=lambda pair: pair[0].duration_s)
+    if Rhythm.UNCERTAIN in (old.rhythm, new.rhythm):
         return ()
-    mistaken = [old for old, _ in corrected]
-    offered = {
-        *_redecoded(review, analysis, rhythm),
-        *_look_alikes(review.timeline, analysis.probabilities, mistaken),
-    }
-    return _without_overlap(replace(s, rhythm=rhythm, confidence=None) for s in offered)
+    wrong, right = _with_kin(old.rhythm, new.rhythm), _with_kin(new.rhythm, old.rhythm)
+    ecg, probabilities = _around(analysis, Span(old.end_s - _REACH_S, old.end_s + _REACH_S))
+    recording = dataclasses.replace(
+        analysis.recording, channels=(ecg,), events=review.details.events
+    )
+    near = crop(review.timeline, ecg.span)
+    decided = [segment for segment in near if segment.decided]
+    taught = _taught(probabilities, decided, wrong, right)
+    fresh = decode(recording, analysis.compressions, taught, decided)
+    offered = coalesce(
+        replace(shown, rhythm=better.rhythm, confidence=None)
+        for shown, better in side_by_side(near, fresh)
+        if not shown.decided and shown.rhythm in wrong and better.rhythm in right
+    )
+    long = [s for s in union(segment.span for segment in offered) if s.duration_s >= _SHORTEST_S]
+    return tuple(segment for segment in offered if any(map(segment.span.overlap_s, long)))
 
 
 def _last_correction(review: Review) -> list[tuple[Segment, Segment]]:
@@ -42,42 +65,63 @@ def _last_correction(review: Review) -> list[tuple[Segment, Segment]]:
     return [(old, new) for old, new in pairs if old.rhythm is not new.rhythm]
 
 
-def _redecoded(review: Review, analysis: Analysis, rhythm: Rhythm) -> list[Segment]:
-    recording = dataclasses.replace(analysis.recording, events=review.details.events)
-    decided = [segment for segment in review.timeline if segment.decided]
-    fresh = decode(recording, analysis.compressions, analysis.probabilities, decided)
-    return [
-        shown
-        for shown, new in side_by_side(review.timeline, fresh)
-        if not shown.decided and new.rhythm is rhythm and shown.rhythm is not rhythm
-    ]
+def _around(analysis: Analysis, span: Span) -> tuple[Channel, Probabilities]:
+    whole, ecg = analysis.probabilities, analysis.recording.ecg
+    rows = seconds_of(whole, span)
+    part = ecg.slice_of(whole.start_s + rows.start, whole.start_s + rows.stop)
+    start_s = ecg.time_of(part.start)
+    return (
+        dataclasses.replace(ecg, start_s=start_s, samples=ecg.samples[part]),
+        Probabilities(
+            start_s,
+            whole.values[rows],
+            whole.readable[rows],
+            whole.embedding[rows],
+            whole.pulse_evidence[rows],
+        ),
+    )
 
 
-def _look_alikes(
-    timeline: Timeline, probabilities: Probabilities, mistaken: list[Segment]
-) -> list[Segment]:
-    wrong = {segment.rhythm for segment in mistaken} - {Rhythm.UNCERTAIN}
-    example = _direction(probabilities, mistaken)
-    suspects = [s for s in timeline if s.rhythm in wrong]
-    confirmed = [_direction(probabilities, [s]) for s in suspects if s.decided]
-    alike = []
-    for segment in suspects:
-        if not segment.decided:
-            look = _direction(probabilities, [segment])
-            if look @ example > max([_ALIKE, *(look @ other for other in confirmed)]):
-                alike.append(segment)
-    return alike
+def _with_kin(rhythm: Rhythm, against: Rhythm) -> frozenset[Rhythm]:
+    """PEA and PR look the same, so against a third rhythm they count as one."""
+    if rhythm in _ORGANISED and against not in _ORGANISED:
+        return _ORGANISED
+    return frozenset({rhythm})
 
 
-def _direction(probabilities: Probabilities, segments: list[Segment]) -> NDArray[np.float32]:
-    rows = [probabilities.embedding[seconds_of(probabilities, s.span)] for s in segments]
-    mean: NDArray[np.float32] = np.concatenate(rows).mean(axis=0, dtype=np.float32)
-    return mean / max(float(np.linalg.norm(mean)), 1e-9)
+def _taught(
+    probabilities: Probabilities,
+    decided: list[Segment],
+    wrong: frozenset[Rhythm],
+    right: frozenset[Rhythm],
+) -> Probabilities:
+    """With the odds of `right` against `wrong` moved as the decided seconds suggest."""
+    is_right, is_wrong = ([rhythm in side for rhythm in CLASSES] for side in (right, wrong))
+    values = probabilities.values.astype(np.float64) + 1e-6
+    log_odds = np.log(values[:, is_right].sum(axis=1) / values[:, is_wrong].sum(axis=1))
+    answers = np.full(len(values), np.nan)
+    for segment in decided:
+        if segment.rhythm in right | wrong:
+            answers[seconds_of(probabilities, segment.span)] = segment.rhythm in right
+    known = ~np.isnan(answers) & probabilities.readable
+    looks = probabilities.embedding.astype(np.float64) * _LOOK_VARIANCE**0.5
+    features = np.column_stack([looks, np.full(len(looks), _BIAS_VARIANCE**0.5)])
+    weights = _fit(features[known], log_odds[known], answers[known])
+    values[:, is_right] *= np.exp((features @ weights).clip(0, 20))[:, None]
+    values /= values.sum(axis=1, keepdims=True)
+    return dataclasses.replace(probabilities, values=values.astype(np.float32))
 
 
-def _without_overlap(segments: Iterable[Segment]) -> tuple[Segment, ...]:
-    kept: list[Segment] = []
-    for segment in sorted(segments, key=lambda s: (s.start_s, -s.end_s)):
-        if not kept or segment.start_s >= kept[-1].end_s:
-            kept.append(segment)
-    return coalesce(kept)
+def _fit(features: _Floats, offsets: _Floats, answers: _Floats) -> _Floats:
+    """Logistic regression with a unit normal prior, by Newton's method with a capped step."""
+    weights = np.zeros(features.shape[1])
+    for _ in range(20):
+        expected = 1 / (1 + np.exp(-(offsets + features @ weights).clip(-30, 30)))
+        slope = features.T @ (expected - answers) / _SECONDS_PER_EXAMPLE + weights
+        bend = (features.T * (expected * (1 - expected))) @ features / _SECONDS_PER_EXAMPLE
+        step = np.linalg.solve(bend + np.eye(len(weights)), slope)
+        size = float(np.linalg.norm(step))
+        weights -= step / max(size, 1.0)
+        if size < 1e-3:
+            break
+    return weights
