@@ -30,16 +30,17 @@ class Annotator:
 
 
 def _estimate_ara(
-    context: bool,
     recording: Recording,
     compressions: Compressions,
     filtered: Channel,
     model: Path | None,
     progress: Progress,
+    context: bool = False,
+    published: bool = False,
 ) -> Probabilities:
     from engine.papers.ara import annotate
 
-    read = annotate(recording, compressions, filtered, model, context, progress)
+    read = annotate(recording, compressions, filtered, model, context, progress, published)
     no_evidence = np.zeros(len(read.values), dtype=np.float32)
     return Probabilities(
         recording.ecg.start_s, read.values, read.readable, read.embedding, no_evidence, read.course
@@ -66,7 +67,7 @@ ANNOTATORS: Mapping[str, Annotator] = {
             "ara",
             "ARA",
             "Rad's published annotator: ten small networks on 3 s windows",
-            partial(_estimate_ara, False),
+            _estimate_ara,
             _ara_version,
             "lms",
         ),
@@ -74,7 +75,15 @@ ANNOTATORS: Mapping[str, Annotator] = {
             "ara-context",
             "ARA with context",
             "The same, and a series takes the rhythm that is found both before and after it",
-            partial(_estimate_ara, True),
+            partial(_estimate_ara, context=True),
+            _ara_version,
+            "lms",
+        ),
+        Annotator(
+            "ara-published",
+            "ARA as published",
+            "The same, without the project's correction for the filter's residue in compressions",
+            partial(_estimate_ara, published=True),
             _ara_version,
             "lms",
         ),

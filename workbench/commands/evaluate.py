@@ -8,15 +8,19 @@ import msgspec
 from engine.analysis import AnalysisSettings, Setup
 from engine.errors import ResusError
 from engine.evaluation.annotator import REPEATS, evaluate_on_corpus
-from engine.evaluation.reviewed import evaluate_on_reviewed
+from engine.evaluation.corpus import REAL_CASES
+from engine.evaluation.reviewed import ReviewedCase, evaluate_on_reviewed
 from engine.evaluation.splits import Split
 from engine.evaluation.tables import report
 from engine.files import write_atomically
 from engine.filters import FILTERS, FilterChoice
 from engine.formats import ReadOptions
+from engine.progress import Progress
 from engine.rhythm import ANNOTATORS
 from workbench.commands import train
 from workbench.commands.reading import reading_options
+
+_STAGES = ("rhythm", "filters", "compressions")
 
 
 @click.command("evaluate")
@@ -46,6 +50,11 @@ from workbench.commands.reading import reading_options
     help="Random mixtures of each record, or splits for a --protocol.",
 )
 @click.option(
+    "--only",
+    type=click.Choice(_STAGES),
+    help="The one stage to measure.  [default: all that DATA allows]",
+)
+@click.option(
     "--protocol",
     metavar="NAME",
     help="Instead, train and compare the published methods as a paper did; `all` runs every one.",
@@ -68,6 +77,7 @@ def command(
     reviewer: str | None,
     split: str,
     repeats: int,
+    only: str | None,
     protocol: str | None,
     effort: float,
     out: Path | None,
@@ -87,30 +97,77 @@ def command(
             raise click.UsageError("--protocol needs DATA and --out, where it writes its JSON.")
         _compare_published(protocol, data, out, repeats, effort)
         return
-    if filter_name is not None and method not in ANNOTATORS:
-        raise click.UsageError(f"{method} runs its own filter, so --filter does not apply.")
+    stages = _stages(only, data, method, filter_name)
     cases = [] if reviewed is None else train.reviewed_cases(reviewed, reviewer, options)
-    result: msgspec.Struct
-    with train.shown_progress() as progress:
-        if method in ANNOTATORS:
-            setup = Setup(filter=FilterChoice(filter_name or ANNOTATORS[method].filter))
-            settings = AnalysisSettings(method, model, setup)
-            if data is None:
-                result = evaluate_on_reviewed(cases, settings, progress)
+    results: dict[str, object] = {}
+    texts = []
+    for stage in stages:
+        with train.shown_progress() as progress:
+            if stage == "rhythm" or data is None:
+                source = cases if data is None else data
+                result, text = _rhythm(
+                    source, method, model, filter_name, Split(split), repeats, progress
+                )
+                results |= msgspec.structs.asdict(result)
             else:
-                result = evaluate_on_corpus(data, settings, Split(split), repeats, progress)
-            tables = report(result)
-        else:
-            from engine.evaluation.papers.advice import evaluate_advice
-
-            episodes = [(case.trial, case.compressions()) for case in cases]
-            result = evaluate_advice(method, model, data, episodes, Split(split), repeats, progress)
-            tables = result.markdown()
-    figures = msgspec.json.format(msgspec.json.encode(result))
+                results[stage], text = _signal_stage(stage, data, Split(split), progress)
+        texts.append(text)
+    tables, figures = "\n".join(texts), msgspec.json.format(msgspec.json.encode(results))
     click.echo(figures.decode() if as_json else tables.rstrip())
     if out is not None:
         write_atomically(out / "evaluation.md", tables.encode())
         write_atomically(out / "evaluation.json", figures + b"\n")
+
+
+def _stages(
+    only: str | None, data: Path | None, method: str, filter_name: str | None
+) -> tuple[str, ...]:
+    if filter_name is not None and method not in ANNOTATORS:
+        raise click.UsageError(f"{method} runs its own filter, so --filter does not apply.")
+    if only not in (None, "rhythm") and data is None:
+        raise click.UsageError(f"--only {only} needs DATA.")
+    if only is not None:
+        return (only,)
+    has_real_artefact = data is not None and (data / "cpr" / REAL_CASES["zoll-x"]).exists()
+    return _STAGES if has_real_artefact else ("rhythm",)
+
+
+def _rhythm(
+    source: Path | list[ReviewedCase],
+    method: str,
+    model: Path | None,
+    filter_name: str | None,
+    split: Split,
+    repeats: int,
+    progress: Progress,
+) -> tuple[msgspec.Struct, str]:
+    if method in ANNOTATORS:
+        setup = Setup(filter=FilterChoice(filter_name or ANNOTATORS[method].filter))
+        settings = AnalysisSettings(method, model, setup)
+        if isinstance(source, Path):
+            evaluation = evaluate_on_corpus(source, settings, split, repeats, progress)
+        else:
+            evaluation = evaluate_on_reviewed(source, settings, progress)
+        return evaluation, report(evaluation)
+    from engine.evaluation.papers.advice import evaluate_advice
+
+    data, cases = (source, []) if isinstance(source, Path) else (None, source)
+    episodes = [(case.trial, case.compressions()) for case in cases]
+    findings = evaluate_advice(method, model, data, episodes, split, repeats, progress)
+    return findings, findings.markdown()
+
+
+def _signal_stage(
+    stage: str, data: Path, split: Split, progress: Progress
+) -> tuple[msgspec.Struct, str]:
+    from engine.evaluation.compressions import compressions_report, evaluate_compressions
+    from engine.evaluation.filters import evaluate_filters, filters_report
+
+    if stage == "filters":
+        filtering = evaluate_filters(data, split, progress)
+        return filtering, filters_report(filtering)
+    detection = evaluate_compressions(data, split, progress)
+    return detection, compressions_report(detection)
 
 
 def _compare_published(protocol: str, data: Path, out: Path, repeats: int, effort: float) -> None:
