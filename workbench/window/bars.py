@@ -82,9 +82,11 @@ class ToolBar(QToolBar):
         view = self._window.view
         session = view.case.session
         source, lead = session.setup.compressions.source, view.lanes.ecg.channel
-        found = source.label if source else "best source"
+        found = source.label if source else "best"
         texts = {
-            "lead": lead.name[:14].replace("&", "&&") if lead else "",
+            "lead": self.fontMetrics()
+            .elidedText(lead.name if lead else "", Qt.TextElideMode.ElideRight, 64)
+            .replace("&", "&&"),
             "speed": f"{view.speed_mm_per_s:.3g} mm/s",
             "gain": f"{view.lanes.ecg.gain:g} mm/mV",
             "filter": f"Filter: {FILTERS[session.setup.filter.name].label}",
@@ -154,6 +156,8 @@ def _hint(view: CaseView) -> str:
         keys = ["Drag on a trace to measure", "Esc puts the calipers away"]
     elif case.review.summary.reviewed_share == 1:
         keys = ["Everything is reviewed", "Ctrl+Enter signs off"]
+    elif case.segment_at(case.selection.start_s).blank:
+        keys = ["1–6 label it, then Enter moves on", "S split", "Drag to select", "Z shows more"]
     elif view.shown is view.sheet:
         keys = ["Shift+Enter accepts the page", "Space turns it", "Z shows the cursor in detail"]
     elif case.selection.duration_s > 3 * case.axis.view.duration_s:

@@ -14,15 +14,20 @@ from workbench.window.drawing.theme import font, ink_on
 def draw_events(
     painter: QPainter, frame: Frame, events: Iterable[Event], *, named: bool, brief: bool = False
 ) -> None:
+    start_s, end_s = frame.view
+    shown = sorted((e for e in events if start_s <= e.time_s <= end_s), key=lambda e: e.time_s)
+    for event in shown:
+        stem = QRectF(round(frame.x(event.time_s)) - 1, 0, 2, frame.height)
+        painter.fillRect(stem, _colour(event, frame))
     painter.setFont(font(11, bold=True))
     free_from = float("-inf")
-    for event in sorted(events, key=lambda event: event.time_s):
-        if not frame.view.start_s <= event.time_s <= frame.view.end_s:
-            continue
-        x = round(frame.x(event.time_s)) - 1
-        colour = QColor(frame.theme.shock if event.kind is EventKind.SHOCK else frame.theme.muted)
-        painter.fillRect(QRectF(x, 0, 2, frame.height), colour)
-        if named and x >= free_from:
-            text = BRIEF_EVENT_NAMES.get(event.kind, "") if brief else event_text(event)
-            left = min(x, frame.width - painter.fontMetrics().horizontalAdvance(text) - 10)
+    for event in shown if named else ():
+        text = BRIEF_EVENT_NAMES.get(event.kind, "") if brief else event_text(event)
+        room = frame.width - painter.fontMetrics().horizontalAdvance(text) - 10
+        left, colour = min(round(frame.x(event.time_s)) - 1, room), _colour(event, frame)
+        if left >= free_from:
             free_from = tag(painter, left, 0, text, colour, ink_on(colour)).right()
+
+
+def _colour(event: Event, frame: Frame) -> QColor:
+    return QColor(frame.theme.shock if event.kind is EventKind.SHOCK else frame.theme.muted)
