@@ -30,7 +30,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
 if TYPE_CHECKING:
     from workbench.window.main_window import MainWindow
@@ -96,11 +96,24 @@ def prepare(folder: Path) -> Figures:
     return {}
 
 
-def ours(folder: Path) -> Figures:
+def new_window() -> "MainWindow":
     from workbench.window.launch import open_window
+
+    def stop_at_a_question() -> None:
+        if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
+            print(box.text(), file=sys.stderr, flush=True)
+            os._exit(1)
 
     window = open_window("benchmark")
     window.resize(*SIZE)
+    watch = QTimer(window, interval=1000)
+    watch.timeout.connect(stop_at_a_question)
+    watch.start()
+    return window
+
+
+def ours(folder: Path) -> Figures:
+    window = new_window()
     window.opener.open(folder / "case.hea")
     while window.page is None:
         idle(5)
@@ -146,10 +159,7 @@ def with_many_segments(window: "MainWindow", folder: Path) -> Figures:
 
 def steady(path: Path) -> Figures:
     """Opens a recording with an empty cache and works on it, watching for the longest freeze."""
-    from workbench.window.launch import open_window
-
-    window = open_window("benchmark")
-    window.resize(*SIZE)
+    window = new_window()
     idle(300)
     ticks_s = [time.process_time()]
     watch = QTimer(interval=5)
@@ -178,9 +188,7 @@ def steady(path: Path) -> Figures:
 
 
 def in_a_row(folder: Path) -> Figures:
-    from workbench.window.launch import open_window
-
-    window, peaks_mib = open_window("benchmark"), []
+    window, peaks_mib = new_window(), []
     for _ in range(CASES_IN_A_ROW):
         window.opener.open(folder / "case.hea")
         finish(window)

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from importlib import resources
 from types import TracebackType
 
+from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
@@ -43,6 +44,8 @@ def open_window(reviewer: str | None) -> MainWindow:
     start_application()
     window = MainWindow(reviewer)
     gc.freeze()  # the libraries live for good, and walking them would stall each collection
+    # Left to itself, Python would also destroy Qt's objects from worker threads, which is unsafe.
+    window.setProperty("collector", GarbageCollector())
     window.show()
     window.activateWindow()
     return window

@@ -19,7 +19,7 @@ from workbench.window.drawing.theme import Theme, font, ink_on, translucent
 
 _RHYTHMS = tuple(Rhythm)
 _CODES = {rhythm: code for code, rhythm in enumerate(_RHYTHMS)}
-_START, _END = attrgetter("start_s"), attrgetter("end_s")
+_START, _END, _RHYTHM = attrgetter("start_s"), attrgetter("end_s"), attrgetter("rhythm")
 _ORIGINS = {
     Origin.AUTO: "suggested",
     Origin.ACCEPTED: "accepted by the reviewer",
@@ -135,10 +135,13 @@ class LabelLane(Lane):
         ends_s = np.fromiter(map(_END, under), np.float64, len(under))
         codes = np.where((used[columns] < 0) | (times_s > ends_s[columns]), -1, codes[columns])
         # Seconds of VF in a day's recording are what a reader looks for, so they keep a pixel.
-        pixel_s = 1 / frame.px_per_s
-        for s in shown:
-            if s.rhythm in SHOCKABLE and s.end_s - s.start_s < pixel_s and not self._hides(s):
-                codes[min(max(int(frame.x(s.start_s)), 0), frame.width - 1)] = self._code(s)
+        lefts = frame.x(starts_s).astype(np.int64).clip(0, frame.width - 1)
+        rhythms = np.array(list(map(_RHYTHM, shown)), dtype=object)
+        shockable = np.logical_or.reduce([rhythms == rhythm for rhythm in SHOCKABLE])
+        brief = np.flatnonzero(shockable[:-1] & (np.diff(starts_s) * frame.px_per_s < 1))
+        for index in brief[np.unique(lefts[brief], return_index=True)[1]].tolist():
+            if not self._hides(shown[index]):
+                codes[lefts[index]] = self._code(shown[index])
         fills = [self._fill(frame.theme, r, decided) for r in _RHYTHMS for decided in (False, True)]
         fills.append(QColor(frame.theme.paper))
         pixels = np.array([fill.rgb() for fill in fills], np.uint32)[codes]
