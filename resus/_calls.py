@@ -24,7 +24,6 @@ from engine.labels import Segment
 from engine.recording import Channel, Event, EventKind, Recording, Role
 from engine.report.episode import load_episode
 from engine.review.agreement import Agreement, compare
-from engine.review.finding import find_review
 from engine.simulation import simulate_arrest
 
 _Path = str | PathLike[str]
@@ -98,7 +97,7 @@ def reviewed_labels(
     path: _Path, reviewer: str | None = None, options: ReadOptions = NO_OPTIONS
 ) -> tuple[Segment, ...]:
     """The labels of a recording's review: the named reviewer's, or else the only one."""
-    review = find_review(Path(path), read(path, options), reviewer)
+    review = load_episode(Path(path), options, reviewer).review
     if review is None:
         raise FileError(Path(path), "it has no review")
     return review.timeline

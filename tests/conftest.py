@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -23,6 +24,18 @@ def resus_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("RESUS_HOME", str(home))
     return home
+
+
+@pytest.fixture(autouse=True)
+def collect_on_the_window_s_thread(request):
+    """As the application does: Qt's objects must not be destroyed from a worker thread."""
+    if "qapp" not in request.fixturenames:
+        yield
+        return
+    gc.disable()
+    yield
+    gc.collect(0)
+    gc.enable()
 
 
 @pytest.fixture(scope="session")

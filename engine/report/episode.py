@@ -14,6 +14,7 @@ from engine.progress import Progress, no_progress, part_of
 from engine.recording import Event, Recording
 from engine.review.document import EDITABLE_EVENTS, Note, Review
 from engine.review.finding import find_review
+from engine.review.problems import OtherLead
 from engine.review.timeline import reviewed_share
 
 _AS_FOUND = ReadOptions()
@@ -74,7 +75,12 @@ def load_episode(
 ) -> Episode:
     """With the named reviewer's review, or else the only one, or else the suggestions alone."""
     analysis = analyse_file(path, options, progress=part_of(progress, 0.0, 0.7))
-    review = find_review(path, analysis.recording, reviewer)
+    try:
+        review = find_review(path, analysis.recording, reviewer)
+    except OtherLead as other:
+        if options.ecg:
+            raise
+        return load_episode(path, replace(options, ecg=other.lead), reviewer, progress)
     return episode_of(analysis, review, path, part_of(progress, 0.7, 1.0))
 
 

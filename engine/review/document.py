@@ -11,7 +11,7 @@ import msgspec
 
 from engine.analysis import Analysis, Provenance, Setup
 from engine.labels import Timeline, doubt
-from engine.recording import Event, EventKind
+from engine.recording import Event, EventKind, Recording
 from engine.review.labelling import blank
 from engine.review.timeline import reviewed_share
 from engine.spans import Span
@@ -88,6 +88,11 @@ class Subject(msgspec.Struct, frozen=True):
 
     name: str
     fingerprint: str
+    lead: str  # the channel that was analysed
+
+    @classmethod
+    def of(cls, recording: Recording) -> "Subject":
+        return cls(recording.name, recording.fingerprint, recording.ecg.name)
 
 
 class Summary(msgspec.Struct, frozen=True):
@@ -140,7 +145,7 @@ def begin_review(analysis: Analysis, reviewer: str, *, blind: bool = False) -> R
     return Review(
         format=FORMAT_NAME,
         version=FORMAT_VERSION,
-        recording=Subject(recording.name, recording.fingerprint),
+        recording=Subject.of(recording),
         reviewer=reviewer,
         updated=now(),
         summary=Summary.of(timeline),

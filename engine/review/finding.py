@@ -12,7 +12,7 @@ from engine.recording import Recording
 from engine.review.codec import load_header, load_review
 from engine.review.document import Review
 from engine.review.places import review_files, reviewer_slug, sightings_of, slug_in
-from engine.review.problems import RecordingChanged, ReviewProblem
+from engine.review.problems import OtherLead, RecordingChanged, ReviewProblem
 
 
 @dataclass(frozen=True)
@@ -65,8 +65,7 @@ def search_reviews(path: Path | None, recording: Recording, reviewer: str | None
         if review.recording.fingerprint == recording.fingerprint:
             found.append(Found(file, review, left_behind))
         elif not left_behind:
-            cause = f"the ECG of {recording.name} has changed since this review was made"
-            problems.append(RecordingChanged(file, cause))
+            problems.append(_mismatch(file, review, recording))
     latest, superseded = _latest_of_each(found)
     return Findings(latest, superseded, tuple(problems))
 
@@ -88,6 +87,14 @@ def find_review(path: Path, recording: Recording, reviewer: str | None = None) -
         only = f", only by {others}" if others else ""
         raise FileError(path, f"it has no review by {reviewer}{only}")
     return None
+
+
+def _mismatch(file: Path, review: Review, recording: Recording) -> RecordingChanged:
+    lead = review.recording.lead
+    if lead != recording.ecg.name and any(channel.name == lead for channel in recording.channels):
+        return OtherLead(file, lead)
+    cause = f"the ECG of {recording.name} has changed since this review was made"
+    return RecordingChanged(file, cause)
 
 
 def _candidates(home: Path, recording: Recording) -> dict[Path, bool]:

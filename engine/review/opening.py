@@ -91,8 +91,7 @@ def _store_of(found: Found, home: Path) -> ReviewStore:
 
 
 def _take_along(analysis: Analysis, home: Path, found: Found, notices: list[str]) -> ReviewSession:
-    recording = analysis.recording
-    review = replace(found.review, recording=Subject(recording.name, recording.fingerprint))
+    review = replace(found.review, recording=Subject.of(analysis.recording))
     notice = f"The recording was moved or renamed, so its review was copied from {found.file}."
     session = ReviewSession(analysis, review, _new_store(home, review), [notice, *notices])
     session.save()

@@ -34,5 +34,14 @@ class RecordingChanged(ReviewProblem):
     ways_on = (WayOn.CARRY_OVER, WayOn.START_NEW)
 
 
+class OtherLead(RecordingChanged):
+    """The review was made on another of the recording's channels."""
+
+    def __init__(self, path: Path, lead: str) -> None:
+        super().__init__(path, f"this review was made on the lead “{lead}”, not the chosen one")
+        self.args = (path, lead)
+        self.lead = lead
+
+
 def damaged(path: Path, detail: str) -> ReviewDamaged:
     return ReviewDamaged(path, f"this review is damaged ({detail}) and was left as it is")

@@ -1,13 +1,18 @@
 """A study run from the window, with real keys and clicks."""
 
+import math
+
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from engine.cache import analyse_file
+from engine.formats import ReadOptions
 from engine.labels import Rhythm
+from engine.report.episode import load_episode
 from engine.review.codec import load_review
 from engine.review.opening import open_review
+from engine.review.problems import OtherLead
 from engine.spans import Span
 from tests.cases import write_case
 from tests.window.driver import LEFT, wait_until
@@ -143,3 +148,19 @@ def test_a_consensus_is_walked_by_keys_and_saved_as_a_third_review(new_driver, d
     assert all(segment.decided for segment in third.timeline)
     assert sum(s.duration_s for s in third.timeline if s.rhythm is Rhythm.VT) == pytest.approx(5)
     assert {edit.who for edit in third.history} == {"c"}
+
+
+def test_a_review_made_on_another_lead_reopens_and_exports_on_it(new_driver, tmp_path):
+    case = tmp_path / "case.csv"
+    lines = (f"{i / 250},{math.sin(i / 9):.3f},{math.sin(i / 20):.3f}\n" for i in range(2500))
+    case.write_text("time_s,Pads (mV),II (mV)\n" + "".join(lines))
+    session = open_review(analyse_file(case, ReadOptions(ecg="II")), case, "a")
+    session.label(Span(0, 10), Rhythm.AS)
+    session.close()
+    user = new_driver("a")
+    user.open(case)
+    assert user.window.session.analysis.recording.ecg.name == "II (mV)"
+    assert {row[3] for row in user.rows} == {"reviewer"}
+    assert load_episode(case).recording.ecg.name == "II (mV)"
+    with pytest.raises(OtherLead, match="the lead “II"):
+        load_episode(case, ReadOptions(ecg="Pads"))

@@ -13,7 +13,7 @@ from engine.errors import FileError, ResusError
 from engine.formats import NO_OPTIONS, ReadOptions, Truncated, UnclearInput, find_recordings
 from engine.progress import Progress, part_of
 from engine.review.opening import open_review
-from engine.review.problems import ReviewProblem, WayOn
+from engine.review.problems import OtherLead, ReviewProblem, WayOn
 from engine.review.session import ReviewSession
 from workbench.window import import_dialog
 from workbench.window.case.state import ready_to_draw
@@ -145,16 +145,21 @@ class Opener(QObject):
         # Closed first, or the same case opened again would find its own lock.
         if not self._window.close_case():
             return
-        if session := self._session(analysis, path):
+        if session := self._session(analysis, path, options):
             self.options = options
             self._window.show_session(session, path)
 
-    def _session(self, analysis: Analysis, path: Path | None) -> ReviewSession | None:
+    def _session(
+        self, analysis: Analysis, path: Path | None, options: ReadOptions
+    ) -> ReviewSession | None:
         way_on = None
         while True:
             try:
                 return open_review(analysis, path, self.reviewer, way_on)
             except ReviewProblem as problem:
+                if isinstance(problem, OtherLead) and path and not options.ecg:
+                    self.open_case(path, replace(options, ecg=problem.lead))
+                    return None
                 kept = "Whichever you choose, that file is not overwritten."
                 answer = ask(self._window, str(problem), problem.ways_on, kept)
                 if answer is None:
