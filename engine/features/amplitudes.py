@@ -17,7 +17,8 @@ def crossing_interval(x: Floats) -> Floats:
     first, last = rises.argmax(axis=-1), rises.shape[-1] - 1 - rises[:, ::-1].argmax(axis=-1)
     intervals = rises.sum(axis=-1) - 1
     mean = np.where(intervals > 0, (last - first) / intervals.clip(min=1), x.shape[-1])
-    return mean * 1000 / RATE_HZ
+    mean_ms: Floats = mean * 1000 / RATE_HZ
+    return mean_ms
 
 
 def crossing_share(x: Floats) -> Floats:

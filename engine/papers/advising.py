@@ -66,7 +66,7 @@ def advise(
     starts_s = ecg.start_s + chosen.window_s * np.arange(count)
     filtered = own_filter(recording, compressions, chosen)
     votes = vote(ecg, filtered, chosen, loaded, starts_s, progress)
-    readable = np.isfinite(votes.scores).any(axis=1)
+    readable = np.asarray(np.isfinite(votes.scores).any(axis=1))
     return Decisions(
         starts_s, np.append(starts_s[1:], ecg.end_s), majority(votes), readable, _stages(votes)
     )

@@ -120,9 +120,9 @@ def likeliest(outputs: Outputs, values: Floats, corrected: Iterable[Span]) -> Co
     pooled = values.copy()
     pooled[:, _ORGANISED] += values[:, _ORGANISED].min(axis=1, keepdims=True)
     own = averaged(outputs.values, outputs.readable)
-    return np.where(
-        covered(outputs.middles_s, corrected), pooled.argmax(axis=1), own.argmax(axis=1)
-    )
+    scores = np.where(covered(outputs.middles_s, corrected)[:, None], pooled, own)
+    course: Course = scores.argmax(axis=1)
+    return course
 
 
 def sustained(course: Course, readable: Mask) -> Course:

@@ -51,12 +51,12 @@ def opinion(
 
 
 def disagreements(verdicts: Iterable[Verdict], timeline: Iterable[Segment]) -> tuple[Span, ...]:
-    """Where the two differ. Uncertain and blank time disagrees with nothing.
+    """Where the two differ. Uncertain time disagrees with nothing.
 
     A rhythm is compared moment by moment. Advice is one answer for a whole window, so it is
     compared with what most of the window holds.
     """
-    known = [one for one in timeline if one.rhythm is not Rhythm.UNCERTAIN and not one.blank]
+    known = [one for one in timeline if one.rhythm is not Rhythm.UNCERTAIN]
     starts_s, ends_s = np.array([one.span for one in known]).reshape(-1, 2).T
     differing = []
     for verdict in verdicts:

@@ -93,5 +93,5 @@ def _by_second(method: str, model: Path | None, episodes: Iterable[Episode]) -> 
         allowed = allowed_rhythms(trial, middles_s)
         shockable, other = allowed[:, VF:].any(axis=1), allowed[:, :VF].any(axis=1)
         in_series = covered(middles_s, compressions.spans if trial.series is None else trial.series)
-        parts.append([column[shockable != other] for column in (advised, shockable, in_series)])
-    return [np.concatenate(column) for column in zip(*parts, strict=True)]
+        parts.append(np.array([advised, shockable, in_series])[:, shockable != other])
+    return list(np.hstack(parts))

@@ -50,7 +50,22 @@ def rates_table(
         limits = mean_share(patient, shocks == shockable, [shockable, ~shockable]).interval_95
         interval = None if limits is None else f"{limits[0]:.1f}-{limits[1]:.1f}"
         rows.append([name, *statistics.rates(shocks, shockable), interval, published.get(name)])
-    return Table(title, ["Method", *RATES, "Balanced, 95%", "Balanced, paper"], rows)
+    header = ["Method", *RATES, "Balanced, 95%", "Balanced, paper"]
+    return _without_the_worst(Table(title, header, rows), advised, truth)
+
+
+def _without_the_worst(table: Table, advised: Mapping[str, Mask], truth: Truth) -> Table:
+    """Adds what is left without the patient group in which most shocks are missed.
+
+    With few patients, one whose labels are doubtful can decide every figure.
+    """
+    missed = sum(truth.shockable & ~shocks for shocks in advised.values())
+    groups, patient = np.unique(truth.groups, return_inverse=True)
+    worst = groups[np.bincount(patient, missed).argmax()]
+    kept = truth.groups != worst
+    rest = (statistics.rates(shocks[kept], truth.shockable[kept]) for shocks in advised.values())
+    rows = [[*row, rates.balanced] for row, rates in zip(table.rows, rest, strict=True)]
+    return Table(table.title, [*table.header, f"Balanced, less {worst}"], rows)
 
 
 def aha_table(title: str, advised: Mapping[str, Mask], truth: Truth) -> Table:

@@ -69,8 +69,9 @@ def bars(path: Path, tables: Sequence[Table], column: str) -> None:
 def maps(path: Path, points: Mapping[str, Floats], shockable: Mask) -> None:
     with _panels(path, len(points)) as panels:
         for axes, (title, places) in zip(panels, points.items(), strict=True):
-            axes.scatter(*places[~shockable].T, s=4, color=_OURS, label="Not shockable")
-            axes.scatter(*places[shockable].T, s=4, color=_DEFAULT, label="Shockable")
+            x, y = places.T
+            axes.scatter(x[~shockable], y[~shockable], 4, color=_OURS, label="Not shockable")
+            axes.scatter(x[shockable], y[shockable], 4, color=_DEFAULT, label="Shockable")
             axes.set(title=title, xticks=[], yticks=[])
         panels[0].legend(markerscale=3)
 

@@ -66,6 +66,6 @@ def fit_network(
     network.eval()
     rows = torch.randperm(len(inputs))[:_FOR_THRESHOLD]
     with torch.no_grad():
-        scores = torch.cat([network(inputs[some])[0] for some in rows.split(_BATCH)])
+        scores = torch.cat([network(inputs[some])[0] for some in torch.split(rows, _BATCH)])
     cut = best_cut(scores.numpy().astype(np.float64), shockable[rows].numpy())
     return _Thresholded(network, cut).eval()

@@ -30,7 +30,8 @@ class Examples:
 
     @property
     def shockable(self) -> Mask:
-        return self.targets[:, VF:].sum(axis=1) > 0.5
+        shockable: Mask = self.targets[:, VF:].sum(axis=1) > 0.5
+        return shockable
 
     def where(self, chosen: Mask | NDArray[np.intp]) -> "Examples":
         return Examples(*(getattr(self, field.name)[chosen] for field in fields(self)))

@@ -37,6 +37,12 @@ class Lesson:
     parts: NDArray[np.intp]  # (second,): no patient is in two of the `PARTS`, if there are enough
     weight: float = 1.0
 
+    def opening(self, seconds: int) -> "Lesson":
+        ecg = self.recording.ecg
+        channels = (replace(ecg, samples=ecg.samples[: round(seconds * ecg.rate_hz)]),)
+        recording = replace(self.recording, channels=channels)
+        return Lesson(recording, self.compressions, self.targets[:seconds], self.parts[:seconds])
+
 
 def deal(records: Sequence[LabelledRecord], folds: int, seed: int) -> list[list[LabelledRecord]]:
     """Folds of whole patient groups, each with its share of every rhythm."""
@@ -140,7 +146,7 @@ def _played(lead: Channel, stretches: Iterable[Stretch], speed: float) -> Trial:
 
 def _lesson(trial: Trial, compressions: Compressions, part: int | None) -> Lesson:
     seconds = np.arange(seconds_in(trial.recording.ecg))
-    allowed = allowed_rhythms(trial, trial.recording.ecg.start_s + 0.5 + seconds)
+    allowed = allowed_rhythms(trial, trial.recording.ecg.start_s + 0.5 + seconds.astype(float))
     parts = seconds // 30 % PARTS if part is None else np.full(len(seconds), part)
     return Lesson(trial.recording, compressions, _targets(allowed, _PULSE_AFTER_ARREST), parts)
 

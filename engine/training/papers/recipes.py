@@ -213,7 +213,9 @@ def _fit_ara(recipe: Recipe, clean: Examples, teaching: Teaching, progress: Prog
     progress(0.9, "Calibrating")
     lessons = list(teaching.reviewed)
     if teaching.corpus is not None:
-        lessons += teaching.corpus.compressed(teaching.scaled(_EPISODES / 7, 10))
+        # An artefact is much the same throughout an episode, so many short ones teach the most.
+        episodes = teaching.corpus.compressed(teaching.scaled(0.7 * _EPISODES, 20))
+        lessons += [episode.opening(40) for episode in episodes]
     return calibrated(model, lessons)
 
 

@@ -22,8 +22,8 @@ from engine.progress import Progress, no_progress
 from engine.training.papers.examples import Examples, balancing
 from engine.training.papers.scaling import Scaler, constant
 
-_BOUNDS = np.log10([1e-3, 2e2])
-_FIRST_TRIALS = ((0.0, -1.5), (1.5, -2.3), (1.5, -0.7), (-1.0, -1.0))  # log10 of C and gamma
+_BOUNDS = (-3.0, 2.3)  # of the logarithms
+_FIRST_TRIALS = ((0.0, -1.5), (1.5, -2.3), (1.5, -0.7), (-1.0, -1.0))  # C and gamma
 _TRIALS = 14
 _FOR_SEARCH = 3000
 _OUTLIERS = 0.005
@@ -71,7 +71,7 @@ def _fitted(examples: Examples, logarithms: Floats) -> Any:
 
 
 def _has_both(examples: Examples) -> bool:
-    return 0 < examples.shockable.sum() < len(examples)
+    return 0 < int(examples.shockable.sum()) < len(examples)
 
 
 def _cross_validated(examples: Examples, logarithms: Floats) -> float:
