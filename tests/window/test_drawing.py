@@ -28,7 +28,7 @@ def channel_of(samples, rate_hz=250, start_s=1000.5):
 def picture(lane, view, width=800, height=200):
     image = QImage(width, height, QImage.Format.Format_RGB32)
     with QPainter(image) as painter:
-        lane.paint(painter, Frame(view, width, height, LIGHT, Clock()))
+        lane.paint_plot(painter, Frame(view, width, height, LIGHT, Clock()))
     return image
 
 

@@ -30,7 +30,6 @@ class FilterRow(QWidget):
     """Works on one thing at a time: first the trace, which is quick, and then the rhythm."""
 
     changed = Signal()
-    redrawn = Signal()
 
     def __init__(
         self, analysis: Analysis, axis: TimeAxis, choice: FilterChoice, *, suggests: bool
@@ -146,7 +145,6 @@ class FilterRow(QWidget):
         self.filtered.channel, self.removed.channel = output.filtered, output.removed
         self.rhythm.timeline = output.suggestions or ()
         self._measure()
-        self.redrawn.emit()
         self._work()
 
     def _fail(self, error: ResusError) -> None:

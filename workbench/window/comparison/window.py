@@ -89,7 +89,7 @@ class ComparisonWindow(QWidget):
             "Artefact removed (A)", self._show_rows, "A", checked=True
         )
         self.add_action = self._action("Add a filter (F)", self.add_row, "F")
-        self.save_action = self._action("Save as a figure…", self.ask_to_save, "Ctrl+S")
+        self._action("Save as a figure…", self.ask_to_save, "Ctrl+S")
         self._toolbar.addActions(self.actions())
         for key, views in (("Left", -0.1), ("Right", 0.1), ("PgUp", -0.9), ("PgDown", 0.9)):
             self._action("Move", partial(self.stack.scroll_by, views), key)

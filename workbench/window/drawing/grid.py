@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QImage, QPainter
 
 from engine.report.clock import Clock
 from engine.spans import Span
-from workbench.window.drawing.lane import Frame, Lane, on_screen, tag, write
+from workbench.window.drawing.lane import Frame, Lane, tag, write
 from workbench.window.drawing.theme import Theme, font, ink_on
 
 SMALL_SQUARE_S, LARGE_SQUARE_S = 0.04, 0.2
@@ -52,7 +52,7 @@ def draw_level_lines(painter: QPainter, frame: Frame, step_px: float, colour: QC
 
 
 def draw_paper(painter: QPainter, frame: Frame) -> None:
-    if not on_screen(painter) or LARGE_SQUARE_S * frame.px_per_s < _LEAST_LARGE_SQUARE_PX:
+    if LARGE_SQUARE_S * frame.px_per_s < _LEAST_LARGE_SQUARE_PX:
         _rule_paper(painter, frame)
         return
     # Paper repeats with each large square, so one picture of it serves every page.

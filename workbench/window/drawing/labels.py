@@ -13,8 +13,7 @@ from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 from engine.labels import SHOCKABLE, Origin, Rhythm, Segment
 from engine.report.clock import duration_text
 from engine.report.legend import RHYTHM_NAMES
-from engine.spans import Span
-from workbench.window.drawing.lane import Frame, Lane, fill_spans
+from workbench.window.drawing.lane import Frame, Lane
 from workbench.window.drawing.theme import Theme, font, ink_on, translucent
 
 _RHYTHMS = tuple(Rhythm)
@@ -51,7 +50,6 @@ class LabelLane(Lane):
         self.awaits_review = False  # True shows undecided time as work to do
         self.blocks = True  # False joins neighbours of one rhythm, as an overview wants
         self.blind = False  # True leaves suggestions out too
-        self.marked: Sequence[Span] = ()  # underlined, such as disagreements
 
     def draw(self, painter: QPainter, frame: Frame) -> None:
         first = bisect.bisect_right(self.timeline, frame.view.start_s, key=_END)
@@ -62,8 +60,6 @@ class LabelLane(Lane):
                 self._draw_block(painter, frame, segment)
         elif shown:
             self._draw_columns(painter, frame, shown)
-        marker = QColor(frame.theme.shock)
-        fill_spans(painter, frame, self.marked, marker, frame.height - 4, 4)
 
     def describe(self, time_s: float, frame: Frame) -> str:
         segment = segment_at(self.timeline, time_s)

@@ -1,4 +1,4 @@
-"""What every lane is: a named strip that can draw any stretch of time with any painter."""
+"""What every lane is: a named strip that can draw any stretch of time."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPaintEngine, QPainter
+from PySide6.QtGui import QColor, QPainter
 
 from engine.report.clock import Clock
 from engine.spans import Span
@@ -86,11 +86,6 @@ class Lane:
     def watch(self, on_change: Callable[[], None] | None) -> None:
         self._on_change = on_change
 
-    def paint(self, painter: QPainter, frame: Frame) -> None:
-        """The whole strip: the plot, and the gutter at negative x."""
-        self.paint_plot(painter, frame)
-        self.paint_gutter(painter, frame)
-
     def paint_plot(self, painter: QPainter, frame: Frame) -> None:
         body = self.body(frame)
         below = frame.rect.adjusted(0, body.height, 0, 0)
@@ -149,11 +144,6 @@ def write(
     if text:
         fitted = painter.fontMetrics().elidedText(text, _ELIDE, int(box.width()))
         painter.drawText(box, int(align) | _ONE_LINE, fitted)
-
-
-def on_screen(painter: QPainter) -> bool:
-    """As opposed to in a vector figure."""
-    return painter.paintEngine().type() is QPaintEngine.Type.Raster
 
 
 def tag(painter: QPainter, x: float, y: float, text: str, fill: QColor, ink: QColor) -> QRectF:

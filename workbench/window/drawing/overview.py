@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from engine.labels import Timeline
 from engine.recording import Event
-from engine.spans import Span
+from engine.spans import Span, union
 from workbench.window.drawing.axis import TimeAxis
 from workbench.window.drawing.events import draw_events
 from workbench.window.drawing.grid import Ruler
@@ -66,15 +66,7 @@ class Overview(LaneStack):
 
     def show_timeline(self, timeline: Timeline) -> None:
         self.rhythms.timeline = self.doubt.timeline = timeline
-        decided: list[Span] = []
-        for segment in timeline:
-            if not segment.decided:
-                continue
-            if decided and decided[-1].end_s == segment.start_s:
-                decided[-1] = Span(decided[-1].start_s, segment.end_s)
-            else:
-                decided.append(segment.span)
-        self.reviewed.spans = decided
+        self.reviewed.spans = union(segment.span for segment in timeline if segment.decided)
 
     def scroll_by(self, views: float) -> None:
         self._detail.pan(views * 10 * self._detail.view.duration_s)

@@ -10,7 +10,7 @@ from workbench.window.drawing.axis import TimeAxis
 from workbench.window.drawing.labels import LabelLane
 from workbench.window.drawing.lane import GUTTER, Frame, Lane, write
 from workbench.window.drawing.stack import LaneStack
-from workbench.window.drawing.theme import Theme, font
+from workbench.window.drawing.theme import font
 from workbench.window.drawing.tools import Pointer
 from workbench.window.drawing.traces import EcgLane
 
@@ -60,12 +60,12 @@ class Sheet(LaneStack):
     def paper_mm(self) -> float:
         return ROWS * super().paper_mm
 
-    def placed(self, theme: Theme | None = None) -> list[tuple[Lane, int, Frame]]:
+    def placed(self) -> list[tuple[Lane, int, Frame]]:
         start_s, row_s = self.axis.view.start_s, self.axis.view.duration_s / ROWS
         rows = [Span(start_s + row * row_s, start_s + (row + 1) * row_s) for row in range(ROWS)]
         return [
             (lane, top, replace(frame, view=rows[number // 2]))
-            for number, (lane, top, frame) in enumerate(super().placed(theme))
+            for number, (lane, top, frame) in enumerate(super().placed())
         ]
 
     def pointer_at(self, position: QPointF, within: Lane | None = None) -> Pointer | None:

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from workbench.window.drawing.axis import TimeAxis
 from workbench.window.drawing.lane import GUTTER, Frame, Lane
-from workbench.window.drawing.theme import Theme, theme_of
+from workbench.window.drawing.theme import theme_of
 from workbench.window.drawing.tools import Drag, PanTool, Pointer, Tool
 
 _RIGHT_MARGIN = 10
@@ -87,14 +87,14 @@ class LaneStack(QWidget):
         lanes = [lane for lane in self.lanes if lane.visible]
         return QSize(GUTTER + 200, sum(20 if lane.stretch else lane.height for lane in lanes))
 
-    def placed(self, theme: Theme | None = None) -> list[tuple[Lane, int, Frame]]:
+    def placed(self) -> list[tuple[Lane, int, Frame]]:
         """Each visible lane with its top and its frame."""
         lanes = [lane for lane in self.lanes if lane.visible]
         spare = self.height() - sum(lane.height for lane in lanes)
         weights = [
             lane.stretch if spare > 0 else lane.height * bool(lane.stretch) for lane in lanes
         ]
-        theme, top, result = theme or theme_of(self.palette()), 0, []
+        theme, top, result = theme_of(self.palette()), 0, []
         scale = self.px_per_mm, self.devicePixelRatioF()
         for lane, weight in zip(lanes, weights, strict=True):
             height = max(lane.height + spare * weight // (sum(weights) or 1), 8)
@@ -107,14 +107,6 @@ class LaneStack(QWidget):
         """Where `time_s` lies in the widget, half way down `lane`."""
         _, top, frame = next(each for each in self.placed() if each[0] is lane)
         return QPointF(GUTTER + frame.x(time_s), top + frame.height / 2)
-
-    def draw_figure(self, painter: QPainter, theme: Theme) -> None:
-        """The lanes alone, as vectors, at the widget's size: for SVG, PDF and PNG."""
-        for lane, top, frame in self.placed(theme):
-            painter.save()
-            painter.translate(GUTTER, top)
-            lane.paint(painter, frame)
-            painter.restore()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         placed, cursor_s = self.placed(), self.axis.cursor_s
@@ -158,6 +150,8 @@ class LaneStack(QWidget):
         return None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.buttons() == event.button():
+            self._abandon_drag()
         pointer = self.pointer_at(event.position())
         if pointer is None or pointer.x < -_CLICK_PX or self._drag:
             return
@@ -169,6 +163,8 @@ class LaneStack(QWidget):
         self._pressed, self._dragging = pointer, False
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if event.buttons() == Qt.MouseButton.NoButton:
+            self._abandon_drag()
         if self._drag and self._pressed:
             pointer = self.pointer_at(event.position(), self._pressed.lane) or self._pressed
             away = max(abs(pointer.x - self._pressed.x), abs(pointer.y - self._pressed.y))
@@ -187,6 +183,13 @@ class LaneStack(QWidget):
                 drag.drop(self.pointer_at(event.position(), self._pressed.lane) or self._pressed)
             else:
                 drag.click(self._pressed)
+            self.update()
+
+    def _abandon_drag(self) -> None:
+        """Or the next click would finish an edit that nobody is making any more."""
+        drag, self._drag = self._drag, None
+        if drag:
+            drag.abandon()
             self.update()
 
     def wheelEvent(self, event: QWheelEvent) -> None:

@@ -35,11 +35,15 @@ def _nothing(pointer: Pointer) -> None:
 
 @dataclass(frozen=True)
 class Drag:
-    """A press ends in `click` if the mouse never moved, and otherwise in `drop`."""
+    """A press ends in `click` if the mouse never moved, and otherwise in `drop`.
+
+    It ends in `abandon` if something else, such as a dialog, takes the release.
+    """
 
     move: Callable[[Pointer], None] = _nothing
     drop: Callable[[Pointer], None] = _nothing
     click: Callable[[Pointer], None] = _nothing
+    abandon: Callable[[], None] = lambda: None
 
 
 class Tool:

@@ -16,7 +16,7 @@ from engine.spans import Span
 from workbench.window.drawing import grid
 from workbench.window.drawing.envelope import Outline, outline
 from workbench.window.drawing.events import draw_events
-from workbench.window.drawing.lane import GUTTER, Frame, Lane, fill_spans, on_screen, tag, write
+from workbench.window.drawing.lane import GUTTER, Frame, Lane, fill_spans, tag, write
 from workbench.window.drawing.theme import font, hairline, translucent
 
 GAINS_MM_PER_MV = (1.25, 2.5, 5.0, 10.0, 20.0, 40.0, 80.0)
@@ -121,17 +121,13 @@ class TraceLane(Lane):
         painter.save()
         smooth = frame.px_per_s > 20
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
-        if not on_screen(painter):
-            painter.setPen(colour)  # on paper, a hairline would all but vanish
-            stroke()
-        else:
-            painter.setPen(hairline(colour))
-            stroke()
-            # More hairlines beside it give the weight of a wide pen at little of its cost.
-            if smooth and frame.px_per_s * frame.pixel_ratio > 60:
-                for shift in ((0.3, 0.3),) if frame.pixel_ratio < 1.5 else ((0.5, 0), (-0.5, 0.5)):
-                    painter.translate(*shift)
-                    stroke()
+        painter.setPen(hairline(colour))
+        stroke()
+        # More hairlines beside it give the weight of a wide pen at little of its cost.
+        if smooth and frame.px_per_s * frame.pixel_ratio > 60:
+            for shift in ((0.3, 0.3),) if frame.pixel_ratio < 1.5 else ((0.5, 0), (-0.5, 0.5)):
+                painter.translate(*shift)
+                stroke()
         painter.restore()
         if np.count_nonzero(y != unclipped) > 0.02 * len(y):  # or it could pass for saturation
             painter.setFont(font(11))
