@@ -2,8 +2,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from engine.labels import Rhythm
 from engine.review.timeline import unreviewed
-from tests.window.driver import LEFT
+from engine.spans import Span
+from tests.window.driver import LEFT, PLAIN
 from workbench.window.case.selection_bar import KeyButton
 
 CONTROL, SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
@@ -112,3 +114,27 @@ def test_shift_enter_accepts_exactly_what_was_seen_page_after_page(user):
     assert still_open == pytest.approx((2 * page_s, 120))
     user.press(*["Shift+Return"] * int(120 / page_s))
     assert "auto" not in {row[3] for row in user.rows}
+
+
+def hold_boundary(user, from_s, to_s):
+    user.press("W")
+    stack, lane = user.window.view.stack, user.window.view.lanes.reviewed
+    QTest.mousePress(stack, LEFT, PLAIN, user.point(lane, from_s))
+    QTest.mouseMove(stack, user.point(lane, to_s))
+    return stack, user.point(lane, to_s)
+
+
+def test_a_boundary_that_is_undone_in_mid_drag_moves_no_other(user):
+    user.window.session.label(Span(100, 120), Rhythm.VT)
+    stack, point = hold_boundary(user, 100, 110)
+    user.press("Ctrl+Z")
+    QTest.mouseRelease(stack, LEFT, PLAIN, point)
+    assert user.rows[-1] == (85, 120, "AS", "auto")
+
+
+def test_a_drag_whose_release_went_elsewhere_edits_nothing(user):
+    stack, point = hold_boundary(user, 85, 100)
+    QTest.mouseRelease(user.window.status, LEFT)
+    QTest.mouseClick(stack, LEFT, PLAIN, point)
+    assert not user.window.session.review.history
+    assert user.selection == (85, 120)

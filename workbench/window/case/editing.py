@@ -84,7 +84,13 @@ class Editor:
         if not in_view:
             raise EditRefused("There is no change of rhythm in view to move.")
         nearest_s = min(in_view, key=lambda change_s: abs(change_s - time_s))
-        self._session.move_boundary(index_at(self._session.timeline, nearest_s), time_s)
+        self.move_boundary(nearest_s, time_s)
+
+    def move_boundary(self, from_s: float, to_s: float) -> None:
+        """By its time, since an undo or new suggestions may come in the middle of a drag."""
+        if self._case.segment_at(from_s).start_s != from_s:
+            raise EditRefused("That boundary is no longer there.")
+        self._session.move_boundary(index_at(self._session.timeline, from_s), to_s)
 
     def take_offer(self) -> None:
         offer = self._case.offer

@@ -91,12 +91,15 @@ class _HandleTool(_CaseTool):
         def move(now: Pointer) -> None:
             self._swept = Span(*sorted((from_s, landing_s(now))))
 
-        def drop(now: Pointer) -> None:
+        def let_go() -> None:
             self._swept = None
+
+        def drop(now: Pointer) -> None:
+            let_go()
             with refusals_told(self._case):
                 finish(landing_s(now))
 
-        return Drag(move=move, drop=drop, click=lambda now: self._case.select_at(now.time_s))
+        return Drag(move, drop, lambda now: self._case.select_at(now.time_s), abandon=let_go)
 
     def cursor_shape(self, pointer: Pointer) -> Qt.CursorShape | None:
         return Qt.CursorShape.SplitHCursor if self._grip(pointer) else None
@@ -115,15 +118,14 @@ class _HandleTool(_CaseTool):
 
 class BoundaryTool(_HandleTool):
     def grip(self, pointer: Pointer) -> tuple[float, Finish] | None:
-        session = self._case.session
-        timeline, under = session.timeline, index_at(session.timeline, pointer.time_s)
+        timeline = self._case.session.timeline
+        under = index_at(timeline, pointer.time_s)
         inner = [index for index in (under, under + 1) if 0 < index < len(timeline)]
         index = min(inner, key=lambda i: abs(timeline[i].start_s - pointer.time_s), default=None)
         if index is None or abs(timeline[index].start_s - pointer.time_s) > pointer.reach_s:
             return None
         from_s = timeline[index].start_s
-        # Found again by its time, as new suggestions may arrive while the button is down.
-        return from_s, lambda to_s: session.move_boundary(index_at(session.timeline, from_s), to_s)
+        return from_s, lambda to_s: self._editor.move_boundary(from_s, to_s)
 
 
 class SeriesTool(_HandleTool):
