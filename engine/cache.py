@@ -53,7 +53,8 @@ def analyse_file(
         # A file that was still being copied must not leave its half under the whole one's name.
         if entries and entries == _entries_for(path, options, settings):
             entry = entries[rests_on_remembered_answers(recording)]
-            with contextlib.suppress(FileError):  # a full disk only slows the next opening
+            # A full disk, or a name that is no Unicode, only slows the next opening.
+            with contextlib.suppress(FileError, UnicodeError):
                 _store(entry, analysis)
                 _evict(keep=entry)
     with contextlib.suppress(OSError, FileError):

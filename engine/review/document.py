@@ -92,7 +92,7 @@ class Subject(msgspec.Struct, frozen=True):
 
     @classmethod
     def of(cls, recording: Recording) -> "Subject":
-        return cls(recording.name, recording.fingerprint, recording.ecg.name)
+        return cls(storable(recording.name), recording.fingerprint, storable(recording.ecg.name))
 
 
 class Summary(msgspec.Struct, frozen=True):
@@ -128,6 +128,11 @@ class Review(Header, frozen=True):
     history: tuple[Edit, ...] = ()  # only ever grows: an undo is an entry too
     undoable: tuple[tuple[int, ...], ...] = ()
     redoable: tuple[tuple[int, ...], ...] = ()
+
+
+def storable(name: str) -> str:
+    """File names and arguments can hold bytes that are no Unicode, which JSON cannot."""
+    return name.encode(errors="replace").decode()
 
 
 def now() -> datetime:

@@ -9,7 +9,7 @@ from engine.analysis import Analysis
 from engine.errors import FileError, ResusError
 from engine.review import history, labelling
 from engine.review.codec import load_review
-from engine.review.document import Action, Review, Subject, begin_review
+from engine.review.document import Action, Review, Subject, begin_review, storable
 from engine.review.finding import Findings, Found, default_reviewer, home_of, search_reviews
 from engine.review.places import free_review_path
 from engine.review.problems import RecordingChanged, ReviewProblem, WayOn
@@ -35,7 +35,7 @@ def open_review(
     `path` is the recording's, or None if it has no file. Nothing is written before the first
     edit. `begin` makes the review if there is none yet, in place of one from the suggestions.
     """
-    reviewer = (reviewer if reviewer is not None else default_reviewer()).strip()
+    reviewer = storable(reviewer if reviewer is not None else default_reviewer()).strip()
     if not reviewer:
         raise ResusError("The reviewer's name is empty.")
     home = home_of(path, analysis.recording)
@@ -50,7 +50,7 @@ def open_review(
         return ReviewSession(analysis, review, None)
     if way_on is WayOn.CARRY_OVER:
         review = _carry_over(review, findings.problems)
-    session = ReviewSession(analysis, review, _new_store(home, review))
+    session = ReviewSession(analysis, review, _new_store(analysis, home, review))
     if review.history:
         session.save()
     return session
@@ -93,13 +93,15 @@ def _store_of(found: Found, home: Path) -> ReviewStore:
 def _take_along(analysis: Analysis, home: Path, found: Found, notices: list[str]) -> ReviewSession:
     review = replace(found.review, recording=Subject.of(analysis.recording))
     notice = f"The recording was moved or renamed, so its review was copied from {found.file}."
-    session = ReviewSession(analysis, review, _new_store(home, review), [notice, *notices])
+    store = _new_store(analysis, home, review)
+    session = ReviewSession(analysis, review, store, [notice, *notices])
     session.save()
     return session
 
 
-def _new_store(home: Path, review: Review) -> ReviewStore:
-    return ReviewStore(free_review_path(home.parent, review.recording.name, review.reviewer), home)
+def _new_store(analysis: Analysis, home: Path, review: Review) -> ReviewStore:
+    file = free_review_path(home.parent, analysis.recording.name, review.reviewer)
+    return ReviewStore(file, home)
 
 
 def _carry_over(review: Review, problems: tuple[ReviewProblem, ...]) -> Review:

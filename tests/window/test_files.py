@@ -3,6 +3,7 @@ import errno
 import gc
 import os
 import shutil
+import sys
 import threading
 import weakref
 from importlib import resources
@@ -272,3 +273,25 @@ def test_half_a_download_opens_only_when_asked_to(empty, tmp_path):
         empty.open(tmp_path / "half.hea")
     assert "holds 10 s of the 20 s" in empty.told[0]
     assert "truncated" in empty.window.page.notices.label.text()
+
+
+def test_a_case_that_finishes_opening_waits_for_an_open_menu(user, case_file):
+    first = user.window.session
+    user.window.opener.open_case(case_file)
+    user.press("E")
+    wait_until(lambda: threading.active_count() == 1)
+    QTest.qWait(60)
+    user.press("Return")
+    user.settle()
+    assert user.window.session is not first
+    assert len(load_review(case_file.with_name("made-up.ana.review.json")).details.events) == 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_names_in_an_old_encoding_keep_their_review(new_driver, tmp_path):
+    path = write_case(tmp_path / os.fsdecode(b"M\xfcller.csv"), seconds=20)
+    user = new_driver(os.fsdecode(b"J\xf6rg"))
+    user.open(path)
+    user.press("5", "Ctrl+W")
+    user.open(path)
+    assert user.rows[0][2] == "VT"

@@ -28,7 +28,7 @@ class Job(QObject):
     def __init__(
         self, work: Callable[[Progress], Any], parent: QObject, *, after_dialogs: bool = False
     ) -> None:
-        """`after_dialogs` holds the result back for as long as the user is in a dialog."""
+        """`after_dialogs` holds the result back while the user is in a dialog or a menu."""
         super().__init__(parent)
         self._after_dialogs = after_dialogs
         self._worker = _Worker(work)
@@ -45,7 +45,9 @@ class Job(QObject):
         if self._worker.is_alive():
             self.progressed.emit(*self._worker.step)
             return
-        if self._after_dialogs and QApplication.activeModalWidget():
+        if self._after_dialogs and (
+            QApplication.activeModalWidget() or QApplication.activePopupWidget()
+        ):
             return
         result, error = self._worker.result, self._worker.error
         self._worker.result = None
