@@ -7,12 +7,12 @@ import os
 import sys
 from pathlib import Path
 
-from engine.analysis import AnalysisSettings
+from engine.analysis import settings_for_method
 from engine.cache import analyse_file
 
 if __name__ == "__main__":
     if sys.platform != "win32":
         os.nice(10)
     recording, method, *model = sys.argv[1:]
-    settings = AnalysisSettings(method, Path(model[0]) if model else None)
+    settings = settings_for_method(method, Path(model[0]) if model else None)
     analyse_file(Path(recording), settings=settings)

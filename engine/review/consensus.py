@@ -8,7 +8,7 @@ from engine.analysis import Analysis
 from engine.errors import ResusError
 from engine.labels import Origin, Rhythm, Segment
 from engine.review.document import Note, Review, Summary, begin_review
-from engine.review.finding import same_reviewer, search_reviews
+from engine.review.finding import is_unfinished, search_reviews
 from engine.review.opening import open_review
 from engine.review.problems import WayOn
 from engine.review.session import ReviewSession
@@ -25,7 +25,7 @@ def reviews_to_reconcile(analysis: Analysis, path: Path, who: str) -> list[Revie
     singles = [r for r in reviews if not r.consensus_of and (not begun or r.reviewer in begun)]
     if len(singles) < 2:
         raise ResusError(f"A consensus needs two reviews of {analysis.recording.name}.")
-    if any(same_reviewer(r.reviewer, who) and not r.signed_off for r in singles):
+    if any(is_unfinished(review, who) for review in reviews):
         raise ResusError(
             "Sign off your own review first: the consensus shows the other reviewer's labels."
         )

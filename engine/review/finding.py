@@ -10,7 +10,7 @@ from engine.folders import data_folder
 from engine.formats import recording_name
 from engine.recording import Recording
 from engine.review.codec import load_header, load_review
-from engine.review.document import Review
+from engine.review.document import Header, Review
 from engine.review.places import review_files, reviewer_slug, sightings_of, slug_in
 from engine.review.problems import OtherLead, RecordingChanged, ReviewProblem
 
@@ -38,6 +38,13 @@ def default_reviewer() -> str:
 
 def same_reviewer(one: str, other: str) -> bool:
     return _spelling(one) == _spelling(other)
+
+
+def is_unfinished(review: Header, reviewer: str) -> bool:
+    """Whether `reviewer` is still at work on it, and so must stay blind to the others' labels."""
+    return same_reviewer(review.reviewer, reviewer) and not (
+        review.signed_off or review.consensus_of
+    )
 
 
 def home_of(path: Path | None, recording: Recording) -> Path:

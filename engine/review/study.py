@@ -16,7 +16,7 @@ from engine.labels import Segment
 from engine.review.agreement import Agreement, compare
 from engine.review.codec import load_header, load_review
 from engine.review.document import Header, Review
-from engine.review.finding import same_reviewer
+from engine.review.finding import is_unfinished, same_reviewer
 from engine.review.places import review_files, reviewer_slug, slug_in
 from engine.review.study_settings import settings_for
 
@@ -90,14 +90,20 @@ def reviewers_in(path: Path, *, with_consensus: bool) -> list[str]:
 
 
 def agreement_between(
-    path: Path, first: str, second: str, *, reviewed_only: bool
+    path: Path, first: str, second: str, *, reviewed_only: bool, asker: str | None = None
 ) -> tuple[list[CaseAgreement], list[str]]:
-    """For each case that both have reviewed, and why any other pair of files was left out."""
+    """For each case that both have reviewed, and why any other pair of files was left out.
+
+    A case that `asker` is still reviewing is left out, as its figures give the others' labels away.
+    """
     cases, left_out = [], []
     for case, files in _files_of(find_recordings(path)).items():
         try:
             one, other = (_latest_file(files, name) for name in (first, second))
             if one and other:
+                own = _latest_file(files, asker) if asker else None
+                if asker and own and is_unfinished(load_header(own), asker):
+                    raise FileError(case, "sign off your own review to see how it compares")
                 agreement = compare_reviews(one, other, reviewed_only=reviewed_only)
                 cases.append(CaseAgreement(recording_name(case), agreement))
         except FileError as error:

@@ -133,3 +133,13 @@ def test_the_list_gives_each_reviewer_their_own_progress(case, pair):
     assert listed("b") == [("broken", Status.PROBLEM, 0), ("case", Status.IN_PROGRESS, 0.7), new]
     row = list_cases(case.parent, "b")[1]
     assert (row.reviewers, row.doubt) == (("a", "b"), pytest.approx(0.05 * 0.3))
+
+
+def test_a_consensus_of_two_others_is_closed_to_a_third_who_is_still_reviewing(case, pair, opened):
+    analysis = make_analysis()
+    session = open_consensus(analysis, case, *reviews_to_reconcile(analysis, case, "d"), "d")
+    session.label(Span(50, 70), PEA)
+    session.close()
+    opened(case, "c").accept(Span(10, 20))
+    with pytest.raises(ResusError, match="Sign off your own review first"):
+        reviews_to_reconcile(analysis, case, "c")

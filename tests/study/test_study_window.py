@@ -1,12 +1,15 @@
 """A study run from the window, with real keys and clicks."""
 
 import math
+import subprocess
+import sys
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from engine.cache import analyse_file
+from engine.analysis import settings_for_method
+from engine.cache import analyse_file, known_doubts
 from engine.formats import ReadOptions
 from engine.labels import Rhythm
 from engine.report.episode import load_episode
@@ -34,8 +37,8 @@ def review(path, reviewer, *labels, sign_off=True):
     session.close()
 
 
-def open_study(new_driver, folder, reviewer="a"):
-    user = new_driver(reviewer)
+def open_study(new_driver, folder, reviewer="a", size=(1600, 900)):
+    user = new_driver(reviewer, size)
     user.open(folder)
     wait_until(lambda: user.window.session)
     user.settle()
@@ -164,3 +167,72 @@ def test_a_review_made_on_another_lead_reopens_and_exports_on_it(new_driver, tmp
     assert load_episode(case).recording.ecg.name == "II (mV)"
     with pytest.raises(OtherLead, match="the lead “II"):
         load_episode(case, ReadOptions(ecg="Pads"))
+
+
+def test_the_list_and_the_queue_share_a_small_screen(new_driver, study):
+    user, _ = open_study(new_driver, study, size=(1366, 768))
+    for _ in range(2):
+        heights = user.window.study.dock.height(), user.window.queue_dock.height()
+        assert heights[0] == pytest.approx(heights[1], rel=0.1)
+        user.press("]")
+        user.settle()
+
+
+def test_a_closed_case_opens_again_from_the_list(new_driver, study):
+    user, panel = open_study(new_driver, study)
+    user.press("Ctrl+W")
+    cell = panel.table.visualRect(panel.cases.index(0, 0))
+    QTest.mouseClick(panel.table.viewport(), LEFT, pos=cell.center())
+    user.settle()
+    assert user.window.case.path.name == "case1.csv"
+
+
+def test_the_next_case_lies_past_one_that_will_not_open(new_driver, study):
+    spoilt = study / "case2.csv"
+    user, _ = open_study(new_driver, study)
+    spoilt.write_text("")
+    with user.answering("OK"):
+        user.press("]")
+    user.press("]")
+    user.settle()
+    assert user.window.case.path.name == "case10.csv"
+
+
+def test_blinding_a_study_holds_for_the_open_case_if_its_review_has_not_begun(new_driver, study):
+    user, _ = open_study(new_driver, study)
+    user.trigger("blind")
+    user.settle()
+    user.press("4")
+    assert load_review(study / "case1.a.review.json").blind
+
+
+def test_an_unedited_blind_review_exports_no_suggestion(new_driver, study, tmp_path):
+    user, _ = open_study(new_driver, study)
+    user.trigger("blind")
+    user.settle()
+    out = tmp_path / "out.csv"
+    with user.answering(lambda form: (form.place.setText(str(out)), form.accept())):
+        user.press("Ctrl+E")
+    assert {line.split(",")[2] for line in out.read_text().splitlines()[1:]} == {"UNCERTAIN"}
+
+
+def test_agreement_leaves_out_what_the_asker_is_still_reviewing(new_driver, disputed):
+    review(disputed / "case1.csv", "c", (0, 5, "VF"), sign_off=False)
+    user, _ = open_study(new_driver, disputed, "c")
+    seen = []
+
+    def read(dialog):
+        wait_until(lambda: "Agreement" in dialog.headline.text())
+        seen.extend([dialog.headline.text(), dialog.remarks.text()])
+        user.press("Escape")
+
+    with user.answering(read):
+        user.trigger("study_agreement")
+    assert seen[0].endswith("over 26.0 s")
+    assert "case1.csv: sign off your own review" in seen[1]
+
+
+def test_cases_are_analysed_ahead_with_the_method_s_own_filter(study):
+    case = study / "case1.csv"
+    subprocess.run([sys.executable, "-m", "workbench.precompute", case, "ara"], check=True)
+    assert case in known_doubts([case], settings_for_method("ara"))

@@ -187,7 +187,7 @@ _STUDY: Menu = (
     Entry("find_case", "&Find a case", lambda w: w.study.panel.search.setFocus(), ("Ctrl+F",),
           _in_study),
     Entry("blind", "&Hide suggestions in new reviews (whole study)",
-          lambda w: w.study.panel.set_blind(not w.study.panel.blind), (), _in_study,
+          lambda w: w.study.switch_blind(), (), _in_study,
           lambda w: w.study.panel.blind),
     None,
     Entry("case_agreement", "&Agreement on this case…", lambda w: w.study.show_case_agreement(),

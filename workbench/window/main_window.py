@@ -134,7 +134,7 @@ class MainWindow(QMainWindow):
             return True
         if not may_leave(self):
             return False
-        self.study.show_review()  # the last edit may be too recent to have reached the list
+        self.study.leave_case()
         page, self.page = self.page, None
         for job in page.findChildren(Job):
             job.cancel()

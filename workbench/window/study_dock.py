@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QKeyEvent
 
 from engine.errors import ResusError
@@ -21,6 +21,7 @@ class StudyDock(QObject):
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
         self._window = window
+        self._has_shared_height = False
         self.panel = StudyPanel()
         self.dock = window.add_dock("Cases")
         self.dock.setWidget(self.panel)
@@ -54,13 +55,20 @@ class StudyDock(QObject):
         if not self.panel.step(direction):
             self._window.status.remark(f"This is the {'last' if direction > 0 else 'first'} case.")
 
+    def switch_blind(self) -> None:
+        self.panel.set_blind(not self.panel.blind)
+        session = self._window.session
+        # A review begins with its first edit, so the new rule holds for an unedited one too.
+        if session and not (session.review.history or session.review.consensus_of):
+            self._window.opener.open_again()
+
     def show_case_agreement(self) -> None:
         if path := self._window.case.path:
-            show_agreement(self._window, path)
+            show_agreement(self._window, path, self._window.opener.reviewer)
 
     def show_study_agreement(self) -> None:
         if self.panel.folder:
-            show_agreement(self._window, self.panel.folder)
+            show_agreement(self._window, self.panel.folder, self._window.opener.reviewer)
 
     def begin_consensus(self) -> None:
         window = self._window
@@ -94,8 +102,23 @@ class StudyDock(QObject):
         if path and folder and path.is_relative_to(folder):
             self.panel.set_current(path)
             self._window.case.settled.connect(self.show_review)
+            QTimer.singleShot(0, self, self._share_height)  # once the docks are laid out
         else:
             self.close()
+
+    def _share_height(self) -> None:
+        """The list shows first and takes the whole side, which leaves the queue a sliver."""
+        docks = [self.dock, self._window.queue_dock]
+        if self._has_shared_height or not all(dock.isVisible() for dock in docks):
+            return
+        self._has_shared_height = True
+        heights = [dock.height() for dock in docks]
+        if min(heights) < sum(heights) / 3:  # anything more even may be the user's own layout
+            self._window.resizeDocks(docks, [sum(heights) // 2] * 2, Qt.Orientation.Vertical)
+
+    def leave_case(self) -> None:
+        self.show_review()  # the last edit may be too recent to have reached the list
+        self.panel.leave_current()
 
     def show_review(self) -> None:
         if self.is_open and self._window.page and (path := self._window.case.path):

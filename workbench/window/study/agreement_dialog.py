@@ -26,7 +26,7 @@ from workbench.window.widgets import plain_label, run_dialog, tell
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
-def show_agreement(parent: QWidget, path: Path) -> None:
+def show_agreement(parent: QWidget, path: Path, who: str) -> None:
     """`path` is a case or a study's folder."""
     try:
         reviewers = reviewers_in(path, with_consensus=True)
@@ -36,14 +36,14 @@ def show_agreement(parent: QWidget, path: Path) -> None:
     if len(reviewers) < 2:
         tell(parent, f"Agreement needs reviews of {path.name} by two people.", warning=False)
         return
-    run_dialog(AgreementDialog(parent, path, reviewers))
+    run_dialog(AgreementDialog(parent, path, reviewers, who))
 
 
 class AgreementDialog(QDialog):
-    def __init__(self, parent: QWidget | None, path: Path, reviewers: list[str]) -> None:
+    def __init__(self, parent: QWidget | None, path: Path, reviewers: list[str], who: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Agreement: {path.name}")
-        self._path = path
+        self._path, self._who = path, who
         self._job: Job | None = None
         self.pair = PairChooser(reviewers)
         self.pair.changed.connect(self._compute)
@@ -72,8 +72,11 @@ class AgreementDialog(QDialog):
         if self._job:
             self._job.cancel()
         path, names, strict = self._path, self.pair.names, self.reviewed_only.isChecked()
+        who = self._who
         self.headline.setText("Comparing…")
-        self._job = Job(lambda _: agreement_between(path, *names, reviewed_only=strict), self)
+        self._job = Job(
+            lambda _: agreement_between(path, *names, reviewed_only=strict, asker=who), self
+        )
         self._job.ended.connect(self._ended)
         self._job.succeeded.connect(lambda result: self._show(*result))
         self._job.failed.connect(lambda error: self.headline.setText(str(error)))

@@ -41,6 +41,7 @@ class StudyPanel(QWidget):
         self.blind = False
         self.cases = CaseTable()
         self._reviewer, self._settings = "", DEFAULT_SETTINGS
+        self._reached: Path | None = None  # the case last asked for, even if it would not open
         self._listing: Job | None = None
         self._ahead = AnalysisAhead(self)
         self._ahead.analysed.connect(self._show_doubt)
@@ -88,13 +89,16 @@ class StudyPanel(QWidget):
         self._listing.succeeded.connect(lambda result: self._listed(*result, open_first=open_first))
         self._listing.failed.connect(self.failed)
 
-    def set_current(self, path: Path | None) -> None:
+    def set_current(self, path: Path) -> None:
         """Call once a case is open. The cases after it are then analysed ahead."""
-        self.cases.current = path
+        self.cases.current = self._reached = path
         self._rearranged()
         self.table.viewport().update()
-        if path is not None:
-            self._show_doubt(path)
+        self._show_doubt(path)
+
+    def leave_current(self) -> None:
+        self.cases.current = None
+        self.table.viewport().update()
 
     def show_review(self, path: Path, review: Review) -> None:
         row = self.cases.rows.get(path)
@@ -108,7 +112,7 @@ class StudyPanel(QWidget):
         target = 0 if place is None else place + direction
         if not 0 <= target < len(self.cases.shown):
             return False
-        self.case_chosen.emit(self.cases.shown[target])
+        self._ask_for(self.cases.shown[target])
         return True
 
     def set_blind(self, blind: bool) -> None:
@@ -136,7 +140,7 @@ class StudyPanel(QWidget):
         self.blind = study.blind_to_suggestions
         self.cases.set_rows(rows)
         if open_first and self.cases.shown:
-            self.case_chosen.emit(next(iter(self._unfinished(0)), self.cases.shown[0]))
+            self._ask_for(next(iter(self._unfinished(0)), self.cases.shown[0]))
 
     def _filter(self) -> None:
         status = Status(self.status.currentText()) if self.status.currentIndex() else None
@@ -145,7 +149,11 @@ class StudyPanel(QWidget):
     def _choose(self, index: QModelIndex) -> None:
         path = self.cases.shown[index.row()]
         if path != self.cases.current:
-            self.case_chosen.emit(path)
+            self._ask_for(path)
+
+    def _ask_for(self, path: Path) -> None:
+        self._reached = path
+        self.case_chosen.emit(path)
 
     def _choose_first(self) -> None:
         if self.cases.shown:
@@ -161,8 +169,8 @@ class StudyPanel(QWidget):
         self._ahead.want(self._unfinished(place + 1)[:CASES_AHEAD], self._settings)
 
     def _place(self) -> int | None:
-        shown, current = self.cases.shown, self.cases.current
-        return shown.index(current) if current is not None and current in shown else None
+        shown, reached = self.cases.shown, self._reached
+        return shown.index(reached) if reached is not None and reached in shown else None
 
     def _unfinished(self, start: int) -> list[Path]:
         rows = self.cases.rows
