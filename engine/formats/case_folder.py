@@ -10,7 +10,7 @@ from pathlib import Path
 
 from engine.formats import table
 from engine.formats.cells import decimal_mark, to_number
-from engine.formats.names import is_time, role_of, split_heading, words_of
+from engine.formats.names import axis_of, is_time, role_of, split_heading, words_of
 from engine.formats.options import ReadOptions
 from engine.formats.problems import Unreadable, blaming, quoted
 from engine.formats.streams import read_head, unpacked_name
@@ -20,7 +20,7 @@ from engine.progress import Progress, part_of
 from engine.recording import Channel, Event, EventKind, Recording, Role
 
 _TABLE = re.compile(r"[^.].*(?<!\.labels)(?<!\.advice)\.(?:csv|tsv|txt)(?:\.(?:bz2|gz|xz))?", re.I)
-_SHOCK_FILES = ("defibrillations", "shocks")
+_SHOCK_FILES = re.compile(r"(?:defibrillation|sc?hock|choc|descarga)s?(?: times)?")
 _MAX_FILES = 64
 _STATUS_FILE = "physio status"
 # CPRDAT's headers leave these units out, as the format fixes them.
@@ -44,7 +44,8 @@ def _channel_files(folder: Path) -> list[Path]:
 
 
 def _event_files(folder: Path) -> list[Path]:
-    return [path for path in _tables(folder) if _stem(path) in (*_SHOCK_FILES, _STATUS_FILE)]
+    stems = {path: _stem(path) for path in _tables(folder)}
+    return [p for p, stem in stems.items() if stem == _STATUS_FILE or _SHOCK_FILES.fullmatch(stem)]
 
 
 def recognises(path: Path, head: bytes = b"") -> bool:
@@ -102,9 +103,11 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
 
 def _named_by_file(channel: Channel, file: Path, count: int) -> Channel:
     stem = _stem(file)
-    if count == 1 and role_of(channel.name) is None:
-        name = Path(unpacked_name(file)).stem
-        channel = replace(channel, name=name, role=role_of(stem) or Role.OTHER)
+    name, role = Path(unpacked_name(file)).stem, role_of(stem) or Role.OTHER
+    if role is Role.ACCELERATION and axis_of(channel.name):
+        channel = replace(channel, name=f"{name} {channel.name}", role=role)
+    elif count == 1 and role_of(channel.name) is None:
+        channel = replace(channel, name=name, role=role)
     return replace(channel, unit=channel.unit or _UNITS.get(stem, ""))
 
 

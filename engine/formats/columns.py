@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.formats.grid import Numbers, Piece, TimeColumn, joined, time_column
-from engine.formats.names import is_counter, is_time, role_of
+from engine.formats.names import axis_of, is_counter, is_time, role_of
 from engine.formats.options import ReadOptions
 from engine.formats.preview import Column
 from engine.formats.problems import Doubt, Question, Unreadable, quoted
 from engine.formats.settle import MIN_ECG_RATE_HZ
-from engine.formats.units import SECONDS, known_unit
+from engine.formats.units import FACTORS, SECONDS, known_unit
 from engine.recording import Channel, Role
 
 _MAX_USUAL_RATE_HZ = 10_000.0
@@ -53,7 +53,21 @@ def timed_channels(
             channels.append(channel)
     missed = [column for column in empty if role_of(column.name) not in (None, Role.OTHER)]
     timing.warnings += [f"{quoted(column.name)} holds no samples." for column in missed]
-    return Timed(tuple(channels), tuple(timing.warnings))
+    return Timed(_with_axes(channels), tuple(timing.warnings))
+
+
+def _with_axes(channels: list[Channel]) -> tuple[Channel, ...]:
+    """Z is an impedance, except beside X and Y."""
+    if not {"x", "y"} <= {axis_of(channel.name) for channel in channels}:
+        return tuple(channels)
+
+    def role(axis: Channel) -> Role:
+        unit = known_unit(axis.unit)
+        if unit in FACTORS[Role.IMPEDANCE]:
+            return axis.role
+        return Role.ACCELERATION if unit in FACTORS[Role.ACCELERATION] else Role.OTHER
+
+    return tuple(replace(one, role=role(one)) if axis_of(one.name) else one for one in channels)
 
 
 def _scaled(values: Numbers, factor: float) -> Numbers:

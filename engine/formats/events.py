@@ -14,7 +14,8 @@ MM_PER_MIL = 0.0254  # devices give depths in 1/1000 inch
 # A shock that is only advised, charged or cancelled has more words, and must not match.
 _KINDS = {
     EventKind.SHOCK: (
-        r"(?:shock|schock|choc|descarga|defib|defibrillation)(?: delivered)?(?: \d+| ?j)*"
+        r"(?:shock|schock|choc|descarga|defib|defibrillation)"
+        r"(?: (?:delivered|given|abgegeben|administrada|delivre))?(?: \d+| ?j(?:oules?)?)*"
     ),
     EventKind.ROSC: r"rosc|return of (?:spontaneous )?circulation",
     EventKind.END: r"end of resuscitation",

@@ -15,24 +15,30 @@ from engine.formats.names import RATE_NAME, is_time, role_of, split_heading, wor
 from engine.formats.options import ReadOptions
 from engine.formats.preview import Column
 from engine.formats.problems import Unreadable
-from engine.formats.streams import read_bytes
+from engine.formats.streams import read_bytes, unpacked_name
 from engine.progress import Progress
 from engine.recording import Event, EventKind, Recording
 
 _MIN_SAMPLES = 40
 _LABELS = r"(?:(?:chan\w*|sig\w*|lead|col\w*) ?)?(?:labels?|names?)|channels|leads"
 _UNITS = r"units?"
-_SHOCKS = r"shocks?(?: times?)?(?: s)?"
+_SHOCKS = r"(?:(?:t|times?) )?shocks?(?: times?)?(?: s)?"
+_HDF5_MARK = b"\x89HDF"
 
 
 def recognises(path: Path, head: bytes) -> bool:
-    return head.startswith(b"MATLAB ") and b"MAT-file" in head[:30]
+    """Python's HDF5 libraries write version 7.3 without MATLAB's header."""
+    headed = head.startswith(b"MATLAB ") and b"MAT-file" in head[:30]
+    return headed or (_is_hdf5(head) and unpacked_name(path).lower().endswith(".mat"))
+
+
+def _is_hdf5(content: bytes | bytearray) -> bool:
+    return content.startswith(_HDF5_MARK) or content.startswith(_HDF5_MARK, 512)
 
 
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     content = read_bytes(path, progress)
-    is_hdf5 = content.startswith(b"\x89HDF", 512)
-    variables = _Variables(dict((matlab_73 if is_hdf5 else matlab_5).variables(content)))
+    variables = _Variables(dict((matlab_73 if _is_hdf5(content) else matlab_5).variables(content)))
     columns: list[Column] = []
     rates_hz: dict[Column, float] = {}
     for name, array in variables.signals():
@@ -98,9 +104,8 @@ class _Variables:
         short = _leaf(name) if says_what else name
         numbered = [f"{short} {index + 1}" for index in range(len(rows))]
         labels = None if says_what and len(rows) == 1 else self.texts(name, _LABELS, len(rows))
-        units = self.texts(name, _UNITS, len(rows)) or (self.texts(name, _UNITS, 1) or [""]) * len(
-            rows
-        )
+        shared = self.texts(name, _UNITS, 1) or [""]
+        units = self.texts(name, _UNITS, len(rows)) or shared * len(rows)
         headings = labels or (numbered if len(rows) > 1 else [short])
         for heading, unit, row in zip(headings, units, rows, strict=True):
             values = row if row.dtype.kind == "f" else row.astype(np.float64)

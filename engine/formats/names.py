@@ -25,7 +25,7 @@ _ROLES = {
             r"|frequency|hr|rr|resp\w*|eeg|emg|eog|temp|temperatur\w*|force|load|velocity|nibp|ccpr"
         ),
         Role.IMPEDANCE: r"\w*imped[ae]n\w+|imp|tti|ti|icg|^z$",
-        Role.ACCELERATION: r"acc|ac+el\w*|\w*beschleunigung",
+        Role.ACCELERATION: r"acc|ac+el\w*|\w*beschleunigung|^a ?[xyz]$",
         Role.DEPTH: r"\w*depth|\w*tiefe|profundidad|profondeur|displacement|desplazamiento|^cd$",
         Role.CO2: r"(?:et|p|pet)? ?co ?2|[ck]apno\w*",
         Role.PLETH: r"pleth\w*|pletis\w*|ppg|sp ?o ?2",
@@ -42,7 +42,10 @@ _COUNTER = re.compile(
     r"|(?:sample|row|frame)s?(?: (?:no|nr|number|index|idx|num))?|index|idx|n|nr|no|id"
     r"|unnamed 0|muestra|echantillon"
 )
-RATE_NAME = r"(?:fs|sr|srate|s?freq|frequency|rate|sampl\w* ?(?:rate|freq\w*))(?: hz)?"
+RATE_NAME = (
+    r"(?:f ?s|sr|srate|s?freq|frequency|rate|sampl\w* ?(?:rate|freq\w*)|abtast(?:rate|frequenz)"
+    r"|frecuencia (?:de )?muestreo|frequence (?:d )?echantillonnage)(?: hz)?"
+)
 _FILTERED = re.compile(r"filt|clean")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{]\s*(?:in |en )?([^()\[\]{}]*)[)\]}]\s*")
 
@@ -73,6 +76,12 @@ def is_time(name: str) -> bool:
 def is_counter(name: str) -> bool:
     """Whether a column of this name may just number the rows."""
     return bool(_COUNTER.fullmatch(words_of(name)))
+
+
+def axis_of(name: str) -> str | None:
+    """For a column that is called nothing but x, y or z."""
+    words = words_of(split_heading(name)[0])
+    return words if words in ("x", "y", "z") else None
 
 
 def lead_rank(name: str) -> int:

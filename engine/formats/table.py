@@ -7,6 +7,7 @@ from pathlib import Path
 
 from engine.formats.cells import to_number
 from engine.formats.columns import timed_channels
+from engine.formats.limits import MAX_RATE_HZ
 from engine.formats.names import RATE_NAME, role_of, words_of
 from engine.formats.options import ReadOptions
 from engine.formats.preview import Column
@@ -15,16 +16,21 @@ from engine.formats.streams import HEAD_BYTES, read_head
 from engine.formats.table_layout import Layout, find_layout
 from engine.formats.table_rows import read_table
 from engine.formats.text import decode
+from engine.formats.units import SECONDS
 from engine.progress import Progress
 from engine.recording import Recording, Role
 
 _NUMBER = r"(\d+(?:[.,]\d+)*)"
 _RATE_WORDS = (
     r"sampl\w*[ _]?(?:rate|freq\w*)|sampled at|abtast(?:rate|frequenz)|\bfs|(?<![a-z] )\brate"
-    r"|frecuencia de muestreo|fr.quence d.\W?.chantillonnage"
+    r"|samples per second|frecuencia de muestreo|fr.quence d.\W?.chantillonnage"
 )
 _NAMED_RATE = re.compile(rf"(?:{_RATE_WORDS})(?:[\W_]|hz){{0,9}}?{_NUMBER} ?(khz)?", re.I)
 _BARE_RATE = re.compile(rf"(?<![\d.–-]){_NUMBER} ?(k)?(?:hz|samples/s|sps)\b", re.I)
+_INTERVAL = re.compile(
+    rf"(?:sampl\w*[ _]?(?:interval|period)|abtastintervall)\W{{0,4}}?{_NUMBER} ?(m?s)(?:ec)?\b",
+    re.I,
+)
 _TITLE_UNIT = re.compile(r"\b(?:units?|einheit|unidad|unit.)\W{1,4}?([mµμu]?V)\b", re.I)
 
 
@@ -77,8 +83,20 @@ def _stated_rate(layout: Layout) -> float | None:
     lines = [*layout.title.split("\n"), " ".join(layout.names)]
     plain = "\n".join(line for line in lines if not re.search(r"(?i)filt|pass|notch|mains", line))
     stated = _NAMED_RATE.findall("\n".join(lines)) or _BARE_RATE.findall(plain)
-    rates = {(to_number(text, ".") or 0) * (1000 if kilo else 1) for text, kilo in stated}
+    decimal = layout.decimal or "."
+    rates = {_title_number(text, decimal) * (1000 if kilo else 1) for text, kilo in stated}
+    if not rates:
+        intervals = _INTERVAL.findall(layout.title)
+        steps_s = {_title_number(text, decimal) * SECONDS[unit.lower()] for text, unit in intervals}
+        rates = {round(1 / step_s, 9) for step_s in steps_s if step_s}
     return rates.pop() if len(rates) == 1 else None
+
+
+def _title_number(text: str, decimal: str) -> float:
+    """With the samples' decimal mark, unless that makes 250.000 a quarter of a million."""
+    readings = (to_number(text, mark) for mark in (decimal, ".", ","))
+    numbers = [number for number in readings if number is not None] or [0.0]
+    return next((number for number in numbers if number <= MAX_RATE_HZ), numbers[0])
 
 
 def _with_title_unit(column: Column, title: str) -> Column:

@@ -200,7 +200,9 @@ def _is_value(cell: str) -> bool:
 def _unit(name: str, below: str) -> str:
     """From the heading, or else from the row of units below it."""
     own = split_heading(name)[1] or (name if is_time(name) and known_unit(name) else "")
-    return own or ("" if is_blank(below) else below.strip("()[] "))
+    # A heading may be nothing but a unit. One letter is too easily a name: lead V.
+    bare = name if len(name) > 1 and known_unit(name) else ""
+    return own or (bare if is_blank(below) else below).strip("()[] ")
 
 
 def _kind(name: str, cells: list[str]) -> Kind:
