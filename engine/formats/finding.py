@@ -27,6 +27,7 @@ _OUR_OWN = (
     "segments.csv",
     "resus-study.json",
 )
+_RESULT_COLUMNS = {"start s", "compression fraction"}  # of labels and reports, under any name
 _WFDB_PARTS = (".dat", ".atr", ".mat")
 # "_ecg" stays in a name, since any text file may end so.
 _SUFFIXES = sorted({*SUFFIXES, *_WFDB_PARTS} - {zoll_e_series.SUFFIX}, key=len, reverse=True)
@@ -180,7 +181,7 @@ def _looks_like_case(path: Path) -> bool:
         return True
     if layout is None:
         return suffix != ".txt"
-    if "start s" in map(words_of, layout.names):
+    if _RESULT_COLUMNS & set(map(words_of, layout.names)):
         return False
     named = any(is_time(name) or role_of(name) is Role.ECG for name in layout.names)
     return named or Kind.TEXT not in layout.kinds

@@ -73,3 +73,11 @@ def test_a_link_back_to_the_cohort_lists_nothing_twice(tmp_path):
     except OSError:
         pytest.skip("links need special rights here")
     assert find_recordings(tmp_path) == [strip]
+
+
+def test_a_report_kept_in_its_cohort_is_no_case(tmp_path):
+    write_strip(tmp_path / "case.csv")
+    (tmp_path / "results.csv").write_text(
+        "recording,duration_s,compression_fraction,start_time\ncase,8,0.9,2024-03-01T10:00:00\n"
+    )
+    assert find_recordings(tmp_path) == [tmp_path / "case.csv"]
