@@ -52,7 +52,7 @@ def detect_compressions(
         series=tuple(_series(group, taken) for group in grouped(strokes, settings.max_gap_s)),
         depth=shown.depth if shown else None,
         depth_note=shown.depth_note if shown else "",
-        warnings=(*(w for found in findings.values() for w in found.warnings), *_warnings(taken)),
+        warnings=tuple(_warnings(taken)),
     )
 
 

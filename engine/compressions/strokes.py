@@ -36,7 +36,6 @@ class Finding:
     overruling_size: float = np.inf  # strokes this large count even where a better source is still
     depth: Channel | None = None
     depth_note: str = ""
-    warnings: tuple[str, ...] = ()
 
 
 def find_strokes(trace: Trace, least: float) -> Strokes:

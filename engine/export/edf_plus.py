@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from engine.export.content import Content
-from engine.export.conventions import COMPRESSIONS, CONFIDENCE, NO_SIGNAL, NOTE, ORIGIN_TEXTS
 from engine.export.signals import FULL_SCALE, MISSING, digital, signals_of
 from engine.export.stamp import stamp_lines
+from engine.formats.conventions import COMPRESSIONS, CONFIDENCE, NO_SIGNAL, NOTE, ORIGIN_TEXTS
 from engine.labels import Segment
 from engine.recording import Channel
 from engine.report.legend import event_text
@@ -119,7 +119,5 @@ def _origin_text(row: Segment) -> str:
 def _started(content: Content, ecg: Channel) -> datetime | None:
     """To the second: some readers add a fraction of one to every onset, and others do not."""
     identity = content.statement.identity
-    if identity is None or identity.clock_zero is None:
-        return None
-    started = identity.clock_zero + timedelta(seconds=ecg.start_s)
-    return started.replace(microsecond=0) if started.year in _EDF_YEARS else None
+    started = identity.wall_time(ecg.start_s) if identity else None
+    return started.replace(microsecond=0) if started and started.year in _EDF_YEARS else None

@@ -1,7 +1,5 @@
 """The labels as CSV and as JSON, on the recording's own clock."""
 
-from datetime import timedelta
-
 import msgspec
 
 from engine.export.content import Content
@@ -56,8 +54,7 @@ def _source_of(row: Segment, content: Content) -> dict[str, Cell]:
         "simulated": statement.simulated,
     }
     if identity := statement.identity:
-        zero = identity.clock_zero
-        started = zero and zero + timedelta(seconds=row.start_s)
+        started = identity.wall_time(row.start_s)
         source["start_time"] = started.isoformat(timespec="milliseconds") if started else None
         source["identifiers"] = identity.text
     return source

@@ -6,14 +6,13 @@ The three files are made in memory, so that they can be put in place together.
 import re
 import struct
 import unicodedata
-from datetime import timedelta
 
 import numpy as np
 
 from engine.export.content import Content
-from engine.export.conventions import IN_COMPRESSIONS, ORIGIN_SUBTYPES, RHYTHM_CHANGE
 from engine.export.signals import Digital, digital, signals_of
 from engine.export.stamp import stamp_line, stamp_lines
+from engine.formats.conventions import IN_COMPRESSIONS, ORIGIN_SUBTYPES, RHYTHM_CHANGE
 from engine.labels import Segment
 from engine.recording import Channel
 from engine.report.spreadsheet import number_text
@@ -58,8 +57,7 @@ def wfdb_files(content: Content, name: str) -> dict[str, bytes]:
 def _record_line(name: str, signals: tuple[Channel, ...], content: Content) -> str:
     ecg, identity = signals[0], content.statement.identity
     line = f"{name} {len(signals)} {_plain(ecg.rate_hz)} {len(ecg.samples)}"
-    if identity and identity.clock_zero:
-        started = identity.clock_zero + timedelta(seconds=ecg.start_s)
+    if identity and (started := identity.wall_time(ecg.start_s)):
         line += f" {started:%H:%M:%S.%f %d/%m/%Y}"
     return line
 

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.formats import limits
+from engine.formats.conventions import COMPRESSIONS, NO_SIGNAL, NOTE, ORIGIN_TEXTS
 from engine.formats.edf_header import BDF_MARK, EDF_MARK, Header, Signal, read_header
 from engine.formats.events import noted_event, shifted
 from engine.formats.grid import Piece, Times, joined
@@ -28,10 +29,10 @@ from engine.labels import Rhythm
 from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording, Samples
 
-_NO_SIGNAL = "No signal: "
 # Labels, and what our exports say about them, are imported as a review instead.
 _NOT_AN_EVENT = re.compile(
-    rf"{PREFIX}|{_NO_SIGNAL}|Note: |Compressions|Unreviewed|Reviewed|\(?C?(?:{'|'.join(Rhythm)})$"
+    "|".join((PREFIX, NO_SIGNAL, NOTE, COMPRESSIONS, *ORIGIN_TEXTS.values()))
+    + rf"|\(?C?(?:{'|'.join(Rhythm)})$"
 )
 _TIMED_LIST = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{1,12}(?:\.\d*)?))?\x14([^\0]*)")
 
@@ -129,7 +130,7 @@ class _File:
         return self._with_noted_gaps(channel)
 
     def _with_noted_gaps(self, channel: Channel) -> Channel:
-        gaps = [note for note in self.annotations if note.text == _NO_SIGNAL + channel.name]
+        gaps = [note for note in self.annotations if note.text == NO_SIGNAL + channel.name]
         if not gaps:
             return channel
         samples = channel.samples.copy()

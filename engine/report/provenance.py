@@ -1,6 +1,6 @@
 """Who reviewed a case and what made its suggestions, as every export and report states it."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import msgspec
 
@@ -20,6 +20,9 @@ class Identity(msgspec.Struct, frozen=True):
     @property
     def text(self) -> str:
         return "; ".join(f"{key}: {value}" for key, value in self.identifiers.items())
+
+    def wall_time(self, time_s: float) -> datetime | None:
+        return self.clock_zero and self.clock_zero + timedelta(seconds=time_s)
 
 
 class Statement(msgspec.Struct, frozen=True):

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from datetime import timedelta
 from itertools import permutations
 from statistics import median
 
@@ -98,7 +97,7 @@ def cohort_row(summary: Summary, name: str) -> dict[str, Cell]:
         "filter": statement.filter_text,
     }
     if identity := statement.identity:
-        started = identity.clock_zero and identity.clock_zero + timedelta(seconds=whole.start_s)
+        started = identity.wall_time(whole.start_s)
         row["start_time"] = started.isoformat(timespec="seconds") if started else None
         row["identifiers"] = identity.text
     return row

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from engine.export.conventions import COMPRESSIONS, CONFIDENCE, NO_SIGNAL, NOTE, ORIGIN_TEXTS
 from engine.export.label_files.found import LabelFile, in_order
 from engine.export.label_files.vocabulary import Vocabulary
 from engine.export.stamp import read_stamp
 from engine.formats import NO_OPTIONS, edf
+from engine.formats.conventions import COMPRESSIONS, CONFIDENCE, NO_SIGNAL, NOTE, ORIGIN_TEXTS
 from engine.formats.edf import Annotation
 from engine.formats.events import noted_event
 from engine.formats.problems import Unreadable

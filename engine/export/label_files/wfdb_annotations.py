@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.export.conventions import IN_COMPRESSIONS, ORIGIN_SUBTYPES, RHYTHM_CHANGE
 from engine.export.label_files.found import LabelFile, in_order
 from engine.export.label_files.vocabulary import Vocabulary
 from engine.export.stamp import read_stamp
 from engine.formats import NO_OPTIONS, wfdb_record
+from engine.formats.conventions import IN_COMPRESSIONS, ORIGIN_SUBTYPES, RHYTHM_CHANGE
 from engine.formats.events import number
 from engine.formats.problems import Unreadable, blaming, library_reading
 from engine.formats.streams import read_bytes

@@ -1,7 +1,6 @@
 """The top of the first page: what this is, how far to trust it, and the four main figures."""
 
 from dataclasses import dataclass
-from datetime import timedelta
 
 from engine.report.clock import duration_text
 from engine.report.episode import share_text
@@ -45,8 +44,7 @@ def draw(paper: Paper, summary: Summary) -> None:
     paper.y += 9
     paper.paragraph(_outline(summary), 8.5)
     if identity := statement.identity:
-        start_s = summary.episode.recording.ecg.start_s
-        started = identity.clock_zero and identity.clock_zero + timedelta(seconds=start_s)
+        started = identity.wall_time(summary.episode.recording.ecg.start_s)
         said = [f"The ECG starts {started:%Y-%m-%d %H:%M:%S}" if started else "", identity.text]
         paper.paragraph(" · ".join(filter(None, said)), 8, MUTED)
     paper.y += 1
