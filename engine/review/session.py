@@ -157,9 +157,7 @@ class ReviewSession:
         if analysis.provenance.setup != self.setup.completed():
             return  # the reviewer has edited again since it was asked for
         self.analysis = analysis
-        outdated = self.review.details.suggested_with.setup != self.setup
-        # An edit here would cost the reviewer what they can still redo.
-        if outdated and self.editable and not self.review.redoable:
+        if self._suggestions_are_due():
             self._resuggest(follows_last=True)
         else:
             self._announce()
@@ -235,7 +233,7 @@ class ReviewSession:
         self._announce()
 
     def _relabel(self, action: Action, timeline: Timeline, text: str = "") -> None:
-        self._commit(history.record(self.review, self.who, action, str(text), timeline=timeline))
+        self._edit(action, str(text), timeline)
 
     def _edit(
         self, action: Action, text: str = "", timeline: Timeline | None = None, **fields: object
@@ -244,6 +242,14 @@ class ReviewSession:
         self._commit(
             history.record(self.review, self.who, action, text, timeline=timeline, details=details)
         )
+        if self._suggestions_are_due():  # an undo took them back, with an edit made meanwhile
+            self._resuggest(follows_last=True)
+
+    def _suggestions_are_due(self) -> bool:
+        outdated = self.review.details.suggested_with.setup != self.setup
+        # An edit now would cost the reviewer what they can still redo.
+        free = self.editable and not self.review.redoable
+        return outdated and free and self.wanted_settings() is None
 
     def _set_series(self, spans: Iterable[Span]) -> None:
         inside = (clamp(self.timeline, span) for span in spans)

@@ -187,3 +187,12 @@ def test_an_offer_never_alters_decided_time(session):
         (50, 60, "CAS", ACCEPTED),
         (60, 70, "CVF", REVIEWER),
     ]
+
+
+def test_suggestions_that_an_undo_took_back_return_with_the_next_edit(session):
+    session.choose_filter(FilterChoice("lms"))
+    session.label(Span(10, 20), VT)  # before the new analysis has arrived
+    session.adopt(make_analysis((Segment(10.0, 110.0, PEA, False, 0.7),), setup=session.setup))
+    session.undo()
+    session.label(Span(10, 20), AS)
+    assert rows(session.timeline) == [(10, 20, "AS", REVIEWER), (20, 110, "PEA", AUTO)]
