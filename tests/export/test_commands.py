@@ -201,3 +201,12 @@ def test_a_folder_gets_a_pdf_of_each_case_and_the_table(resus, case, tmp_path):
 
     assert sorted(f.name for f in (tmp_path / "out").iterdir()) == ["case.report.pdf", "report.csv"]
     assert find_recordings(tmp_path / "out") == []
+
+
+def test_an_import_says_what_reading_the_recording_assumed(resus, case, tmp_path):
+    header, _, rows = case.read_text().partition("\n")
+    case.write_text(f"{header.replace('ecg_mv', 'ecg')}\n{rows}")
+    labels = tmp_path / "theirs.csv"
+    labels.write_text("start_s,end_s,rhythm\n104,108,VF\n")
+
+    assert "it is read in mV" in resus("import", case, labels).stderr

@@ -52,6 +52,7 @@ def command(
         session.import_labels(plan.timeline, plan.details, plan.source)
         if session.save_error:
             raise session.save_error
+        warn(recording, analysis.recording.warnings)
         warn(labels, plan.warnings)
         if session.review is before:
             click.echo(plan.nothing_new)
