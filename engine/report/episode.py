@@ -88,7 +88,8 @@ def episode_of(
     analysis: Analysis, review: Review | None, path: Path | None, progress: Progress = no_progress
 ) -> Episode:
     """Analyses again if the review has another filter or other series than `analysis`."""
-    if review is None or not review.history:  # a review is begun by its first edit
+    # Before its first edit a review is only the suggestions, unless it is blind or a consensus.
+    if review is None or not (review.history or review.blind or review.consensus_of):
         return Episode(analysis, None, path)
     if review.details.setup.completed() != analysis.provenance.setup:
         settings = replace(analysis.settings, setup=review.details.setup)

@@ -127,10 +127,7 @@ def _write_case(window: "MainWindow", write: Callable[[Episode, Progress], Writt
     analysis, review, path = window.case.session.analysis, window.case.review, window.case.path
 
     def work(progress: Progress) -> Written:
-        if not review.history and (review.blind or review.consensus_of):
-            episode = Episode(analysis, review, path)  # unedited, yet not the suggestions
-        else:
-            episode = episode_of(analysis, review, path, part_of(progress, 0.0, 0.4))
+        episode = episode_of(analysis, review, path, part_of(progress, 0.0, 0.4))
         return write(episode, part_of(progress, 0.4, 1.0))
 
     if written := wait_for(window, work):
