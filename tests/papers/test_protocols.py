@@ -8,15 +8,16 @@ import pytest
 
 from engine.errors import ResusError
 from engine.evaluation.corpus import LabelledRecord, Stretch
-from engine.evaluation.papers import cases, retraining, run_protocol
+from engine.evaluation.papers import cases
 from engine.evaluation.papers.advice import evaluate_advice
 from engine.evaluation.papers.bench import Bench
 from engine.evaluation.papers.findings import Findings
-from engine.evaluation.papers.protocols import run_on
 from engine.evaluation.trials import Trial
 from engine.labels import Rhythm
 from engine.simulation import rhythms
 from engine.spans import Span
+from engine.training.papers import retraining
+from engine.training.papers.protocols import run_on, run_protocol
 from tests.papers.cases import NO_CPR, recording_of, sinus, vf
 
 STRETCHES = (
