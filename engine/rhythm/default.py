@@ -91,7 +91,10 @@ def read_seconds(
 def calibrated(reading: Reading, calibration: Calibration) -> Floats:
     """The probabilities of asystole, an organised rhythm, VF and VT."""
     divisor = np.where(reading.in_series, calibration.in_compressions, calibration.in_pauses)
-    logits = reading.logits[:, RHYTHMS] / divisor[:, None]
+    logits = reading.logits[:, RHYTHMS].astype(np.float64)
+    logits[:, 0] += calibration.asystole_offset_in_compressions * reading.in_series
+    logits[:, -1] += calibration.vt_offset
+    logits /= divisor[:, None]
     odds = np.exp(logits - logits.max(axis=1, keepdims=True))
     shares: Floats = odds / odds.sum(axis=1, keepdims=True)
     return shares

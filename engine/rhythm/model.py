@@ -24,10 +24,12 @@ RHYTHMS, PULSE, NOISE = slice(0, 4), 4, 5
 
 
 class Calibration(msgspec.Struct, frozen=True):
-    """What the rhythms' logits are divided by."""
+    """What is added to the rhythms' logits, and what they are then divided by."""
 
     in_pauses: float = 1.0
     in_compressions: float = 1.0
+    asystole_offset_in_compressions: float = 0.0
+    vt_offset: float = 0.0
 
 
 class Description(msgspec.Struct, frozen=True):

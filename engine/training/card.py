@@ -16,6 +16,7 @@ def write_card(folder: Path, description: Description, evaluation: Evaluation) -
     stretches = description.training["real_artefact"] or ["none: the data folder had no `cpr/`"]
     fields = {
         **description.training,
+        "steps": " and ".join(map(str, description.training["steps"])),
         "real_artefact": "\n".join(f"  - {stretch}" for stretch in stretches),
         "in_pauses": description.calibration.in_pauses,
         "in_compressions": description.calibration.in_compressions,

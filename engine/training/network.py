@@ -1,14 +1,17 @@
 """The default annotator's network: convolutions read each second, an LSTM the minutes around."""
 
+from collections.abc import Iterable
+
 import torch
 from torch import Tensor, nn
 
-from engine.rhythm.inputs import ECHOES, WAVES
+from engine.rhythm.inputs import ECHOES, IN_SERIES, RATE_HZ, WAVES
 
 OUTPUTS = 6  # four rhythms (asystole, organised, VF, VT), a pulse, heavy noise
 _WIDTH = 128
 _MEMORY = 64
 _EMBEDDING = 32
+_LOCAL_SAY_IN_PAUSES, _LOCAL_SAY_IN_SERIES = 0.4, 0.2
 
 
 class _Convolution(nn.Module):
@@ -83,6 +86,22 @@ class Network(nn.Module):
         around, _ = self.context(local)
         logits = self.head(torch.relu(self.joined(torch.cat([local, around], dim=2))))
         return logits, self.local_head(local), local @ self.projection
+
+
+class Ensemble(nn.Module):
+    """Networks that were trained apart, and answer as one: the logits, and an embedding."""
+
+    def __init__(self, members: Iterable[Network]) -> None:
+        super().__init__()
+        self.members = nn.ModuleList(members)
+
+    def forward(self, waves: Tensor, echoes: Tensor) -> tuple[Tensor, Tensor]:
+        # Context clings to a rhythm through short changes, so each second keeps a say of its own.
+        in_series = waves[:, RATE_HZ // 2 :: RATE_HZ, IN_SERIES : IN_SERIES + 1]
+        say = _LOCAL_SAY_IN_PAUSES + in_series * (_LOCAL_SAY_IN_SERIES - _LOCAL_SAY_IN_PAUSES)
+        answers = [member(waves, echoes) for member in self.members]
+        logits = torch.stack([around + say * (local - around) for around, local, _ in answers])
+        return logits.mean(dim=0), answers[0][2]
 
 
 def _as_image(rows: Tensor) -> Tensor:

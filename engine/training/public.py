@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 import torch
@@ -20,14 +21,22 @@ from engine.training.donors import Donors
 from engine.training.episodes import Episode, Material, make_episode
 from engine.training.fitting import Fitting, Schedule
 from engine.training.network import Network
-from engine.training.runs import Run, check_destination
+from engine.training.runs import Run, check_destination, finish
 from engine.training.saving import save_model
 
-STEPS = 20_000
+STEPS = (20_000, 7_000)
+"""Of each network. The first sees further through artefact; the second fits its patients less."""
+
 # Patients with VF, VT or asystole are too few to spare. So the validation patients first serve,
 # unseen, to calibrate, and then join the training. The test patients never do.
 _CALIBRATED_AT = 0.7
 _CALIBRATION_EPISODES = 400
+# The ensemble needs this share of its members' temperature: measured on validation patients, with
+# networks that had not seen them.
+_AVERAGING_SOFTENS = 0.8
+# Episodes hold less asystole and VT than other rhythms, which tells where the ECG leaves doubt.
+# These even out the sensitivities on the validation split.
+_ASYSTOLE_OFFSET, _VT_OFFSET = 0.8, 0.7
 
 
 def train_on_public(
@@ -45,9 +54,9 @@ def train_on_public(
         # The margin covers episodes that are made ahead of their step.
         return make_episode(rng, late if done > _CALIBRATED_AT + 0.01 else early)
 
-    schedule = Schedule(max(round(STEPS * effort), 4), seed)
+    steps = [max(round(full * effort), 4) for full in STEPS]
     record = {
-        "steps": schedule.steps,
+        "steps": steps,
         "seed": seed,
         "training_records": len(train),
         "validation_records": len(validation),
@@ -57,24 +66,36 @@ def train_on_public(
             for one in strokes
         ],
     }
-    torch.manual_seed(seed)
-    network = Network()
-    run = Run(Fitting(network, schedule, make), out, repr(record))
-    training = part_of(progress, 0.003, 0.96)
-    run.until(int(_CALIBRATED_AT * schedule.steps), training)
-    if not run.notes:
-        unseen = _episodes(Material(Donors(validation)), seed, effort)
-        run.notes = calibrate(network, unseen)
-    run.until(schedule.steps, training)
+    shares = 0.003 + 0.957 * np.cumsum([0, *steps]) / sum(steps)
+    networks, temperatures = [], []
+    for member, count in enumerate(steps):
+        schedule = Schedule(count, len(steps) * seed + member)
+        torch.manual_seed(schedule.seed)
+        networks.append(Network())
+        run = Run(Fitting(networks[-1], schedule, make), out, repr(record), member)
+        training = part_of(progress, *shares[member : member + 2])
+        run.until(int(_CALIBRATED_AT * count), training)
+        if not run.notes:
+            unseen = _episodes(Material(Donors(validation)), schedule.seed, effort)
+            run.notes = calibrate(networks[-1], unseen)
+        run.until(count, training)
+        temperatures.append(run.notes)
 
-    description = Description(calibration=Calibration(**run.notes), training=record)
-    save_model(out, network, description)
+    softened = {
+        key: round(_AVERAGING_SOFTENS * fmean(one[key] for one in temperatures), 3)
+        for key in run.notes
+    }
+    calibration = Calibration(
+        **softened, asystole_offset_in_compressions=_ASYSTOLE_OFFSET, vt_offset=_VT_OFFSET
+    )
+    description = Description(calibration=calibration, training=record)
+    save_model(out, networks, description)
     repeats = max(1, round(REPEATS * min(effort, 1)))
     evaluation = evaluate_on_corpus(
         data, AnalysisSettings(model=out), Split.TEST, repeats, part_of(progress, 0.96, 1)
     )
     write_card(out, description, evaluation)
-    run.finish()
+    finish(out)
     return evaluation
 
 

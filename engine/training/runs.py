@@ -12,20 +12,29 @@ from engine.networks import DESCRIPTION_FILE
 from engine.progress import Progress
 from engine.training.fitting import Fitting
 
-CHECKPOINT_FILE = "checkpoint.pt"
+_CHECKPOINT = "checkpoint-{}.pt"
 _CHECKPOINT_EVERY_S = 60.0
 
 
 def check_destination(out: Path) -> None:
     """A finished model may be what a study's suggestions came from, so none is overwritten."""
-    if (out / DESCRIPTION_FILE).exists() and not (out / CHECKPOINT_FILE).exists():
+    if (out / DESCRIPTION_FILE).exists() and not _checkpoints(out):
         raise FileError(out, "already holds a model; choose another folder, or delete this one")
 
 
+def finish(out: Path) -> None:
+    for checkpoint in _checkpoints(out):
+        checkpoint.unlink(missing_ok=True)
+
+
+def _checkpoints(out: Path) -> list[Path]:
+    return list(out.glob(_CHECKPOINT.format("[0-9]")))
+
+
 class Run:
-    def __init__(self, fitting: Fitting, out: Path, recipe: str) -> None:
+    def __init__(self, fitting: Fitting, out: Path, recipe: str, member: int = 0) -> None:
         """`recipe` must differ between any two runs that could not continue each other."""
-        self.fitting, self._path, self._recipe = fitting, out / CHECKPOINT_FILE, recipe
+        self.fitting, self._path, self._recipe = fitting, out / _CHECKPOINT.format(member), recipe
         self.notes: dict[str, float] = {}  # results on the way, which must survive a restart too
         if self._path.exists():
             self._resume()
@@ -46,9 +55,6 @@ class Run:
         with replacing(self._path) as stream:
             state = self.fitting.state()
             torch.save({"recipe": self._recipe, "notes": self.notes, "state": state}, stream)
-
-    def finish(self) -> None:
-        self._path.unlink(missing_ok=True)
 
     def _resume(self) -> None:
         try:

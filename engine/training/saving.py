@@ -3,6 +3,7 @@
 import io
 import warnings
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import msgspec
@@ -15,43 +16,35 @@ from engine.files import replacing, write_atomically
 from engine.networks import DESCRIPTION_FILE, NETWORK_FILE
 from engine.rhythm.inputs import ECHOES, RATE_HZ, WAVES
 from engine.rhythm.model import Description
-from engine.training.network import Network
+from engine.training.network import Ensemble, Network
 
 WEIGHTS_FILE = "weights.npz"
 
 
-class _Exported(nn.Module):
-    def __init__(self, network: Network) -> None:
-        super().__init__()
-        self.network = network
-
-    def forward(self, waves: Tensor, echoes: Tensor) -> tuple[Tensor, Tensor]:
-        logits, _, embedding = self.network(waves, echoes)
-        return logits, embedding
-
-
-def save_model(folder: Path, network: Network, description: Description) -> None:
+def save_model(folder: Path, networks: Sequence[Network], description: Description) -> None:
+    ensemble = Ensemble(networks)
     example = (torch.zeros(2, 8 * RATE_HZ, WAVES), torch.zeros(2, 8, ECHOES))
     inputs, outputs = ["waves", "echoes"], ["logits", "embedding"]
     axes = {name: {1: "samples" if name == "waves" else "seconds"} for name in inputs + outputs}
-    exported = as_onnx(_Exported(network), example, inputs, outputs, axes)
+    exported = as_onnx(ensemble, example, inputs, outputs, axes)
     write_atomically(folder / NETWORK_FILE, exported)
     with replacing(folder / WEIGHTS_FILE) as stream:
-        weights = {name: value.numpy() for name, value in network.state_dict().items()}
+        weights = {name: value.numpy() for name, value in ensemble.state_dict().items()}
         np.savez_compressed(stream, **weights)
     content = msgspec.json.format(msgspec.json.encode(description))
     write_atomically(folder / DESCRIPTION_FILE, content + b"\n")
 
 
-def load_network(folder: Path) -> Network:
-    network = Network()
+def load_networks(folder: Path) -> list[Network]:
     try:
         with np.load(folder / WEIGHTS_FILE, allow_pickle=False) as weights:
-            network.load_state_dict({name: torch.from_numpy(weights[name]) for name in weights})
+            networks = [Network().eval() for name in weights if name.endswith(".projection")]
+            state = {name: torch.from_numpy(weights[name]) for name in weights}
+        Ensemble(networks or [Network()]).load_state_dict(state)
     except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile) as error:
         cause = "is missing, damaged, or not the weights of the default annotator"
         raise FileError(folder / WEIGHTS_FILE, cause) from error
-    return network.eval()
+    return networks
 
 
 def as_onnx(

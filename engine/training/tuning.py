@@ -26,8 +26,8 @@ from engine.training.card import write_tuned_card
 from engine.training.donors import BITS, Donors
 from engine.training.episodes import SECONDS, Episode, Material, make_episode
 from engine.training.fitting import Fitting, Schedule
-from engine.training.runs import Run, check_destination
-from engine.training.saving import load_network, save_model
+from engine.training.runs import Run, check_destination, finish
+from engine.training.saving import load_networks, save_model
 
 _SHARES = {Split.TRAIN: 0.75, Split.TEST: 0.25}
 _PULSE = {Rhythm.PEA: 0.0, Rhythm.PR: 1.0}
@@ -63,7 +63,7 @@ def fine_tune(
     """
     check_destination(out)
     calibration = load_model(base).description.calibration
-    network = load_network(base or SHIPPED)
+    networks = load_networks(base or SHIPPED)
     learning, held_out = hold_out(cases, seed)
     before = evaluate_on_reviewed(
         held_out, AnalysisSettings(model=base), part_of(progress, 0, 0.05)
@@ -88,15 +88,16 @@ def fine_tune(
         "reviewed_seconds": seconds,
         "with_public_data": data is not None,
     }
-    fitting = Fitting(network, schedule, lambda rng, _: make_episode(rng, material), episodes)
-    run = Run(fitting, out, repr(record))
-    run.until(schedule.steps, part_of(progress, 0.1, 0.95))
+    for member, network in enumerate(networks):
+        fitting = Fitting(network, schedule, lambda rng, _: make_episode(rng, material), episodes)
+        shares = 0.1 + 0.85 * np.array([member, member + 1]) / len(networks)
+        Run(fitting, out, repr(record), member).until(schedule.steps, part_of(progress, *shares))
 
     description = Description(calibration=calibration, training=record)
-    save_model(out, network, description)
+    save_model(out, networks, description)
     after = evaluate_on_reviewed(held_out, AnalysisSettings(model=out), part_of(progress, 0.95, 1))
     write_tuned_card(out, description, before, after)
-    run.finish()
+    finish(out)
     return Tuning(_names(learning), _names(held_out), before, after)
 
 

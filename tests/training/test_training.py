@@ -17,8 +17,8 @@ from engine.training import fitting, runs
 from engine.training.calibration import temperature
 from engine.training.donors import Donors
 from engine.training.episodes import Material, make_episode
-from engine.training.network import Network
-from engine.training.saving import load_network
+from engine.training.network import Ensemble, Network
+from engine.training.saving import load_networks
 from engine.training.tuning import episodes_of
 from tests.evaluation.corpora import DOWNLOAD, write_download, write_reviewed
 from tests.rhythm.signals import ecg_of
@@ -47,7 +47,9 @@ def test_the_shipped_onnx_is_the_shipped_weights_at_any_length(episodes, seconds
     one = episodes[0]
     inputs = Inputs(one.waves[: 64 * seconds].astype("f4"), one.echoes[:seconds].astype("f4"))
     with torch.no_grad():
-        expected = load_network(SHIPPED)(*map(torch.from_numpy, inputs.both_polarities()))[0]
+        expected = Ensemble(load_networks(SHIPPED))(
+            *map(torch.from_numpy, inputs.both_polarities())
+        )[0]
     np.testing.assert_allclose(load_model().run(inputs)[0], expected.mean(dim=0), atol=2e-3)
 
 
