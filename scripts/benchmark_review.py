@@ -77,7 +77,7 @@ def plot(courses: dict[str, list[Course]], file: Path) -> None:
     axes.set(xlabel="Share of each episode viewed (%)", ylabel="Time labelled right (%)")
     axes.set(xlim=(0, 100), title="Simulated reviewer; unseen patients with added artefact")
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False, loc="lower right")
+    axes.legend(frameon=False, loc="upper left")
     figure.savefig(file)
 
 
