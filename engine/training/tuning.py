@@ -31,7 +31,7 @@ from engine.training.saving import load_networks, save_model
 
 _SHARES = {Split.TRAIN: 0.75, Split.TEST: 0.25}
 _PULSE = {Rhythm.PEA: 0.0, Rhythm.PR: 1.0}
-_RATE = 4e-4
+_RATE = 1e-4  # faster, and a few cases pull it away from all other patients
 _SECONDS_PER_STEP, _FEWEST_STEPS, _MOST_STEPS = 30, 200, 3000
 
 

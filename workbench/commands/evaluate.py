@@ -172,7 +172,7 @@ def _signal_stage(
 
 def _compare_published(protocol: str, data: Path, out: Path, repeats: int, effort: float) -> None:
     train.require_training_libraries(published=True)
-    from engine.evaluation.papers import PROTOCOLS, run_protocol
+    from engine.training.papers.protocols import PROTOCOLS, run_protocol
 
     if protocol != "all" and protocol not in PROTOCOLS:
         known = ", ".join(PROTOCOLS)
