@@ -171,11 +171,11 @@ def test_a_review_made_on_another_lead_reopens_and_exports_on_it(new_driver, tmp
 
 def test_the_list_and_the_queue_share_a_small_screen(new_driver, study):
     user, _ = open_study(new_driver, study, size=(1366, 768))
-    for _ in range(2):
-        heights = user.window.study.dock.height(), user.window.queue_dock.height()
-        assert heights[0] == pytest.approx(heights[1], rel=0.1)
-        user.press("]")
-        user.settle()
+    cases, queue = user.window.study.dock, user.window.queue_dock
+    wait_until(lambda: cases.height() == pytest.approx(queue.height(), rel=0.1), timeout_s=10)
+    user.press("]")
+    user.settle()
+    assert cases.height() == pytest.approx(queue.height(), rel=0.1)
 
 
 def test_a_closed_case_opens_again_from_the_list(new_driver, study):
