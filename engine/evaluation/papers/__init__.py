@@ -1,5 +1,1 @@
-"""The papers' protocols, run on the public data."""
-
-from engine.evaluation.papers.protocols import PROTOCOLS, run_protocol
-
-__all__ = ["PROTOCOLS", "run_protocol"]
+"""Measures the published methods as their papers did, on the public data."""
