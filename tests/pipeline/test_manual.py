@@ -11,6 +11,8 @@ from workbench.cli import main
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
+WRITTEN_INTO_EXPORTS = {"event", "note", "rate"}  # text in exported files, not commands
+
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_and_flags_exist(page):
@@ -18,6 +20,8 @@ def test_links_and_flags_exist(page):
     links = re.findall(r"\]\((?!https?:)([^)#]+)", text)
     assert [link for link in links if not (page.parent / link).exists()] == []
     for name, rest in re.findall(r"(?:^|`)resus ([a-z]+)([^`#\n]*)", text, re.MULTILINE):
+        if name in WRITTEN_INTO_EXPORTS:
+            continue
         command = main.get_command(click.Context(main), name)
         assert command, f"resus {name}"
         flags = {flag for parameter in command.params for flag in parameter.opts}
