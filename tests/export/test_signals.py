@@ -5,7 +5,7 @@ import edfio
 import numpy as np
 import pytest
 import wfdb
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from engine.export.content import ExportOptions
@@ -108,6 +108,9 @@ _ROW = st.tuples(
 
 @both_formats
 @settings(max_examples=40)
+@example(
+    rows=[(5.7663, "AS", "auto"), (1, "PEA", "auto")], start_s=0, rate_hz=61.038, stretch=(0, 1)
+)
 @given(
     rows=st.lists(_ROW, min_size=1, max_size=8),
     start_s=st.sampled_from([0.0, 0.3337, -12.25, 5821.123456, 1_600_000_000.5]),
@@ -128,7 +131,8 @@ def test_each_label_lies_on_its_own_signal(kind, tmp_path_factory, rows, start_s
     length = int(np.isfinite(ecg).sum())
     assert firsts[0] == 0
     assert length == pytest.approx(span.duration_s * rate_hz, abs=1.5)
-    for first, stop, (_, name) in zip(firsts, [*firsts[1:], length], seen.labels, strict=True):
+    for stop, (at, name) in zip([*firsts[1:], length], seen.labels, strict=True):
+        first = int(np.ceil(at + 2e-3))  # rounded times leave a sample on a boundary to either side
         assert ecg[first:stop] == pytest.approx(LEVELS_MV[name], abs=1e-6)
     wanted = rows_of(crop(timeline, span))
     if min(row.duration_s for row in wanted) > 2 / rate_hz:
