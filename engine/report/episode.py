@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from engine.analysis import Analysis, Provenance, analyse
 from engine.cache import analyse_file
-from engine.formats import ReadOptions
+from engine.formats import NO_OPTIONS, ReadOptions
 from engine.labels import Timeline
 from engine.progress import Progress, no_progress, part_of
 from engine.recording import Event, Recording
@@ -16,8 +16,6 @@ from engine.review.document import EDITABLE_EVENTS, Note, Review
 from engine.review.finding import find_review
 from engine.review.problems import OtherLead
 from engine.review.timeline import reviewed_share
-
-_AS_FOUND = ReadOptions()
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +67,7 @@ def share_text(share: float) -> str:
 
 def load_episode(
     path: Path,
-    options: ReadOptions = _AS_FOUND,
+    options: ReadOptions = NO_OPTIONS,
     reviewer: str | None = None,
     progress: Progress = no_progress,
 ) -> Episode:

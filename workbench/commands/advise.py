@@ -11,6 +11,7 @@ from engine.files import write_atomically
 from engine.formats import ReadOptions, read_recording
 from engine.report.spreadsheet import Cell, csv_bytes
 from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
+from workbench.commands.models import model_option
 from workbench.commands.reading import reading_options
 
 
@@ -24,9 +25,7 @@ from workbench.commands.reading import reading_options
     help="The folder for NAME.advice.csv.",
 )
 @click.option("--method", type=click.Choice(list(ADVISERS)), default="default", show_default=True)
-@click.option(
-    "--model", type=click.Path(path_type=Path), metavar="DIR", help="A model from `resus train`."
-)
+@model_option
 @jobs_option
 @reading_options
 def command(

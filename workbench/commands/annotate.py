@@ -13,6 +13,7 @@ from engine.filters import FILTERS
 from engine.formats import ReadOptions
 from engine.rhythm import ANNOTATORS
 from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
+from workbench.commands.models import model_option
 from workbench.commands.reading import reading_options
 
 
@@ -32,9 +33,7 @@ from workbench.commands.reading import reading_options
     type=click.Choice(list(FILTERS)),
     help="[default: the method's own]",
 )
-@click.option(
-    "--model", type=click.Path(path_type=Path), metavar="DIR", help="A model from `resus train`."
-)
+@model_option
 @click.option(
     "--source",
     type=click.Choice([source.value for source in Source]),

@@ -18,6 +18,7 @@ from engine.formats import ReadOptions
 from engine.progress import Progress
 from engine.rhythm import ANNOTATORS
 from workbench.commands import train
+from workbench.commands.models import model_option
 from workbench.commands.reading import reading_options
 
 _STAGES = ("rhythm", "filters", "compressions")
@@ -26,9 +27,7 @@ _STAGES = ("rhythm", "filters", "compressions")
 @click.command("evaluate")
 @train.data_argument
 @train.method_option
-@click.option(
-    "--model", type=click.Path(path_type=Path), metavar="DIR", help="A model from `resus train`."
-)
+@model_option
 @click.option(
     "--filter", "filter_name", type=click.Choice(list(FILTERS)), help="[default: the method's own]"
 )
