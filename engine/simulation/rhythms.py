@@ -90,6 +90,18 @@ def organised(rng: Generator, count: int, rate_hz: float, heart: Heart) -> tuple
     return heart.size_mv * ecg[lead_in : lead_in + count], times_s
 
 
+def pacing_spikes(rng: Generator, count: int, rate_hz: float) -> Signal:
+    """A pacemaker that fires without capture: a spike of 1 mV, and the electrode's recovery."""
+    t = np.arange(-0.05, 0.5, 1 / rate_hz)
+    recovery = np.exp(-t.clip(min=0) / log_uniform(rng, 0.015, 0.1)) * (t > 0.01)
+    spike = bump(t, 0, rng.uniform(0.004, 0.012)) - rng.uniform(0, 0.8) * recovery
+    ecg = np.zeros(count + len(t))
+    interval = rate_hz * 60 / rng.uniform(50, 90)
+    for first in np.arange(rng.random() * interval, count, interval).astype(int):
+        ecg[first : first + len(t)] += rng.uniform(0.7, 1.1) * spike
+    return ecg[:count]
+
+
 def _beat(rng: Generator, rate_hz: float, qrs_s: float, interval_s: float, p_wave: bool) -> Signal:
     t = np.arange(_BEAT_FROM_S, _BEAT_TO_S, 1 / rate_hz)
     width = qrs_s / 7

@@ -14,12 +14,13 @@ from engine.evaluation.splits import PURE_ARTEFACT, Split
 from engine.recording import Channel
 from engine.simulation import cpr
 from engine.simulation.cpr import Compressor, Strokes
-from engine.simulation.noise import Signal, bump, drift, log_uniform, recoloured, unit_rms
+from engine.simulation.noise import Signal, band_noise, bump, drift, log_uniform, recoloured, unit_rms
 from engine.spans import Span
 from engine.training.donors import RATE_HZ
 
 _POINTS = 96
 _AVERAGED = 21
+_SMALLEST_MV = 0.045  # RMS
 # Here the heart's own ECG lies under the artefact, so only an average over strokes is taken.
 _OVER_A_RHYTHM = (
     ("zoll-x", Span(385, 1387), Compressor.HANDS),
@@ -39,9 +40,11 @@ class RealStrokes:
     rows: NDArray[np.float64]  # (stroke, point)
 
 
-def real_strokes(data: Path) -> list[RealStrokes]:
+def real_strokes(data: Path, with_validation: bool = False) -> list[RealStrokes]:
     """The training share of the real artefact under `data`, if there is any."""
-    wanted = [("zoll-x", PURE_ARTEFACT[Split.TRAIN], Compressor.HANDS), *_OVER_A_RHYTHM]
+    last = PURE_ARTEFACT[Split.VALIDATION if with_validation else Split.TRAIN]
+    over_asystole = Span(PURE_ARTEFACT[Split.TRAIN].start_s, last.end_s)
+    wanted = [("zoll-x", over_asystole, Compressor.HANDS), *_OVER_A_RHYTHM]
     found = []
     for case in dict.fromkeys(name for name, _, _ in wanted):
         if (recording := real_case(data, case)) is None:
@@ -51,7 +54,7 @@ def real_strokes(data: Path) -> list[RealStrokes]:
             rows = np.array(_cut(recording.ecg, compressions, span) if name == case else [])
             if len(rows) < 2 * _AVERAGED:
                 continue
-            pure = span == PURE_ARTEFACT[Split.TRAIN]
+            pure = span == over_asystole
             if not pure:
                 totals = np.cumsum(rows, axis=0)
                 rows = (totals[_AVERAGED:] - totals[:-_AVERAGED]) / _AVERAGED
@@ -71,22 +74,58 @@ def _cut(ecg: Channel, compressions: Compressions, span: Span) -> list[Signal]:
 
 
 def resuscitation(
-    rng: Generator, real: Sequence[RealStrokes], count: int, compressor: Compressor | None = None
+    rng: Generator,
+    real: Sequence[RealStrokes],
+    count: int,
+    compressor: Compressor | None = None,
+    largest_mv: float = 1.62,
 ) -> tuple[list[Strokes], Signal]:
     """The series of one episode, and their artefact in mV, sized without regard to the rhythm."""
     compressor = compressor or list(Compressor)[rng.choice(3, p=[0.72, 0.15, 0.13])]
     series = _series(rng, compressor, count / RATE_HZ)
     swap = len(series) if rng.random() < 0.7 else int(rng.integers(len(series) + 1))
-    size_mv = 0.045 * 36 ** rng.beta(1.7, 1.7)
+    size_mv = _SMALLEST_MV * (largest_mv / _SMALLEST_MV) ** rng.beta(1.7, 1.7)
     total = np.zeros(count)
     for by_one_rescuer in (series[:swap], series[swap:]):
         if by_one_rescuer:
             artefact = _artefact(rng, real, by_one_rescuer, compressor, count)
+            artefact = _unsteady(rng, artefact, 1.0 if compressor is Compressor.HANDS else 0.4)
             total += size_mv * log_uniform(rng, 0.75, 1.33) * artefact
     total *= np.exp(rng.uniform(0, 0.3) * drift(rng, count, 12 * RATE_HZ))
     if rng.random() < 0.7:
         total += size_mv * log_uniform(rng, 0.3, 2) * _lurches(rng, series, count)
+    if rng.random() < 0.6:
+        total += size_mv * log_uniform(rng, 0.015, 0.15) * _handling(rng, series, count)
     return series, total
+
+
+def _unsteady(rng: Generator, artefact: Signal, strength: float) -> Signal:
+    """No two strokes alike. Without this, a network learns the real strokes by heart."""
+    count = len(artefact)
+    samples = np.arange(count)
+    early_s = log_uniform(rng, 0.002, 0.02) * drift(rng, count, rng.uniform(0.15, 0.8) * RATE_HZ)
+    warped = np.interp(samples + strength * early_s * RATE_HZ, samples, artefact)
+    unsteady = warped
+    for seconds in (rng.uniform(0.2, 0.8), rng.uniform(1.5, 8)):
+        share = drift(rng, count, seconds * RATE_HZ)
+        share *= np.abs(share) ** rng.uniform(0, 1.2)  # now and then, one stroke stands out
+        other_shape = recoloured(rng, warped, RATE_HZ, rng.uniform(0.3, 1.2))
+        unsteady = unsteady + strength * log_uniform(rng, 0.02, 0.25) * share * other_shape
+    return unsteady
+
+
+def _handling(rng: Generator, series: list[Strokes], count: int) -> Signal:
+    """Pads that compressions disturb are also disturbed in a pause, most at its two ends."""
+    times_s = np.arange(count) / RATE_HZ
+    edges_s = np.concatenate([[-np.inf], np.ravel([one.span for one in series]), [np.inf]])
+    after = np.searchsorted(edges_s, times_s)
+    away_s = np.minimum(times_s - edges_s[after - 1], edges_s[after] - times_s)
+    near_an_edge = np.exp(-away_s / log_uniform(rng, 0.5, 4)) + rng.uniform(0, 0.3)
+    bursts = np.exp(rng.uniform(0.3, 0.9) * drift(rng, count, rng.uniform(0.5, 4) * RATE_HZ))
+    low_hz = log_uniform(rng, 0.3, 2)
+    noise = band_noise(rng, count, RATE_HZ, low_hz, low_hz * rng.uniform(1.5, 5), order=1)
+    handling: Signal = noise * bursts * near_an_edge
+    return handling
 
 
 def _lurches(rng: Generator, series: list[Strokes], count: int) -> Signal:
@@ -136,13 +175,13 @@ def _artefact(
     averaged = [source for source in real if not source.pure and source.compressor is compressor]
     loose_share = log_uniform(rng, 0.015, 0.4)
     choice = rng.random()
-    if choice < 0.2 and pure:
+    if choice < 0.28 and pure:
         artefact = _played(rng, pure[0], series, count)
-    elif choice < 0.35 and pure:
+    elif choice < 0.43 and pure:
         share = rng.uniform(0.2, 0.7)
         artefact = np.sqrt(share) * _played(rng, pure[0], series, count)
         artefact += np.sqrt(1 - share) * cpr.artefact(rng, series, count, RATE_HZ, compressor, 0.03)
-    elif choice < 0.5 and averaged:
+    elif choice < 0.56 and averaged:
         artefact = np.sqrt(1 - loose_share) * _played(rng, averaged[0], series, count)
         artefact += np.sqrt(loose_share) * cpr.artefact(
             rng, series, count, RATE_HZ, compressor, 0.7
@@ -152,9 +191,20 @@ def _artefact(
     return recoloured(rng, artefact, RATE_HZ, rng.uniform(0, 0.8))
 
 
+def _remixed(rng: Generator, rows: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Strokes that never happened, but that vary about their mean just as the real ones do."""
+    mean = rows.mean(axis=0)
+    weights = rng.standard_normal(rng.integers(2, 5))
+    weights *= log_uniform(rng, 0.6, 1.4) / np.linalg.norm(weights)
+    shifted = (np.roll(rows - mean, rng.integers(len(rows)), axis=0) for _ in weights)
+    remixed: NDArray[np.float64] = mean + np.tensordot(weights, list(shifted), 1)
+    return remixed
+
+
 def _played(rng: Generator, source: RealStrokes, series: list[Strokes], count: int) -> Signal:
     """The real strokes in their order, or backwards, following the simulated timing."""
-    tape = source.rows.ravel()[:: rng.choice([1, -1], p=[0.7, 0.3])]
+    rows = _remixed(rng, source.rows) if source.pure else source.rows
+    tape = rows.ravel()[:: rng.choice([1, -1], p=[0.7, 0.3])]
     tape = rng.choice([-1, 1]) * (tape - tape.mean())
     played = np.zeros(count)
     position = rng.uniform(0, len(source.rows))

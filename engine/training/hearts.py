@@ -130,6 +130,9 @@ def _simulated_organised(rng: Generator, count: int) -> CleanEcg:
 def _vf(rng: Generator, donors: Donors, count: int) -> CleanEcg:
     if donors.has(Kind.VF) and rng.random() < 0.75:
         signal, labels = donors.signal(rng, Kind.VF, count)
+        if rng.random() < 0.1:  # a pacemaker cannot sense VF, and its spikes pass for a QRS
+            size = rng.choice([-1, 1]) * log_uniform(rng, 0.7, 2.5)
+            signal = signal + size * rhythms.pacing_spikes(rng, count, RATE_HZ)
         return _labelled(_sized(rng, signal, 0.15, 3.5), labels)
     signal = rhythms.fibrillation(rng, count, RATE_HZ, log_uniform(rng, 2.6, 14))
     return _labelled(_sized(rng, signal / peak_to_peak(signal), 0.15, 2.5), Rhythm.VF)

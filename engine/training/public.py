@@ -24,11 +24,11 @@ from engine.training.network import Network
 from engine.training.runs import Run, check_destination, finish
 from engine.training.saving import save_model
 
-STEPS = (20_000, 7_000)
+STEPS = (18_000, 14_000)
 """Of each network. The first sees further through artefact; the second fits its patients less."""
 
-# Patients with VF, VT or asystole are too few to spare. So the validation patients first serve,
-# unseen, to calibrate, and then join the training. The test patients never do.
+# Patients with VF, VT or asystole are too few to spare, and so is real artefact. So the validation
+# split first serves, unseen, to calibrate, and then joins the training. The test split never does.
 _CALIBRATED_AT = 0.7
 _CALIBRATION_EPISODES = 400
 # The ensemble needs this share of its members' temperature: measured on validation patients, with
@@ -47,8 +47,8 @@ def train_on_public(
     train = load_corpus(data, Split.TRAIN, part_of(progress, 0, 0.002))
     validation = load_corpus(data, Split.VALIDATION, part_of(progress, 0.002, 0.003))
     load_corpus(data, Split.TEST)  # if these cannot be read, say so now rather than in an hour
-    strokes = real_strokes(data)
-    early, late = (Material(Donors(records), strokes) for records in (train, train + validation))
+    early = Material(Donors(train), real_strokes(data))
+    late = Material(Donors(train + validation), real_strokes(data, with_validation=True))
 
     def make(rng: Generator, done: float) -> Episode:
         # The margin covers episodes that are made ahead of their step.
@@ -63,7 +63,7 @@ def train_on_public(
         "real_artefact": [
             f"{one.case} {one.span.start_s:g}-{one.span.end_s:g} s ({one.compressor}, "
             f"{'as recorded over asystole' if one.pure else 'averaged over strokes'})"
-            for one in strokes
+            for one in late.strokes
         ],
     }
     shares = 0.003 + 0.957 * np.cumsum([0, *steps]) / sum(steps)

@@ -27,6 +27,8 @@ from engine.training.hearts import course
 
 PARTS = 10
 _PULSE_AFTER_ARREST = 0.3  # the chance that stands in where a label says "PEA or PR"
+# With no context, the rhythm under a larger artefact is a guess, and teaches nothing.
+_LARGEST_MV = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +98,7 @@ class Corpus:
         mv, compressions = heart.mv + everyday_noise(rng, heart.mv), Compressions()
         if cpr != "clean":
             compressor = Compressor.BAND if cpr == "band" else None
-            series, artefact = resuscitation(rng, self._strokes, count, compressor)
+            series, artefact = resuscitation(rng, self._strokes, count, compressor, _LARGEST_MV)
             mv, compressions = mv + artefact, as_detected(rng, series)
         (ecg,) = recorded(rng, mv)
         middles = ((np.arange(SECONDS) + 0.5) * RATE_HZ).astype(np.intp)

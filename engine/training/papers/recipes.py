@@ -167,7 +167,8 @@ def fit_on(
 ) -> Model:
     described, seed = Description(FORMAT_VERSION, method.name), teaching.seed
     if method.reads is Reads.RULE_FEATURES:
-        return Model(msgspec.structs.replace(described, thresholds=fit_thresholds(examples)))
+        thresholds = fit_thresholds(examples, seed)
+        return Model(msgspec.structs.replace(described, thresholds=thresholds))
     if method is ARA:
         return _fit_ara(recipe, examples, teaching, progress)
     if recipe.network is not None:

@@ -1,13 +1,12 @@
 """Refits Ayala's rules in the project's own way: the paper does not say how it set them."""
 
-import msgspec
 import numpy as np
-from sklearn.linear_model import LogisticRegression
+from scipy.optimize import differential_evolution
 
-from engine.papers.rules import FEATURES, LOW_ACTIVITY, SHOCK, Thresholds, outcomes
+from engine.compressions.traces import Floats
+from engine.papers.rules import FEATURES, SHOCK, Thresholds, outcomes
 from engine.training.papers.examples import Examples, balancing
 
-_ROUNDS = 4
 _COLUMNS = {
     "least_power": "Pfmin",
     "power_ratio": "Pc/Pf",
@@ -15,38 +14,34 @@ _COLUMNS = {
     "least_slope": "sS",
     "envelope_baseline": "ensbCP",
 }
+_GENERATIONS = 150
 
 
-def fit_thresholds(examples: Examples) -> Thresholds:
-    """Moves one threshold at a time, from the paper's, to the best balanced accuracy.
+def fit_thresholds(examples: Examples, seed: int) -> Thresholds:
+    """Searches all eight constants together for the best balanced accuracy.
 
-    The conducting stage is a logistic regression on the segments that reach it.
+    A threshold is searched as a quantile of its feature, and the conducting stage as a line's
+    angle and offset. Its weights keep the length and the signs of the paper's.
     """
     table, shockable = examples.inputs, examples.shockable
-    weights = balancing(shockable)
-    slopes = table[:, [FEATURES.index("bCP"), FEATURES.index("bWT")]]
-    levels = np.linspace(0, 1, 101)
+    weights, ranked, paper = balancing(shockable), np.sort(table, axis=0), Thresholds()
+    length = np.hypot(paper.bcp_weight, paper.bwt_weight)
 
-    def accuracy(limits: Thresholds) -> float:
-        return float(weights @ ((outcomes(table, limits) == SHOCK) == shockable))
-
-    limits = Thresholds()
-    for _ in range(_ROUNDS):
-        reaching = outcomes(table, limits) != LOW_ACTIVITY
-        if len(np.unique(shockable[reaching])) == 2:
-            fitted = LogisticRegression(C=100).fit(slopes[reaching], ~shockable[reaching])
-            bcp, bwt = (_rounded(weight) for weight in fitted.coef_[0])
-            limits = msgspec.structs.replace(limits, bcp_weight=bcp, bwt_weight=bwt)
-        choices = {
-            "intercept": -np.quantile(slopes @ (limits.bcp_weight, limits.bwt_weight), levels)
+    def limits_at(point: Floats) -> Thresholds:
+        angle, offset, *quantiles = point.tolist()
+        values = {
+            name: ranked[int(quantile * (len(ranked) - 1)), FEATURES.index(column)]
+            for (name, column), quantile in zip(_COLUMNS.items(), quantiles, strict=True)
         }
-        for name, column in _COLUMNS.items():
-            choices[name] = np.quantile(table[:, FEATURES.index(column)], levels)
-        for name, values in choices.items():
-            moved = (msgspec.structs.replace(limits, **{name: _rounded(v)}) for v in values)
-            limits = max((limits, *moved), key=accuracy)
-    return limits
+        line = length * np.array([np.cos(angle), -np.sin(angle), offset])
+        values |= zip(("bcp_weight", "bwt_weight", "intercept"), line, strict=True)
+        return Thresholds(**{name: float(f"{value:.4g}") for name, value in values.items()})
 
+    def errors(point: Floats) -> float:
+        return float(weights @ ((outcomes(table, limits_at(point)) == SHOCK) != shockable))
 
-def _rounded(value: float) -> float:
-    return float(f"{value:.4g}")
+    bounds = [(0, np.pi / 2), (-1, 1), *[(0, 1)] * len(_COLUMNS)]
+    best = differential_evolution(
+        errors, bounds, maxiter=_GENERATIONS, tol=0, polish=False, rng=seed
+    )
+    return limits_at(best.x)
