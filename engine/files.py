@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+import msgspec
+
 from engine.errors import FileError, os_cause
 
 
@@ -32,3 +34,8 @@ def replacing(path: Path, *, private: bool = False) -> Iterator[BinaryIO]:
 def write_atomically(path: Path, content: bytes, *, private: bool = False) -> None:
     with replacing(path, private=private) as stream:
         stream.write(content)
+
+
+def json_bytes(value: object) -> bytes:
+    """Indented, for people to read."""
+    return msgspec.json.format(msgspec.json.encode(value, enc_hook=float)) + b"\n"

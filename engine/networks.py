@@ -1,11 +1,37 @@
 """Reading a model's folder and opening its network, for every method that has one."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+import msgspec
 
 from engine.errors import FileError, os_cause
 
 NETWORK_FILE, DESCRIPTION_FILE = "network.onnx", "model.json"
+_Description = TypeVar("_Description")
+
+
+class _Heading(msgspec.Struct):
+    """What every version of every method's description has."""
+
+    format_version: int = 1
+    method: str = "default"
+
+
+def read_description(
+    folder: Path, kind: type[_Description], method: str, newest_version: int
+) -> _Description:
+    path = folder / DESCRIPTION_FILE
+    content = read_model_file(folder, DESCRIPTION_FILE).removeprefix(b"\xef\xbb\xbf")
+    try:
+        heading = msgspec.json.decode(content, type=_Heading)
+        if heading.method != method:
+            raise FileError(path, f"describes a model for {heading.method}, not for {method}")
+        if heading.format_version > newest_version:
+            raise FileError(path, "was made by a later release; update Resus Workbench to use it")
+        return msgspec.json.decode(content, type=kind)
+    except msgspec.DecodeError as error:
+        raise FileError(path, f"does not describe a model ({error})") from error
 
 
 def read_model_file(folder: Path, name: str) -> bytes:

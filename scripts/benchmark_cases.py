@@ -1,7 +1,9 @@
-"""Simulated recordings and studies of any size, for the benchmarks."""
+"""What the benchmarks share: simulated recordings and studies of any size, and a timer."""
 
 import dataclasses
 import time
+import timeit
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -9,17 +11,27 @@ import numpy as np
 from engine.recording import Recording, Role
 
 
-def simulated(hours: float, seed: int = 0) -> Recording:
-    """ECG and depth of one simulated arrest, repeated to fill the time."""
+def repeated_arrest(hours: float, seed: int = 0) -> Recording:
+    """Every channel of one simulated arrest, repeated to fill the time."""
     from engine.simulation import simulate_arrest
 
     once = simulate_arrest(seed).recording
     channels = tuple(
         dataclasses.replace(c, samples=np.resize(c.samples, round(hours * 3600 * c.rate_hz)))
         for c in once.channels
-        if c.role in (Role.ECG, Role.DEPTH)
     )
     return dataclasses.replace(once, channels=channels)
+
+
+def simulated(hours: float, seed: int = 0) -> Recording:
+    """With ECG and depth alone."""
+    whole = repeated_arrest(hours, seed)
+    kept = tuple(c for c in whole.channels if c.role in (Role.ECG, Role.DEPTH))
+    return dataclasses.replace(whole, channels=kept)
+
+
+def best_cpu_s(work: Callable[[], object], runs: int = 5) -> float:
+    return min(timeit.repeat(work, timer=time.process_time, repeat=runs, number=1))
 
 
 def write_case(header: Path, hours: float, seed: int = 0) -> None:

@@ -5,12 +5,11 @@
 The last column is the work behind one change of a setting in the comparison view.
 """
 
-import time
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from benchmark_cases import best_cpu_s
 
 from engine.analysis import Analysis, analyse
 from engine.comparison import filter_stretch, spectra
@@ -37,15 +36,6 @@ def resuscitation(strokes_in_series: int, pause_s: float) -> Analysis:
     return analyse(Recording("benchmark", "simulated", (ecg, depth), simulated=True))
 
 
-def best_s(work: Callable[[], object]) -> float:
-    times_s = []
-    for _ in range(5):
-        started = time.process_time()
-        work()
-        times_s.append(time.process_time() - started)
-    return min(times_s)
-
-
 def change_a_setting(analysis: Analysis, choice: FilterChoice) -> None:
     spectra(analysis, filter_stretch(analysis, choice, Span(590, 625)), Span(600, 615))
 
@@ -55,9 +45,10 @@ def main() -> None:
     for name in FILTERS:
         choice = FilterChoice(name)
         whole_s = (
-            best_s(partial(apply_filter, one.recording, one.compressions, choice)) for one in cases
+            best_cpu_s(partial(apply_filter, one.recording, one.compressions, choice))
+            for one in cases
         )
-        change_s = best_s(partial(change_a_setting, cases[1], choice))
+        change_s = best_cpu_s(partial(change_a_setting, cases[1], choice))
         rows.append([name, *(f"{seconds:.2f}" for seconds in whole_s), f"{1000 * change_s:.0f}"])
     print(markdown_table(["", "30:2 (s)", "2-minute series (s)", "One change (ms)"], rows))
 

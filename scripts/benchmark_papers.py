@@ -5,30 +5,18 @@ Run as `python scripts/benchmark_papers.py`. It fails if a method takes over 15 
 
 import sys
 import time
-from dataclasses import replace
 
-import numpy as np
+from benchmark_cases import repeated_arrest
 
 from engine.compressions import detect_compressions
 from engine.papers.opinions import OPINIONS, opinion
-from engine.recording import Recording
-from engine.simulation import simulate_arrest
 
 LENGTH_S = 30 * 60
 LIMIT_S = 15.0
 
 
-def half_an_hour() -> Recording:
-    recording = simulate_arrest().recording
-    repeated = (
-        replace(channel, samples=np.resize(channel.samples, round(LENGTH_S * channel.rate_hz)))
-        for channel in recording.channels
-    )
-    return replace(recording, channels=tuple(repeated))
-
-
 def main() -> int:
-    recording = half_an_hour()
+    recording = repeated_arrest(LENGTH_S / 3600)
     compressions = detect_compressions(recording)
     share = sum(span.duration_s for span in compressions.spans) / LENGTH_S
     print(f"30 minutes at {recording.ecg.rate_hz:g} Hz, {share:.0%} of it in compressions.")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.compressions.strokes import Finding, Strokes, from_instants, rhythmic
-from engine.compressions.traces import Floats
 from engine.recording import EventKind, Recording
 from engine.spans import Span, union
 

@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.compressions.traces import RATE_HZ, Floats, band, shaped
+from engine.arrays import Floats
+from engine.traces import RATE_HZ, band, shaped
 
 _PACES_HZ = np.arange(1.1, 2.9, 0.02)
 _HARMONIC_WEIGHTS = (1.0, 0.8, 0.4)

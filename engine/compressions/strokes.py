@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.compressions.traces import RATE_HZ, Floats, Mask, Trace, band, local_range, shaped
+from engine.arrays import Floats, Mask
 from engine.recording import Channel
 from engine.spans import Span, runs
+from engine.traces import RATE_HZ, Trace, band, local_range, shaped
 
 STROKE = np.dtype([(name, np.float64) for name in ("start_s", "time_s", "end_s", "size")])
 Strokes = NDArray[np.void]

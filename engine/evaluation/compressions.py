@@ -11,7 +11,6 @@ import numpy as np
 
 from engine.compressions import CompressionSettings, Source, available_sources, detect_compressions
 from engine.compressions.marks import device_depths_mm
-from engine.compressions.traces import RATE_HZ, trace_of
 from engine.evaluation.corpus import REAL_CASES, LabelledRecord, load_corpus, real_case
 from engine.evaluation.splits import Split
 from engine.evaluation.tables import markdown_table
@@ -20,6 +19,7 @@ from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording, Role
 from engine.simulation import simulate_arrest
 from engine.spans import Span, covered, subtract, union
+from engine.traces import RATE_HZ, trace_of
 
 _MANUAL_UNTIL_S = 1400.0  # in the ZOLL case
 _SIMULATED_ARRESTS = 3

@@ -8,8 +8,8 @@ import msgspec
 import numpy as np
 from numpy.random import Generator
 
+from engine.arrays import Floats
 from engine.compressions import Compressions, detect_compressions
-from engine.compressions.traces import Floats, bridged, cropped
 from engine.errors import FileError
 from engine.evaluation.corpus import LabelledRecord, load_corpus, real_case
 from engine.evaluation.splits import PURE_ARTEFACT, Split
@@ -20,6 +20,7 @@ from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording, Role
 from engine.simulation.noise import pass_band
 from engine.spans import Span, covered
+from engine.traces import bridged, cropped
 
 SNRS_DB = (-15, -10, -5, 0, 5, 10)
 RHYTHMS = {"PEA/PR": {Rhythm.PEA, Rhythm.PR}, "VF": {Rhythm.VF}, "VT": {Rhythm.VT}}

@@ -4,6 +4,7 @@ import msgspec
 
 from engine.export.content import Content
 from engine.export.labels import COLUMNS, JSON_FORMAT, JSON_VERSION, cells_of
+from engine.files import json_bytes
 from engine.labels import Segment
 from engine.report.legend import NOT_FOR_TREATMENT
 from engine.report.spreadsheet import Cell, csv_bytes
@@ -40,21 +41,15 @@ def json_file(content: Content) -> bytes:
         "notes": [{**note.span._asdict(), "text": note.text} for note in content.notes],
         "gaps": [{"start_s": tidy_time(start), "end_s": tidy_time(end)} for start, end in gaps],
     }
-    return msgspec.json.format(msgspec.json.encode(document, enc_hook=float), indent=2) + b"\n"
+    return json_bytes(document)
 
 
 def _source_of(row: Segment, content: Content) -> dict[str, Cell]:
     statement = content.statement
-    source: dict[str, Cell] = {
+    return {
         "recording": statement.recording,
         "reviewer": statement.reviewer if row.decided else None,
-        "method": statement.method,
-        "model": statement.model,
-        "filter": statement.filter_text,
+        **statement.method_columns,
         "simulated": statement.simulated,
+        **statement.identity_columns(row.start_s, "milliseconds"),
     }
-    if identity := statement.identity:
-        started = identity.wall_time(row.start_s)
-        source["start_time"] = started.isoformat(timespec="milliseconds") if started else None
-        source["identifiers"] = identity.text
-    return source

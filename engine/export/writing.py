@@ -9,6 +9,7 @@ from pathlib import Path
 from engine.errors import FileError, os_cause
 from engine.export.stamp import stamp_line
 from engine.files import replacing
+from engine.filters.output import is_ecg_csv
 from engine.formats import find_recordings, recording_name, source_files
 from engine.review.places import SUFFIX as REVIEW_SUFFIX
 from engine.review.places import review_files
@@ -53,6 +54,15 @@ def check_replaceable(
             cause = f"cannot be written ({os_cause(error)})"
         if cause:
             raise FileError(file, cause)
+
+
+def check_replaceable_by_ecg(file: Path, recording: Path) -> None:
+    """A filtered ECG also replaces an earlier one, unless that has become a recording itself."""
+    sources = filter(Path.exists, source_files(recording))
+    if not is_ecg_csv(file) or any(map(file.samefile, sources)):
+        check_replaceable([file], [recording])
+    elif recording_name(file) in review_files(file.parent):
+        raise FileError(file, "has been reviewed as a recording, so it was not overwritten")
 
 
 def _objection(file: Path, recordings: list[Path], fingerprint: str | None) -> str | None:

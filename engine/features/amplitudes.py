@@ -4,7 +4,7 @@ import numpy as np
 from scipy.signal import lfilter
 from scipy.signal.windows import tukey
 
-from engine.compressions.traces import Floats
+from engine.arrays import Floats
 from engine.features.loops import count_lifts
 from engine.features.windows import RATE_HZ, centred, duration_s, pieces, ratio, scaled, sliding
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
-from engine.compressions.traces import Floats
+from engine.arrays import Floats
 from engine.features.windows import RATE_HZ, centred, ratio
 
 _REACH = round(0.3 * RATE_HZ)

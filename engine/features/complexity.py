@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.signal import hilbert
 
-from engine.compressions.traces import Floats, Mask
+from engine.arrays import Floats, Mask
 from engine.features.loops import count_matches, count_phrases
 from engine.features.windows import centred, duration_s, pieces, ratio
 

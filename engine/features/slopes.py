@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from engine.compressions.traces import Floats
+from engine.arrays import Floats
 from engine.features.windows import RATE_HZ, butterworth, scaled, sliding
 
 _TENTH = RATE_HZ // 10

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.compressions.traces import Floats
+from engine.arrays import Floats
 from engine.features.windows import centred, ratio, share_in, spectrum
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pywt
 from numpy.typing import NDArray
 
-from engine.compressions.traces import Floats
+from engine.arrays import Floats
 from engine.features.complexity import kurtosis, sample_entropy
 from engine.features.windows import centred, ratio
 

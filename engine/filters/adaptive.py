@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from engine.compressions.traces import Floats
+from engine.arrays import Floats
 from engine.filters.settings import KalmanSettings, LmsSettings, RlsBandSettings, RlsSettings
 from engine.filters.stretches import Stretch
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import msgspec
 
 from engine.errors import FileError
-from engine.files import write_atomically
+from engine.files import json_bytes, write_atomically
 from engine.folders import settings_folder
 from engine.formats.options import ReadOptions
 
@@ -56,5 +56,4 @@ def forget_answers() -> int:
 
 
 def _store(layouts: dict[str, ReadOptions]) -> None:
-    content = msgspec.json.encode(_Answers(FORMAT_VERSION, layouts))
-    write_atomically(_path(), msgspec.json.format(content))
+    write_atomically(_path(), json_bytes(_Answers(FORMAT_VERSION, layouts)))

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.arrays import Floats, Mask
 from engine.compressions import Compressions
-from engine.compressions.traces import Floats, Mask
 from engine.errors import ResusError
 from engine.papers import rules
 from engine.papers.methods import METHODS, Method

@@ -11,7 +11,6 @@ Departures:
 `engine.training.papers.committee` has those of the training.
 """
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -20,14 +19,15 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.arrays import Floats, Mask
 from engine.compressions import Compressions
-from engine.compressions.traces import Floats, Mask
 from engine.labels import CLASSES, Rhythm
 from engine.papers.methods import ARA
 from engine.papers.models import Description, Model, load_model
 from engine.papers.segments import classifier_input, segments_of
 from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording
+from engine.seconds import middles_of, seconds_in
 from engine.spans import Span, covered, runs
 
 Course = NDArray[np.intp]
@@ -88,8 +88,7 @@ def committee_outputs(
     ecg: Channel, filtered: Channel, model: Model, progress: Progress = no_progress
 ) -> Outputs:
     """Each second is read from the 3 s around it."""
-    seconds = max(1, math.ceil(ecg.span.duration_s - 1e-6))
-    middles_s = ecg.start_s + 0.5 + np.arange(seconds, dtype=np.float64)
+    seconds, middles_s = seconds_in(ecg), middles_of(ecg)
     values, hidden = np.zeros((seconds, len(CLASSES))), np.zeros((seconds, HIDDEN))
     readable, sizes = np.zeros(seconds, dtype=np.bool_), np.zeros((seconds, 2))
     for segments in segments_of(ecg, filtered, ARA, middles_s - ARA.segment_s / 2):

@@ -12,7 +12,13 @@ from numpy.typing import NDArray
 
 import resources
 from engine.errors import FileError
-from engine.networks import DESCRIPTION_FILE, NETWORK_FILE, open_network, read_model_file
+from engine.networks import (
+    DESCRIPTION_FILE,
+    NETWORK_FILE,
+    open_network,
+    read_description,
+    read_model_file,
+)
 from engine.papers.methods import Method, Reads, method_named
 from engine.papers.rules import Thresholds
 
@@ -84,15 +90,7 @@ def _kept(description: bytes, network: bytes, folder: Path) -> Model:
 
 def _described(method: Method, folder: Path) -> Description:
     path = folder / DESCRIPTION_FILE
-    content = read_model_file(folder, DESCRIPTION_FILE).removeprefix(b"\xef\xbb\xbf")
-    try:
-        description = msgspec.json.decode(content, type=Description)
-    except msgspec.DecodeError as error:
-        raise FileError(path, f"does not describe a model ({error})") from error
-    if description.format_version > FORMAT_VERSION:
-        raise FileError(path, "was made by a later release; update Resus Workbench to use it")
-    if description.method != method.name:
-        raise FileError(path, f"describes a model for {description.method}, not for {method.name}")
+    description = read_description(folder, Description, method.name, FORMAT_VERSION)
     if method.reads is Reads.RULE_FEATURES and description.thresholds is None:
         raise FileError(path, "has no thresholds")
     if method.reads is Reads.FEATURES and folder.parent != SHIPPED:

@@ -12,13 +12,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.arrays import Floats, Mask
 from engine.compressions import Compressions
-from engine.compressions.traces import Floats, Mask, band, bridged, shaped
 from engine.filters import FilterChoice, apply_filter, complete
 from engine.papers.methods import ARA, Method, Reads
 from engine.papers.rules import rule_features
 from engine.recording import Channel, Recording
 from engine.spans import Span, subtract
+from engine.traces import band, bridged, shaped
 
 RATE_HZ = 250
 Table = NDArray[np.float32]

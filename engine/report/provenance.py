@@ -49,6 +49,20 @@ class Statement(msgspec.Struct, frozen=True):
         settings = " ".join(f"{name}={value:g}" for name, value in self.filter_settings.items())
         return f"{self.filter} ({settings})" if settings else self.filter
 
+    @property
+    def method_columns(self) -> dict[str, str]:
+        return {"method": self.method, "model": self.model, "filter": self.filter_text}
+
+    def identity_columns(self, start_s: float, precision: str) -> dict[str, str | None]:
+        """None at all, unless identifiers were asked for."""
+        if self.identity is None:
+            return {}
+        started = self.identity.wall_time(start_s)
+        return {
+            "start_time": started.isoformat(timespec=precision) if started else None,
+            "identifiers": self.identity.text,
+        }
+
 
 def statement_of(episode: Episode, timeline: Timeline, *, identifiers: bool = False) -> Statement:
     """About `timeline`, which is the episode's or a stretch of it."""

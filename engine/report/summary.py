@@ -61,7 +61,7 @@ def cohort_row(summary: Summary, name: str) -> dict[str, Cell]:
     whole = span_of(summary.episode.timeline)
     start_s, end_s = quality.resuscitation or (None, None)
     found = quality.fraction is not None
-    row: dict[str, Cell] = {
+    return {
         "recording": name,
         "reviewer": statement.reviewer,
         "reviewed_share": statement.reviewed_share,
@@ -92,15 +92,9 @@ def cohort_row(summary: Summary, name: str) -> dict[str, Cell]:
         **{f"{rhythm.lower()}_s": time.total_s for rhythm, time in summary.rhythms.items()},
         "transitions": len(summary.transitions),
         **{f"{a}_to_{b}".lower(): counts[a, b] for a, b in permutations(CLASSES, 2)},
-        "method": statement.method,
-        "model": statement.model,
-        "filter": statement.filter_text,
+        **statement.method_columns,
+        **statement.identity_columns(whole.start_s, "seconds"),
     }
-    if identity := statement.identity:
-        started = identity.wall_time(whole.start_s)
-        row["start_time"] = started.isoformat(timespec="seconds") if started else None
-        row["identifiers"] = identity.text
-    return row
 
 
 def _rounded(value: float | None, decimals: int) -> float | None:

@@ -9,9 +9,9 @@ import dataclasses
 
 import numpy as np
 from msgspec.structs import replace
-from numpy.typing import NDArray
 
 from engine.analysis import Analysis
+from engine.arrays import Floats
 from engine.labels import CLASSES, Rhythm, Segment
 from engine.recording import Channel
 from engine.review.document import Action, Review
@@ -27,8 +27,6 @@ _REACH_S = 2700.0  # an offer must come at once, even in a recording of a day
 _LOOK_VARIANCE, _BIAS_VARIANCE = 8.0, 4.0
 _SECONDS_PER_EXAMPLE = 4.0  # neighbouring seconds say much the same
 _SHORTEST_S = 2.0
-
-_Floats = NDArray[np.float64]
 
 
 def offer_after_correction(review: Review, analysis: Analysis) -> tuple[Segment, ...]:
@@ -112,7 +110,7 @@ def _taught(
     return dataclasses.replace(probabilities, values=values.astype(np.float32))
 
 
-def _fit(features: _Floats, offsets: _Floats, answers: _Floats) -> _Floats:
+def _fit(features: Floats, offsets: Floats, answers: Floats) -> Floats:
     """Logistic regression with a unit normal prior, by Newton's method with a capped step."""
     weights = np.zeros(features.shape[1])
     for _ in range(20):

@@ -6,7 +6,7 @@ from pathlib import Path
 import msgspec
 
 from engine.errors import FileError, os_cause
-from engine.files import write_atomically
+from engine.files import json_bytes, write_atomically
 
 FILE_NAME = "resus-study.json"
 _VERSION = 1
@@ -38,4 +38,4 @@ def settings_for(folder: Path) -> StudySettings:
 
 
 def save_study_settings(folder: Path, settings: StudySettings) -> None:
-    write_atomically(folder / FILE_NAME, msgspec.json.format(msgspec.json.encode(settings)) + b"\n")
+    write_atomically(folder / FILE_NAME, json_bytes(settings))

@@ -12,7 +12,13 @@ from numpy.typing import NDArray
 
 import resources
 from engine.errors import FileError
-from engine.networks import DESCRIPTION_FILE, NETWORK_FILE, open_network, read_model_file
+from engine.networks import (
+    DESCRIPTION_FILE,
+    NETWORK_FILE,
+    open_network,
+    read_description,
+    read_model_file,
+)
 from engine.rhythm.inputs import Inputs
 
 SHIPPED = Path(resources.__file__).parent / "models" / "default"
@@ -52,39 +58,26 @@ class Model:
 
 
 def load_model(folder: Path | None = None) -> Model:
-    return _loaded(folder or SHIPPED, *_contents(folder or SHIPPED))
+    folder = folder or SHIPPED
+    return Model(_described(folder), _opened(folder, read_model_file(folder, NETWORK_FILE)))
 
 
 def fingerprint(folder: Path | None = None) -> str:
-    description, network = _contents(folder or SHIPPED)
-    calibration = msgspec.json.encode(_described(folder or SHIPPED, description).calibration)
-    return hashlib.sha256(calibration + network).hexdigest()[:12]
+    folder = folder or SHIPPED
+    calibration = msgspec.json.encode(_described(folder).calibration)
+    return hashlib.sha256(calibration + read_model_file(folder, NETWORK_FILE)).hexdigest()[:12]
 
 
-def _contents(folder: Path) -> tuple[bytes, bytes]:
-    description = read_model_file(folder, DESCRIPTION_FILE)
-    _described(folder, description)  # another method's folder may rightly have no network
-    return description, read_model_file(folder, NETWORK_FILE)
-
-
-def _described(folder: Path, content: bytes) -> Description:
-    path = folder / DESCRIPTION_FILE
-    try:
-        description = msgspec.json.decode(content.removeprefix(b"\xef\xbb\xbf"), type=Description)
-    except msgspec.DecodeError as error:
-        raise FileError(path, f"does not describe a model ({error})") from error
-    if description.format_version > FORMAT_VERSION:
-        raise FileError(path, "was made by a later release; update Resus Workbench to use it")
-    if description.method != "default":
-        raise FileError(path, f"describes a model for {description.method}, not for default")
+def _described(folder: Path) -> Description:
+    description = read_description(folder, Description, "default", FORMAT_VERSION)
     if min(description.calibration.in_pauses, description.calibration.in_compressions) <= 0:
-        raise FileError(path, "has a calibration that is not positive")
+        raise FileError(folder / DESCRIPTION_FILE, "has a calibration that is not positive")
     return description
 
 
 @lru_cache(maxsize=2)
-def _loaded(folder: Path, description: bytes, network: bytes) -> Model:
+def _opened(folder: Path, network: bytes) -> Any:
     session = open_network(network, folder / NETWORK_FILE)
     if [given.name for given in session.get_inputs()] != ["waves", "echoes"]:
         raise FileError(folder / NETWORK_FILE, "is not a network made by `resus train`")
-    return Model(_described(folder, description), session)
+    return session

@@ -1,12 +1,9 @@
 """What an annotator believes about every second."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-
-from engine.recording import Channel
 
 AS, PEA, PR, VF, VT = range(5)
 """The columns of `Probabilities.values`, in the order of `labels.CLASSES`."""
@@ -30,12 +27,3 @@ class Probabilities:
     @property
     def shockable(self) -> NDArray[np.float32]:
         return self.values[:, VF] + self.values[:, VT]
-
-
-def seconds_in(ecg: Channel) -> int:
-    """How many rows an ECG has."""
-    return max(1, math.ceil(len(ecg.samples) / ecg.rate_hz - 1e-6))
-
-
-def middles_of(ecg: Channel) -> NDArray[np.float64]:
-    return ecg.start_s + 0.5 + np.arange(seconds_in(ecg), dtype=np.float64)

@@ -6,10 +6,10 @@ These are told by rule. Heavy noise has no such signature, so the network report
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.compressions.traces import Floats, Mask
+from engine.arrays import Floats, Mask
 from engine.recording import Channel, Recording, Role
 from engine.rhythm.inputs import RATE_HZ, resampled
-from engine.rhythm.probabilities import seconds_in
+from engine.seconds import seconds_in
 from engine.spans import Span, runs, union
 
 SHORTEST_GAP_S = 0.5

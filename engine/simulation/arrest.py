@@ -6,10 +6,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.random import Generator
 
+from engine.arrays import Floats
 from engine.labels import Rhythm, Segment, Timeline
 from engine.recording import Channel, Event, EventKind, Recording, Role
 from engine.simulation import cpr, rhythms
-from engine.simulation.noise import Signal, band_noise, bump, drift, pass_band
+from engine.simulation.noise import band_noise, bump, drift, pass_band
 from engine.spans import Span, covered
 
 RATE_HZ = 250.0
@@ -35,7 +36,7 @@ class SimulatedArrest:
     recording: Recording
     truth: Timeline
     clean_ecg: Channel  # the recorded ECG less the compression artefact
-    compression_times_s: Signal
+    compression_times_s: Floats
 
 
 def simulate_arrest(seed: int = 0) -> SimulatedArrest:
@@ -55,7 +56,7 @@ def simulate_arrest(seed: int = 0) -> SimulatedArrest:
     depth = cpr.depth_trace(series, count, RATE_HZ)
     breaths_s = _breaths(rounds)
 
-    def channel(name: str, role: Role, unit: str, samples: Signal, step: int = 1) -> Channel:
+    def channel(name: str, role: Role, unit: str, samples: Floats, step: int = 1) -> Channel:
         return Channel(name, role, unit, RATE_HZ / step, 0.0, samples[::step].astype(np.float32))
 
     impedance = 85 + depth / 35 + 0.004 * band_noise(rng, count, RATE_HZ, 0.3, 8)
@@ -85,7 +86,7 @@ def _thirty_to_two(rng: Generator, span: Span) -> list[cpr.Strokes]:
     return series
 
 
-def _heart(rng: Generator, count: int) -> tuple[Signal, Signal]:
+def _heart(rng: Generator, count: int) -> tuple[Floats, Floats]:
     """The heart's own ECG, and the beats that give a pulse."""
     ecg = rhythms.asystole(rng, count, RATE_HZ)
     pulses_s = np.empty(0)
@@ -110,7 +111,7 @@ def _heart(rng: Generator, count: int) -> tuple[Signal, Signal]:
     return ecg, pulses_s
 
 
-def _through_pads(ecg: Signal) -> Signal:
+def _through_pads(ecg: Floats) -> Floats:
     """The recorder's pass band; after a shock it is blank, then saturated, then recovers."""
     recorded = pass_band(ecg, RATE_HZ, 0.67, 25.0)
     after_s = np.arange(round(8 * RATE_HZ)) / RATE_HZ
@@ -122,7 +123,7 @@ def _through_pads(ecg: Signal) -> Signal:
     return recorded.clip(-_RAIL_MV, _RAIL_MV)
 
 
-def _breaths(rounds: list[list[cpr.Strokes]]) -> Signal:
+def _breaths(rounds: list[list[cpr.Strokes]]) -> Floats:
     """Two in each short pause, then ten a minute once there is a pulse."""
     in_pauses = [
         before.span.end_s + share * (after.span.start_s - before.span.end_s)
@@ -133,7 +134,7 @@ def _breaths(rounds: list[list[cpr.Strokes]]) -> Signal:
     return np.append(in_pauses, np.arange(_ROSC_S + 3, _LENGTH_S, 6.0))
 
 
-def _waves(centres_s: Signal, width_s: float, count: int) -> Signal:
+def _waves(centres_s: Floats, width_s: float, count: int) -> Floats:
     wave = bump(np.arange(-4 * width_s, 4 * width_s, 1 / RATE_HZ), 0, width_s)
     total = np.zeros(count + 2 * len(wave))
     for first in np.rint(centres_s * RATE_HZ).astype(int):
@@ -141,7 +142,7 @@ def _waves(centres_s: Signal, width_s: float, count: int) -> Signal:
     return total[len(wave) // 2 :][:count]
 
 
-def _capnogram(rng: Generator, times_s: Signal, breaths_s: Signal) -> Signal:
+def _capnogram(rng: Generator, times_s: Floats, breaths_s: Floats) -> Floats:
     end_tidal = np.interp(
         times_s,
         [0, 150, 300, 570, _ROSC_S - 15, _ROSC_S + 25, _LENGTH_S],

@@ -7,7 +7,8 @@ from enum import StrEnum
 import numpy as np
 from numpy.random import Generator
 
-from engine.simulation.noise import Signal, band_noise, bump, drift, log_uniform, unit_rms
+from engine.arrays import Floats
+from engine.simulation.noise import band_noise, bump, drift, log_uniform, unit_rms
 from engine.spans import Span
 
 
@@ -21,18 +22,18 @@ class Compressor(StrEnum):
 class Strokes:
     """One series. Stroke i runs from `edges_s[i]` to `edges_s[i + 1]`, deepest half way."""
 
-    edges_s: Signal
-    depths_mm: Signal
+    edges_s: Floats
+    depths_mm: Floats
 
     @property
     def span(self) -> Span:
         return Span(float(self.edges_s[0]), float(self.edges_s[-1]))
 
     @property
-    def times_s(self) -> Signal:
+    def times_s(self) -> Floats:
         return (self.edges_s[1:] + self.edges_s[:-1]) / 2
 
-    def sampled(self, count: int, rate_hz: float) -> tuple[slice, Signal]:
+    def sampled(self, count: int, rate_hz: float) -> tuple[slice, Floats]:
         """Its samples in a signal that starts at 0 s, and the strokes completed at each."""
         first, stop = np.ceil(np.array(self.span) * rate_hz).clip(0, count).astype(int)
         done = np.interp(np.arange(first, stop) / rate_hz, self.edges_s, range(len(self.edges_s)))
@@ -56,7 +57,7 @@ def strokes(
     )
 
 
-def depth_trace(series: Iterable[Strokes], count: int, rate_hz: float) -> Signal:
+def depth_trace(series: Iterable[Strokes], count: int, rate_hz: float) -> Floats:
     """In mm, negative into the chest."""
     depth = np.zeros(count)
     for one in series:
@@ -72,7 +73,7 @@ def artefact(
     rate_hz: float,
     compressor: Compressor = Compressor.HANDS,
     loose_share: float = 0.1,
-) -> Signal:
+) -> Floats:
     """What one patient's compressions add to the ECG, at about unit RMS.
 
     A filter can remove only what repeats. So the shape drifts, strokes differ from each other,
@@ -108,7 +109,7 @@ def artefact(
     return total
 
 
-def _shape(rng: Generator, cycle: Signal, compressor: Compressor) -> Signal:
+def _shape(rng: Generator, cycle: Floats, compressor: Compressor) -> Floats:
     """One stroke's artefact: a few harmonics, with jolts where the chest starts and stops."""
     orders = np.arange(1, 9)
     sizes = rng.rayleigh(size=len(orders)) * orders ** -rng.uniform(0.7, 2.6)

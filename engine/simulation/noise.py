@@ -2,29 +2,28 @@
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
-Signal = NDArray[np.float64]
+from engine.arrays import Floats
 
 
 def log_uniform(rng: Generator, low: float, high: float) -> float:
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
-def drift(rng: Generator, count: int, samples_per_change: float) -> Signal:
+def drift(rng: Generator, count: int, samples_per_change: float) -> Floats:
     """A smooth random curve with a spread near one."""
     position = np.arange(count) / samples_per_change + rng.random()
     knots = rng.standard_normal(int(count / samples_per_change) + 3)
     left = position.astype(np.intp)
     share = position - left
     share *= share * (3 - 2 * share)
-    curve: Signal = 1.15 * (knots[left] + np.diff(knots)[left] * share)
+    curve: Floats = 1.15 * (knots[left] + np.diff(knots)[left] * share)
     return curve
 
 
 def band_noise(
     rng: Generator, count: int, rate_hz: float, low_hz: float, high_hz: float, order: int = 2
-) -> Signal:
+) -> Floats:
     """Gaussian noise of unit RMS, with a Butterworth band's spectrum."""
     size = _fast_size(count)
     frequencies = np.fft.rfftfreq(size, 1 / rate_hz)[1:]
@@ -37,8 +36,8 @@ def band_noise(
 
 
 def pass_band(
-    signal: Signal, rate_hz: float, low_hz: float, high_hz: float, steep: bool = False
-) -> Signal:
+    signal: Floats, rate_hz: float, low_hz: float, high_hz: float, steep: bool = False
+) -> Floats:
     """A recorder's causal filters: a high-pass of first order (second if steep), and a low-pass."""
     size = _fast_size(len(signal) + int(4 * rate_hz))
     s = 1j * np.fft.rfftfreq(size, 1 / rate_hz)
@@ -48,7 +47,7 @@ def pass_band(
     return np.fft.irfft(np.fft.rfft(signal, size) * gain, size)[: len(signal)]
 
 
-def recoloured(rng: Generator, signal: Signal, rate_hz: float, strength: float) -> Signal:
+def recoloured(rng: Generator, signal: Floats, rate_hz: float, strength: float) -> Floats:
     """Through a random smooth filter that changes the waves' shape, but not their RMS."""
     size = _fast_size(len(signal) + int(rate_hz))
     knots_hz = np.array([0, 1, 2, 4, 8, 16, 32])
@@ -58,11 +57,11 @@ def recoloured(rng: Generator, signal: Signal, rate_hz: float, strength: float) 
     return unit_rms(changed) * float(np.sqrt(np.mean(signal**2)))
 
 
-def unit_rms(signal: Signal) -> Signal:
+def unit_rms(signal: Floats) -> Floats:
     return signal / max(float(np.sqrt(np.mean(signal**2))), 1e-9)
 
 
-def bump(x: Signal, centre: float, width: float | Signal) -> Signal:
+def bump(x: Floats, centre: float, width: float | Floats) -> Floats:
     return np.exp(-0.5 * ((x - centre) / width) ** 2)
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from engine.simulation.noise import Signal, band_noise, bump, drift, log_uniform, unit_rms
+from engine.arrays import Floats
+from engine.simulation.noise import band_noise, bump, drift, log_uniform, unit_rms
 
 _BEAT_FROM_S, _BEAT_TO_S = -0.4, 1.2
 
@@ -22,7 +23,7 @@ class Heart:
     p_waves: bool = False
 
 
-def asystole(rng: Generator, count: int, rate_hz: float, rms_mv: float = 0.008) -> Signal:
+def asystole(rng: Generator, count: int, rate_hz: float, rms_mv: float = 0.008) -> Floats:
     wander = band_noise(rng, count, rate_hz, 0.1, log_uniform(rng, 0.4, 2.5))
     hiss = band_noise(rng, count, rate_hz, 1.0, log_uniform(rng, 8, 40))
     return rms_mv * unit_rms(wander + log_uniform(rng, 0.15, 1.0) * hiss)
@@ -30,7 +31,7 @@ def asystole(rng: Generator, count: int, rate_hz: float, rms_mv: float = 0.008) 
 
 def fibrillation(
     rng: Generator, count: int, rate_hz: float, dominant_hz: float = 4.5, rms_mv: float = 0.2
-) -> Signal:
+) -> Floats:
     """A few wavefronts whose rates and sizes wander, so that their sum waxes and wanes."""
     total = rng.uniform(0.2, 0.7) * band_noise(
         rng, count, rate_hz, 0.6 * dominant_hz, 1.5 * dominant_hz
@@ -47,7 +48,7 @@ def fibrillation(
 
 def tachycardia(
     rng: Generator, count: int, rate_hz: float, per_minute: float = 190, size_mv: float = 1.5
-) -> Signal:
+) -> Floats:
     """Monomorphic VT: wide complexes that run into each other, with no baseline between."""
     cycle = np.linspace(0, 1, 128, endpoint=False)
     width = rng.uniform(0.08, 0.16)
@@ -62,11 +63,11 @@ def tachycardia(
     pace += rng.uniform(0, 0.025) * drift(rng, count, 0.3 * rate_hz)
     phase = np.cumsum(pace) * per_minute / 60 / rate_hz
     size = size_mv * (1 + rng.uniform(0.02, 0.1) * drift(rng, count, rng.uniform(0.4, 2) * rate_hz))
-    ecg: Signal = size * np.interp(phase % 1, np.append(cycle, 1), np.append(shape, shape[0]))
+    ecg: Floats = size * np.interp(phase % 1, np.append(cycle, 1), np.append(shape, shape[0]))
     return ecg
 
 
-def organised(rng: Generator, count: int, rate_hz: float, heart: Heart) -> tuple[Signal, Signal]:
+def organised(rng: Generator, count: int, rate_hz: float, heart: Heart) -> tuple[Floats, Floats]:
     """The ECG, and the time of each QRS from its start."""
     interval_s = 60 / heart.per_minute
     beats = int(1.5 * count / rate_hz / interval_s) + 4
@@ -90,7 +91,7 @@ def organised(rng: Generator, count: int, rate_hz: float, heart: Heart) -> tuple
     return heart.size_mv * ecg[lead_in : lead_in + count], times_s
 
 
-def pacing_spikes(rng: Generator, count: int, rate_hz: float) -> Signal:
+def pacing_spikes(rng: Generator, count: int, rate_hz: float) -> Floats:
     """A pacemaker that fires without capture: a spike of 1 mV, and the electrode's recovery."""
     t = np.arange(-0.05, 0.5, 1 / rate_hz)
     recovery = np.exp(-t.clip(min=0) / log_uniform(rng, 0.015, 0.1)) * (t > 0.01)
@@ -102,7 +103,7 @@ def pacing_spikes(rng: Generator, count: int, rate_hz: float) -> Signal:
     return ecg[:count]
 
 
-def _beat(rng: Generator, rate_hz: float, qrs_s: float, interval_s: float, p_wave: bool) -> Signal:
+def _beat(rng: Generator, rate_hz: float, qrs_s: float, interval_s: float, p_wave: bool) -> Floats:
     t = np.arange(_BEAT_FROM_S, _BEAT_TO_S, 1 / rate_hz)
     width = qrs_s / 7
     qrs = (

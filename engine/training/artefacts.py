@@ -8,19 +8,19 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from engine.arrays import Floats
 from engine.compressions import Compressions, detect_compressions
 from engine.evaluation.corpus import real_case
 from engine.evaluation.splits import PURE_ARTEFACT, Split
 from engine.recording import Channel
 from engine.simulation import cpr
 from engine.simulation.cpr import Compressor, Strokes
-from engine.simulation.noise import Signal, band_noise, bump, drift, log_uniform, recoloured, unit_rms
+from engine.simulation.noise import band_noise, bump, drift, log_uniform, recoloured, unit_rms
 from engine.spans import Span
 from engine.training.donors import RATE_HZ
 
 _POINTS = 96
 _AVERAGED = 21
-_SMALLEST_MV = 0.045  # RMS
 # Here the heart's own ECG lies under the artefact, so only an average over strokes is taken.
 _OVER_A_RHYTHM = (
     ("zoll-x", Span(385, 1387), Compressor.HANDS),
@@ -62,7 +62,7 @@ def real_strokes(data: Path, with_validation: bool = False) -> list[RealStrokes]
     return found
 
 
-def _cut(ecg: Channel, compressions: Compressions, span: Span) -> list[Signal]:
+def _cut(ecg: Channel, compressions: Compressions, span: Span) -> list[Floats]:
     part, times_s = ecg.slice_of(*span), compressions.times_in(span)
     periods_s = np.diff(times_s)
     if not len(periods_s):
@@ -74,17 +74,13 @@ def _cut(ecg: Channel, compressions: Compressions, span: Span) -> list[Signal]:
 
 
 def resuscitation(
-    rng: Generator,
-    real: Sequence[RealStrokes],
-    count: int,
-    compressor: Compressor | None = None,
-    largest_mv: float = 1.62,
-) -> tuple[list[Strokes], Signal]:
+    rng: Generator, real: Sequence[RealStrokes], count: int, compressor: Compressor | None = None
+) -> tuple[list[Strokes], Floats]:
     """The series of one episode, and their artefact in mV, sized without regard to the rhythm."""
     compressor = compressor or list(Compressor)[rng.choice(3, p=[0.72, 0.15, 0.13])]
     series = _series(rng, compressor, count / RATE_HZ)
     swap = len(series) if rng.random() < 0.7 else int(rng.integers(len(series) + 1))
-    size_mv = _SMALLEST_MV * (largest_mv / _SMALLEST_MV) ** rng.beta(1.7, 1.7)
+    size_mv = 0.045 * 36 ** rng.beta(1.7, 1.7)
     total = np.zeros(count)
     for by_one_rescuer in (series[:swap], series[swap:]):
         if by_one_rescuer:
@@ -99,7 +95,7 @@ def resuscitation(
     return series, total
 
 
-def _unsteady(rng: Generator, artefact: Signal, strength: float) -> Signal:
+def _unsteady(rng: Generator, artefact: Floats, strength: float) -> Floats:
     """No two strokes alike. Without this, a network learns the real strokes by heart."""
     count = len(artefact)
     samples = np.arange(count)
@@ -114,7 +110,7 @@ def _unsteady(rng: Generator, artefact: Signal, strength: float) -> Signal:
     return unsteady
 
 
-def _handling(rng: Generator, series: list[Strokes], count: int) -> Signal:
+def _handling(rng: Generator, series: list[Strokes], count: int) -> Floats:
     """Pads that compressions disturb are also disturbed in a pause, most at its two ends."""
     times_s = np.arange(count) / RATE_HZ
     edges_s = np.concatenate([[-np.inf], np.ravel([one.span for one in series]), [np.inf]])
@@ -124,11 +120,11 @@ def _handling(rng: Generator, series: list[Strokes], count: int) -> Signal:
     bursts = np.exp(rng.uniform(0.3, 0.9) * drift(rng, count, rng.uniform(0.5, 4) * RATE_HZ))
     low_hz = log_uniform(rng, 0.3, 2)
     noise = band_noise(rng, count, RATE_HZ, low_hz, low_hz * rng.uniform(1.5, 5), order=1)
-    handling: Signal = noise * bursts * near_an_edge
+    handling: Floats = noise * bursts * near_an_edge
     return handling
 
 
-def _lurches(rng: Generator, series: list[Strokes], count: int) -> Signal:
+def _lurches(rng: Generator, series: list[Strokes], count: int) -> Floats:
     """The pads swing as hands land, lift or slip, and the swing runs on into the pause."""
     total = np.zeros(count)
     edges_s = np.ravel([one.span for one in series])
@@ -170,7 +166,7 @@ def _artefact(
     series: list[Strokes],
     compressor: Compressor,
     count: int,
-) -> Signal:
+) -> Floats:
     pure = [source for source in real if source.pure]
     averaged = [source for source in real if not source.pure and source.compressor is compressor]
     loose_share = log_uniform(rng, 0.015, 0.4)
@@ -201,7 +197,7 @@ def _remixed(rng: Generator, rows: NDArray[np.float64]) -> NDArray[np.float64]:
     return remixed
 
 
-def _played(rng: Generator, source: RealStrokes, series: list[Strokes], count: int) -> Signal:
+def _played(rng: Generator, source: RealStrokes, series: list[Strokes], count: int) -> Floats:
     """The real strokes in their order, or backwards, following the simulated timing."""
     rows = _remixed(rng, source.rows) if source.pure else source.rows
     tape = rows.ravel()[:: rng.choice([1, -1], p=[0.7, 0.3])]

@@ -13,16 +13,17 @@ from numpy.random import Generator
 from torch import Tensor, nn
 from torch.nn.utils.fusion import fuse_conv_bn_eval
 
+from engine.arrays import Floats
 from engine.compressions import network
 from engine.compressions.network import INPUT_HZ, STEP, Array, Layer
-from engine.compressions.traces import trace_of
 from engine.evaluation.corpus import load_corpus
 from engine.evaluation.splits import Split
 from engine.files import replacing
 from engine.recording import Channel, Role
 from engine.simulation import rhythms
-from engine.simulation.noise import Signal, band_noise, drift, log_uniform, pass_band, recoloured
+from engine.simulation.noise import band_noise, drift, log_uniform, pass_band, recoloured
 from engine.spans import covered
+from engine.traces import trace_of
 from engine.training.artefacts import RealStrokes, real_strokes, resuscitation
 from engine.training.donors import RATE_HZ, Donors, Kind
 from engine.training.hearts import course
@@ -96,12 +97,12 @@ def _cut(rng: Generator, signal: Array, *others: Array) -> list[Array]:
     return [track[first : first + _STRIP] for track in (signal * int(rng.choice([-1, 1])), *others)]
 
 
-def _as_input(mv: Signal) -> Array:
+def _as_input(mv: Floats) -> Array:
     channel = Channel("ECG", Role.ECG, "mV", RATE_HZ, 0.0, mv.astype(np.float32))
     return network.network_input(trace_of(channel))
 
 
-def _through_pads(rng: Generator, mv: Signal) -> Array:
+def _through_pads(rng: Generator, mv: Floats) -> Array:
     if rng.random() < 0.7:
         mv = pass_band(mv, RATE_HZ, rng.uniform(0.3, 1.4), rng.uniform(18, 40), rng.random() < 0.5)
     return _as_input(mv)

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from engine.compressions.traces import band, bridged, shaped
+from engine.arrays import Floats
 from engine.evaluation.corpus import LabelledRecord
 from engine.labels import Rhythm
-from engine.simulation.noise import Signal, log_uniform
+from engine.simulation.noise import log_uniform
+from engine.traces import band, bridged, shaped
 
 RATE_HZ = 128.0
 """Of every training signal before it reaches the network's own front end."""
@@ -66,7 +67,7 @@ class Donors:
 
     def signal(
         self, rng: Generator, kind: Kind, count: int, speed: Speed | None = None
-    ) -> tuple[Signal, Labels]:
+    ) -> tuple[Floats, Labels]:
         """One patient's stretches, joined end to end, at about 1 mV from peak to peak.
 
         Asystole keeps its size. Another patient takes over once the first would repeat too often.
@@ -95,7 +96,7 @@ class Donors:
             left_s -= len(piece) / RATE_HZ
         return signal[:count], labels[:count]
 
-    def as_it_happened(self, rng: Generator, count: int) -> tuple[Signal, Labels]:
+    def as_it_happened(self, rng: Generator, count: int) -> tuple[Floats, Labels]:
         """Minutes of one record around a shockable rhythm, in mV. It may run short."""
         donors = self._donors[Kind.VF] + self._donors[Kind.VT]
         weights = np.append(self._weights[Kind.VF], self._weights[Kind.VT])
@@ -111,14 +112,14 @@ class Donors:
         return _read(donor, positions)[0], donor.labels[positions.astype(np.intp)]
 
 
-def _read(donor: Donor, positions: Signal) -> Signal:
+def _read(donor: Donor, positions: Floats) -> Floats:
     left = positions.astype(np.intp).clip(max=len(donor.labels) - 2)
     share = positions - left
-    leads: Signal = donor.leads[:, left] * (1 - share) + donor.leads[:, left + 1] * share
+    leads: Floats = donor.leads[:, left] * (1 - share) + donor.leads[:, left + 1] * share
     return leads
 
 
-def peak_to_peak(signal: Signal, window_s: float = 3.0) -> float:
+def peak_to_peak(signal: Floats, window_s: float = 3.0) -> float:
     """The usual size of the waves, whatever a few jolts do."""
     width = min(round(window_s * RATE_HZ), len(signal))
     sizes = np.sort(np.ptp(signal[: len(signal) // width * width].reshape(-1, width), axis=1))
@@ -133,7 +134,7 @@ def _piece(
     pace: float,
     axis: float,
     with_surroundings: bool,
-) -> tuple[Signal, Labels]:
+) -> tuple[Floats, Labels]:
     lengths = np.diff(donor.parts)[:, 0]
     first, stop = donor.parts[rng.choice(len(lengths), p=lengths / lengths.sum())].tolist()
     if with_surroundings:  # real onsets, and VT that degenerates

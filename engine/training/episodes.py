@@ -7,12 +7,13 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from engine.arrays import Floats
 from engine.compressions import Compressions, Series, Source
 from engine.filters import FilterChoice, apply_filter
 from engine.recording import Channel, Recording, Role
 from engine.rhythm.inputs import Inputs, network_inputs
 from engine.simulation.cpr import Strokes
-from engine.simulation.noise import Signal, band_noise, drift, log_uniform, pass_band
+from engine.simulation.noise import band_noise, drift, log_uniform, pass_band
 from engine.spans import Span, covered
 from engine.training.artefacts import RealStrokes, resuscitation
 from engine.training.donors import RATE_HZ, Donors, Labels, peak_to_peak
@@ -86,7 +87,7 @@ def _somewhere(rng: Generator, length_s: float) -> Span:
     return Span(start_s, start_s + length_s)
 
 
-def everyday_noise(rng: Generator, clean: Signal) -> Signal:
+def everyday_noise(rng: Generator, clean: Floats) -> Floats:
     """Breathing, muscle and handling: enough to mislead, too little to hide the rhythm."""
     count = len(clean)
     noise = log_uniform(rng, 0.001, 0.02) * rng.standard_normal(count)
@@ -109,7 +110,7 @@ def everyday_noise(rng: Generator, clean: Signal) -> Signal:
     return noise
 
 
-def _heavy_noise(rng: Generator, under: Signal) -> Signal:
+def _heavy_noise(rng: Generator, under: Floats) -> Floats:
     """Broad noise, or the steps and spikes of a loose contact, larger than what it covers."""
     count = len(under)
     size_mv = max(0.5 * peak_to_peak(under), 0.15) * log_uniform(rng, 1, 6)
@@ -121,7 +122,7 @@ def _heavy_noise(rng: Generator, under: Signal) -> Signal:
     return size_mv * noise * np.exp(rng.uniform(0, 0.3) * drift(rng, count, RATE_HZ))
 
 
-def recorded(rng: Generator, *signals: Signal) -> list[Channel]:
+def recorded(rng: Generator, *signals: Floats) -> list[Channel]:
     """Each signal as one and the same device would record it."""
     if rng.random() < 0.75:
         low_hz, high_hz = rng.uniform(0.4, 1.6), rng.uniform(15, 40)

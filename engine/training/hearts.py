@@ -5,18 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from engine.arrays import Floats
 from engine.labels import Rhythm
 from engine.simulation import rhythms
-from engine.simulation.noise import Signal, band_noise, drift, log_uniform, recoloured
+from engine.simulation.noise import band_noise, drift, log_uniform, recoloured
 from engine.spans import Span
 from engine.training.donors import BITS, RATE_HZ, Donors, Kind, Labels, peak_to_peak
 
 
 @dataclass(frozen=True, eq=False)
 class CleanEcg:
-    mv: Signal
+    mv: Floats
     labels: Labels
-    pulse: Signal  # how likely a rhythm of this look has a pulse; NaN where that says nothing
+    pulse: Floats  # how likely a rhythm of this look has a pulse; NaN where that says nothing
     shocks: tuple[Span, ...] = ()  # the time hidden after each
 
 
@@ -44,23 +45,23 @@ def course(rng: Generator, donors: Donors, count: int) -> CleanEcg:
     return CleanEcg(mv, labels, pulse, tuple(shocks))
 
 
-def _labelled(mv: Signal, labels: Labels | Rhythm, pulse: float = np.nan) -> CleanEcg:
+def _labelled(mv: Floats, labels: Labels | Rhythm, pulse: float = np.nan) -> CleanEcg:
     if isinstance(labels, Rhythm):
         labels = np.full(len(mv), BITS[labels], dtype=np.uint8)
     return CleanEcg(mv, labels, np.full(len(mv), pulse))
 
 
-def _sized(rng: Generator, signal: Signal, low_mv: float, high_mv: float) -> Signal:
+def _sized(rng: Generator, signal: Floats, low_mv: float, high_mv: float) -> Floats:
     """Seen through another chest, at a size that is seldom near either limit."""
     if rng.random() < 0.5:
         signal = recoloured(rng, signal, RATE_HZ, rng.uniform(0.1, 0.6))
     size_mv = low_mv * (high_mv / low_mv) ** rng.beta(1.6, 1.6)
     swell = np.exp(rng.uniform(0, 0.15) * drift(rng, len(signal), 30 * RATE_HZ))
-    mv: Signal = signal * swell * size_mv
+    mv: Floats = signal * swell * size_mv
     return mv
 
 
-def _in_pads_range(rng: Generator, mv: Signal, labels: Labels) -> Signal:
+def _in_pads_range(rng: Generator, mv: Floats, labels: Labels) -> Floats:
     """One gain for a whole record, which leaves fine VF visible and asystole small."""
     shockable = mv[labels >= BITS[Rhythm.VF]]
     size_mv = peak_to_peak(shockable) if len(shockable) else 1.0

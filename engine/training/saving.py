@@ -6,13 +6,12 @@ import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 
-import msgspec
 import numpy as np
 import torch
 from torch import Tensor, nn
 
 from engine.errors import FileError
-from engine.files import replacing, write_atomically
+from engine.files import json_bytes, replacing, write_atomically
 from engine.networks import DESCRIPTION_FILE, NETWORK_FILE
 from engine.rhythm.inputs import ECHOES, RATE_HZ, WAVES
 from engine.rhythm.model import Description
@@ -31,8 +30,7 @@ def save_model(folder: Path, networks: Sequence[Network], description: Descripti
     with replacing(folder / WEIGHTS_FILE) as stream:
         weights = {name: value.numpy() for name, value in ensemble.state_dict().items()}
         np.savez_compressed(stream, **weights)
-    content = msgspec.json.format(msgspec.json.encode(description))
-    write_atomically(folder / DESCRIPTION_FILE, content + b"\n")
+    write_atomically(folder / DESCRIPTION_FILE, json_bytes(description))
 
 
 def load_networks(folder: Path) -> list[Network]:

@@ -18,8 +18,8 @@ from engine.labels import Rhythm
 from engine.progress import Progress, no_progress, part_of
 from engine.rhythm.inputs import network_inputs
 from engine.rhythm.model import SHIPPED, Description, load_model
-from engine.rhythm.probabilities import seconds_in
 from engine.rhythm.quality import blind_spans
+from engine.seconds import seconds_in
 from engine.spans import covered
 from engine.training.artefacts import real_strokes
 from engine.training.card import write_tuned_card

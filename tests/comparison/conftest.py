@@ -3,10 +3,10 @@ from dataclasses import replace
 import pytest
 
 from engine.analysis import analyse
-from engine.compressions.traces import cropped
 from engine.recording import Role
 from engine.simulation import simulate_arrest
 from engine.spans import Span
+from engine.traces import cropped
 
 
 @pytest.fixture(scope="package")

@@ -12,10 +12,10 @@ from engine.comparison import (
     spectra,
 )
 from engine.compressions import Compressions, Series, Source
-from engine.compressions.traces import cropped
 from engine.filters import FilterChoice
 from engine.recording import Event, EventKind, Role
 from engine.spans import Span
+from engine.traces import cropped
 from tests.compressions import made
 
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from engine.compressions import Compressions, Series, Source, detect_compressions
-from engine.compressions.traces import cropped
 from engine.errors import ResusError
 from engine.evaluation.filters import SNRS_DB, evaluate_filters, filters_report
 from engine.filters import (
@@ -18,6 +17,7 @@ from engine.filters import (
 from engine.recording import Event, EventKind
 from engine.simulation import cpr, rhythms
 from engine.spans import Span, covered
+from engine.traces import cropped
 from tests.compressions import made
 
 STROKES, SERIES = made.pushes(starts_s=(3, 48), count=50, per_minute=80)

@@ -5,8 +5,8 @@ from functools import cache
 import msgspec
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
-from engine.errors import ResusError
 from engine.evaluation.corpus import LabelledRecord, Stretch
 from engine.evaluation.papers import cases
 from engine.evaluation.papers.advice import evaluate_advice
@@ -17,8 +17,10 @@ from engine.labels import Rhythm
 from engine.simulation import rhythms
 from engine.spans import Span
 from engine.training.papers import retraining
-from engine.training.papers.protocols import run_on, run_protocol
+from engine.training.papers.protocols import run_protocol
+from tests.evaluation.corpora import DOWNLOAD, write_download
 from tests.papers.cases import NO_CPR, recording_of, sinus, vf
+from workbench.cli import main
 
 STRETCHES = (
     Stretch(Span(0, 33), frozenset({Rhythm.PR})),
@@ -40,7 +42,7 @@ def bench(tmp_path):
 
 
 def tables_of(name, bench):
-    assert run_on(name, bench) == (bench.out / f"{name}.md").read_text(encoding="utf-8")
+    assert run_protocol(name, bench) == (bench.out / f"{name}.md").read_text(encoding="utf-8")
     found = msgspec.json.decode((bench.out / f"{name}.json").read_bytes(), type=Findings)
     return {table.title: table for table in found.tables}
 
@@ -87,6 +89,24 @@ def test_repeated_splits_never_test_on_a_patient_they_learned_from(bench, monkey
     assert sorted(one.group for one in taught + tested) == ["p0", "p1", "p2", "p3", "p4"]
 
 
+def test_cross_validation_tests_every_patient_once(bench, monkeypatch):
+    monkeypatch.setattr(retraining, "_FOLDS", 2)
+    tables = tables_of("cross-validation", bench)
+    assert tables["AHA goals, repeat 1"].column("Perfusing") == {"Segments": 10}
+    assert tables["Pooled"].column("Balanced") == tables["Cross-validation"].column("Balanced")
+    assert tables["Pooled"].column("Balanced")["swt-forest"] >= 70
+
+
+def test_the_band_network_is_measured_in_every_shape(bench):
+    tables = tables_of("band-architectures", bench)
+    papers_shape = {
+        tables[f"cnn-band by {what}"].column("Balanced")[row]
+        for what, row in (("blocks", "3"), ("width", "8"), ("filters", "L3"))
+    }
+    assert len(papers_shape) == 1
+    assert [len(table.rows) for table in tables.values()] == [3, 3, 4]
+
+
 def test_fine_vf_and_slow_vt_are_left_out():
     rng = np.random.default_rng(0)
     slow, fast = (rhythms.tachycardia(rng, 2250, 250.0, rate, 1.0) for rate in (130, 190))
@@ -111,5 +131,17 @@ def test_advice_is_measured_on_reviewed_time_alone():
 
 
 def test_an_unknown_protocol(tmp_path):
-    with pytest.raises(ResusError, match="choose from compressions"):
-        run_protocol("none", tmp_path, tmp_path)
+    arguments = ["evaluate", str(tmp_path), "--protocol", "none", "--out", tmp_path]
+    result = CliRunner().invoke(main, arguments)
+    assert result.exit_code == 1
+    assert "choose from compressions" in result.stderr
+
+
+def test_the_command_runs_a_protocol_and_names_the_flags_it_ignores(tmp_path):
+    write_download(tmp_path, DOWNLOAD)
+    out = tmp_path / "out"
+    arguments = ["evaluate", str(tmp_path), "--protocol", "rules", "--repeats", "1", "--out", out]
+    result = CliRunner().invoke(main, [*arguments, "--split", "train"], catch_exceptions=False)
+    assert result.stdout.strip() == (out / "rules.md").read_text(encoding="utf-8").strip()
+    assert "from the test patients" in result.stdout
+    assert "takes no notice of --split" in result.stderr

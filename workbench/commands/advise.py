@@ -11,19 +11,16 @@ from engine.files import write_atomically
 from engine.formats import ReadOptions, read_recording
 from engine.report.spreadsheet import Cell, csv_bytes
 from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
-from workbench.commands.models import model_option
+from workbench.commands.options import (
+    model_option,
+    out_folder_option,
+)
 from workbench.commands.reading import reading_options
 
 
 @click.command("advise")
 @recordings_argument
-@click.option(
-    "--out",
-    required=True,
-    type=click.Path(path_type=Path, file_okay=False),
-    metavar="DIR",
-    help="The folder for NAME.advice.csv.",
-)
+@out_folder_option("NAME.advice.csv")
 @click.option("--method", type=click.Choice(list(ADVISERS)), default="default", show_default=True)
 @model_option
 @jobs_option

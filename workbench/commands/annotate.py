@@ -9,36 +9,25 @@ from engine.analysis import AnalysisSettings, settings_for_method
 from engine.cache import analyse_file
 from engine.compressions import CompressionSettings, Source
 from engine.export.labels import write_labels_csv
-from engine.filters import FILTERS
 from engine.formats import ReadOptions
 from engine.rhythm import ANNOTATORS
 from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
-from workbench.commands.models import model_option
+from workbench.commands.options import (
+    filter_option,
+    model_option,
+    out_folder_option,
+    source_option,
+)
 from workbench.commands.reading import reading_options
 
 
 @click.command("annotate")
 @recordings_argument
-@click.option(
-    "--out",
-    required=True,
-    type=click.Path(path_type=Path, file_okay=False),
-    metavar="DIR",
-    help="The folder for NAME.labels.csv.",
-)
+@out_folder_option("NAME.labels.csv")
 @click.option("--method", type=click.Choice(list(ANNOTATORS)), default="default", show_default=True)
-@click.option(
-    "--filter",
-    "filter_name",
-    type=click.Choice(list(FILTERS)),
-    help="[default: the method's own]",
-)
+@filter_option
 @model_option
-@click.option(
-    "--source",
-    type=click.Choice([source.value for source in Source]),
-    help="The signal to find compressions in.  [default: the best at each moment]",
-)
+@source_option
 @click.option(
     "--max-gap",
     type=click.FloatRange(min=0, min_open=True),
@@ -55,7 +44,7 @@ def command(
     method: str,
     filter_name: str | None,
     model: Path | None,
-    source: str | None,
+    source: Source | None,
     max_gap: float,
     jobs: int | None,
     options: ReadOptions,
@@ -65,7 +54,7 @@ def command(
     A folder stands for the cases in it. The results are cached, so a case opens at once in the
     window afterwards, and an interrupted run picks up where it stopped.
     """
-    compressions = CompressionSettings(source=Source(source) if source else None, max_gap_s=max_gap)
+    compressions = CompressionSettings(source=source, max_gap_s=max_gap)
     settings = settings_for_method(method, model, filter_name, compressions=compressions)
     outcome = run_batch(recordings, partial(_annotate, out, options, settings), jobs, "Annotating")
     for case, (written, warnings) in outcome.results:

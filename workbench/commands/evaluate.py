@@ -4,35 +4,38 @@ from pathlib import Path
 
 import click
 import msgspec
+from click.core import ParameterSource
 
 from engine.analysis import AnalysisSettings, Setup
-from engine.errors import ResusError
 from engine.evaluation.annotator import REPEATS, evaluate_on_corpus
 from engine.evaluation.corpus import REAL_CASES
 from engine.evaluation.reviewed import ReviewedCase, evaluate_on_reviewed
 from engine.evaluation.splits import Split
 from engine.evaluation.tables import report
-from engine.files import write_atomically
-from engine.filters import FILTERS, FilterChoice
+from engine.files import json_bytes, write_atomically
+from engine.filters import FilterChoice
 from engine.formats import ReadOptions
 from engine.progress import Progress
 from engine.rhythm import ANNOTATORS
-from workbench.commands import train
-from workbench.commands.models import model_option
+from workbench.commands import learning
+from workbench.commands.options import (
+    FOLDER,
+    filter_option,
+    model_option,
+)
 from workbench.commands.reading import reading_options
 
 _STAGES = ("rhythm", "filters", "compressions")
+_FIXED_BY_A_PROTOCOL = ("method", "model", "filter_name", "split", "only")
 
 
 @click.command("evaluate")
-@train.data_argument
-@train.method_option
+@learning.data_argument
+@learning.method_option
 @model_option
-@click.option(
-    "--filter", "filter_name", type=click.Choice(list(FILTERS)), help="[default: the method's own]"
-)
-@train.reviewed_option
-@train.reviewer_option
+@filter_option
+@learning.reviewed_option
+@learning.reviewer_option
 @click.option(
     "--split",
     type=click.Choice([split.value for split in Split]),
@@ -58,10 +61,10 @@ _STAGES = ("rhythm", "filters", "compressions")
     metavar="NAME",
     help="Instead, train and compare the published methods as a paper did; `all` runs every one.",
 )
-@train.effort_option
+@learning.effort_option
 @click.option(
     "--out",
-    type=click.Path(path_type=Path, file_okay=False),
+    type=FOLDER,
     metavar="DIR",
     help="A folder to keep the figures in.",
 )
@@ -88,7 +91,7 @@ def command(
     DATA is a folder that holds PhysioNet's vfdb, cudb and challenge-2015. With --reviewed, the
     suggestions are set against what your reviewers decided instead.
     """
-    train.require_a_source(data, reviewed, reviewer)
+    learning.require_a_source(data, reviewed, reviewer)
     if data is not None and reviewed is not None:
         raise click.UsageError("Give DATA or --reviewed, not both.")
     if protocol is not None:
@@ -97,11 +100,11 @@ def command(
         _compare_published(protocol, data, out, repeats, effort)
         return
     stages = _stages(only, data, method, filter_name)
-    cases = [] if reviewed is None else train.reviewed_cases(reviewed, reviewer, options)
+    cases = [] if reviewed is None else learning.reviewed_cases(reviewed, reviewer, options)
     results: dict[str, object] = {}
     texts = []
     for stage in stages:
-        with train.shown_progress() as progress:
+        with learning.shown_progress() as progress:
             if stage == "rhythm" or data is None:
                 source = cases if data is None else data
                 result, text = _rhythm(
@@ -111,11 +114,11 @@ def command(
             else:
                 results[stage], text = _signal_stage(stage, data, Split(split), progress)
         texts.append(text)
-    tables, figures = "\n".join(texts), msgspec.json.format(msgspec.json.encode(results))
-    click.echo(figures.decode() if as_json else tables.rstrip())
+    tables, figures = "\n".join(texts), json_bytes(results)
+    click.echo((figures.decode() if as_json else tables).rstrip())
     if out is not None:
         write_atomically(out / "evaluation.md", tables.encode())
-        write_atomically(out / "evaluation.json", figures + b"\n")
+        write_atomically(out / "evaluation.json", figures)
 
 
 def _stages(
@@ -170,13 +173,17 @@ def _signal_stage(
 
 
 def _compare_published(protocol: str, data: Path, out: Path, repeats: int, effort: float) -> None:
-    train.require_training_libraries(published=True)
-    from engine.training.papers.protocols import PROTOCOLS, run_protocol
+    learning.require_training_libraries(published=True)
+    from engine.evaluation.papers.bench import Bench
+    from engine.training.papers.protocols import protocols_named, run_protocol
 
-    if protocol != "all" and protocol not in PROTOCOLS:
-        known = ", ".join(PROTOCOLS)
-        raise ResusError(f"There is no protocol {protocol!r}; choose from {known}, or all.")
-    for name in PROTOCOLS if protocol == "all" else [protocol]:
-        with train.shown_progress() as progress:
-            text = run_protocol(name, data, out, repeats, effort, progress)
+    context = click.get_current_context()
+    for flag in context.command.params:
+        given = context.get_parameter_source(str(flag.name)) is ParameterSource.COMMANDLINE
+        if given and flag.name in _FIXED_BY_A_PROTOCOL:
+            click.echo(f"Warning: a protocol takes no notice of {flag.opts[0]}.", err=True)
+    bench = Bench(data, out, repeats, effort)
+    for name in protocols_named(protocol):
+        with learning.shown_progress() as progress:
+            text = run_protocol(name, bench, progress)
         click.echo(text)

@@ -5,11 +5,12 @@ from pathlib import Path
 import click
 
 from engine.compressions import CompressionSettings, Source, detect_compressions
-from engine.errors import FileError
+from engine.export.writing import check_replaceable_by_ecg
 from engine.filters import FILTERS, FilterChoice, apply_filter, complete, filter_warnings
-from engine.filters.output import is_ecg_csv, write_ecg_csv
-from engine.formats import ReadOptions, read_recording, recording_name, source_files
+from engine.filters.output import write_ecg_csv
+from engine.formats import ReadOptions, read_recording
 from workbench.commands.batch import warn
+from workbench.commands.options import source_option
 from workbench.commands.reading import reading_options
 
 
@@ -59,18 +60,14 @@ def _defaults() -> str:
     callback=_settings,
     help="One of the filter's settings. May be repeated.",
 )
-@click.option(
-    "--source",
-    type=click.Choice([source.value for source in Source]),
-    help="The signal to find compressions in.  [default: the best at each moment]",
-)
+@source_option
 @reading_options
 def command(
     path: Path,
     name: str,
     out: Path,
     settings: dict[str, float],
-    source: str | None,
+    source: Source | None,
     options: ReadOptions,
 ) -> None:
     """Remove the compression artefact from a recording's ECG.
@@ -80,10 +77,8 @@ def command(
     """
     choice = complete(FilterChoice(name, settings))
     recording = read_recording(path, options)
-    _check_replaceable(out, path)
-    compressions = detect_compressions(
-        recording, CompressionSettings(source=Source(source) if source else None)
-    )
+    check_replaceable_by_ecg(out, path)
+    compressions = detect_compressions(recording, CompressionSettings(source=source))
     write_ecg_csv(apply_filter(recording, compressions, choice), out)
     warn(
         path,
@@ -96,13 +91,3 @@ def command(
     if not compressions.series:
         warn(path, ["No compressions were found, so the ECG is as it was read."])
     click.echo(out)
-
-
-def _check_replaceable(out: Path, recording: Path) -> None:
-    from engine.export.writing import check_replaceable
-    from engine.review.places import review_files
-
-    if not is_ecg_csv(out) or any(map(out.samefile, filter(Path.exists, source_files(recording)))):
-        check_replaceable([out], [recording])
-    elif recording_name(out) in review_files(out.parent):
-        raise FileError(out, "has been reviewed as a recording, so it was not overwritten")

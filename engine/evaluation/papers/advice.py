@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from engine.advice import ADVISERS, advise, adviser_version
+from engine.arrays import Mask
 from engine.compressions import Compressions, detect_compressions
-from engine.compressions.traces import Mask
 from engine.evaluation import annotator
 from engine.evaluation.corpus import REAL_CASES, real_case, reference_stretches
 from engine.evaluation.papers.bench import Bench
@@ -18,7 +18,8 @@ from engine.evaluation.tally import allowed_rhythms
 from engine.evaluation.trials import Trial
 from engine.papers import METHODS
 from engine.progress import Progress, no_progress
-from engine.rhythm.probabilities import VF, seconds_in
+from engine.rhythm.probabilities import VF
+from engine.seconds import middles_of
 from engine.spans import covered
 
 Episode = tuple[Trial, Compressions]
@@ -86,8 +87,7 @@ def _by_second(method: str, model: Path | None, episodes: Iterable[Episode]) -> 
     """For each labelled second: whether a shock was advised, was due, and fell in a series."""
     parts = []
     for trial, compressions in episodes:
-        ecg = trial.recording.ecg
-        middles_s = ecg.start_s + 0.5 + np.arange(seconds_in(ecg), dtype=np.float64)
+        middles_s = middles_of(trial.recording.ecg)
         decided = advise(trial.recording, compressions, method, model)
         advised = decided.shockable[np.searchsorted(decided.starts_s, middles_s) - 1]
         allowed = allowed_rhythms(trial, middles_s)

@@ -1,13 +1,13 @@
 """The segments that advice is scored on. Every method is given the same ones."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.arrays import Floats, Mask
 from engine.compressions import Compressions, detect_compressions
-from engine.compressions.traces import Floats, Mask
 from engine.evaluation import trials
 from engine.evaluation.corpus import LabelledRecord
 from engine.evaluation.trials import Artefact
@@ -60,6 +60,10 @@ class Truth:
 
     def where(self, chosen: Mask) -> "Truth":
         return Truth(self.groups[chosen], self.kinds[chosen], self.intermediate[chosen])
+
+    @staticmethod
+    def joined(parts: Sequence["Truth"]) -> "Truth":
+        return Truth(*map(np.concatenate, zip(*map(astuple, parts), strict=True)))
 
 
 def truth_of(cases: Sequence[Case]) -> Truth:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from engine.compressions.traces import Mask
+from engine.arrays import Mask
 from engine.evaluation.papers import cases, plots, published
 from engine.evaluation.papers.bench import Bench
 from engine.evaluation.papers.cases import Case, Truth, truth_of

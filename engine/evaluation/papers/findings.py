@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import msgspec
 import numpy as np
 
-from engine.compressions.traces import Mask
+from engine.arrays import Mask
 from engine.evaluation.metrics import mean_share
 from engine.evaluation.papers import statistics
 from engine.evaluation.papers.cases import Truth

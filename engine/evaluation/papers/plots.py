@@ -7,7 +7,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from engine.compressions.traces import Floats, Mask
+from engine.arrays import Floats, Mask
 from engine.evaluation.papers.findings import Table
 from engine.files import replacing
 

@@ -13,9 +13,8 @@ class Goal(NamedTuple):
 AHA_GOALS = (
     Goal("Coarse VF", ("VF", "VF/VT"), 90, 87),
     Goal("Rapid VT", ("VT",), 75, 67),
-    Goal(
-        "Perfusing", ("PR",), 99, 97
-    ),  # the goal is for normal sinus, which the labels do not name
+    # The goal is for normal sinus, which the labels do not name.
+    Goal("Perfusing", ("PR",), 99, 97),
     Goal("Other organised", ("PEA/PR",), 95, 88),
     Goal("Asystole", ("AS",), 95, 92),
 )

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 from scipy.special import log_softmax
 
-from engine.compressions.traces import Floats
+from engine.arrays import Floats
 from engine.labels import CLASSES
 from engine.papers.ara import committee_outputs, evidence
 from engine.papers.methods import ARA

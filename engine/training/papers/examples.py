@@ -8,11 +8,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from engine.compressions.traces import Floats, Mask
+from engine.arrays import Floats, Mask
 from engine.papers.methods import Method
 from engine.papers.segments import Table, classifier_input, own_filter, segments_of
 from engine.progress import Progress, no_progress
 from engine.rhythm.probabilities import AS, PEA, VF
+from engine.seconds import middles_of
 from engine.spans import covered
 from engine.training.papers.lessons import Lesson
 
@@ -96,8 +97,7 @@ def _candidates(
     kinds = np.digitize(lesson.targets.argmax(axis=1), (PEA, VF))
     usable = lesson.targets.any(axis=1)
     if in_series is not None:
-        middles_s = lesson.recording.ecg.start_s + 0.5 + np.arange(len(kinds), dtype=np.float64)
-        usable &= covered(middles_s, lesson.compressions.spans) == in_series
+        usable &= covered(middles_of(lesson.recording.ecg), lesson.compressions.spans) == in_series
     spread = sliding_window_view(
         np.pad(np.where(usable, kinds, -1), (0, length), constant_values=-1), length
     )

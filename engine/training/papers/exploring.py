@@ -6,7 +6,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.manifold import TSNE
 from sklearn.metrics import log_loss
 
-from engine.compressions.traces import Floats, Mask
+from engine.arrays import Floats, Mask
 from engine.papers.segments import Table
 from engine.training.papers.examples import Examples, balancing
 from engine.training.papers.scaling import Scaler

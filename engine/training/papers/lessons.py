@@ -8,8 +8,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from engine.arrays import Floats
 from engine.compressions import Compressions
-from engine.compressions.traces import Floats
 from engine.evaluation.corpus import LabelledRecord, Stretch, seconds_by_group
 from engine.evaluation.splits import split_groups
 from engine.evaluation.tally import allowed_rhythms
@@ -17,7 +17,8 @@ from engine.evaluation.trials import Trial
 from engine.features.beats import periodicity
 from engine.labels import CLASSES, Rhythm, Timeline
 from engine.recording import Channel, Recording
-from engine.rhythm.probabilities import PEA, PR, seconds_in
+from engine.rhythm.probabilities import PEA, PR
+from engine.seconds import middles_of, seconds_in
 from engine.simulation.cpr import Compressor
 from engine.spans import Span
 from engine.training.artefacts import RealStrokes, resuscitation
@@ -27,8 +28,6 @@ from engine.training.hearts import course
 
 PARTS = 10
 _PULSE_AFTER_ARREST = 0.3  # the chance that stands in where a label says "PEA or PR"
-# With no context, the rhythm under a larger artefact is a guess, and teaches nothing.
-_LARGEST_MV = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +97,7 @@ class Corpus:
         mv, compressions = heart.mv + everyday_noise(rng, heart.mv), Compressions()
         if cpr != "clean":
             compressor = Compressor.BAND if cpr == "band" else None
-            series, artefact = resuscitation(rng, self._strokes, count, compressor, _LARGEST_MV)
+            series, artefact = resuscitation(rng, self._strokes, count, compressor)
             mv, compressions = mv + artefact, as_detected(rng, series)
         (ecg,) = recorded(rng, mv)
         middles = ((np.arange(SECONDS) + 0.5) * RATE_HZ).astype(np.intp)
@@ -148,7 +147,7 @@ def _played(lead: Channel, stretches: Iterable[Stretch], speed: float) -> Trial:
 
 def _lesson(trial: Trial, compressions: Compressions, part: int | None) -> Lesson:
     seconds = np.arange(seconds_in(trial.recording.ecg))
-    allowed = allowed_rhythms(trial, trial.recording.ecg.start_s + 0.5 + seconds.astype(float))
+    allowed = allowed_rhythms(trial, middles_of(trial.recording.ecg))
     parts = seconds // 30 % PARTS if part is None else np.full(len(seconds), part)
     return Lesson(trial.recording, compressions, _targets(allowed, _PULSE_AFTER_ARREST), parts)
 

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from scipy.linalg.lapack import dtrtri
 
-from engine.compressions.traces import Floats
+from engine.arrays import Floats
 from engine.papers.segments import Table
 
 Layers = list[Table]

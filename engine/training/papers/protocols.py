@@ -1,15 +1,12 @@
 """The papers' protocols by name: those that measure the shipped models, and those that train."""
 
 from collections.abc import Callable, Mapping
-from pathlib import Path
-
-import msgspec
 
 from engine.errors import ResusError
 from engine.evaluation.papers import ablations, advice, comparisons
 from engine.evaluation.papers.bench import Bench
 from engine.evaluation.papers.findings import Findings
-from engine.files import write_atomically
+from engine.files import json_bytes, write_atomically
 from engine.progress import Progress, no_progress
 from engine.training.papers import learned, retraining
 
@@ -26,25 +23,18 @@ PROTOCOLS: Mapping[str, tuple[str, Callable[[Bench, Progress], Findings]]] = {
 }
 
 
-def run_protocol(
-    name: str,
-    data: Path,
-    out: Path,
-    repeats: int = 1,
-    effort: float = 1.0,
-    progress: Progress = no_progress,
-) -> str:
-    """Writes NAME.md, NAME.json and any plots to `out`, and gives the Markdown."""
-    if name not in PROTOCOLS:
-        raise ResusError(f"There is no protocol {name!r}; choose from {', '.join(PROTOCOLS)}.")
-    return run_on(name, Bench(data, out, repeats, effort), progress)
+def protocols_named(name: str) -> list[str]:
+    if name != "all" and name not in PROTOCOLS:
+        known = ", ".join(PROTOCOLS)
+        raise ResusError(f"There is no protocol {name!r}; choose from {known}, or all.")
+    return list(PROTOCOLS) if name == "all" else [name]
 
 
-def run_on(name: str, bench: Bench, progress: Progress = no_progress) -> str:
+def run_protocol(name: str, bench: Bench, progress: Progress = no_progress) -> str:
+    """Writes NAME.md, NAME.json and any plots to the bench's folder, and gives the Markdown."""
     summary, run = PROTOCOLS[name]
     findings = run(bench, progress)
     text = f"## {summary}\n\n{findings.markdown()}"
     write_atomically(bench.out / f"{name}.md", text.encode())
-    figures = msgspec.json.format(msgspec.json.encode(findings))
-    write_atomically(bench.out / f"{name}.json", figures + b"\n")
+    write_atomically(bench.out / f"{name}.json", json_bytes(findings))
     return text

@@ -15,7 +15,7 @@ from engine.errors import ResusError
 from engine.evaluation.corpus import LabelledRecord, load_corpus
 from engine.evaluation.splits import Split
 from engine.features.table import CLASSICAL, POOL
-from engine.files import write_atomically
+from engine.files import json_bytes, write_atomically
 from engine.labels import Timeline
 from engine.networks import DESCRIPTION_FILE, NETWORK_FILE
 from engine.papers.methods import ARA, Method, Reads, method_named
@@ -99,9 +99,8 @@ def train(
         raise ResusError(f"{method} keeps the paper's thresholds; train `rules` to refit them.")
     corpus = None
     if data is not None:
-        corpus = Corpus(
-            development_records(data, part_of(progress, 0, 0.05)), real_strokes(data), seed
-        )
+        records = development_records(data, part_of(progress, 0, 0.05))
+        corpus = Corpus(records, real_strokes(data, with_validation=True), seed)
     teaching = Teaching(corpus, reviewed_lessons(reviewed), effort, seed)
     model = fit(chosen, teaching, part_of(progress, 0.05, 1))
     save(out, model)
@@ -200,8 +199,7 @@ def exported(description: Description, classifier: nn.Module, inputs: int) -> Mo
 def save(folder: Path, model: Model) -> None:
     if model.network:
         write_atomically(folder / NETWORK_FILE, model.network)
-    content = msgspec.json.format(msgspec.json.encode(model.description))
-    write_atomically(folder / DESCRIPTION_FILE, content + b"\n")
+    write_atomically(folder / DESCRIPTION_FILE, json_bytes(model.description))
 
 
 def _fit_ara(recipe: Recipe, clean: Examples, teaching: Teaching, progress: Progress) -> Model:

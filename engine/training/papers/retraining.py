@@ -7,12 +7,22 @@ from functools import partial
 
 import numpy as np
 
-from engine.compressions.traces import Mask
+from engine.arrays import Mask
+from engine.errors import FileError
 from engine.evaluation.corpus import LabelledRecord
 from engine.evaluation.papers import cases, plots, published
 from engine.evaluation.papers.bench import Bench
-from engine.evaluation.papers.cases import Truth, advised_by, truth_of
-from engine.evaluation.papers.findings import RATES, Cell, Findings, Table, counted, mcnemar_table
+from engine.evaluation.papers.cases import Case, Truth, advised_by, truth_of
+from engine.evaluation.papers.findings import (
+    RATES,
+    Cell,
+    Findings,
+    Table,
+    aha_table,
+    counted,
+    mcnemar_table,
+    rates_table,
+)
 from engine.evaluation.papers.statistics import Rates, rates
 from engine.papers import METHODS
 from engine.progress import Progress
@@ -36,47 +46,69 @@ _SHAPES: Mapping[str, Mapping[str, tuple[tuple[int, ...], int]]] = {
 """The filters in each block, and their width. One thing at a time departs from the paper's."""
 
 
+class _Rounds:
+    """What each method advised in each round of a protocol, and what was due."""
+
+    def __init__(self) -> None:
+        self.advised: list[dict[str, Mask]] = []
+        self.truths: list[Truth] = []
+
+    def add(self, advised: dict[str, Mask], truth: Truth) -> None:
+        self.advised.append(advised)
+        self.truths.append(truth)
+
+    def joined(self) -> tuple[dict[str, Mask], Truth]:
+        names = self.advised[0]
+        advised = {name: np.concatenate([one[name] for one in self.advised]) for name in names}
+        return advised, Truth.joined(self.truths)
+
+    def tables(self, title: str, paper: Mapping[str, float]) -> list[Table]:
+        each: dict[str, list[Rates]] = defaultdict(list)
+        for advised, truth in zip(self.advised, self.truths, strict=True):
+            for name, shocks in advised.items():
+                each[name].append(rates(shocks, truth.shockable))
+        return [_spread(title, each, paper), rates_table("Pooled", *self.joined(), paper)]
+
+
 def cross_validation(bench: Bench, progress: Progress) -> Findings:
     """Isasi's, for manual CPR: every patient is tested once in each repeat."""
     names = ("cnn-manual", "swt-forest", "rules")
-    results: dict[str, list[Rates]] = defaultdict(list)
-    tests = []
+    repeats, tests = _Rounds(), []
     for repeat in range(bench.repeats):
-        parts: dict[str, list[Mask]] = defaultdict(list)
-        every = []
+        folds = _Rounds()
         for fold, (teaching, held) in enumerate(_folds(bench, _FOLDS, repeat)):
             progress((repeat + fold / _FOLDS) / bench.repeats, f"Fold {fold + 1} of {_FOLDS}")
-            every += (strips := cases.compressed_cases(held, bench.artefact, repeat))
-            for name in names if strips else ():
-                parts[name].append(advised_by(METHODS[name], fit(METHODS[name], teaching), strips))
-        advised, truth = {name: np.concatenate(parts[name]) for name in names}, truth_of(every)
-        for name in names:
-            results[name].append(rates(advised[name], truth.shockable))
+            if strips := cases.compressed_cases(held, bench.artefact, repeat):
+                folds.add(_trained_and_run(names, teaching, strips), truth_of(strips))
+        advised, truth = folds.joined()
+        repeats.add(advised, truth)
         title = f"McNemar's test, repeat {repeat + 1}"
         tests.append(mcnemar_table(title, advised, truth, [(names[0], name) for name in names[1:]]))
     notes = [
         f"{_FOLDS} folds of all the patients, {bench.repeats} time(s), at an effort of "
-        f"{bench.effort:g}: {counted(truth)}.",
+        f"{bench.effort:g}: {counted(repeats.truths[0])}.",
         bench.artefact_note,
     ]
-    return Findings(notes, [_spread("Cross-validation", results, published.IN_MANUAL_CPR), *tests])
+    goals = aha_table("AHA goals, repeat 1", repeats.advised[0], repeats.truths[0])
+    tables = repeats.tables("Cross-validation", published.IN_MANUAL_CPR)
+    return Findings(notes, [*tables, goals, *tests])
 
 
 def repeated_splits(bench: Bench, progress: Progress) -> Findings:
     """Picon's split of 80 to 20, repeated. Each five repeats test every patient once."""
-    names = ("cnn-lstm", "svm")
-    results: dict[str, list[Rates]] = defaultdict(list)
+    splits = _Rounds()
     for teaching, held in _splits(bench, progress):
         if clean := cases.clean_cases(held, METHODS["svm"].segment_s):
-            truth = truth_of(clean)
-            for name in names:
-                advised = advised_by(METHODS[name], fit(METHODS[name], teaching), clean)
-                results[name].append(_curated_rates(advised, truth))
+            truth, advised = truth_of(clean), _trained_and_run(("cnn-lstm", "svm"), teaching, clean)
+            kept = {name: shocks[truth.curated] for name, shocks in advised.items()}
+            splits.add(kept, truth.where(truth.curated))
+    if not splits.truths:
+        raise FileError(bench.data, "has too few records of vfdb or cudb to test on")
     notes = [
         f"{bench.repeats} split(s) of all the patients at an effort of {bench.effort:g}, tested on "
-        "4 s of VFDB and CUDB without asystole, fine VF or slow VT."
+        f"4 s of VFDB and CUDB without asystole, fine VF or slow VT: {counted(splits.joined()[1])}."
     ]
-    return Findings(notes, [_spread("Repeated splits", results, published.ON_CLEAN_ECG)])
+    return Findings(notes, splits.tables("Repeated splits", published.ON_CLEAN_ECG))
 
 
 def band_architectures(bench: Bench, progress: Progress) -> Findings:
@@ -107,10 +139,8 @@ def band_architectures(bench: Bench, progress: Progress) -> Findings:
 def _folds(
     bench: Bench, count: int, seed: int
 ) -> Iterator[tuple[Teaching, Sequence[LabelledRecord]]]:
-    folds, strokes = (
-        deal(bench.records + bench.other_records, count, seed),
-        real_strokes(bench.data),
-    )
+    folds = deal(bench.records + bench.other_records, count, seed)
+    strokes = real_strokes(bench.data, with_validation=True)
     for index, held in enumerate(folds):
         rest = [record for fold in folds if fold is not held for record in fold]
         own_seed = seed * count + index
@@ -126,8 +156,10 @@ def _splits(
         yield split
 
 
-def _curated_rates(advised: Mask, truth: Truth) -> Rates:
-    return rates(advised[truth.curated], truth.shockable[truth.curated])
+def _trained_and_run(
+    names: Sequence[str], teaching: Teaching, tested: Sequence[Case]
+) -> dict[str, Mask]:
+    return {name: advised_by(METHODS[name], fit(METHODS[name], teaching), tested) for name in names}
 
 
 def _spread(

@@ -17,7 +17,7 @@ from sklearn.gaussian_process.kernels import Matern
 from sklearn.svm import SVC
 from torch import Tensor, nn
 
-from engine.compressions.traces import Floats
+from engine.arrays import Floats
 from engine.progress import Progress, no_progress
 from engine.training.papers.examples import Examples, balancing
 from engine.training.papers.scaling import Scaler, constant

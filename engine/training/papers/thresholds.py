@@ -1,9 +1,9 @@
 """Refits Ayala's rules in the project's own way: the paper does not say how it set them."""
 
 import numpy as np
-from scipy.optimize import differential_evolution
+from scipy.optimize import Bounds, differential_evolution
 
-from engine.compressions.traces import Floats
+from engine.arrays import Floats
 from engine.papers.rules import FEATURES, SHOCK, Thresholds, outcomes
 from engine.training.papers.examples import Examples, balancing
 
@@ -40,7 +40,7 @@ def fit_thresholds(examples: Examples, seed: int) -> Thresholds:
     def errors(point: Floats) -> float:
         return float(weights @ ((outcomes(table, limits_at(point)) == SHOCK) != shockable))
 
-    bounds = [(0, np.pi / 2), (-1, 1), *[(0, 1)] * len(_COLUMNS)]
+    bounds = Bounds([0, -1, *[0] * len(_COLUMNS)], [np.pi / 2, 1, *[1] * len(_COLUMNS)])
     best = differential_evolution(
         errors, bounds, maxiter=_GENERATIONS, tol=0, polish=False, rng=seed
     )

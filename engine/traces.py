@@ -9,11 +9,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from engine.arrays import Floats, Mask
 from engine.recording import Channel
 from engine.spans import Span, subtract
 
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 Response = Callable[[Floats], Floats]
 """The gain of a zero-phase filter at each frequency in Hz."""
 
