@@ -56,9 +56,9 @@ _CNN_LSTM = Recipe(80_000, network=lambda _: networks.CnnLstm(), steps=2000, rat
 RECIPES = {
     "ara": Recipe(24_000, POOL, steps=22),
     "rules": Recipe(20_000),
-    "cnn-manual": Recipe(140_000, network=networks.cnn_manual, steps=5000, rate=6e-3),
+    "cnn-manual": Recipe(140_000, network=networks.cnn_manual, steps=8000, rate=6e-3),
     "swt-forest": Recipe(16_000, POOL, selected=25),
-    "cnn-band": Recipe(70_000, network=networks.cnn_band, steps=2000, rate=6e-3),
+    "cnn-band": Recipe(70_000, network=networks.cnn_band, steps=4000, rate=6e-3),
     "cnn-lstm": replace(_CNN_LSTM, steps=5000),
     "cnn-lstm-2s": _CNN_LSTM,
     "cnn-lstm-3s": _CNN_LSTM,
