@@ -135,6 +135,7 @@ class Recording:
         """Identifies the ECG and its clock, so it survives renaming, moving and recompressing."""
         ecg = self.ecg
         digest = hashlib.sha256(f"{ecg.start_s:.3f} {ecg.rate_hz:.3f}".encode())
-        microvolts = np.nan_to_num(np.rint(ecg.samples * 1000), nan=2**30).clip(-(2**30), 2**30)
-        digest.update(microvolts.astype("<i4").tobytes())
+        for block in np.array_split(ecg.samples, len(ecg.samples) // 2**18 + 1):
+            microvolts = np.nan_to_num(np.rint(block * 1000), nan=2**30).clip(-(2**30), 2**30)
+            digest.update(microvolts.astype("<i4").tobytes())
         return digest.hexdigest()

@@ -1,6 +1,8 @@
 """Stretches of time, and their conversion to and from masks."""
 
-from collections.abc import Iterable
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -38,14 +40,19 @@ def union(spans: Iterable[Span], bridge_s: float = 0.0) -> tuple[Span, ...]:
     return tuple(joined)
 
 
+def overlapping(spans: Sequence[Span], span: Span) -> slice:
+    """Which of sorted, separate `spans` share time with `span`."""
+    first = bisect_right(spans, span.start_s, key=attrgetter("end_s"))
+    return slice(first, bisect_left(spans, span.end_s, key=attrgetter("start_s")))
+
+
 def subtract(spans: Iterable[Span], holes: Iterable[Span]) -> tuple[Span, ...]:
     """What is left of `spans` outside `holes`."""
     cuts = union(holes)
     left: list[Span] = []
-    for start_s, end_s in union(spans):
-        for hole in cuts:
-            if hole.end_s <= start_s or hole.start_s >= end_s:
-                continue
+    for span in union(spans):
+        start_s, end_s = span
+        for hole in cuts[overlapping(cuts, span)]:
             if hole.start_s > start_s:
                 left.append(Span(start_s, hole.start_s))
             start_s = hole.end_s

@@ -4,9 +4,9 @@
 
 PYTHON is the interpreter of an environment with `pip install mne mne-qt-browser PySide6`.
 Each side runs in a process of its own at 1600 x 900, with three traces at 250 Hz and the same
-labels; the peer runs again without labels. Times are
-medians of CPU time, so they leave out waiting for the disk. Needs Linux or macOS, and a display:
-without one, put `xvfb-run -s "-screen 0 1920x1080x24"` in front.
+labels; the peer runs again without labels. Times are medians of CPU time, so they leave out waiting
+for the disk; freezes go by the wall clock. Needs Linux or macOS, and a display: without one, put
+`xvfb-run -s "-screen 0 1920x1080x24"` in front.
 """
 
 import argparse
@@ -161,9 +161,9 @@ def steady(path: Path) -> Figures:
     """Opens a recording with an empty cache and works on it, watching for the longest freeze."""
     window = new_window()
     idle(300)
-    ticks_s = [time.process_time()]
+    ticks_s = [time.perf_counter()]
     watch = QTimer(interval=5)
-    watch.timeout.connect(lambda: ticks_s.append(time.process_time()))
+    watch.timeout.connect(lambda: ticks_s.append(time.perf_counter()))
     watch.start()
     window.opener.open(path)
     finish(window)

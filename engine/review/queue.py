@@ -2,9 +2,11 @@
 
 import math
 from bisect import bisect_left
-from dataclasses import dataclass
+from collections import defaultdict
 from enum import StrEnum
+from itertools import pairwise
 
+import msgspec
 import numpy as np
 
 from engine.labels import CLASSES, SHOCKABLE, Rhythm, Segment, Timeline
@@ -51,8 +53,7 @@ _WEIGHTS = {
 }
 
 
-@dataclass(frozen=True)
-class QueueItem:
+class QueueItem(msgspec.Struct, frozen=True, gc=False):
     segment: Segment
     reasons: tuple[Reason, ...]  # empty where nothing is suspect, and it is merely unreviewed
     priority: float
@@ -66,6 +67,7 @@ def review_queue(review: Review, probabilities: Probabilities) -> list[QueueItem
     """Every open segment: the suspect ones first, each group by its priority."""
     timeline, shocks = review.timeline, shocks_s(review)
     shocked = {_last_readable(timeline, shock_s - _BEFORE_SHOCK_S) for shock_s in shocks}
+    around = _transition_reasons(timeline, shocks)
     items = []
     for index, segment in enumerate(timeline):
         if segment.decided:
@@ -74,7 +76,7 @@ def review_queue(review: Review, probabilities: Probabilities) -> list[QueueItem
             disputed = (Reason.DISAGREEMENT,) if review.consensus_of else ()
             items.append(QueueItem(segment, disputed, math.inf))
             continue
-        reasons = _transition_reasons(timeline, index, shocks)
+        reasons = [r for r in Reason if r in around[index]] if index in around else []
         if index in shocked and segment.rhythm not in SHOCKABLE:
             reasons.insert(0, Reason.SHOCK_ON_NON_SHOCKABLE)
         if segment.rhythm is Rhythm.PR and not _pulse_seen(probabilities, segment.span):
@@ -103,7 +105,7 @@ def _priority(segment: Segment, reasons: list[Reason]) -> float:
     suspicion = 1 - (segment.confidence or 0.0)
     suspicion *= segment.duration_s / (segment.duration_s + _GLANCE_S)
     importance = 1.5 if segment.rhythm in SHOCKABLE else 1.0
-    return importance * suspicion + sum(_WEIGHTS[reason] for reason in reasons)
+    return importance * suspicion + sum(map(_WEIGHTS.__getitem__, reasons))
 
 
 def _last_readable(timeline: Timeline, time_s: float) -> int | None:
@@ -115,21 +117,21 @@ def _last_readable(timeline: Timeline, time_s: float) -> int | None:
     return None
 
 
-def _transition_reasons(timeline: Timeline, index: int, shocks: list[float]) -> list[Reason]:
-    """A suspect change counts against the segments on both sides of it."""
-    reasons = set()
-    for after in range(max(index, 1), min(index + 2, len(timeline))):
-        left, right = timeline[after - 1], timeline[after]
+def _transition_reasons(timeline: Timeline, shocks: list[float]) -> dict[int, set[Reason]]:
+    """By index. A suspect change counts against the segments on both sides of it."""
+    reasons: dict[int, set[Reason]] = defaultdict(set)
+    for index, (left, right) in enumerate(pairwise(timeline)):
         if left.rhythm is right.rhythm or Rhythm.UNCERTAIN in (left.rhythm, right.rhythm):
             continue
         since = bisect_left(shocks, right.start_s - _SHOCK_EXPLAINS_S)
         if since < len(shocks) and shocks[since] <= right.start_s + _BEFORE_SHOCK_S:
             continue
-        if (left.rhythm, right.rhythm) in _UNLIKELY_UNSHOCKED:
-            reasons.add(Reason.UNLIKELY_TRANSITION)
-        if left.compressions and right.compressions:
-            reasons.add(Reason.CHANGE_IN_COMPRESSIONS)
-    return [reason for reason in Reason if reason in reasons] if reasons else []
+        for side in (index, index + 1):
+            if (left.rhythm, right.rhythm) in _UNLIKELY_UNSHOCKED:
+                reasons[side].add(Reason.UNLIKELY_TRANSITION)
+            if left.compressions and right.compressions:
+                reasons[side].add(Reason.CHANGE_IN_COMPRESSIONS)
+    return reasons
 
 
 def _pulse_seen(probabilities: Probabilities, span: Span) -> bool:

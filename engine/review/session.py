@@ -129,14 +129,15 @@ class ReviewSession:
     # Series and filter. The analysis follows through `wanted_settings` and `adopt`.
 
     def add_series(self, span: Span) -> None:
-        self._set_series((*self.series, span))
+        self._set_series((*self.series, clamp(self.timeline, span)))
 
     def delete_series(self, span: Span) -> None:
         """Leaves no compressions in `span`, be it a whole series or a part of one."""
         self._set_series(subtract(self.series, [clamp(self.timeline, span)]))
 
     def resize_series(self, old: Span, new: Span) -> None:
-        self._set_series((*subtract(self.series, [clamp(self.timeline, old)]), new))
+        others = subtract(self.series, [clamp(self.timeline, old)])
+        self._set_series((*others, clamp(self.timeline, new)))
 
     def choose_compressions(self, settings: CompressionSettings) -> None:
         """Detects the series afresh, in place of any that the reviewer drew."""
@@ -252,8 +253,7 @@ class ReviewSession:
         return outdated and free and self.wanted_settings() is None
 
     def _set_series(self, spans: Iterable[Span]) -> None:
-        inside = (clamp(self.timeline, span) for span in spans)
-        series = union(span for span in inside if span.duration_s > 0)
+        series = union(span for span in spans if span.end_s > span.start_s)
         if series != self.series:
             timeline = with_compressions(self.timeline, series)
             self._edit(Action.SERIES, timeline=timeline, setup=replace(self.setup, series=series))

@@ -103,12 +103,19 @@ def side_by_side(first: Timeline, second: Timeline) -> Iterator[tuple[Segment, S
     if not first or not second:
         return iter(())
     first, second = crop(first, span_of(second)), crop(second, span_of(first))
-    edges = [segment.start_s for segment in (*first, *second)]
-    return zip(cut_at(first, edges), cut_at(second, edges), strict=True)
+    ours, theirs = (set(map(_start, timeline)) for timeline in (first, second))
+    return zip(cut_at(first, theirs - ours), cut_at(second, ours - theirs), strict=True)
 
 
 def series_of(timeline: Timeline) -> tuple[Span, ...]:
-    return union(segment.span for segment in timeline if segment.compressions)
+    edges_s: list[float] = []
+    for segment in timeline:
+        if segment.compressions:
+            if edges_s and edges_s[-1] == segment.start_s:
+                edges_s[-1] = segment.end_s
+            else:
+                edges_s += segment.start_s, segment.end_s
+    return tuple(map(Span, edges_s[::2], edges_s[1::2]))
 
 
 def with_compressions(timeline: Timeline, series: Iterable[Span]) -> Timeline:
@@ -117,7 +124,8 @@ def with_compressions(timeline: Timeline, series: Iterable[Span]) -> Timeline:
     flagged = []
     for piece in cut_at(timeline, edges):
         in_series = bisect_right(edges, piece.start_s) % 2 == 1
-        flagged.append(replace(piece, compressions=in_series))
+        same = piece.compressions == in_series
+        flagged.append(piece if same else replace(piece, compressions=in_series))
     return coalesce(flagged)
 
 

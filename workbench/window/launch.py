@@ -43,6 +43,7 @@ def start_application() -> QApplication:
 def open_window(reviewer: str | None) -> MainWindow:
     start_application()
     window = MainWindow(reviewer)
+    sys.setswitchinterval(0.001)  # or each call into Qt can wait 5 ms for a busy worker
     gc.freeze()  # the libraries live for good, and walking them would stall each collection
     # Left to itself, Python would also destroy Qt's objects from worker threads, which is unsafe.
     window.setProperty("collector", GarbageCollector())

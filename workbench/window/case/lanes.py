@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter
 from engine.compressions import Compressions
 from engine.report.clock import duration_text
 from engine.review.document import Note
-from engine.spans import Span
+from engine.spans import Span, overlapping
 from workbench.window.drawing.lane import Frame, Lane, fill_spans, write
 from workbench.window.drawing.theme import font
 
@@ -26,8 +26,11 @@ class SeriesLane(Lane):
         fill_spans(painter, frame, self.spans, theme.tint(theme.series, 0.3), 2, frame.height - 3)
         painter.setFont(font(11))
         least_s, previous = 40 / frame.px_per_s, None
-        for span in self.spans:
-            if previous and (pause := Span(previous.end_s, span.start_s)).duration_s > least_s:
+        shown = overlapping(self.spans, frame.view)
+        # With one more on each side, for the pauses that run out of view.
+        for span in self.spans[max(shown.start - 1, 0) : shown.stop + 1]:
+            if previous and span.start_s - previous.end_s > least_s:
+                pause = Span(previous.end_s, span.start_s)
                 length = duration_text(pause.duration_s)
                 self._caption(painter, frame, pause, theme.muted, [f"pause {length}", length])
             if span.duration_s > least_s and frame.shows(span):

@@ -77,14 +77,14 @@ class Navigator:
             self.go_to(time_s)
 
     def next_in_queue(self) -> None:
-        spans = [item.segment.span for item in self._case.queue]
-        if not spans:
+        queue, walked = self._case.queue, set(self._walked)
+        if not queue:
             self._case.said.emit("Everything is reviewed. Ctrl+Enter signs off.")
             return
-        walked = set(self._walked)
-        if walked.issuperset(spans):
+        unseen = next((item for item in queue if item.segment.span not in walked), None)
+        if unseen is None:
             self._walked.clear()
-        self.visit(next((span for span in spans if span not in walked), spans[0]))
+        self.visit((unseen or queue[0]).segment.span)
 
     def previous_in_queue(self) -> None:
         """Retraces the walk, so it also returns to what has just been decided."""

@@ -84,7 +84,10 @@ class _Row(QStyledItemDelegate):
         painter.setPen(QColor(theme.muted))
         if segment.confidence is not None:
             write(painter, line, confidence_text(segment.confidence), Qt.AlignmentFlag.AlignRight)
-        write(painter, box.adjusted(10, 23, -6, -4), item.explanation)
+        below, why = box.adjusted(10, 23, -6, -4), item.explanation
+        if len(item.reasons) > 1 and painter.fontMetrics().horizontalAdvance(why) > below.width():
+            why = f"{item.reasons[0]} +{len(item.reasons) - 1}"  # the tooltip has them all
+        write(painter, below, why)
         painter.restore()
 
 

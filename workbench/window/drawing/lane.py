@@ -1,7 +1,8 @@
 """What every lane is: a named strip that can draw any stretch of time."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,7 +11,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from engine.report.clock import Clock
-from engine.spans import Span
+from engine.spans import Span, overlapping
 from workbench.window.drawing.theme import Theme, font
 
 GUTTER = 108
@@ -159,18 +160,19 @@ def tag(painter: QPainter, x: float, y: float, text: str, fill: QColor, ink: QCo
 def fill_spans(
     painter: QPainter,
     frame: Frame,
-    spans: Iterable[Span],
+    spans: Sequence[Span],
     colour: QColor,
     top: float = 0,
     height: float | None = None,
 ) -> None:
-    """Fills sorted spans, each pixel once, however many of them share it."""
-    start_s, end_s = frame.view
-    px_per_s, filled_to = frame.px_per_s, 0
-    for first_s, last_s in spans:
-        if last_s > start_s and first_s < end_s:
-            left = round((first_s - start_s) * px_per_s)
-            right = min(max(round((last_s - start_s) * px_per_s), left + 1), frame.width)
-            if right > filled_to:
-                left, filled_to = max(left, filled_to), right
-                painter.fillRect(QRectF(left, top, right - left, height or frame.height), colour)
+    """Fills sorted, separate spans, each pixel once, however many of them share it."""
+    shown = spans[overlapping(spans, frame.view)]
+    if not shown:
+        return
+    edges_s = np.fromiter(chain.from_iterable(shown), np.float64, 2 * len(shown))
+    lefts, rights = np.rint(frame.x(edges_s)).reshape(-1, 2).T
+    rights = np.maximum(rights, lefts + 1)
+    apart = lefts[1:] > rights[:-1]
+    bars = np.column_stack([lefts[np.append(True, apart)], rights[np.append(apart, True)]])
+    for left, right in bars.clip(0, frame.width).tolist():
+        painter.fillRect(QRectF(left, top, right - left, height or frame.height), colour)
