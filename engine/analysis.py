@@ -76,6 +76,12 @@ def settings_for_method(
     return AnalysisSettings(method, model, Setup(compressions, filter=choice))
 
 
+def own_filter_of(method: str) -> FilterChoice:
+    """A review may name an annotator that this install lacks; that one gets the default filter."""
+    annotator = ANNOTATORS.get(method, ANNOTATORS[DEFAULT_SETTINGS.method])
+    return complete(FilterChoice(annotator.filter))
+
+
 def analyse(
     recording: Recording,
     settings: AnalysisSettings = DEFAULT_SETTINGS,

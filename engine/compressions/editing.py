@@ -12,7 +12,7 @@ from engine.compressions.model import Compressions, Series, Source
 from engine.compressions.sources import available_sources, read_source
 from engine.compressions.strokes import LONGEST_CYCLE_S, SHORTEST_CYCLE_S, Finding
 from engine.recording import Recording
-from engine.spans import Span, covered, subtract, union
+from engine.spans import Span, covered, overlapping, subtract, union
 
 _CONTEXT_S = 3.0
 
@@ -27,10 +27,11 @@ def with_series(
     spans = union(Span(*span) for span in spans if span[1] > span[0])
     kept = covered(detected.times_s, spans)
     times_s, depths_mm = [detected.times_s[kept]], [detected.depths_mm[kept]]
-    series = []
+    series, old_spans = [], detected.spans
     for span in spans:
-        shares = [(old.span.overlap_s(span), old.source) for old in detected.series]
-        for added in subtract([span], detected.spans):
+        under = detected.series[overlapping(old_spans, span)]
+        shares = [(old.span.overlap_s(span), old.source) for old in under]
+        for added in subtract([span], (old.span for old in under)):
             source, found_s, found_mm = _found_in(recording, added, span, read)
             apart = ~covered(
                 found_s,

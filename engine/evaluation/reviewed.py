@@ -104,5 +104,7 @@ def evaluate_on_reviewed(
         f"{len(cases)} reviewed case(s), in the time that a reviewer accepted or changed.",
         "Accepted labels began as some model's suggestions, which favours that model.",
     ]
+    if settings.model is not None:
+        notes.append("Any of these cases that the model learned from flatters it.")
     scores = by_compressions(Tally.joined(parts))
     return Evaluation(settings.method, version, settings.setup.filter.name, notes, scores)

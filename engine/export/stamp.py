@@ -13,6 +13,7 @@ VERSION = 1
 
 def stamp_lines(statement: Statement, ecg: Channel, depth_note: str) -> list[str]:
     """`ecg` is the exported part, whose first sample is the file's time zero."""
+    in_bulk = statement.bulk_accepted_share
     facts = {
         "export": str(VERSION),
         "fingerprint": statement.fingerprint,
@@ -23,6 +24,7 @@ def stamp_lines(statement: Statement, ecg: Channel, depth_note: str) -> list[str
         "simulated": "yes" if statement.simulated else "",
         "reviewer": statement.reviewer or "",
         "reviewed_share": number_text(statement.reviewed_share),
+        "bulk_accepted_share": number_text(in_bulk) if in_bulk else "",
         "signed_off": "yes" if statement.signed_off else "",
         "method": statement.method,
         "model": statement.model,

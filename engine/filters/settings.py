@@ -32,9 +32,10 @@ def describe(settings_type: type[Any]) -> tuple[Setting, ...]:
     return tuple(Setting(item.name, **item.metadata) for item in fields(settings_type))
 
 
-def _setting(
+def setting(
     default: float, label: str, limits: tuple[float, float, float], help: str, unit: str = ""
 ) -> Any:
+    """A field of a settings class. `limits` are the least, the most and the step."""
     minimum, maximum, step = limits
     described = {
         "default": default,
@@ -49,7 +50,7 @@ def _setting(
 
 
 def _harmonics(default: int) -> Any:
-    return _setting(
+    return setting(
         default, "Harmonics", (1, 40, 1), "How many multiples of the compression rate are removed"
     )
 
@@ -60,7 +61,7 @@ class NoSettings:
 
 
 def _forgetting(default: float) -> Any:
-    return _setting(
+    return setting(
         default,
         "Forgetting",
         (0.98, 0.9999, 0.0001),
@@ -71,14 +72,14 @@ def _forgetting(default: float) -> Any:
 @dataclass(frozen=True)
 class SmootherSettings:
     harmonics: int = _harmonics(30)
-    window_s: float = _setting(
+    window_s: float = setting(
         9.0,
         "Window",
         (1, 30, 0.5),
         "The longest averaging; strong harmonics get down to a fifth of it",
         "s",
     )
-    strength: float = _setting(
+    strength: float = setting(
         0.4,
         "Strength",
         (0, 0.9, 0.05),
@@ -89,7 +90,7 @@ class SmootherSettings:
 @dataclass(frozen=True)
 class LmsSettings:
     harmonics: int = _harmonics(5)
-    step: float = _setting(
+    step: float = setting(
         0.0178,
         "Step",
         (0.0005, 0.1, 0.0005),
@@ -107,18 +108,18 @@ class RlsSettings:
 class RlsBandSettings:
     harmonics: int = _harmonics(31)
     forgetting: float = _forgetting(0.988)
-    rate: float = _setting(80.0, "Rate", (50, 150, 0.5), "The machine's fixed rate", "/min")
+    rate: float = setting(80.0, "Rate", (50, 150, 0.5), "The machine's fixed rate", "/min")
 
 
 @dataclass(frozen=True)
 class KalmanSettings:
     harmonics: int = _harmonics(6)
-    memory_s: float = _setting(
+    memory_s: float = setting(
         1.5, "Memory", (0.2, 20, 0.1), "How long the fundamental takes to follow a change", "s"
     )
 
 
 @dataclass(frozen=True)
 class MultichannelSettings:
-    taps: int = _setting(5, "Taps", (1, 15, 1), "Delays of each sensor, 40 ms apart")
-    window_s: float = _setting(12.0, "Window", (2, 60, 0.5), "The length of each fit", "s")
+    taps: int = setting(5, "Taps", (1, 15, 1), "Delays of each sensor, 40 ms apart")
+    window_s: float = setting(12.0, "Window", (2, 60, 0.5), "The length of each fit", "s")

@@ -5,7 +5,7 @@ Departures:
 - The features are selected from the project's pool, since the paper does not list its own.
 - Networks that know only clean ECG take the filter's residue over asystole for a rhythm. So in
   compressions, a linear correction weighs their outputs against how much the filter removed.
-  `published` leaves it out of the labels; it always gives the confidence.
+  `ara-published` leaves it out of the labels; it always gives the confidence.
 - A first label of under 6 s, having none before it, takes the one after it.
 
 `engine.training.papers.committee` has those of the training.
@@ -65,17 +65,16 @@ def annotate(
     compressions: Compressions,
     filtered: Channel,
     model: Path | None = None,
-    context: bool = False,
+    variant: str = ARA.name,
     progress: Progress = no_progress,
-    published: bool = False,
 ) -> Reading:
-    """The paper filters with `lms`. `context` adds its same-before-and-after rule."""
+    """The paper filters with `lms`. `variant` is one of `ARA_VARIANTS`."""
     loaded = load_model(ARA, model)
     outputs = committee_outputs(recording.ecg, filtered, loaded, progress)
     values = probabilities(outputs, compressions.spans, loaded.description)
-    course = likeliest(outputs, values, () if published else compressions.spans)
+    course = likeliest(outputs, values, () if variant == "ara-published" else compressions.spans)
     course = sustained(course, outputs.readable)
-    if context:
+    if variant == "ara-context":
         course = same_before_and_after(course, outputs, compressions.spans)
     hidden = averaged(outputs.hidden, outputs.readable) + 1e-6
     embedding = hidden / np.linalg.norm(hidden, axis=1, keepdims=True)

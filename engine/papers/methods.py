@@ -13,7 +13,7 @@ lethal ventricular arrhythmia".
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from engine.errors import ResusError
@@ -49,19 +49,19 @@ class Method:
 
 
 def _rules(name: str, label: str, thresholds: str) -> Method:
-    summary = f"Ayala: LMS, three stages of rules with {thresholds} thresholds, majority of five"
+    summary = (
+        f"Ayala's LMS filter, three stages of rules with {thresholds} thresholds, majority of five"
+    )
     return Method(name, label, summary, "lms", Reads.RULE_FEATURES, 3, votes=5)
 
 
 def _for_clean_ecg(name: str, label: str, what: str, reads: Reads, seconds: int = 4) -> Method:
-    return Method(
-        name, label, f"Picon: {what}, on {seconds} s of clean ECG", "none", reads, seconds
-    )
+    return Method(name, label, f"{what}, on {seconds} s of clean ECG", "none", reads, seconds)
 
 
 def _cnn_lstm(seconds: int) -> Method:
     name = "cnn-lstm" if seconds == 4 else f"cnn-lstm-{seconds}s"
-    what = "two convolutions and an LSTM"
+    what = "Picon's two convolutions and an LSTM"
     return _for_clean_ecg(name, f"CNN-LSTM, {seconds} s", what, Reads.SAMPLES, seconds)
 
 
@@ -73,7 +73,7 @@ METHODS: Mapping[str, Method] = {
         Method(
             "cnn-manual",
             "CNN for manual CPR",
-            "Isasi: RLS, a CNN on 3 s, majority of three",
+            "Isasi's RLS filter, a CNN on 3 s, majority of three",
             "rls",
             Reads.HALF_THE_SAMPLES,
             3,
@@ -82,7 +82,7 @@ METHODS: Mapping[str, Method] = {
         Method(
             "swt-forest",
             "Wavelets and forest",
-            "Isasi: RLS, 25 stationary-wavelet features of 9 s, a random forest",
+            "Isasi's RLS filter, 25 stationary-wavelet features of 9 s, a random forest",
             "rls",
             Reads.FEATURES,
             9,
@@ -90,14 +90,14 @@ METHODS: Mapping[str, Method] = {
         Method(
             "cnn-band",
             "CNN for a band",
-            "Isasi: RLS for a load-distributing band, a CNN on 8 s",
+            "Isasi's RLS filter for a load-distributing band, a CNN on 8 s",
             "rls-band",
             Reads.HALF_THE_SAMPLES,
             8,
         ),
         *(_cnn_lstm(seconds) for seconds in (4, 2, 3, 8)),
-        _for_clean_ecg("svm", "SVM, 30 features", "an SVM with 30 features", Reads.FEATURES),
-        _for_clean_ecg("svm-8", "SVM, 8 features", "an SVM with the best 8", Reads.FEATURES),
+        _for_clean_ecg("svm", "SVM, 30 features", "Picon's SVM with 30 features", Reads.FEATURES),
+        _for_clean_ecg("svm-8", "SVM, 8 features", "Picon's SVM with the best 8", Reads.FEATURES),
         *(
             _for_clean_ecg(author.lower(), f"CNN of {author}", f"{author}'s CNN", Reads.SAMPLES)
             for author in ("Kiranyaz", "Zubair", "Acharya")
@@ -109,20 +109,37 @@ METHODS: Mapping[str, Method] = {
 ARA = Method(
     "ara",
     "ARA",
-    "Rad: LMS, ten small networks on 14 features each, a 9 s average and a 6 s rule",
+    "Rad's LMS filter, ten small networks on 14 features each, a 9 s average and a 6 s rule",
     "lms",
     Reads.FEATURES,
     3,
 )
-ARA_NAMES = ("ara", "ara-context", "ara-published")
-"""One model: as it is, with the same-before-and-after rule, and without the correction."""
+ARA_VARIANTS: Mapping[str, Method] = {
+    method.name: method
+    for method in (
+        ARA,
+        replace(
+            ARA,
+            name="ara-context",
+            label="ARA with context",
+            summary="The same, and a series takes the rhythm found both before and after it",
+        ),
+        replace(
+            ARA,
+            name="ara-published",
+            label="ARA as published",
+            summary="The same, without the project's correction for the filter's residue",
+        ),
+    )
+}
+"""They share one model."""
 
 
 def method_named(name: str) -> Method:
     """An advice method, or `ARA` under any of its names."""
-    if name in ARA_NAMES:
+    if name in ARA_VARIANTS:
         return ARA
     if name not in METHODS:
-        known = ", ".join([*ARA_NAMES, *METHODS])
+        known = ", ".join([*ARA_VARIANTS, *METHODS])
         raise ResusError(f"There is no published method {name!r}; choose from {known}.")
     return METHODS[name]

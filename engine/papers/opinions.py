@@ -9,14 +9,20 @@ from engine.compressions import Compressions
 from engine.labels import CLASSES, SHOCKABLE, Rhythm, Segment
 from engine.papers import ara
 from engine.papers.advising import advise
-from engine.papers.methods import ARA, METHODS, Method
+from engine.papers.methods import ARA, ARA_VARIANTS, METHODS, Method
 from engine.papers.segments import own_filter
 from engine.progress import Progress, no_progress
 from engine.recording import Recording
 from engine.spans import Span, runs, union
 
-OPINIONS: Mapping[str, Method] = {ARA.name: ARA, **METHODS}
+OPINIONS: Mapping[str, Method] = {**ARA_VARIANTS, **METHODS}
 """What can be shown, in the order for a menu."""
+
+_STAGE_NOTES = {
+    "low-activity": "Decided by the first stage, which finds low activity",
+    "conducting": "Decided by the second stage, which finds narrow complexes",
+    "pea": "Decided by the last stage, which tells wide PEA from VF and VT",
+}
 
 
 @dataclass(frozen=True)
@@ -28,18 +34,18 @@ class Verdict:
 
     @property
     def text(self) -> str:
-        return self.rhythm or ("Shock" if self.shockable else "No shock")
+        return self.rhythm or ("Shockable" if self.shockable else "Not shockable")
 
 
 def opinion(
     recording: Recording, compressions: Compressions, method: str, progress: Progress = no_progress
 ) -> tuple[Verdict, ...]:
     """In order, after the method's own filter. Time with no signal is left out."""
-    if method == ARA.name:
-        return _rhythms(recording, compressions, progress)
+    if method in ARA_VARIANTS:
+        return _rhythms(recording, compressions, method, progress)
     decided = advise(recording, compressions, method, progress=progress)
-    notes = [f"Decided by the {stage} stage" for stage in decided.stages]
-    notes = notes or [f"Score {score:.2f}" for score in decided.scores]
+    notes = [_STAGE_NOTES.get(stage, "") for stage in decided.stages]
+    notes = notes or [f"Score {score:.0%}; shockable above 50%" for score in decided.scores]
     columns = (decided.starts_s, decided.ends_s, decided.shockable, decided.readable)
     return tuple(
         Verdict(Span(start_s, end_s), shockable, note=note)
@@ -76,15 +82,15 @@ def disagreements(verdicts: Iterable[Verdict], timeline: Iterable[Segment]) -> t
 
 
 def _rhythms(
-    recording: Recording, compressions: Compressions, progress: Progress
+    recording: Recording, compressions: Compressions, variant: str, progress: Progress
 ) -> tuple[Verdict, ...]:
     ecg = recording.ecg
     filtered = own_filter(recording, compressions, ARA)
-    reading = ara.annotate(recording, compressions, filtered, progress=progress)
+    reading = ara.annotate(recording, compressions, filtered, None, variant, progress)
     verdicts = []
     for index, rhythm in enumerate(CLASSES):
         for first, stop in runs(reading.readable & (reading.course == index)):
             span = Span(ecg.start_s + first, min(ecg.start_s + stop, ecg.end_s))
-            note = f"Confidence {reading.values[first:stop, index].mean():.2f}"
+            note = f"Confidence {reading.values[first:stop, index].mean():.0%}"
             verdicts.append(Verdict(span, rhythm in SHOCKABLE, rhythm, note))
     return tuple(sorted(verdicts, key=lambda verdict: verdict.span))

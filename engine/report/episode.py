@@ -12,6 +12,7 @@ from engine.formats import NO_OPTIONS, ReadOptions
 from engine.labels import Timeline
 from engine.progress import Progress, no_progress, part_of
 from engine.recording import Event, Recording
+from engine.report.clock import duration_text
 from engine.review.document import EDITABLE_EVENTS, Note, Review
 from engine.review.finding import find_review
 from engine.review.problems import OtherLead
@@ -57,7 +58,13 @@ class Episode:
         share = reviewed_share(timeline)
         if share == 1:
             return ()
-        return (f"Only {share_text(share)} of it is reviewed; the rest is marked as unreviewed.",)
+        cautions = [
+            f"Only {share_text(share)} of it is reviewed; the rest is marked as unreviewed."
+        ]
+        if blank_s := sum(segment.duration_s for segment in timeline if segment.blank):
+            why = "is still disputed" if self.review.consensus_of else "has no label yet"
+            cautions.append(f"{duration_text(blank_s)} {why}, and counts as UNCERTAIN.")
+        return tuple(cautions)
 
 
 def share_text(share: float) -> str:

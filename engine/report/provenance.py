@@ -7,7 +7,8 @@ import msgspec
 from engine.analysis import Provenance, software_version
 from engine.labels import Timeline
 from engine.report.episode import Episode
-from engine.review.timeline import reviewed_share
+from engine.review.history import accepted_in_bulk
+from engine.review.timeline import reviewed_share, span_of
 
 
 class Identity(msgspec.Struct, frozen=True):
@@ -31,6 +32,7 @@ class Statement(msgspec.Struct, frozen=True):
     simulated: bool
     reviewer: str | None
     reviewed_share: float  # of the time that is stated about
+    bulk_accepted_share: float  # of the same time
     signed_off: bool
     blind: bool
     consensus_of: tuple[str, ...]
@@ -71,12 +73,14 @@ def statement_of(episode: Episode, timeline: Timeline, *, identifiers: bool = Fa
     sources = dict.fromkeys(series.source.label for series in episode.analysis.compressions.series)
     edited = review.updated if review else None
     identity = Identity(dict(recording.identifiers), recording.clock_zero, edited)
+    in_bulk_s = sum(span.duration_s for span in accepted_in_bulk(review, timeline)) if review else 0
     return Statement(
         recording=recording.name,
         fingerprint=recording.fingerprint,
         simulated=recording.simulated,
         reviewer=review.reviewer if review else None,
         reviewed_share=_never_rounded_up(reviewed_share(timeline)),
+        bulk_accepted_share=round(in_bulk_s / span_of(timeline).duration_s, 4),
         signed_off=bool(review and review.signed_off),
         blind=bool(review and review.blind),
         consensus_of=review.consensus_of if review else (),

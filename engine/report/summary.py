@@ -65,6 +65,7 @@ def cohort_row(summary: Summary, name: str) -> dict[str, Cell]:
         "recording": name,
         "reviewer": statement.reviewer,
         "reviewed_share": statement.reviewed_share,
+        "bulk_accepted_share": statement.bulk_accepted_share,
         "signed_off": statement.signed_off,
         "simulated": statement.simulated,
         "duration_s": whole.duration_s,

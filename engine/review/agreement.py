@@ -37,6 +37,19 @@ class Agreement:
         return (self.share - chance) / (1 - chance) if chance < 1 else None
 
     @property
+    def readable(self) -> "Agreement":
+        """Without the time that either called uncertain. Two people always agree on a gap."""
+        kept = np.array([rhythm is not Rhythm.UNCERTAIN for rhythm in RHYTHMS])
+        return Agreement(self.confusion_s * np.outer(kept, kept), 0.0)
+
+    @property
+    def readable_remark(self) -> str:
+        """Empty where no time is uncertain."""
+        if self.readable.compared_s == self.compared_s:
+            return ""
+        return f"Without UNCERTAIN time, which includes gaps: {self.readable.headline.lower()}"
+
+    @property
     def headline(self) -> str:
         if self.share is None:
             return "No time to compare"

@@ -2,10 +2,11 @@
 
 from msgspec.structs import replace
 
-from engine.labels import Timeline
+from engine.labels import Origin, Timeline
 from engine.review.document import Action, Change, Details, Edit, Review, Signature, Summary, now
 from engine.review.labelling import EditRefused
-from engine.review.timeline import overwrite
+from engine.review.timeline import overwrite, unreviewed
+from engine.spans import Span, subtract
 
 
 def record(
@@ -69,6 +70,19 @@ def reopen(review: Review, who: str) -> Review:
 
 def changes_of(review: Review, step: tuple[int, ...]) -> list[Change]:
     return [change for place in step if (change := review.history[place].change)]
+
+
+def accepted_in_bulk(review: Review, timeline: Timeline) -> tuple[Span, ...]:
+    """The time in `timeline` that was accepted by its confidence, and perhaps never looked at."""
+    in_force = (review.history[place] for step in review.undoable for place in step)
+    in_bulk = [
+        span
+        for edit in in_force
+        if edit.action is Action.BULK_ACCEPT and edit.change
+        for span in subtract(unreviewed(edit.change.removed), unreviewed(edit.change.added))
+    ]
+    accepted = [segment.span for segment in timeline if segment.origin is Origin.ACCEPTED]
+    return subtract(accepted, subtract(accepted, in_bulk))
 
 
 def _require_open(review: Review) -> None:

@@ -18,8 +18,8 @@ from engine.review.store import ReviewStore
 from engine.review.study_settings import settings_for
 
 NEW_MODEL_NOTICE = (
-    "This review began with another model. Its suggestions stay as they were, "
-    "unless you ask for the current model's."
+    "This review began with another model. Its suggestions stay as they were "
+    "until you take the new ones. Decided time never changes."
 )
 
 

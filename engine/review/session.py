@@ -5,7 +5,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from engine.analysis import Analysis, AnalysisSettings, Setup
+from engine.analysis import Analysis, AnalysisSettings, Setup, own_filter_of
 from engine.compressions import CompressionSettings
 from engine.errors import FileError
 from engine.filters import FilterChoice
@@ -164,10 +164,18 @@ class ReviewSession:
             self._announce()
 
     def use_new_suggestions(self) -> None:
-        """Puts the current model's suggestions in the open time. Never happens unasked."""
+        """Puts the current model's suggestions in the open time. Never happens unasked.
+
+        Another annotator brings its own filter, unless the reviewer has chosen one.
+        """
         if self.wanted_settings() is not None:
             raise EditRefused("Wait until the analysis has caught up with the last edit.")
-        self._resuggest(follows_last=False)
+        old = own_filter_of(self.review.details.suggested_with.method)
+        new = own_filter_of(self.analysis.provenance.method)
+        if self.setup.filter == old != new:
+            self.choose_filter(new)
+        else:
+            self._resuggest(follows_last=False)
 
     # Notes and events
 

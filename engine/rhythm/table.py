@@ -7,9 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from engine import papers
 from engine.compressions import Compressions
 from engine.errors import ResusError
 from engine.filters import FilterChoice
+from engine.papers.ara import annotate
+from engine.papers.methods import ARA_VARIANTS
 from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording
 from engine.rhythm.default import estimate_default
@@ -30,17 +33,14 @@ class Annotator:
 
 
 def _estimate_ara(
+    variant: str,
     recording: Recording,
     compressions: Compressions,
     filtered: Channel,
     model: Path | None,
     progress: Progress,
-    context: bool = False,
-    published: bool = False,
 ) -> Probabilities:
-    from engine.papers.ara import annotate
-
-    read = annotate(recording, compressions, filtered, model, context, progress, published)
+    read = annotate(recording, compressions, filtered, model, variant, progress)
     no_evidence = np.zeros(len(read.values), dtype=np.float32)
     return Probabilities(
         recording.ecg.start_s, read.values, read.readable, read.embedding, no_evidence, read.course
@@ -48,8 +48,6 @@ def _estimate_ara(
 
 
 def _ara_version(model: Path | None) -> str:
-    from engine import papers
-
     return papers.fingerprint("ara", model)
 
 
@@ -63,29 +61,11 @@ ANNOTATORS: Mapping[str, Annotator] = {
             estimate_default,
             fingerprint,
         ),
-        Annotator(
-            "ara",
-            "ARA",
-            "Rad's published annotator: ten small networks on 3 s windows",
-            _estimate_ara,
-            _ara_version,
-            "lms",
-        ),
-        Annotator(
-            "ara-context",
-            "ARA with context",
-            "The same, and a series takes the rhythm that is found both before and after it",
-            partial(_estimate_ara, context=True),
-            _ara_version,
-            "lms",
-        ),
-        Annotator(
-            "ara-published",
-            "ARA as published",
-            "The same, without the project's correction for the filter's residue in compressions",
-            partial(_estimate_ara, published=True),
-            _ara_version,
-            "lms",
+        *(
+            Annotator(
+                name, ara.label, ara.summary, partial(_estimate_ara, name), _ara_version, ara.filter
+            )
+            for name, ara in ARA_VARIANTS.items()
         ),
     )
 }

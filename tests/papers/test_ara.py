@@ -84,8 +84,8 @@ def test_only_the_corrected_labels_see_asystole_under_compressions():
     recording = recording_of(0.4 * np.sin(2 * np.pi * done) + vf(60) / 7.5)
     filtered = own_filter(recording, compressions, ARA)
     corrected, published = (
-        (ara.annotate(recording, compressions, filtered, published=flag).course == AS).mean()
-        for flag in (False, True)
+        (ara.annotate(recording, compressions, filtered, variant=variant).course == AS).mean()
+        for variant in ("ara", "ara-published")
     )
     assert corrected > 0.8
     assert published < 0.2
@@ -99,9 +99,9 @@ def test_opinions_leave_out_time_with_no_signal():
     ]
     verdicts = opinion(recording, NO_CPR, "cnn-band")
     assert [(v.span.start_s, v.text) for v in verdicts] == [
-        (5, "Shock"),
-        (13, "Shock"),
-        (29, "Shock"),
+        (5, "Shockable"),
+        (13, "Shockable"),
+        (29, "Shockable"),
     ]
 
 

@@ -5,6 +5,8 @@ from click.testing import CliRunner
 
 from engine.errors import ResusError
 from engine.labels import Segment
+from engine.report.episode import Episode
+from engine.report.provenance import statement_of
 from engine.review.agreement import compare
 from engine.review.codec import load_review
 from engine.review.consensus import open_consensus, reviews_to_reconcile
@@ -48,6 +50,28 @@ def test_kappa_of_a_table_worked_out_on_paper(tmp_path):
     assert (figures["agreement"], figures["kappa"]) == pytest.approx((0.7, 0.4))
     assert figures["confusion_s"][figures["rhythms"].index("AS")] == [15, 0, 0, 10, 0, 0]
     assert "Agreement 70.0%, kappa 0.400" in agree(one, other).stdout
+
+
+def test_a_shared_gap_is_left_out_of_the_agreement_on_rhythms(tmp_path):
+    one = label_file(tmp_path / "one.csv", (0, 10, VF), (10, 20, AS), (20, 100, "UNCERTAIN"))
+    other = label_file(tmp_path / "other.csv", (0, 10, AS), (10, 20, VF), (20, 100, "UNCERTAIN"))
+    figures = json.loads(agree(one, other, "--json").stdout)
+    assert figures["agreement"] == pytest.approx(0.8)
+    assert figures["readable"] == {"agreement": 0, "kappa": -1, "compared_s": 20}
+    assert "includes gaps: agreement 0.0%, kappa -1.000" in agree(one, other).stdout
+
+
+def test_what_is_taken_from_a_review_says_how_much_was_accepted_in_bulk(session):
+    def share():
+        return statement_of(Episode(session.analysis, session.review), session.timeline)
+
+    session.accept(Span(30, 40))
+    session.accept_confident(0.9)  # 10-30 s and 80-110 s
+    session.label(Span(100, 110), AS)
+    assert (share().reviewed_share, share().bulk_accepted_share) == (0.6, 0.4)
+    session.undo()
+    session.undo()
+    assert share().bulk_accepted_share == 0
 
 
 def test_kappa_is_undefined_for_one_rhythm():
@@ -103,6 +127,8 @@ def test_a_consensus_opens_only_the_disagreements_and_is_a_third_file(case, pair
     ]
     top = review_queue(session.review, analysis.probabilities)[0]
     assert (top.segment.span, top.explanation) == ((50, 70), "the reviewers disagree")
+    cautions = Episode(analysis, session.review).cautions(session.timeline)
+    assert cautions[-1] == "20 s is still disputed, and counts as UNCERTAIN."
     session.label(top.segment.span, PEA)
     session.close()
     third = load_review(case.with_name("case.consensus.review.json"))

@@ -79,6 +79,45 @@ def test_a_published_method_shows_as_a_lane_and_its_disagreement_follows_the_rev
     assert not lane.marked
 
 
+def test_u_selects_each_methods_own_disagreement_and_the_lanes_follow_to_the_next_case(
+    user, monkeypatch, case_file
+):
+    wrong = {"rules": Span(32, 47), "svm": Span(36, 40)}  # both within the VF
+    monkeypatch.setattr(opinions, "opinion", lambda *given: [Verdict(wrong[given[2]], False)])
+    user.choose("opinions", "rules:")
+    user.choose("opinions", "svm:")
+    wait_until(lambda: not user.window.view.opinions.is_working)
+    visited = []
+    for key in ("U", "U", "U", "Shift+U"):
+        user.press(key)
+        visited.append(user.selection)
+    assert visited == [(32, 47), (36, 40), (36, 40), (32, 47)]
+    user.open(case_file)
+    assert list(user.window.view.opinions.lanes) == ["rules", "svm"]
+
+
+@pytest.mark.parametrize(("chosen", "used"), [(None, "lms"), ("Kalman", "kalman")])
+def test_ara_brings_its_filter_to_a_begun_review_unless_the_reviewer_chose_one(
+    empty, case_file, chosen, used
+):
+    empty.open(case_file)
+    empty.press("1", "Down")
+    if chosen:
+        empty.choose("filter", chosen)
+    empty.settle()
+    cursor_s, decided = empty.window.case.axis.cursor_s, empty.rows[0]
+    empty.choose("annotator", "ARA:")
+    wait_until(lambda: not empty.window.opener.busy)
+    empty.settle()
+    assert empty.window.case.axis.cursor_s == cursor_s > 0
+    empty.trigger("resuggest")
+    empty.settle()
+    made = empty.window.session.review.details.suggested_with
+    assert (made.method, made.setup.filter.name, empty.rows[0]) == ("ara", used, decided)
+    empty.press("Ctrl+Z")
+    assert empty.window.session.review.details.suggested_with.method == "default"
+
+
 def test_the_comparison_opens_on_the_view_and_its_choice_goes_into_the_review(user):
     user.go_to("15")
     user.press("C")

@@ -43,6 +43,16 @@ def _jumps(what: str, marks_of: Callable[[Review], Sequence[float]], key: str) -
     )
 
 
+def _disagreement(which: str, direction: int, key: str) -> Entry:
+    return Entry(
+        f"{which}_disagreement",
+        f"{which.capitalize()} disagreement of a method",
+        lambda w: w.view.navigator.step_among(w.view.opinions.marked, "disagreement", direction),
+        (key,),
+        lambda w: case_open(w) and bool(w.view.opinions.lanes),
+    )
+
+
 def _can_use_suggestions(window: "MainWindow") -> bool:
     return editable(window) and suggesting(window)
 
@@ -146,10 +156,8 @@ _GO: Menu = (
     *_jumps("pause", snapping.pause_starts_s, "P"),
     *_jumps("shock", snapping.shocks_s, "K"),
     *_jumps("rhythm change", snapping.rhythm_changes_s, "J"),
-    Entry("next_disagreement", "Next disagreement of a method",
-          lambda w: w.view.navigator.jump(
-              lambda _: w.view.opinions.disagreements_s, "disagreement", 1),
-          ("U",), lambda w: case_open(w) and bool(w.view.opinions.lanes)),
+    _disagreement("next", 1, "U"),
+    _disagreement("previous", -1, "Shift+U"),
     None,
     _move("start", "Start", lambda n: n.go_to(float("-inf")), "Home"),
     _move("end", "End", lambda n: n.go_to(float("inf")), "End"),
@@ -175,14 +183,14 @@ _SIGNALS: Menu = (
     Entry("model", "Use a &model folder…", file_tasks.choose_model, when=always),
     Entry("shipped_model", "Use the shipped model", lambda w: w.opener.use_model(None),
           when=lambda w: bool(w.preferences.model)),
-    Entry("resuggest", "Take the current model's suggestions",
+    Entry("resuggest", "Take the new suggestions",
           lambda w: w.case.session.use_new_suggestions(),
           when=lambda w: _can_use_suggestions(w) and w.case.session.has_new_model),
 )
 
 _STUDY: Menu = (
-    Entry("next_case", "&Next case", lambda w: w.study.step(1), ("Ctrl+PgDown", "]"), _in_study),
-    Entry("previous_case", "&Previous case", lambda w: w.study.step(-1), ("Ctrl+PgUp", "["),
+    Entry("next_case", "&Next case", lambda w: w.study.step(1), ("]", "Ctrl+PgDown"), _in_study),
+    Entry("previous_case", "&Previous case", lambda w: w.study.step(-1), ("[", "Ctrl+PgUp"),
           _in_study),
     Entry("find_case", "&Find a case", lambda w: w.study.panel.search.setFocus(), ("Ctrl+F",),
           _in_study),

@@ -125,7 +125,7 @@ class StatusBar(QStatusBar):
         self._remarking.timeout.connect(self.end_remark)
 
     def remark(self, text: str) -> None:
-        self.hint.show_text(text, "shock")
+        self.hint.show_text(text, "accent")
         self._remarking.start()
 
     def end_remark(self) -> None:

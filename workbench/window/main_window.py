@@ -40,6 +40,7 @@ class MainWindow(QMainWindow):
         self.preferences: Preferences = Preferences.load()
         self._apply_appearance()
         self.page: CasePage | None = None
+        self._methods_shown: list[str] = []  # as lanes, carried from one case to the next
         self.opener: Opener = Opener(
             self, reviewer or self.preferences.reviewer or default_reviewer()
         )
@@ -119,6 +120,8 @@ class MainWindow(QMainWindow):
         case.axis.moved.connect(self.toolbar.refresh)
         case.said.connect(self.status.remark)
         self.view.menu_wanted.connect(self.menus.pop_up)
+        for method in () if session.review.blind else self._methods_shown:
+            self.view.opinions.switch(method)
         recording = session.analysis.recording
         name = f"{recording.name} (simulated)" if recording.simulated else recording.name
         self.setWindowTitle(f"{name} – {session.review.reviewer} – {TITLE}")
@@ -135,6 +138,8 @@ class MainWindow(QMainWindow):
         if not may_leave(self):
             return False
         self.study.leave_case()
+        if not self.case.review.blind:
+            self._methods_shown = list(self.view.opinions.lanes)
         page, self.page = self.page, None
         for job in page.findChildren(Job):
             job.cancel()

@@ -142,12 +142,17 @@ class Opener(QObject):
             tell(self._window, str(error))
 
     def _review(self, analysis: Analysis, path: Path | None, options: ReadOptions) -> None:
+        before = self._window.session
+        place = before and (before.review.recording.fingerprint, self._window.case.axis.cursor_s)
         # Closed first, or the same case opened again would find its own lock.
         if not self._window.close_case():
             return
         if session := self._session(analysis, path, options):
             self.options = options
             self._window.show_session(session, path)
+            if place and place[0] == analysis.recording.fingerprint:  # opened again
+                self._window.case.select_at(place[1])
+                self._window.case.axis.centre_on(place[1])
 
     def _session(
         self, analysis: Analysis, path: Path | None, options: ReadOptions

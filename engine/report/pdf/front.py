@@ -75,8 +75,10 @@ def _review_text(paper: Paper, statement: Statement) -> str:
     suggested = not (statement.blind or statement.consensus_of)
     if not statement.reviewed_share and suggested:
         return "The rhythms are automatic suggestions, and every figure rests on them."
-    by = f"by {paper.shortened(statement.reviewer or '', 45, 8)}"
+    by = f"by {paper.shortened(statement.reviewer or '', 35, 8)}"
     by += ", signed off" if statement.signed_off else ""
+    if statement.bulk_accepted_share:
+        by += f" ({share_text(statement.bulk_accepted_share)} accepted in bulk)"
     if statement.reviewed_share == 1:
         return f"All of the recording, {by}."
     rest = "automatic" if suggested else "unlabelled"

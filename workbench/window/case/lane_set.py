@@ -89,7 +89,7 @@ class LaneSet:
         method = session.review.details.suggested_with.method
         if session.analysis.settings.model and not session.has_new_model:
             return "Own model"
-        return "Automatic" if method == DEFAULT_SETTINGS.method else method
+        return "Automatic" if method == DEFAULT_SETTINGS.method else f"Auto: {method}"
 
     def _signals(self) -> dict[TraceLane, bool]:
         analysis = self._session.analysis

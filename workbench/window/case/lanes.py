@@ -51,7 +51,7 @@ class SeriesLane(Lane):
         source = " and ".join(dict.fromkeys(series.source.label for series in found))
         times_s = self.compressions.times_in(span)
         if not source or len(times_s) < 2:
-            return [f"from {source}" if source else "added"]
+            return ["no compressions found", "none found"] if source else ["added"]
         rate = f"{60 * (len(times_s) - 1) / (times_s[-1] - times_s[0]):.0f}/min"
         return [
             f"{len(times_s)} compressions at {rate}, from {source}",

@@ -1,5 +1,6 @@
 """Moving the view, the cursor and the selection."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 
 from engine.labels import Segment
@@ -72,9 +73,19 @@ class Navigator:
         find = snapping.following if direction > 0 else snapping.preceding
         time_s = find(marks_of(self._case.review), self._axis.cursor_s)
         if time_s is None:
-            self._case.said.emit(f"There is no {'later' if direction > 0 else 'earlier'} {name}.")
+            self._say_none(name, direction)
         else:
             self.go_to(time_s)
+
+    def step_among(self, spans: Sequence[Span], name: str, direction: int) -> None:
+        """Selects the next of sorted `spans`, which may overlap, so that a key labels just it."""
+        cursor_s, selection = self._axis.cursor_s, self._case.selection
+        here = selection if selection in spans else Span(cursor_s, cursor_s)
+        index = bisect_right(spans, here) if direction > 0 else bisect_left(spans, here) - 1
+        if 0 <= index < len(spans):
+            self._case.show(spans[index])
+        else:
+            self._say_none(name, direction)
 
     def next_in_queue(self) -> None:
         queue, walked = self._case.queue, set(self._walked)
@@ -122,6 +133,9 @@ class Navigator:
 
     def fit_all(self) -> None:
         self._axis.show(self._axis.limits.start_s, self._axis.limits.duration_s)
+
+    def _say_none(self, name: str, direction: int) -> None:
+        self._case.said.emit(f"There is no {'later' if direction > 0 else 'earlier'} {name}.")
 
     def _neighbour(self, direction: int) -> Segment | None:
         start_s, end_s = self._case.selection

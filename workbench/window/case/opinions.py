@@ -2,61 +2,17 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QObject, QRectF, Signal
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import QObject, Signal
 
 from engine.compressions import Compressions
 from engine.errors import ResusError
-from engine.labels import Rhythm
 from engine.papers.opinions import Verdict, disagreements, opinion
-from engine.spans import Span, union
+from engine.review.timeline import clamp
+from engine.rhythm.quality import long_gaps
+from engine.spans import Span
+from workbench.window.case.opinion_lane import OpinionLane
 from workbench.window.case.state import Case
-from workbench.window.drawing.labels import caption
-from workbench.window.drawing.lane import Frame, Lane, fill_spans, write
-from workbench.window.drawing.theme import font
 from workbench.window.jobs import Job
-
-
-class OpinionLane(Lane):
-    def __init__(self, method: str) -> None:
-        super().__init__(method, height=26)
-        self.verdicts: Sequence[Verdict] = ()
-        self.stretches: dict[tuple[str, Rhythm], tuple[Span, ...]] = {}  # by text and colour
-        self.marked: Sequence[Span] = ()
-        self.remark = ""  # in place of verdicts
-
-    def show_verdicts(self, verdicts: Sequence[Verdict], remark: str = "") -> None:
-        alike: dict[tuple[str, Rhythm], list[Span]] = {}
-        for verdict in verdicts:
-            colour = verdict.rhythm or (Rhythm.VF if verdict.shockable else Rhythm.UNCERTAIN)
-            alike.setdefault((verdict.text, colour), []).append(verdict.span)
-        self.stretches = {kind: union(spans, 1e-6) for kind, spans in alike.items()}
-        self.verdicts, self.remark = verdicts, remark
-
-    def draw(self, painter: QPainter, frame: Frame) -> None:
-        theme, least_s = frame.theme, 8 / frame.px_per_s
-        for (text, rhythm), spans in self.stretches.items():
-            fill = theme.rhythm(rhythm, 0.34)
-            fill_spans(painter, frame, spans, fill, 2, frame.height - 4)
-            for span in spans:
-                if span.overlap_s(frame.view) > least_s:
-                    short = "" if text.startswith("No") else text
-                    caption(
-                        painter,
-                        frame.box(span, 1, frame.height - 4) & frame.rect,
-                        fill,
-                        (text, short),
-                    )
-        fill_spans(painter, frame, self.marked, QColor(theme.shock), frame.height - 5, 4)
-        painter.setFont(font(11))
-        painter.setPen(QColor(theme.muted))
-        write(painter, QRectF(8, 0, frame.width - 8, frame.height), self.remark)
-
-    def describe(self, time_s: float, frame: Frame) -> str:
-        here = (v for v in self.verdicts if v.span.start_s <= time_s < v.span.end_s)
-        differs = any(start_s <= time_s < end_s for start_s, end_s in self.marked)
-        remark = "\nUnderlined, as it disagrees with the review." if differs else ""
-        return next((f"{self.title}: {v.text}\n{v.note}{remark}" for v in here), self.remark)
 
 
 class Opinions(QObject):
@@ -75,15 +31,17 @@ class Opinions(QObject):
         return bool(self._jobs)
 
     @property
-    def disagreements_s(self) -> list[float]:
-        marked = union(span for lane in self.lanes.values() for span in lane.marked)
-        return [span.start_s for span in marked]
+    def marked(self) -> list[Span]:
+        """Every lane's disagreements, by their start. Those of different lanes may overlap."""
+        spans = (span for lane in self.lanes.values() for span in lane.marked)
+        return sorted({clamp(self._case.session.timeline, span) for span in spans})
 
     def switch(self, method: str) -> None:
         if self.lanes.pop(method, None):
             self._stop(method)
         else:
-            self.lanes[method] = OpinionLane(method)
+            gaps = long_gaps(self._case.session.analysis.recording.ecg)
+            self.lanes[method] = OpinionLane(method, gaps)
             self._ask(method)
         self.lanes_changed.emit()
 

@@ -37,7 +37,7 @@ class CasePage(QWidget):
             "doubt", [("Details", actions["details"].trigger), ("Dismiss", self.dismiss)]
         )
         take = [
-            ("Take the current model's", actions["resuggest"].trigger),
+            ("Take the new suggestions", actions["resuggest"].trigger),
             ("Dismiss", self.dismiss),
         ]
         self.new_model = Banner("doubt", take)

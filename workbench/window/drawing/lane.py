@@ -119,6 +119,8 @@ class Lane:
         tall, thin = frame.height > 44, frame.height < 20
         box = QRectF(10 - GUTTER, 5 if tall else 0, GUTTER - 14, 16 if tall else frame.height)
         painter.setFont(font(11 if thin else 12, bold=not thin))
+        if painter.fontMetrics().horizontalAdvance(self.title) > box.width():
+            painter.setFont(font(10))
         painter.setPen(QColor(frame.theme.muted if thin else frame.theme.text))
         write(painter, box, self.title)
         if tall:

@@ -210,10 +210,9 @@ class LaneStack(QWidget):
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             pointer = self.pointer_at(QPointF(event.pos()))
-            inside = pointer and pointer.x >= 0
-            text = (
-                pointer.lane.describe(pointer.time_s, pointer.frame) if pointer and inside else ""
-            )
+            text = pointer.lane.title if pointer else ""  # which the gutter may have cut short
+            if pointer and pointer.x >= 0:
+                text = pointer.lane.describe(pointer.time_s, pointer.frame)
             QToolTip.showText(event.globalPos(), as_tooltip(text), self)
             return True
         if (

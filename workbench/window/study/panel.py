@@ -207,7 +207,8 @@ def _table(cases: CaseTable) -> QTableView:
     header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
     header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
     for column in range(1, len(COLUMNS)):
-        header.resizeSection(column, 54)
+        widest = "done, 99%" if column == 1 else "Doubt"
+        header.resizeSection(column, table.fontMetrics().horizontalAdvance(widest) + 18)
     table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
     table.setSortingEnabled(True)
     return table
