@@ -12,6 +12,7 @@ from torch.nn import functional
 
 from engine.rhythm.inputs import RATE_HZ, SIGNED_WAVES
 from engine.training.episodes import Episode
+from engine.training.muon import Muon
 from engine.training.network import Network
 
 _BATCH_S = 1024
@@ -48,11 +49,7 @@ class Fitting:
         named = dict(network.named_parameters())
         hidden = {name for name, p in named.items() if p.ndim == 2 and "head" not in name}
         self._optimisers = [
-            torch.optim.Muon(
-                [p for name, p in named.items() if name in hidden],
-                weight_decay=0.1,
-                adjust_lr_fn="match_rms_adamw",
-            ),
+            Muon([p for name, p in named.items() if name in hidden], weight_decay=0.1),
             torch.optim.AdamW(
                 [p for name, p in named.items() if name not in hidden], weight_decay=0
             ),

@@ -24,7 +24,7 @@ from engine.training.network import Network
 from engine.training.runs import Run, check_destination, finish
 from engine.training.saving import save_model
 
-STEPS = (18_000, 14_000)
+STEPS = (16_000, 12_000)
 """Of each network. The first sees further through artefact; the second fits its patients less."""
 
 # Patients with VF, VT or asystole are too few to spare, and so is real artefact. So the validation
