@@ -4,9 +4,8 @@
 
 PYTHON is the interpreter of an environment with `pip install mne mne-qt-browser PySide6`.
 Each side runs in a process of its own at 1600 x 900, with three traces at 250 Hz and the same
-labels; the peer runs again without labels. Times are medians of CPU time, so they leave out waiting
-for the disk; freezes go by the wall clock. Needs Linux or macOS, and a display: without one, put
-`xvfb-run -s "-screen 0 1920x1080x24"` in front.
+labels; the peer runs again without labels. Times are medians by the wall clock. Needs Linux or
+macOS, and a display: without one, put `xvfb-run -s "-screen 0 1920x1080x24"` in front.
 """
 
 import argparse
@@ -43,6 +42,7 @@ START, PAGE, WHOLE = (
     "Redraw the whole recording (ms)",
 )
 MEMORY = "Peak memory (MiB)"
+LAUNCHED = "BENCHMARK_LAUNCHED"  # a process cannot portably tell when it was started
 Figures = dict[str, float]
 
 
@@ -60,11 +60,11 @@ def painted_ms(
     watch, times_s = PaintWatch(), []
     canvas.installEventFilter(watch)
     for _ in range(repeats):
-        began, watch.painted = time.process_time(), False
+        began, watch.painted = time.perf_counter(), False
         step()
         while not watch.painted:
             QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
-        times_s.append(time.process_time() - began)
+        times_s.append(time.perf_counter() - began)
         if rest_ms:
             idle(rest_ms)
     return 1000 * statistics.median(times_s)
@@ -74,6 +74,10 @@ def idle(milliseconds: int) -> None:
     loop = QEventLoop()
     QTimer.singleShot(milliseconds, loop.quit)
     loop.exec()
+
+
+def since_launch_s() -> float:
+    return time.time() - float(os.environ[LAUNCHED])
 
 
 def peak_mib() -> float:
@@ -118,7 +122,7 @@ def ours(folder: Path) -> Figures:
     while window.page is None:
         idle(5)
     window.repaint()
-    figures = {START: time.process_time()}
+    figures = {START: since_launch_s()}
     axis = window.case.axis
     axis.show(0, PAGE_S)
     figures[PAGE] = painted_ms(window.view.stack, lambda: press(window, Qt.Key.Key_PageDown), 100)
@@ -222,7 +226,7 @@ def peer(folder: Path, *, labelled: bool = True) -> Figures:
     browser.resize(*SIZE)
     QApplication.processEvents()
     browser.repaint()
-    figures = {START: time.process_time()}
+    figures = {START: since_launch_s()}
     idle(500)
     canvas = browser.mne.view.viewport()
     figures[PAGE] = painted_ms(canvas, lambda: browser.hscroll("+full"), 100)
@@ -246,7 +250,7 @@ PARTS = {"prepare": prepare, "ours": ours, "steady": steady, "in a row": in_a_ro
 
 
 def run_part(python: str, part: str, path: Path, home: Path) -> Figures:
-    environment = {**os.environ, "RESUS_HOME": str(home)}
+    environment = {**os.environ, "RESUS_HOME": str(home), LAUNCHED: str(time.time())}
     command = [python, __file__, "--part", part, str(path)]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     if done.returncode:
