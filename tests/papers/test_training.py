@@ -1,6 +1,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+import msgspec
 import numpy as np
 import pytest
 import torch
@@ -12,6 +13,7 @@ from engine.evaluation.corpus import LabelledRecord, Stretch
 from engine.labels import Origin, Rhythm, Segment
 from engine.papers import METHODS, advise, ara
 from engine.papers.models import Description
+from engine.papers.rules import Thresholds
 from engine.rhythm.probabilities import PEA, PR, VF
 from engine.spans import Span
 from engine.training.papers import levenberg, networks, train
@@ -22,6 +24,7 @@ from engine.training.papers.lessons import deal, reviewed_lessons
 from engine.training.papers.recipes import RECIPES, exported
 from engine.training.papers.scaling import Scaler
 from engine.training.papers.svm import Svm
+from engine.training.papers.thresholds import fit_thresholds
 from tests.papers.cases import NO_CPR, recording_of, sinus, vf
 
 
@@ -167,6 +170,18 @@ def test_reviews_with_nothing_shockable_are_refused(tmp_path):
     with pytest.raises(ResusError, match="the reviews give 0 and"):
         train("svm", tmp_path / "model", None, [review(Rhythm.PEA)])
     assert not (tmp_path / "model").exists()
+
+
+def test_a_refit_moves_only_the_constant_that_the_data_speaks_against():
+    shockable = np.arange(200) < 100
+    features = np.tile([0.01, 0, 20, 0.01, 0.1, 0.3, 0.05], (200, 1))  # VF, by the paper's rules
+    features[:, 1] = np.concatenate([np.linspace(1, 4, 100), np.linspace(5, 10, 100)])
+    targets = np.eye(5)[np.where(shockable, VF, PEA)]
+    examples = Examples(features.astype(np.float32), targets, np.zeros(200, np.intp))
+    fitted = msgspec.structs.asdict(fit_thresholds(examples, seed=0))
+    paper = msgspec.structs.asdict(Thresholds())
+    assert 4 <= fitted.pop("power_ratio") < 5 < paper.pop("power_ratio")
+    assert fitted == pytest.approx(paper, rel=0.05)
 
 
 def test_the_published_thresholds_are_not_trained():
