@@ -281,7 +281,8 @@ def main() -> None:
         names = PEERS if arguments.peer else ()
         peers = {name: run_part(arguments.peer, name, folder, home) for name in names}
         mine |= run_part(sys.executable, "in a row", folder, home)
-        long = folder / f"{arguments.hours:g}-hours.hea"
+        hours = f"{arguments.hours:g}".replace(".", "_")  # a WFDB name has no dot
+        long = folder / f"{hours}-hours.hea"
         write_case(long, arguments.hours)
         mine |= run_part(sys.executable, "steady", long, home)
         if arguments.recording:  # a copy, so that no review lands beside the original

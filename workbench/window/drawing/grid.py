@@ -2,7 +2,6 @@
 
 import functools
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -98,7 +97,8 @@ class Ruler(Lane):
     def draw(self, painter: QPainter, frame: Frame) -> None:
         muted = QColor(frame.theme.muted)
         painter.setPen(muted)
-        for x, box, text in self._marks(painter, frame):
+        painter.setFont(font(11))
+        for x, box, text in _marks(frame):
             painter.fillRect(x, 0, 1, 4, muted)
             write(painter, box, text)
 
@@ -110,20 +110,23 @@ class Ruler(Lane):
         )
         width = QFontMetrics(font(11, bold=True)).horizontalAdvance(text) + 10
         left = min(max(frame.x(time_s) - width / 2, 0), frame.width - width)
-        for _, box, _ in self._marks(painter, frame):
+        for _, box, _ in _marks(frame):
             if box.right() > left - 4 and box.left() < left + width + 4:
                 painter.fillRect(box.adjusted(0, 2, 0, 0), QColor(frame.theme.window))
         painter.setFont(font(11, bold=True))
         tag(painter, left, 3, text, colour, ink_on(colour))
         super().draw_cursor(painter, replace(frame, height=3), time_s)
 
-    def _marks(self, painter: QPainter, frame: Frame) -> Iterator[tuple[int, QRectF, str]]:
-        step_s = tick_step_s(frame, 96 if frame.clock.time_of_day else 76)
-        decimals = 0 if step_s >= 1 else 1 if step_s >= 0.1 else 2
-        painter.setFont(font(11))
-        metrics = painter.fontMetrics()
-        for time_s in ticks_s(frame, step_s).tolist():
-            x, text = int(frame.x(time_s)), frame.clock.text(time_s, decimals)
-            width = metrics.horizontalAdvance(text) + 2
-            left = min(max(x - width / 2, 0), frame.width - width)
-            yield x, QRectF(left, 3, width, frame.height - 3), text
+
+@functools.lru_cache(maxsize=4)
+def _marks(frame: Frame) -> list[tuple[int, QRectF, str]]:
+    """Cached, since every move of the cursor needs them again."""
+    step_s = tick_step_s(frame, 96 if frame.clock.time_of_day else 76)
+    decimals = 0 if step_s >= 1 else 1 if step_s >= 0.1 else 2
+    metrics, times_s, marks = QFontMetrics(font(11)), ticks_s(frame, step_s), []
+    for time_s, x in zip(times_s.tolist(), frame.x(times_s).astype(int).tolist(), strict=True):
+        text = frame.clock.text(time_s, decimals)
+        width = metrics.horizontalAdvance(text) + 2
+        left = min(max(x - width / 2, 0), frame.width - width)
+        marks.append((x, QRectF(left, 3, width, frame.height - 3), text))
+    return marks
