@@ -2,7 +2,7 @@
 
 import msgspec
 import numpy as np
-from scipy.optimize import differential_evolution
+from scipy.optimize import Bounds, differential_evolution
 
 from engine.arrays import Floats
 from engine.papers.rules import SHOCK, Thresholds, outcomes
@@ -27,7 +27,7 @@ def fit_thresholds(examples: Examples, seed: int) -> Thresholds:
         wrong = (outcomes(table, limits_at(log_factors)) == SHOCK) != shockable
         return float(np.mean(weights * wrong) + _COST_OF_MOVING * np.sum(log_factors**2))
 
-    bounds = [(-_FURTHEST, _FURTHEST)] * len(paper)
+    bounds = Bounds([-_FURTHEST] * len(paper), [_FURTHEST] * len(paper))
     best = differential_evolution(
         cost, bounds, maxiter=_GENERATIONS, tol=0, polish=False, rng=seed, x0=np.zeros(len(paper))
     )
