@@ -4,7 +4,7 @@ The names listed here, with the attributes that docs/python.md gives, are the wh
 and keep working in later releases. The packages `engine` and `workbench` are private.
 """
 
-from engine.analysis import Analysis
+from engine.analysis.pipeline import Analysis
 from engine.errors import ResusError
 from engine.formats import ReadOptions
 from engine.labels import Segment

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine import advice, analysis
-from engine.analysis import Analysis, settings_for_method
+from engine import advice
+from engine.analysis import pipeline
+from engine.analysis.pipeline import Analysis, settings_for_method
 from engine.compressions import detect_compressions
 from engine.errors import FileError, ResusError
 from engine.export import label_files
@@ -83,7 +84,7 @@ def analyse(
 ) -> Analysis:
     """Compressions, filtered ECG and suggested labels. The filter defaults to the method's own."""
     settings = settings_for_method(method, _path_or_none(model), filter, filter_settings)
-    return analysis.analyse(recording, settings)
+    return pipeline.analyse(recording, settings)
 
 
 def advise(

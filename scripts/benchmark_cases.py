@@ -50,7 +50,7 @@ def write_case(header: Path, hours: float, seed: int = 0) -> None:
 
 def fill_study(folder: Path, count: int) -> None:
     """Short records, which listing never opens, each with the full review of a 30-minute case."""
-    from engine.analysis import analyse
+    from engine.analysis.pipeline import analyse
     from engine.review import history, labelling
     from engine.review.codec import encode_review
     from engine.review.document import Action, begin_review

@@ -11,8 +11,8 @@ from functools import partial
 import numpy as np
 from benchmark_cases import best_cpu_s
 
-from engine.analysis import Analysis, analyse
-from engine.comparison import filter_stretch, spectra
+from engine.analysis.filter_comparison import filter_stretch, spectra
+from engine.analysis.pipeline import Analysis, analyse
 from engine.evaluation.tables import markdown_table
 from engine.filters import FILTERS, FilterChoice, apply_filter
 from engine.recording import Channel, Recording, Role

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.analysis import Analysis, AnalysisSettings, analyse
+from engine.analysis.pipeline import Analysis, AnalysisSettings, analyse
 from engine.evaluation import trials
 from engine.evaluation.corpus import Stretch, load_corpus
 from engine.evaluation.reviewer import Course, simulate_review

@@ -89,7 +89,7 @@ def prepare(folder: Path) -> Figures:
     """Writes the case and analyses it, so that both sides start from three finished traces."""
     from benchmark_cases import write_case
 
-    from engine.cache import analyse_file
+    from engine.analysis.cache import analyse_file
 
     write_case(folder / "case.hea", 0.5)
     analysis = analyse_file(folder / "case.hea")

@@ -7,8 +7,8 @@ import os
 import sys
 from pathlib import Path
 
-from engine.analysis import settings_for_method
-from engine.cache import analyse_file
+from engine.analysis.cache import analyse_file
+from engine.analysis.pipeline import settings_for_method
 
 if __name__ == "__main__":
     if sys.platform != "win32":

@@ -9,9 +9,9 @@ from engine.advice.default import WINDOW_S, decisions_from
 from engine.compressions import Compressions
 from engine.errors import ResusError
 from engine.filters import apply_filter
-from engine.progress import Progress, no_progress
 from engine.recording import Recording
 from engine.rhythm import estimate, model_version
+from engine.support.progress import Progress, no_progress
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
 from engine.compressions.depth import POSSIBLE_MM, SURE_MM
 from engine.compressions.strokes import Finding, Strokes, find_strokes, rhythmic
 from engine.recording import Channel, Role
-from engine.traces import RATE_HZ, Trace, band, moving_mean, shaped, trace_of, working_spans
+from engine.signals.traces import RATE_HZ, Trace, band, moving_mean, shaped, trace_of, working_spans
+from engine.support.arrays import Floats, Mask
 
 _ZOLL_COUNTS_PER_G = 250.0
 _ZOLL_REST_COUNTS = (2400.0, 3200.0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.compressions.strokes import Finding, find_strokes, rhythmic
 from engine.recording import Channel
-from engine.traces import trace_of, working_spans
+from engine.signals.traces import trace_of, working_spans
 
 SURE_MM = 15.0  # the published threshold, taken from the release so that leaning does not count
 POSSIBLE_MM = 5.0

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.compressions.marks import device_depths_mm
 from engine.compressions.model import Compressions, CompressionSettings, Series, Source
 from engine.compressions.sources import available_sources, read_source, sensor_of
@@ -12,6 +11,7 @@ from engine.compressions.strokes import NO_STROKES, Finding, Strokes, grouped
 from engine.errors import ResusError
 from engine.recording import Recording
 from engine.spans import Span, covered, subtract
+from engine.support.arrays import Floats
 
 _DEFAULTS = CompressionSettings()
 _OVERRULING_RUN = 15

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
 from engine.compressions.network import INPUT_HZ, STEP, log_odds, network_input, shipped_weights
 from engine.compressions.pace import instants_in
 from engine.compressions.strokes import NO_STROKES, Finding, Strokes, from_instants
 from engine.recording import Channel
+from engine.signals.traces import cropped, trace_of
 from engine.spans import Span, runs, subtract, union
-from engine.traces import cropped, trace_of
+from engine.support.arrays import Floats, Mask
 
 _CONTEXT_S = 20.0
 _STEP_S = STEP / INPUT_HZ

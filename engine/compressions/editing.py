@@ -6,13 +6,13 @@ from functools import cache, partial
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.compressions.ecg import strokes_in
 from engine.compressions.model import Compressions, Series, Source
 from engine.compressions.sources import available_sources, read_source
 from engine.compressions.strokes import LONGEST_CYCLE_S, SHORTEST_CYCLE_S, Finding
 from engine.recording import Recording
 from engine.spans import Span, covered, overlapping, subtract, union
+from engine.support.arrays import Floats
 
 _CONTEXT_S = 3.0
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.compressions.strokes import Finding, Strokes, find_strokes, grouped, rhythmic
 from engine.recording import Channel
-from engine.traces import Trace, band, shaped, trace_of, working_spans
+from engine.signals.traces import Trace, band, shaped, trace_of, working_spans
 
 _LEAST_OHM = 0.25  # a heartbeat gives about 0.1
 _ZOLL_OHM_PER_COUNT = 0.006  # a guess, good enough for a floor

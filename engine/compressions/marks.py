@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.compressions.strokes import Finding, Strokes, from_instants, rhythmic
 from engine.recording import EventKind, Recording
 from engine.spans import Span, union
+from engine.support.arrays import Floats
 
 _WATCHED_S = 30.0  # around a mark; further off, the device's sensor may not be in place
 _SAME_STROKE_S = 0.25

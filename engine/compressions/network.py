@@ -9,8 +9,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
-from engine.traces import RATE_HZ, Trace, band, shaped
+from engine.signals.traces import RATE_HZ, Trace, band, shaped
+from engine.support.arrays import Floats
 
 Array = NDArray[np.float32]
 Weights = Mapping[str, Array]

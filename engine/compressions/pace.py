@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.arrays import Floats
-from engine.traces import RATE_HZ, band, shaped
+from engine.signals.traces import RATE_HZ, band, shaped
+from engine.support.arrays import Floats
 
 _PACES_HZ = np.arange(1.1, 2.9, 0.02)
 _HARMONIC_WEIGHTS = (1.0, 0.8, 0.4)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Mask
 from engine.recording import Channel
+from engine.signals.traces import RATE_HZ, Trace, band, local_range, shaped
 from engine.spans import Span, runs
-from engine.traces import RATE_HZ, Trace, band, local_range, shaped
+from engine.support.arrays import Floats, Mask
 
 STROKE = np.dtype([(name, np.float64) for name in ("start_s", "time_s", "end_s", "size")])
 Strokes = NDArray[np.void]

@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 from numpy.random import Generator
 
-from engine.analysis import AnalysisSettings, analyse
+from engine.analysis.pipeline import AnalysisSettings, analyse
 from engine.evaluation import trials
 from engine.evaluation.corpus import (
     REAL_CASES,
@@ -22,8 +22,8 @@ from engine.evaluation.metrics import Scores, score
 from engine.evaluation.splits import Split
 from engine.evaluation.tally import Tally, tally
 from engine.evaluation.trials import Artefact, Trial
-from engine.progress import Progress, no_progress, part_of
 from engine.rhythm import model_version
+from engine.support.progress import Progress, no_progress, part_of
 
 STRIP_S = 8.0
 REPEATS = 5

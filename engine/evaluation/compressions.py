@@ -15,11 +15,11 @@ from engine.evaluation.corpus import REAL_CASES, LabelledRecord, load_corpus, re
 from engine.evaluation.splits import Split
 from engine.evaluation.tables import markdown_table
 from engine.labels import Rhythm
-from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording, Role
+from engine.signals.traces import RATE_HZ, trace_of
 from engine.simulation import simulate_arrest
 from engine.spans import Span, covered, subtract, union
-from engine.traces import RATE_HZ, trace_of
+from engine.support.progress import Progress, no_progress
 
 _MANUAL_UNTIL_S = 1400.0  # in the ZOLL case
 _SIMULATED_ARRESTS = 3

@@ -14,9 +14,9 @@ import numpy as np
 from engine.errors import FileError
 from engine.evaluation.splits import SHARES, Split, split_groups
 from engine.labels import SHOCKABLE, Rhythm
-from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording, Role
 from engine.spans import Span
+from engine.support.progress import Progress, no_progress
 
 REAL_CASES = {"zoll-x": "zoll-x.json.bz2", "lifepak15": "lifepak15.zip", "csv-case": "csv-case"}
 """The files under cpr/ in the data folder, by their name in the table of references."""

@@ -8,7 +8,6 @@ import msgspec
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Floats
 from engine.compressions import Compressions, detect_compressions
 from engine.errors import FileError
 from engine.evaluation.corpus import LabelledRecord, load_corpus, real_case
@@ -16,11 +15,12 @@ from engine.evaluation.splits import PURE_ARTEFACT, Split
 from engine.evaluation.tables import markdown_table
 from engine.filters import FILTERS, FilterChoice, apply_filter
 from engine.labels import Rhythm
-from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording, Role
+from engine.signals.traces import bridged, cropped
 from engine.simulation.noise import pass_band
 from engine.spans import Span, covered
-from engine.traces import bridged, cropped
+from engine.support.arrays import Floats
+from engine.support.progress import Progress, no_progress
 
 SNRS_DB = (-15, -10, -5, 0, 5, 10)
 RHYTHMS = {"PEA/PR": {Rhythm.PEA, Rhythm.PR}, "VF": {Rhythm.VF}, "VT": {Rhythm.VT}}

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import msgspec
 
-from engine.analysis import AnalysisSettings, Setup
+from engine.analysis.pipeline import AnalysisSettings, Setup
 from engine.compressions import Compressions, detect_compressions, with_series
 from engine.errors import FileError, ResusError
 from engine.evaluation.annotator import Evaluation, by_compressions, tally_all
@@ -15,11 +15,11 @@ from engine.evaluation.tally import Tally
 from engine.evaluation.trials import Trial
 from engine.formats import NO_OPTIONS, ReadOptions, find_recordings, read_recording
 from engine.labels import Rhythm, Timeline
-from engine.progress import Progress, no_progress
 from engine.recording import Recording
 from engine.review.document import EDITABLE_EVENTS
 from engine.review.finding import search_reviews
 from engine.rhythm import model_version
+from engine.support.progress import Progress, no_progress
 
 
 @dataclass(frozen=True, eq=False)

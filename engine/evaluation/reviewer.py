@@ -13,7 +13,7 @@ import numpy as np
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
-from engine.analysis import Analysis
+from engine.analysis.pipeline import Analysis
 from engine.evaluation.corpus import Stretch
 from engine.labels import Rhythm, Segment, Timeline
 from engine.review import history, labelling

@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Floats
 from engine.compressions import detect_compressions
 from engine.evaluation.corpus import LabelledRecord, Stretch, real_case
 from engine.evaluation.splits import PURE_ARTEFACT, Split
 from engine.labels import Rhythm
 from engine.recording import Channel, Recording, Role
+from engine.signals.traces import bridged
 from engine.simulation import cpr
 from engine.simulation.noise import log_uniform, pass_band
 from engine.spans import Span, covered
-from engine.traces import bridged
+from engine.support.arrays import Floats
 
 ARTEFACT_MV = (0.08, 0.6)  # RMS
 PADS_MV = (0.3, 2.5)  # from peak to peak

@@ -8,8 +8,8 @@ from engine.export.content import Content, ExportOptions, content_of
 from engine.export.table import WRITERS
 from engine.export.writing import check_replaceable, write_together
 from engine.formats import ReadOptions
-from engine.progress import Progress, no_progress
 from engine.report.episode import Episode, load_episode
+from engine.support.progress import Progress, no_progress
 
 _EVERYTHING = ExportOptions()
 _UNIX_TIME_S = 5e8  # 1985. No device has been switched on for that long.

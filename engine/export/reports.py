@@ -6,10 +6,10 @@ from pathlib import Path
 
 from engine.export.writing import check_replaceable, write_together
 from engine.formats import ReadOptions
-from engine.progress import Progress, no_progress
 from engine.report.episode import Episode, load_episode
 from engine.report.spreadsheet import Cell, csv_bytes
 from engine.report.summary import cohort_row, summarise
+from engine.support.progress import Progress, no_progress
 
 PDF_SUFFIX = ".report.pdf"
 TABLE_NAME = "report.csv"

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.features.windows import butterworth, pieces, ratio, share_in, spectrum
+from engine.support.arrays import Floats
 
 
 def least_power_and_slope(filtered: Floats) -> tuple[Floats, Floats]:

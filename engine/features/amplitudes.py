@@ -4,9 +4,9 @@ import numpy as np
 from scipy.signal import lfilter
 from scipy.signal.windows import tukey
 
-from engine.arrays import Floats
 from engine.features.loops import count_lifts
 from engine.features.windows import RATE_HZ, centred, duration_s, pieces, ratio, scaled, sliding
+from engine.support.arrays import Floats
 
 
 def crossing_interval(x: Floats) -> Floats:

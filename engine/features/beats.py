@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
-from engine.arrays import Floats
 from engine.features.windows import RATE_HZ, centred, ratio
+from engine.support.arrays import Floats
 
 _REACH = round(0.3 * RATE_HZ)
 _BEATS = 6

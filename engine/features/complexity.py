@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.signal import hilbert
 
-from engine.arrays import Floats, Mask
 from engine.features.loops import count_matches, count_phrases
 from engine.features.windows import centred, duration_s, pieces, ratio
+from engine.support.arrays import Floats, Mask
 
 _GRID = 40
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Mask
 from engine.filters.kernels import compiled
+from engine.support.arrays import Floats, Mask
 
 
 @compiled

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from engine.arrays import Floats
 from engine.features.windows import RATE_HZ, butterworth, scaled, sliding
+from engine.support.arrays import Floats
 
 _TENTH = RATE_HZ // 10
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.features.windows import centred, ratio, share_in, spectrum
+from engine.support.arrays import Floats
 
 
 def power_bands(x: Floats) -> tuple[Floats, Floats, Floats, Floats]:

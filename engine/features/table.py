@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
 from engine.features import amplitudes, beats, complexity, slopes, spectra, wavelets
+from engine.support.arrays import Floats
 
 _BATCH_SAMPLES = 2**16  # temporaries of this size stay in the processor's cache
 

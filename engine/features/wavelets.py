@@ -6,9 +6,9 @@ import numpy as np
 import pywt
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
 from engine.features.complexity import kurtosis, sample_entropy
 from engine.features.windows import centred, ratio
+from engine.support.arrays import Floats
 
 LEVELS = (3, 4, 5, 6, 7)
 """At 250 Hz, level 3 holds 16-31 Hz, each next one half of that, and level 7 holds 1-2 Hz."""

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import butter, sosfiltfilt
 
-from engine.arrays import Floats
+from engine.support.arrays import Floats
 
 RATE_HZ = 250
 _NOTHING = 1e-18

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.filters.settings import KalmanSettings, LmsSettings, RlsBandSettings, RlsSettings
 from engine.filters.stretches import Stretch
+from engine.support.arrays import Floats
 
 _PAPER_RATE_HZ = 250.0
 _STARTING_GAIN = 0.03  # the project's choice

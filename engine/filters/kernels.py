@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 import numba
 import numpy as np
 
-from engine.arrays import Floats, Mask
+from engine.support.arrays import Floats, Mask
 
 _Loop = TypeVar("_Loop", bound=Callable[..., object])
 

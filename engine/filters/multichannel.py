@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.filters.settings import MultichannelSettings
 from engine.filters.stretches import Stretch
 from engine.recording import Channel
-from engine.traces import band, bridged, shaped
+from engine.signals.traces import band, bridged, shaped
+from engine.support.arrays import Floats
 
 _TAP_S = 0.04
 _REFERENCE_BAND = band(0.4, 15.0)

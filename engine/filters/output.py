@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.files import replacing
 from engine.recording import Channel
+from engine.support.files import replacing
 
 _HEADER = b"time_s,ecg_mv\n"
 # Its unusual pair of precisions tells this file from a recording with the same columns.

@@ -13,11 +13,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
 from engine.filters.settings import SmootherSettings
 from engine.filters.stretches import Stretch
 from engine.filters.template import repeating_part
-from engine.traces import band, gaussian_sum, moving_mean, shaped
+from engine.signals.traces import band, gaussian_sum, moving_mean, shaped
+from engine.support.arrays import Floats, Mask
 
 _FRAME_S = 16.0
 _TOP_HZ = 30.0

@@ -8,11 +8,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
 from engine.compressions import Compressions
 from engine.recording import Channel, Recording, Role, Samples
+from engine.signals.traces import band, bridged, moving_median, shaped
 from engine.spans import Span, covered, runs
-from engine.traces import band, bridged, moving_median, shaped
+from engine.support.arrays import Floats, Mask
 
 _BASELINE = band(0.4, None)
 _HESITATION = 1.6  # an interval this many times the usual one has a rest in it

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
 from engine.filters.stretches import Stretch
-from engine.traces import band, gaussian_sum, moving_mean
+from engine.signals.traces import band, gaussian_sum, moving_mean
+from engine.support.arrays import Floats
 
 Harmonics = NDArray[np.complex128]
 """A row per cycle, a column per harmonic."""

@@ -5,9 +5,9 @@ from pathlib import Path
 import msgspec
 
 from engine.errors import FileError
-from engine.files import json_bytes, write_atomically
-from engine.folders import settings_folder
 from engine.formats.options import ReadOptions
+from engine.support.files import json_bytes, write_atomically
+from engine.support.folders import settings_folder
 
 FORMAT_VERSION = 1
 

@@ -13,7 +13,7 @@ from typing import IO
 from engine.formats import limits
 from engine.formats.problems import Unreadable, library_reading, quoted
 from engine.formats.streams import open_bytes
-from engine.progress import Progress
+from engine.support.progress import Progress
 
 ARCHIVE_SUFFIXES = (".zip", ".tar", ".tgz")
 

@@ -16,8 +16,8 @@ from engine.formats.problems import Unreadable, blaming, quoted
 from engine.formats.streams import read_head, unpacked_name
 from engine.formats.table_layout import is_filler, split
 from engine.formats.units import SECONDS, known_unit
-from engine.progress import Progress, part_of
 from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.support.progress import Progress, part_of
 
 _TABLE = re.compile(r"[^.].*(?<!\.labels)(?<!\.advice)\.(?:csv|tsv|txt)(?:\.(?:bz2|gz|xz))?", re.I)
 _SHOCK_FILES = re.compile(r"(?:defibrillation|sc?hock|choc|descarga)s?(?: times)?")

@@ -19,8 +19,8 @@ from engine.formats import (
 from engine.formats.archives import ARCHIVE_SUFFIXES
 from engine.formats.options import ReadOptions
 from engine.formats.streams import COMPRESSION_SUFFIXES
-from engine.progress import Progress
 from engine.recording import Recording
+from engine.support.progress import Progress
 
 
 @dataclass(frozen=True)

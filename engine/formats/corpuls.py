@@ -14,9 +14,9 @@ from engine.formats.options import ReadOptions
 from engine.formats.problems import Unreadable, blaming
 from engine.formats.streams import read_bytes, unpacked_name
 from engine.formats.units import FACTORS, known_unit
-from engine.progress import Progress
 from engine.recording import Channel, Event, EventKind, Recording, Role
 from engine.spans import runs
+from engine.support.progress import Progress
 
 _ECG, _MARKS = "LT-ECG", "CPR"
 _ECG_PER_MV = 10_000

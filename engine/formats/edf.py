@@ -26,8 +26,8 @@ from engine.formats.stamps import PREFIX, Stamps
 from engine.formats.streams import open_bytes, read_rest
 from engine.formats.text import decode
 from engine.labels import Rhythm
-from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording, Samples
+from engine.support.progress import Progress, no_progress
 
 # Labels, and what our exports say about them, are imported as a review instead.
 _NOT_AN_EVENT = re.compile(

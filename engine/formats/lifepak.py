@@ -18,8 +18,8 @@ from engine.formats.options import ReadOptions
 from engine.formats.problems import Unreadable, blaming, quoted
 from engine.formats.streams import BLOCK_BYTES, sibling, unpacked_name
 from engine.formats.text import decode, xml_elements
-from engine.progress import Progress, part_of
 from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.support.progress import Progress, part_of
 
 WAVEFORM, REPORT, LOG = "_Continuous_Waveform.xml", "_Continuous.xml", "_CprEventLog.xml"
 SUFFIXES = (WAVEFORM, REPORT, LOG, "_TrendData.xml")

@@ -16,8 +16,8 @@ from engine.formats.options import ReadOptions
 from engine.formats.preview import Column
 from engine.formats.problems import Unreadable
 from engine.formats.streams import read_bytes, unpacked_name
-from engine.progress import Progress
 from engine.recording import Event, EventKind, Recording
+from engine.support.progress import Progress
 
 _MIN_SAMPLES = 40
 _LABELS = r"(?:(?:chan\w*|sig\w*|lead|col\w*) ?)?(?:labels?|names?)|channels|leads"

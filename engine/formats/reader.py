@@ -16,8 +16,8 @@ from engine.formats.problems import Doubt, UnclearInput, Unreadable, blaming
 from engine.formats.settle import settle
 from engine.formats.streams import read_head, unpacked_name
 from engine.formats.text import decode
-from engine.progress import Progress, no_progress, part_of
 from engine.recording import Recording
+from engine.support.progress import Progress, no_progress, part_of
 
 _RECALLED = "Read with the answers remembered for this layout"
 _SPREADSHEETS = (".xlsx", ".xls", ".ods")

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 
 from engine.formats import limits
 from engine.formats.problems import Unreadable
-from engine.progress import Progress, no_progress
+from engine.support.progress import Progress, no_progress
 
 COMPRESSION_SUFFIXES = (".bz2", ".gz", ".xz")
 BLOCK_BYTES = 2**20

@@ -17,8 +17,8 @@ from engine.formats.table_layout import Layout, find_layout
 from engine.formats.table_rows import read_table
 from engine.formats.text import decode
 from engine.formats.units import SECONDS
-from engine.progress import Progress
 from engine.recording import Recording, Role
+from engine.support.progress import Progress
 
 _NUMBER = r"(\d+(?:[.,]\d+)*)"
 _RATE_WORDS = (

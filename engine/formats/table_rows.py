@@ -21,8 +21,8 @@ from engine.formats.problems import Unreadable, quoted
 from engine.formats.streams import BLOCK_BYTES
 from engine.formats.table_layout import BLANK_SPACE, Kind, Layout, is_filler, split
 from engine.formats.text import open_text
-from engine.progress import Progress
 from engine.recording import Role
+from engine.support.progress import Progress
 
 _FOOTER_LINES = 20
 _COMMENT = re.compile(r"#(?![A-Z/0#]+[!?]?$)")  # but not a spreadsheet's #N/A

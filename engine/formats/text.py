@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element
 from engine.formats import limits
 from engine.formats.problems import Unreadable
 from engine.formats.streams import BLOCK_BYTES, open_bytes
-from engine.progress import Progress, no_progress
+from engine.support.progress import Progress, no_progress
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -15,8 +15,8 @@ from engine.formats.names import role_of
 from engine.formats.options import ReadOptions
 from engine.formats.problems import Unreadable, blaming, library_reading, truncation_note
 from engine.formats.wfdb_header import NO_FILE, Header, SignalLine, read_header
-from engine.progress import Progress
 from engine.recording import Recording, Role
+from engine.support.progress import Progress
 
 _BYTES_PER_SAMPLE = {
     "8": 1,

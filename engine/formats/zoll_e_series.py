@@ -18,8 +18,8 @@ from engine.formats.streams import read_head, sibling, unpacked_name
 from engine.formats.table_layout import Kind, split
 from engine.formats.table_rows import read_table
 from engine.formats.text import decode, xml_elements
-from engine.progress import Progress
 from engine.recording import Event, EventKind, Recording, Role
+from engine.support.progress import Progress
 
 SUFFIX = "_ecg.txt"
 # By column, less its "Val". The filtered ECG is left out, as its scale is unreliable.

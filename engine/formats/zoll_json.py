@@ -12,8 +12,8 @@ from engine.formats.streams import BLOCK_BYTES, read_bytes
 from engine.formats.text import decode, encoding_of
 from engine.formats.zoll_case import listed, zoll_recording
 from engine.formats.zoll_records import Export
-from engine.progress import Progress
 from engine.recording import Recording
+from engine.support.progress import Progress
 
 _COUNT_BYTES = 4
 _DECODER = msgspec.json.Decoder(Export, strict=False)

@@ -10,8 +10,8 @@ from engine.formats.options import ReadOptions
 from engine.formats.text import decode, xml_elements
 from engine.formats.zoll_case import zoll_recording
 from engine.formats.zoll_records import Record
-from engine.progress import Progress
 from engine.recording import Recording
+from engine.support.progress import Progress
 
 _TAGS = frozenset(Record.__struct_encode_fields__)
 

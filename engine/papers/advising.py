@@ -12,15 +12,15 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Mask
 from engine.compressions import Compressions
 from engine.errors import ResusError
 from engine.papers import rules
 from engine.papers.methods import METHODS, Method
 from engine.papers.models import Model, load_model
 from engine.papers.segments import classifier_input, own_filter, segments_of
-from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording
+from engine.support.arrays import Floats, Mask
+from engine.support.progress import Progress, no_progress
 
 ASYSTOLE_MV = 0.1
 _SLIVER_S = 0.5  # less ECG than this at the end joins the last window

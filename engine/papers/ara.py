@@ -19,16 +19,16 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Mask
 from engine.compressions import Compressions
 from engine.labels import CLASSES, Rhythm
 from engine.papers.methods import ARA
 from engine.papers.models import Description, Model, load_model
 from engine.papers.segments import classifier_input, segments_of
-from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording
-from engine.seconds import middles_of, seconds_in
+from engine.signals.seconds import middles_of, seconds_in
 from engine.spans import Span, covered, runs
+from engine.support.arrays import Floats, Mask
+from engine.support.progress import Progress, no_progress
 
 Course = NDArray[np.intp]
 """An index into `CLASSES` for each second."""

@@ -12,15 +12,15 @@ from numpy.typing import NDArray
 
 import resources
 from engine.errors import FileError
-from engine.networks import (
+from engine.papers.methods import Method, Reads, method_named
+from engine.papers.rules import Thresholds
+from engine.support.model_files import (
     DESCRIPTION_FILE,
     NETWORK_FILE,
     open_network,
     read_description,
     read_model_file,
 )
-from engine.papers.methods import Method, Reads, method_named
-from engine.papers.rules import Thresholds
 
 SHIPPED = Path(resources.__file__).parent / "models" / "papers"
 FORMAT_VERSION = 1

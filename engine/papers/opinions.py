@@ -11,9 +11,9 @@ from engine.papers import ara
 from engine.papers.advising import advise
 from engine.papers.methods import ARA, ARA_VARIANTS, METHODS, Method
 from engine.papers.segments import own_filter
-from engine.progress import Progress, no_progress
 from engine.recording import Recording
 from engine.spans import Span, runs, union
+from engine.support.progress import Progress, no_progress
 
 OPINIONS: Mapping[str, Method] = {**ARA_VARIANTS, **METHODS}
 """What can be shown, in the order for a menu."""

@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
+from engine.support.arrays import Floats
 
 STAGES = ("low-activity", "conducting", "pea")
 """The last stage decides either way, so every shock is its decision."""

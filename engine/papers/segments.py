@@ -12,14 +12,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Mask
 from engine.compressions import Compressions
 from engine.filters import FilterChoice, apply_filter, complete
 from engine.papers.methods import ARA, Method, Reads
 from engine.papers.rules import rule_features
 from engine.recording import Channel, Recording
+from engine.signals.traces import band, bridged, shaped
 from engine.spans import Span, subtract
-from engine.traces import band, bridged, shaped
+from engine.support.arrays import Floats, Mask
 
 RATE_HZ = 250
 Table = NDArray[np.float32]

@@ -6,17 +6,17 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from engine.analysis import Analysis, Provenance, analyse
-from engine.cache import analyse_file
+from engine.analysis.cache import analyse_file
+from engine.analysis.pipeline import Analysis, Provenance, analyse
 from engine.formats import NO_OPTIONS, ReadOptions
 from engine.labels import Timeline
-from engine.progress import Progress, no_progress, part_of
 from engine.recording import Event, Recording
 from engine.report.clock import duration_text
 from engine.review.document import EDITABLE_EVENTS, Note, Review
 from engine.review.finding import find_review
 from engine.review.problems import OtherLead
 from engine.review.timeline import reviewed_share
+from engine.support.progress import Progress, no_progress, part_of
 
 
 @dataclass(frozen=True, eq=False)

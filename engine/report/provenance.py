@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import msgspec
 
-from engine.analysis import Provenance, software_version
+from engine.analysis.pipeline import Provenance, software_version
 from engine.labels import Timeline
 from engine.report.episode import Episode
 from engine.review.history import accepted_in_bulk

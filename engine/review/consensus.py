@@ -4,7 +4,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from engine.analysis import Analysis
+from engine.analysis.pipeline import Analysis
 from engine.errors import ResusError
 from engine.labels import Origin, Rhythm, Segment
 from engine.review.document import Note, Review, Summary, begin_review

@@ -9,7 +9,7 @@ from enum import StrEnum
 
 import msgspec
 
-from engine.analysis import Analysis, Provenance, Setup
+from engine.analysis.pipeline import Analysis, Provenance, Setup
 from engine.labels import Timeline, doubt
 from engine.recording import Event, EventKind, Recording
 from engine.review.labelling import blank

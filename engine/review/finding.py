@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from engine.errors import FileError
-from engine.folders import data_folder
 from engine.formats import recording_name
 from engine.recording import Recording
 from engine.review.codec import load_header, load_review
 from engine.review.document import Header, Review
 from engine.review.places import review_files, reviewer_slug, sightings_of, slug_in
 from engine.review.problems import OtherLead, RecordingChanged, ReviewProblem
+from engine.support.folders import data_folder
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,7 @@ import dataclasses
 import numpy as np
 from msgspec.structs import replace
 
-from engine.analysis import Analysis
-from engine.arrays import Floats
+from engine.analysis.pipeline import Analysis
 from engine.labels import CLASSES, Rhythm, Segment
 from engine.recording import Channel
 from engine.review.document import Action, Review
@@ -19,6 +18,7 @@ from engine.review.queue import seconds_of
 from engine.review.timeline import coalesce, crop, side_by_side
 from engine.rhythm import Probabilities, decode
 from engine.spans import Span, union
+from engine.support.arrays import Floats
 
 _CORRECTIONS = (Action.LABEL, Action.MERGE, Action.MOVE_BOUNDARY)
 _ORGANISED = frozenset({Rhythm.PEA, Rhythm.PR})

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from engine.analysis import Analysis
+from engine.analysis.pipeline import Analysis
 from engine.errors import FileError, ResusError
 from engine.review import history, labelling
 from engine.review.codec import load_review

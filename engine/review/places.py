@@ -12,8 +12,8 @@ from pathlib import Path
 import msgspec
 
 from engine.errors import FileError
-from engine.files import write_atomically
-from engine.folders import data_folder
+from engine.support.files import write_atomically
+from engine.support.folders import data_folder
 
 SUFFIX = ".review.json"
 

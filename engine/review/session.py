@@ -5,7 +5,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from engine.analysis import Analysis, AnalysisSettings, Setup, own_filter_of
+from engine.analysis.pipeline import Analysis, AnalysisSettings, Setup, own_filter_of
 from engine.compressions import CompressionSettings
 from engine.errors import FileError
 from engine.filters import FilterChoice

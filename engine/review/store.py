@@ -7,12 +7,12 @@ from pathlib import Path
 import filelock
 
 from engine.errors import FileError
-from engine.files import write_atomically
-from engine.folders import data_folder
 from engine.review.codec import encode_review
 from engine.review.document import Review
 from engine.review.places import note_sighting, path_key
 from engine.review.problems import ReviewInUse
+from engine.support.files import write_atomically
+from engine.support.folders import data_folder
 
 
 class ReviewStore:

@@ -8,8 +8,8 @@ from enum import StrEnum
 from functools import cache
 from pathlib import Path
 
-from engine.analysis import DEFAULT_SETTINGS, AnalysisSettings
-from engine.cache import known_doubts
+from engine.analysis.cache import known_doubts
+from engine.analysis.pipeline import DEFAULT_SETTINGS, AnalysisSettings
 from engine.errors import FileError
 from engine.formats import find_recordings, recording_name
 from engine.labels import Segment

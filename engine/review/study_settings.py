@@ -6,7 +6,7 @@ from pathlib import Path
 import msgspec
 
 from engine.errors import FileError, os_cause
-from engine.files import json_bytes, write_atomically
+from engine.support.files import json_bytes, write_atomically
 
 FILE_NAME = "resus-study.json"
 _VERSION = 1

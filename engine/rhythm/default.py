@@ -6,18 +6,18 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Mask
 from engine.compressions import Compressions
-from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording
 from engine.rhythm.inputs import network_inputs
 from engine.rhythm.model import NOISE, PULSE, RHYTHMS, Calibration, Model, load_model
 from engine.rhythm.probabilities import Probabilities
 from engine.rhythm.pulse import STRONGEST, pulse_odds
 from engine.rhythm.quality import blind_spans, pads_off
-from engine.seconds import middles_of, seconds_in
+from engine.signals.seconds import middles_of, seconds_in
+from engine.signals.traces import moving_mean, moving_median
 from engine.spans import covered
-from engine.traces import moving_mean, moving_median
+from engine.support.arrays import Floats, Mask
+from engine.support.progress import Progress, no_progress
 
 _CHUNK_S, _CONTEXT_S = 900, 120
 _NOISE_ODDS = 1.0  # hard but readable ECG should still get a label

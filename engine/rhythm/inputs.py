@@ -7,11 +7,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
 from engine.compressions import Compressions
 from engine.recording import Channel
+from engine.signals.traces import band, bridged, moving_mean, shaped
 from engine.spans import Span, covered
-from engine.traces import band, bridged, moving_mean, shaped
+from engine.support.arrays import Floats
 
 RATE_HZ = 64
 WAVES = 8

@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 
 import resources
 from engine.errors import FileError
-from engine.networks import (
+from engine.rhythm.inputs import Inputs
+from engine.support.model_files import (
     DESCRIPTION_FILE,
     NETWORK_FILE,
     open_network,
     read_description,
     read_model_file,
 )
-from engine.rhythm.inputs import Inputs
 
 SHIPPED = Path(resources.__file__).parent / "models" / "default"
 FORMAT_VERSION = 1

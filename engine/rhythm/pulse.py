@@ -7,11 +7,11 @@ labelled arrests exist to fit them.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.arrays import Floats
 from engine.compressions import Compressions
 from engine.recording import Channel, Recording, Role
+from engine.signals.traces import RATE_HZ, band, moving_mean, moving_median, shaped, trace_of
 from engine.spans import covered
-from engine.traces import RATE_HZ, band, moving_mean, moving_median, shaped, trace_of
+from engine.support.arrays import Floats
 
 STRONGEST = 3.5
 """The most that all clues together are worth: a confidence of 0.97."""

@@ -6,11 +6,11 @@ These are told by rule. Heavy noise has no such signature, so the network report
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Mask
 from engine.recording import Channel, Recording, Role
 from engine.rhythm.inputs import RATE_HZ, resampled
-from engine.seconds import seconds_in
+from engine.signals.seconds import seconds_in
 from engine.spans import Span, runs, union
+from engine.support.arrays import Floats, Mask
 
 SHORTEST_GAP_S = 0.5
 """A shorter gap is a few lost or clipped samples, and the rhythm is read across it."""

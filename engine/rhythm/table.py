@@ -13,11 +13,11 @@ from engine.errors import ResusError
 from engine.filters import FilterChoice
 from engine.papers.ara import annotate
 from engine.papers.methods import ARA_VARIANTS
-from engine.progress import Progress, no_progress
 from engine.recording import Channel, Recording
 from engine.rhythm.default import estimate_default
 from engine.rhythm.model import fingerprint
 from engine.rhythm.probabilities import Probabilities
+from engine.support.progress import Progress, no_progress
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Floats
 from engine.labels import Rhythm, Segment, Timeline
 from engine.recording import Channel, Event, EventKind, Recording, Role
 from engine.simulation import cpr, rhythms
 from engine.simulation.noise import band_noise, bump, drift, pass_band
 from engine.spans import Span, covered
+from engine.support.arrays import Floats
 
 RATE_HZ = 250.0
 _LENGTH_S = 900.0

@@ -7,9 +7,9 @@ from enum import StrEnum
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Floats
 from engine.simulation.noise import band_noise, bump, drift, log_uniform, unit_rms
 from engine.spans import Span
+from engine.support.arrays import Floats
 
 
 class Compressor(StrEnum):

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Floats
+from engine.support.arrays import Floats
 
 
 def log_uniform(rng: Generator, low: float, high: float) -> float:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Floats
 from engine.simulation.noise import band_noise, bump, drift, log_uniform, unit_rms
+from engine.support.arrays import Floats
 
 _BEAT_FROM_S, _BEAT_TO_S = -0.4, 1.2
 

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
 from engine.compressions import Compressions, detect_compressions
 from engine.evaluation.corpus import real_case
 from engine.evaluation.splits import PURE_ARTEFACT, Split
@@ -17,6 +16,7 @@ from engine.simulation import cpr
 from engine.simulation.cpr import Compressor, Strokes
 from engine.simulation.noise import band_noise, bump, drift, log_uniform, recoloured, unit_rms
 from engine.spans import Span
+from engine.support.arrays import Floats
 from engine.training.donors import RATE_HZ
 
 _POINTS = 96

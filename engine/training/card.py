@@ -6,8 +6,8 @@ from string import Template
 
 from engine.evaluation.annotator import Evaluation
 from engine.evaluation.tables import before_and_after, report
-from engine.files import write_atomically
 from engine.rhythm.model import Description
+from engine.support.files import write_atomically
 
 CARD_FILE = "MODEL_CARD.md"
 

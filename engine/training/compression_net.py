@@ -13,17 +13,17 @@ from numpy.random import Generator
 from torch import Tensor, nn
 from torch.nn.utils.fusion import fuse_conv_bn_eval
 
-from engine.arrays import Floats
 from engine.compressions import network
 from engine.compressions.network import INPUT_HZ, STEP, Array, Layer
 from engine.evaluation.corpus import load_corpus
 from engine.evaluation.splits import Split
-from engine.files import replacing
 from engine.recording import Channel, Role
+from engine.signals.traces import trace_of
 from engine.simulation import rhythms
 from engine.simulation.noise import band_noise, drift, log_uniform, pass_band, recoloured
 from engine.spans import covered
-from engine.traces import trace_of
+from engine.support.arrays import Floats
+from engine.support.files import replacing
 from engine.training.artefacts import RealStrokes, real_strokes, resuscitation
 from engine.training.donors import RATE_HZ, Donors, Kind
 from engine.training.hearts import course

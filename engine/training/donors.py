@@ -9,11 +9,11 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
 from engine.evaluation.corpus import LabelledRecord
 from engine.labels import Rhythm
+from engine.signals.traces import band, bridged, shaped
 from engine.simulation.noise import log_uniform
-from engine.traces import band, bridged, shaped
+from engine.support.arrays import Floats
 
 RATE_HZ = 128.0
 """Of every training signal before it reaches the network's own front end."""

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
 from engine.compressions import Compressions, Series, Source
 from engine.filters import FilterChoice, apply_filter
 from engine.recording import Channel, Recording, Role
@@ -15,6 +14,7 @@ from engine.rhythm.inputs import Inputs, network_inputs
 from engine.simulation.cpr import Strokes
 from engine.simulation.noise import band_noise, drift, log_uniform, pass_band
 from engine.spans import Span, covered
+from engine.support.arrays import Floats
 from engine.training.artefacts import RealStrokes, resuscitation
 from engine.training.donors import RATE_HZ, Donors, Labels, peak_to_peak
 from engine.training.hearts import course

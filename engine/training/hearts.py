@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Floats
 from engine.labels import Rhythm
 from engine.simulation import rhythms
 from engine.simulation.noise import band_noise, drift, log_uniform, recoloured
 from engine.spans import Span
+from engine.support.arrays import Floats
 from engine.training.donors import BITS, RATE_HZ, Donors, Kind, Labels, peak_to_peak
 
 

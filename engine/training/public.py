@@ -8,12 +8,12 @@ import numpy as np
 import torch
 from numpy.random import Generator
 
-from engine.analysis import AnalysisSettings
+from engine.analysis.pipeline import AnalysisSettings
 from engine.evaluation.annotator import REPEATS, Evaluation, evaluate_on_corpus
 from engine.evaluation.corpus import load_corpus
 from engine.evaluation.splits import Split
-from engine.progress import Progress, no_progress, part_of
 from engine.rhythm.model import Calibration, Description
+from engine.support.progress import Progress, no_progress, part_of
 from engine.training.artefacts import real_strokes
 from engine.training.calibration import calibrate
 from engine.training.card import write_card

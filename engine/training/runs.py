@@ -7,9 +7,9 @@ from pathlib import Path
 import torch
 
 from engine.errors import FileError
-from engine.files import replacing
-from engine.networks import DESCRIPTION_FILE
-from engine.progress import Progress
+from engine.support.files import replacing
+from engine.support.model_files import DESCRIPTION_FILE
+from engine.support.progress import Progress
 from engine.training.fitting import Fitting
 
 _CHECKPOINT = "checkpoint-{}.pt"

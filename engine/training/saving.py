@@ -11,10 +11,10 @@ import torch
 from torch import Tensor, nn
 
 from engine.errors import FileError
-from engine.files import json_bytes, replacing, write_atomically
-from engine.networks import DESCRIPTION_FILE, NETWORK_FILE
 from engine.rhythm.inputs import ECHOES, RATE_HZ, WAVES
 from engine.rhythm.model import Description
+from engine.support.files import json_bytes, replacing, write_atomically
+from engine.support.model_files import DESCRIPTION_FILE, NETWORK_FILE
 from engine.training.network import Ensemble, Network
 
 WEIGHTS_FILE = "weights.npz"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.analysis import AnalysisSettings
+from engine.analysis.pipeline import AnalysisSettings
 from engine.errors import ResusError
 from engine.evaluation.annotator import Evaluation
 from engine.evaluation.corpus import load_corpus, seconds_by_group
@@ -15,12 +15,12 @@ from engine.evaluation.reviewed import ReviewedCase, evaluate_on_reviewed
 from engine.evaluation.splits import Split, split_groups
 from engine.filters import apply_filter
 from engine.labels import Rhythm
-from engine.progress import Progress, no_progress, part_of
 from engine.rhythm.inputs import network_inputs
 from engine.rhythm.model import SHIPPED, Description, load_model
 from engine.rhythm.quality import blind_spans
-from engine.seconds import seconds_in
+from engine.signals.seconds import seconds_in
 from engine.spans import covered
+from engine.support.progress import Progress, no_progress, part_of
 from engine.training.artefacts import real_strokes
 from engine.training.card import write_tuned_card
 from engine.training.donors import BITS, Donors

@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
-from engine.analysis import analyse
+from engine.analysis.pipeline import analyse
 from engine.recording import Role
+from engine.signals.traces import cropped
 from engine.simulation import simulate_arrest
 from engine.spans import Span
-from engine.traces import cropped
 
 
 @pytest.fixture(scope="package")

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.comparison import (
+from engine.analysis.filter_comparison import (
     DEVICE,
     annotate_stretch,
     filter_stretch,
@@ -14,8 +14,8 @@ from engine.comparison import (
 from engine.compressions import Compressions, Series, Source
 from engine.filters import FilterChoice
 from engine.recording import Event, EventKind, Role
+from engine.signals.traces import cropped
 from engine.spans import Span
-from engine.traces import cropped
 from tests.compressions import made
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.analysis import analyse
+from engine.analysis.pipeline import analyse
 from engine.formats import read_recording
 from engine.review.opening import open_review
 from tests.advice.test_advice import write_strip

@@ -5,7 +5,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from engine.cache import analyse_file
+from engine.analysis.cache import analyse_file
 from engine.export.label_files import read_labels
 from engine.filters import FilterChoice
 from engine.formats import find_recordings

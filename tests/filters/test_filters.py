@@ -15,9 +15,9 @@ from engine.filters import (
     filter_warnings,
 )
 from engine.recording import Event, EventKind
+from engine.signals.traces import cropped
 from engine.simulation import cpr, rhythms
 from engine.spans import Span, covered
-from engine.traces import cropped
 from tests.compressions import made
 
 STROKES, SERIES = made.pushes(starts_s=(3, 48), count=50, per_minute=80)

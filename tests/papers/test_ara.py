@@ -10,7 +10,7 @@ from engine.papers.opinions import Verdict, disagreements, opinion
 from engine.papers.segments import own_filter
 from engine.rhythm import decode, estimate
 from engine.rhythm.probabilities import AS, PEA, PR, VF
-from engine.seconds import seconds_in
+from engine.signals.seconds import seconds_in
 from engine.spans import Span
 from tests.papers.cases import NO_CPR, compressed, recording_of, sinus, vf
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import resus
-from engine.cache import analyse_file
+from engine.analysis.cache import analyse_file
 from engine.labels import Rhythm
 from engine.review.opening import open_review
 from engine.spans import Span

@@ -6,9 +6,9 @@ import sys
 import numpy as np
 import pytest
 
-from engine import cache
-from engine.analysis import DEFAULT_SETTINGS, AnalysisSettings, Setup
-from engine.cache import analyse_file, cache_size_bytes, clear_cache, known_doubts
+from engine.analysis import cache
+from engine.analysis.cache import analyse_file, cache_size_bytes, clear_cache, known_doubts
+from engine.analysis.pipeline import DEFAULT_SETTINGS, AnalysisSettings, Setup
 from engine.errors import Cancelled
 from engine.filters import FilterChoice
 from engine.formats import ReadOptions, UnclearInput, forget_answers, remember_answers

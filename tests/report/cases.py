@@ -6,7 +6,7 @@ from datetime import datetime
 import msgspec
 import numpy as np
 
-from engine.analysis import Analysis, AnalysisSettings, Provenance, Setup
+from engine.analysis.pipeline import Analysis, AnalysisSettings, Provenance, Setup
 from engine.compressions import Compressions, Series, Source
 from engine.labels import Origin, Rhythm, Segment
 from engine.recording import Channel, Event, EventKind, Recording, Role

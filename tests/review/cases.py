@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.analysis import Analysis, AnalysisSettings, Provenance, Setup
+from engine.analysis.pipeline import Analysis, AnalysisSettings, Provenance, Setup
 from engine.compressions import Compressions, Series, Source
 from engine.labels import CLASSES, Origin, Rhythm, Segment
 from engine.recording import Channel, Event, EventKind, Recording, Role

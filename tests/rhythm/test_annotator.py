@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from engine.analysis import AnalysisSettings, Setup, analyse
+from engine.analysis.pipeline import AnalysisSettings, Setup, analyse
 from engine.evaluation.corpus import real_case, reference_stretches
 from engine.filters import FilterChoice
 from engine.rhythm import default

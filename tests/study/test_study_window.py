@@ -8,8 +8,8 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from engine.analysis import settings_for_method
-from engine.cache import analyse_file, known_doubts
+from engine.analysis.cache import analyse_file, known_doubts
+from engine.analysis.pipeline import settings_for_method
 from engine.formats import ReadOptions
 from engine.labels import Rhythm
 from engine.report.episode import load_episode

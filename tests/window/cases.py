@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from engine.analysis import analyse
+from engine.analysis.pipeline import analyse
 from engine.labels import CLASSES, Rhythm, Segment
 from engine.recording import Channel, Event, EventKind, Recording, Role
 from engine.rhythm import Probabilities

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 
-from engine.analysis import analyse
+from engine.analysis.pipeline import analyse
 from engine.review.timeline import is_whole
 from tests.window.cases import known_analysis, made_up_recording
 from workbench.window.actions import MENUS

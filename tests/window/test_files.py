@@ -17,7 +17,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QPushButton
 
-from engine.cache import cache_size_bytes
+from engine.analysis.cache import cache_size_bytes
 from engine.labels import Rhythm
 from engine.review.codec import load_review
 from tests.window.cases import known_analysis, write_case

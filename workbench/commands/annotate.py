@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from engine.analysis import AnalysisSettings, settings_for_method
-from engine.cache import analyse_file
+from engine.analysis.cache import analyse_file
+from engine.analysis.pipeline import AnalysisSettings, settings_for_method
 from engine.compressions import CompressionSettings, Source
 from engine.export.labels import write_labels_csv
 from engine.formats import ReadOptions

@@ -6,17 +6,17 @@ import click
 import msgspec
 from click.core import ParameterSource
 
-from engine.analysis import AnalysisSettings, Setup
+from engine.analysis.pipeline import AnalysisSettings, Setup
 from engine.evaluation.annotator import REPEATS, evaluate_on_corpus
 from engine.evaluation.corpus import REAL_CASES
 from engine.evaluation.reviewed import ReviewedCase, evaluate_on_reviewed
 from engine.evaluation.splits import Split
 from engine.evaluation.tables import report
-from engine.files import json_bytes, write_atomically
 from engine.filters import FilterChoice
 from engine.formats import ReadOptions
-from engine.progress import Progress
 from engine.rhythm import ANNOTATORS
+from engine.support.files import json_bytes, write_atomically
+from engine.support.progress import Progress
 from workbench.commands import learning
 from workbench.commands.options import (
     FOLDER,

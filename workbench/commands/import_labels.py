@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from engine.cache import analyse_file
+from engine.analysis.cache import analyse_file
 from engine.errors import FileError
 from engine.export.importing import plan_import
 from engine.export.label_files import read_label_file

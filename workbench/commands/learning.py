@@ -13,8 +13,8 @@ import click
 from engine.advice import ADVISERS
 from engine.errors import ResusError
 from engine.formats import ReadOptions
-from engine.progress import Progress
 from engine.rhythm import ANNOTATORS
+from engine.support.progress import Progress
 from workbench.commands.options import FOLDER
 
 if TYPE_CHECKING:

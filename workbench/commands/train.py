@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from engine.formats import ReadOptions
-from engine.progress import Progress
+from engine.support.progress import Progress
 from workbench.commands import learning
 from workbench.commands.options import FOLDER, out_folder_option
 from workbench.commands.reading import reading_options

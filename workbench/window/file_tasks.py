@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFileDialog
 
-from engine.analysis import software_version
-from engine.cache import cache_size_bytes, clear_cache
+from engine.analysis.cache import cache_size_bytes, clear_cache
+from engine.analysis.pipeline import software_version
 from engine.formats import FILE_PATTERNS, forget_answers
 from engine.report.legend import NOT_FOR_TREATMENT
 from engine.review.places import SUFFIX

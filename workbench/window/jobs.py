@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication
 
 from engine.errors import Cancelled, ResusError
-from engine.progress import Progress
+from engine.support.progress import Progress
 
 _POLL_MS = 15
 

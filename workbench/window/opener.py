@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, TypeVar
 from msgspec.structs import replace
 from PySide6.QtCore import QObject
 
-from engine.analysis import DEFAULT_SETTINGS, Analysis, analyse, settings_for_method
-from engine.cache import analyse_file
+from engine.analysis.cache import analyse_file
+from engine.analysis.pipeline import DEFAULT_SETTINGS, Analysis, analyse, settings_for_method
 from engine.errors import FileError, ResusError
 from engine.formats import NO_OPTIONS, ReadOptions, Truncated, UnclearInput, find_recordings
-from engine.progress import Progress, part_of
 from engine.review.opening import open_review
 from engine.review.problems import OtherLead, ReviewProblem, WayOn
 from engine.review.session import ReviewSession
+from engine.support.progress import Progress, part_of
 from workbench.window import import_dialog
 from workbench.window.case.state import ready_to_draw
 from workbench.window.jobs import Job

@@ -7,8 +7,8 @@ from typing import Annotated
 import msgspec
 
 from engine.errors import FileError
-from engine.files import write_atomically
-from engine.folders import settings_folder
+from engine.support.files import write_atomically
+from engine.support.folders import settings_folder
 
 _RECENT_COUNT = 10
 _Scale = Annotated[float, msgspec.Meta(ge=1, le=200)]

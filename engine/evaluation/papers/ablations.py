@@ -17,9 +17,9 @@ from engine.papers import ara
 from engine.papers.methods import ARA
 from engine.papers.models import Model, load_model
 from engine.papers.segments import own_filter
-from engine.progress import Progress, part_of
 from engine.recording import Recording
 from engine.rhythm import Probabilities, decode, estimate
+from engine.support.progress import Progress, part_of
 
 
 def ara_by_step(bench: Bench, progress: Progress) -> Findings:

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from engine.advice import ADVISERS, advise, adviser_version
-from engine.arrays import Mask
 from engine.compressions import Compressions, detect_compressions
 from engine.evaluation import annotator
 from engine.evaluation.corpus import REAL_CASES, real_case, reference_stretches
@@ -17,10 +16,11 @@ from engine.evaluation.splits import Split
 from engine.evaluation.tally import allowed_rhythms
 from engine.evaluation.trials import Trial
 from engine.papers import METHODS
-from engine.progress import Progress, no_progress
 from engine.rhythm.probabilities import VF
-from engine.seconds import middles_of
+from engine.signals.seconds import middles_of
 from engine.spans import covered
+from engine.support.arrays import Mask
+from engine.support.progress import Progress, no_progress
 
 Episode = tuple[Trial, Compressions]
 _CONDITIONS = {"No compressions": False, "Compressions": True}

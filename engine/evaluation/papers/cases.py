@@ -6,7 +6,6 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Mask
 from engine.compressions import Compressions, detect_compressions
 from engine.evaluation import trials
 from engine.evaluation.corpus import LabelledRecord
@@ -21,6 +20,7 @@ from engine.papers.segments import RATE_HZ, own_filter, segments_of
 from engine.recording import Channel, Recording
 from engine.rhythm import estimate
 from engine.simulation import cpr
+from engine.support.arrays import Floats, Mask
 
 STRIP_S = 16
 _DECIDED_BY_S = 12  # the filter settles first: Isasi analyses 3-12 s or 4-12 s of each strip

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from engine.arrays import Mask
 from engine.evaluation.papers import cases, plots, published
 from engine.evaluation.papers.bench import Bench
 from engine.evaluation.papers.cases import Case, Truth, truth_of
@@ -22,7 +21,8 @@ from engine.papers import METHODS
 from engine.papers.advising import majority
 from engine.papers.models import load_model
 from engine.papers.rules import STAGES
-from engine.progress import Progress, part_of
+from engine.support.arrays import Mask
+from engine.support.progress import Progress, part_of
 
 DEFAULT = "default"
 FOR_COMPRESSIONS = tuple(name for name, method in METHODS.items() if method.for_compressions)

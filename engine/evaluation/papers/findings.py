@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping
 import msgspec
 import numpy as np
 
-from engine.arrays import Mask
 from engine.evaluation.metrics import mean_share
 from engine.evaluation.papers import statistics
 from engine.evaluation.papers.cases import Truth
 from engine.evaluation.papers.published import AHA_GOALS
 from engine.evaluation.tables import markdown_table
+from engine.support.arrays import Mask
 
 Cell = str | int | float | None
 RATES = ("Se", "Sp", "Balanced", "PPV", "NPV")

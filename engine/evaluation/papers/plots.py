@@ -7,9 +7,9 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from engine.arrays import Floats, Mask
 from engine.evaluation.papers.findings import Table
-from engine.files import replacing
+from engine.support.arrays import Floats, Mask
+from engine.support.files import replacing
 
 _OURS, _PAPER, _DEFAULT = "#0072b2", "#555555", "#d55e00"
 

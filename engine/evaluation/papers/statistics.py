@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import binom, norm, rankdata
 
-from engine.arrays import Floats, Mask
+from engine.support.arrays import Floats, Mask
 
 
 class Rates(NamedTuple):

@@ -17,11 +17,11 @@ from engine.formats.events import noted_event
 from engine.formats.problems import Unreadable
 from engine.formats.stamps import PREFIX
 from engine.labels import Origin, Rhythm, Segment, Timeline
-from engine.progress import no_progress
 from engine.recording import EventKind
 from engine.report.legend import EVENT_NAMES
 from engine.review.timeline import coalesce, cut_at, index_at, tidy_time
 from engine.spans import Span, union
+from engine.support.progress import no_progress
 
 _ORIGINS = {text: origin for origin, text in ORIGIN_TEXTS.items()}
 _ORIGIN = re.compile(rf"({'|'.join(_ORIGINS)})(?:{CONFIDENCE}(0(?:\.\d+)?|1))?")

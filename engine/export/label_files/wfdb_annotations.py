@@ -20,7 +20,7 @@ from engine.formats.streams import read_bytes
 from engine.formats.text import decode
 from engine.formats.wfdb_header import Header, read_header
 from engine.labels import Origin, Segment
-from engine.progress import no_progress
+from engine.support.progress import no_progress
 
 _COMMENT, _FIBRILLATION_STARTS, _FIBRILLATION_ENDS = 22, 32, 33
 _RESOLUTION = "## time resolution:"

@@ -6,11 +6,11 @@ import warnings
 import matplotlib
 from matplotlib.backends.backend_pdf import PdfPages
 
-from engine.progress import Progress, no_progress, part_of
 from engine.report.legend import NOT_FOR_TREATMENT
 from engine.report.pdf import course, front, shocks, tables, timeline
 from engine.report.pdf.paper import MUTED, RIGHT, Paper
 from engine.report.summary import Summary
+from engine.support.progress import Progress, no_progress, part_of
 
 
 def debriefing_pdf(summary: Summary, progress: Progress = no_progress) -> bytes:

@@ -15,7 +15,7 @@ from scipy.special import softmax
 from torch import Tensor, nn
 
 from engine.papers.ara import HIDDEN
-from engine.progress import Progress, no_progress
+from engine.support.progress import Progress, no_progress
 from engine.training.papers import levenberg
 from engine.training.papers.examples import Examples
 from engine.training.papers.lessons import PARTS

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 from scipy.special import log_softmax
 
-from engine.arrays import Floats
 from engine.labels import CLASSES
 from engine.papers.ara import committee_outputs, evidence
 from engine.papers.methods import ARA
@@ -16,6 +15,7 @@ from engine.papers.models import Model
 from engine.papers.segments import own_filter
 from engine.rhythm.probabilities import PEA, PR
 from engine.spans import covered
+from engine.support.arrays import Floats
 from engine.training.papers.lessons import Lesson
 
 _LEAST_S = 60

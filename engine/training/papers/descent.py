@@ -11,7 +11,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from engine.progress import Progress, no_progress
+from engine.support.progress import Progress, no_progress
 from engine.training.fitting import has_fast_bfloat16
 from engine.training.papers.examples import Examples, balancing, best_cut
 

@@ -8,13 +8,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Mask
 from engine.papers.methods import Method
 from engine.papers.segments import Table, classifier_input, own_filter, segments_of
-from engine.progress import Progress, no_progress
 from engine.rhythm.probabilities import AS, PEA, VF
-from engine.seconds import middles_of
+from engine.signals.seconds import middles_of
 from engine.spans import covered
+from engine.support.arrays import Floats, Mask
+from engine.support.progress import Progress, no_progress
 from engine.training.papers.lessons import Lesson
 
 _PLENTY = 200  # seconds of one kind in one lesson; more adds little

@@ -6,8 +6,8 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.manifold import TSNE
 from sklearn.metrics import log_loss
 
-from engine.arrays import Floats, Mask
 from engine.papers.segments import Table
+from engine.support.arrays import Floats, Mask
 from engine.training.papers.examples import Examples, balancing
 from engine.training.papers.scaling import Scaler
 from engine.training.papers.svm import fit_svm

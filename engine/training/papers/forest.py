@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from sklearn.ensemble import RandomForestClassifier
 from torch import Tensor, nn
 
-from engine.arrays import Mask
 from engine.papers.segments import Table
+from engine.support.arrays import Mask
 from engine.training.papers.examples import best_cut
 from engine.training.papers.scaling import constant
 

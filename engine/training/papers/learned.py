@@ -15,7 +15,7 @@ from engine.papers import METHODS
 from engine.papers.models import load_model
 from engine.papers.segments import Table as Rows
 from engine.papers.segments import segments_of
-from engine.progress import Progress
+from engine.support.progress import Progress
 from engine.training.papers.examples import Examples, draw_examples
 from engine.training.papers.exploring import best_by_discriminant, mapped, svm_advice
 from engine.training.papers.lessons import Corpus

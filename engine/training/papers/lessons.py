@@ -8,7 +8,6 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
 from engine.compressions import Compressions
 from engine.evaluation.corpus import LabelledRecord, Stretch, seconds_by_group
 from engine.evaluation.splits import split_groups
@@ -18,9 +17,10 @@ from engine.features.beats import periodicity
 from engine.labels import CLASSES, Rhythm, Timeline
 from engine.recording import Channel, Recording
 from engine.rhythm.probabilities import PEA, PR
-from engine.seconds import middles_of, seconds_in
+from engine.signals.seconds import middles_of, seconds_in
 from engine.simulation.cpr import Compressor
 from engine.spans import Span
+from engine.support.arrays import Floats
 from engine.training.artefacts import RealStrokes, resuscitation
 from engine.training.donors import BITS, RATE_HZ, Donors
 from engine.training.episodes import SECONDS, as_detected, everyday_noise, recorded

@@ -8,8 +8,8 @@ from numpy.random import Generator
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from scipy.linalg.lapack import dtrtri
 
-from engine.arrays import Floats
 from engine.papers.segments import Table
+from engine.support.arrays import Floats
 
 Layers = list[Table]
 """Each is (inputs + 1, outputs), with the biases in its last row."""

@@ -6,8 +6,8 @@ from engine.errors import ResusError
 from engine.evaluation.papers import ablations, advice, comparisons
 from engine.evaluation.papers.bench import Bench
 from engine.evaluation.papers.findings import Findings
-from engine.files import json_bytes, write_atomically
-from engine.progress import Progress, no_progress
+from engine.support.files import json_bytes, write_atomically
+from engine.support.progress import Progress, no_progress
 from engine.training.papers import learned, retraining
 
 PROTOCOLS: Mapping[str, tuple[str, Callable[[Bench, Progress], Findings]]] = {

@@ -15,14 +15,14 @@ from engine.errors import ResusError
 from engine.evaluation.corpus import LabelledRecord, load_corpus
 from engine.evaluation.splits import Split
 from engine.features.table import CLASSICAL, POOL
-from engine.files import json_bytes, write_atomically
 from engine.labels import Timeline
-from engine.networks import DESCRIPTION_FILE, NETWORK_FILE
 from engine.papers.methods import ARA, Method, Reads, method_named
 from engine.papers.models import FORMAT_VERSION, Description, Model
 from engine.papers.rules import Thresholds
-from engine.progress import Progress, no_progress, part_of
 from engine.recording import Recording
+from engine.support.files import json_bytes, write_atomically
+from engine.support.model_files import DESCRIPTION_FILE, NETWORK_FILE
+from engine.support.progress import Progress, no_progress, part_of
 from engine.training.artefacts import real_strokes
 from engine.training.papers import networks
 from engine.training.papers.committee import fit_committee

@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from engine.arrays import Mask
 from engine.errors import FileError
 from engine.evaluation.corpus import LabelledRecord
 from engine.evaluation.papers import cases, plots, published
@@ -25,7 +24,8 @@ from engine.evaluation.papers.findings import (
 )
 from engine.evaluation.papers.statistics import Rates, rates
 from engine.papers import METHODS
-from engine.progress import Progress
+from engine.support.arrays import Mask
+from engine.support.progress import Progress
 from engine.training.artefacts import real_strokes
 from engine.training.papers.lessons import Corpus, deal
 from engine.training.papers.networks import isasi

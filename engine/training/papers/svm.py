@@ -17,8 +17,8 @@ from sklearn.gaussian_process.kernels import Matern
 from sklearn.svm import SVC
 from torch import Tensor, nn
 
-from engine.arrays import Floats
-from engine.progress import Progress, no_progress
+from engine.support.arrays import Floats
+from engine.support.progress import Progress, no_progress
 from engine.training.papers.examples import Examples, balancing
 from engine.training.papers.scaling import Scaler, constant
 

@@ -4,8 +4,8 @@ import msgspec
 import numpy as np
 from scipy.optimize import Bounds, differential_evolution
 
-from engine.arrays import Floats
 from engine.papers.rules import SHOCK, Thresholds, outcomes
+from engine.support.arrays import Floats
 from engine.training.papers.examples import Examples, balancing
 
 _GENERATIONS = 150

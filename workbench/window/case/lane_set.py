@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from engine.analysis import DEFAULT_SETTINGS
+from engine.analysis.pipeline import DEFAULT_SETTINGS
 from engine.recording import Channel, Role
 from engine.review.session import ReviewSession
 from engine.spans import Span

@@ -4,16 +4,16 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from engine.analysis import Analysis, AnalysisSettings, analyse
+from engine.analysis.pipeline import Analysis, AnalysisSettings, analyse
 from engine.errors import ResusError
 from engine.labels import Segment, Timeline
-from engine.progress import Progress
 from engine.review.document import Review
 from engine.review.offers import offer_after_correction
 from engine.review.queue import QueueItem, review_queue
 from engine.review.session import ReviewSession
 from engine.review.timeline import clamp, crop, index_at, span_of
 from engine.spans import Span
+from engine.support.progress import Progress
 from workbench.window.drawing.axis import TimeAxis
 from workbench.window.drawing.envelope import prepare
 from workbench.window.jobs import Job

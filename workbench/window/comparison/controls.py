@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QHBoxLayout, QLabel, QWidget
 
-from engine.comparison import DEVICE
+from engine.analysis.filter_comparison import DEVICE
 from engine.filters import FILTERS, FilterChoice, Setting, complete
 
 

@@ -12,15 +12,22 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from engine.analysis import Analysis
-from engine.comparison import TOP_HZ, Output, Spectra, offered, settings_text, spectra
+from engine.analysis.filter_comparison import (
+    TOP_HZ,
+    Output,
+    Spectra,
+    offered,
+    settings_text,
+    spectra,
+)
+from engine.analysis.pipeline import Analysis
 from engine.errors import FileError
-from engine.files import replacing
 from engine.labels import Timeline
 from engine.recording import Channel
 from engine.report.legend import RHYTHM_COLOURS
+from engine.signals.traces import cropped
 from engine.spans import Span
-from engine.traces import cropped
+from engine.support.files import replacing
 from workbench.window.comparison.spectrum import PAUSE_COLOUR
 from workbench.window.drawing.theme import LIGHT
 

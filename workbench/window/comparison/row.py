@@ -5,8 +5,15 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QToolButton, QWidget
 
-from engine.analysis import Analysis
-from engine.comparison import DEVICE, Output, annotate_stretch, filter_stretch, offered, spectra
+from engine.analysis.filter_comparison import (
+    DEVICE,
+    Output,
+    annotate_stretch,
+    filter_stretch,
+    offered,
+    spectra,
+)
+from engine.analysis.pipeline import Analysis
 from engine.errors import ResusError
 from engine.filters import FilterChoice
 from engine.spans import Span

@@ -5,7 +5,7 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from engine.comparison import TOP_HZ, Spectra
+from engine.analysis.filter_comparison import TOP_HZ, Spectra
 from workbench.window.drawing.lane import write
 from workbench.window.drawing.theme import Theme, font, theme_of, translucent
 

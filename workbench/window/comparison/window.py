@@ -17,14 +17,20 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine.analysis import Analysis
-from engine.comparison import DEVICE, annotate_stretch, filter_stretch, nearest_pause, offered
+from engine.analysis.filter_comparison import (
+    DEVICE,
+    annotate_stretch,
+    filter_stretch,
+    nearest_pause,
+    offered,
+)
+from engine.analysis.pipeline import Analysis
 from engine.errors import ResusError
 from engine.filters import FilterChoice, complete
 from engine.report.clock import Clock, duration_text
 from engine.report.legend import NOT_FOR_TREATMENT
+from engine.signals.traces import cropped
 from engine.spans import Span
-from engine.traces import cropped
 from workbench.window.comparison.row import LEAST_LANE_PX, FilterRow
 from workbench.window.comparison.spectrum import SpectrumKey
 from workbench.window.drawing.axis import TimeAxis

@@ -13,9 +13,9 @@ from engine.export.table import WRITERS
 from engine.export.writing import check_replaceable
 from engine.formats import NO_OPTIONS, find_recordings
 from engine.labels import Timeline
-from engine.progress import Progress, part_of
 from engine.report.episode import Episode, episode_of, share_text
 from engine.review.timeline import crop, reviewed_share
+from engine.support.progress import Progress, part_of
 from workbench.commands.batch import Case, Outcome, run_batch
 from workbench.window.export_dialog.form import Form, Kind, Offer, Order, Scope
 from workbench.window.export_dialog.waiting import wait_for

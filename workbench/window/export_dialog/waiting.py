@@ -7,7 +7,7 @@ from PySide6.QtCore import QEventLoop, Qt
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from engine.errors import ResusError
-from engine.progress import Progress
+from engine.support.progress import Progress
 from workbench.window.jobs import Job
 from workbench.window.widgets import TITLE, plain_label
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QProcess, Signal
 
-from engine.analysis import AnalysisSettings
+from engine.analysis.pipeline import AnalysisSettings
 
 
 class AnalysisAhead(QObject):

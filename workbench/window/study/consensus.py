@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
-from engine.analysis import Analysis
+from engine.analysis.pipeline import Analysis
 from engine.errors import ResusError
 from engine.labels import Timeline
 from engine.review.consensus import open_consensus, reviews_to_reconcile

@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine.analysis import DEFAULT_SETTINGS, AnalysisSettings
-from engine.cache import known_doubts
+from engine.analysis.cache import known_doubts
+from engine.analysis.pipeline import DEFAULT_SETTINGS, AnalysisSettings
 from engine.errors import ResusError
 from engine.review.document import Review
 from engine.review.finding import same_reviewer

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.recording import Channel
+from engine.support.arrays import Floats
 
 
 def seconds_in(ecg: Channel) -> int:

@@ -17,10 +17,8 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.analysis import DEFAULT_SETTINGS, Analysis, AnalysisSettings, analyse
+from engine.analysis.pipeline import DEFAULT_SETTINGS, Analysis, AnalysisSettings, analyse
 from engine.errors import FileError, os_cause
-from engine.files import replacing, write_atomically
-from engine.folders import cache_folder
 from engine.formats import (
     NO_OPTIONS,
     ReadOptions,
@@ -31,8 +29,10 @@ from engine.formats import (
     source_files,
 )
 from engine.labels import doubt
-from engine.progress import Progress, no_progress, part_of
 from engine.rhythm import model_version
+from engine.support.files import replacing, write_atomically
+from engine.support.folders import cache_folder
+from engine.support.progress import Progress, no_progress, part_of
 
 SIZE_LIMIT_BYTES = 4 * 2**30
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Mask
 from engine.recording import Channel
 from engine.spans import Span, subtract
+from engine.support.arrays import Floats, Mask
 
 Response = Callable[[Floats], Floats]
 """The gain of a zero-phase filter at each frequency in Hz."""

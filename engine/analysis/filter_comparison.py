@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.analysis import Analysis
-from engine.arrays import Floats, Mask
+from engine.analysis.pipeline import Analysis
 from engine.filters import FILTERS, FilterChoice, apply_filter, complete, filter_warnings
 from engine.labels import Timeline
 from engine.recording import Channel, Recording, Role, Samples
 from engine.rhythm import decode, estimate
 from engine.rhythm.probabilities import PEA, PR
+from engine.signals.traces import cropped
 from engine.spans import Span, covered, subtract
-from engine.traces import cropped
+from engine.support.arrays import Floats, Mask
 
 DEVICE = FilterChoice("device")
 """Stands for the trace that the defibrillator filtered itself. It cannot be a case's choice."""

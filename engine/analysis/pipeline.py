@@ -10,10 +10,10 @@ import msgspec
 from engine.compressions import Compressions, CompressionSettings, detect_compressions, with_series
 from engine.filters import FilterChoice, apply_filter, complete, filter_warnings
 from engine.labels import Timeline
-from engine.progress import Progress, no_progress, part_of
 from engine.recording import Channel, Recording
 from engine.rhythm import ANNOTATORS, Probabilities, decode, estimate, model_version
 from engine.spans import Span
+from engine.support.progress import Progress, no_progress, part_of
 
 
 class Setup(msgspec.Struct, frozen=True):

@@ -1,0 +1,1 @@
+"""The stages joined up, from a recording to its suggested labels."""
