@@ -19,8 +19,8 @@ from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
 from engine.export.table import WRITERS
 from engine.formats import NO_OPTIONS, ReadOptions, read_recording
-from engine.formats.problems import Doubt, Unreadable
-from engine.formats.settle import settle
+from engine.formats.common.problems import Doubt, Unreadable
+from engine.formats.common.standard_units import settle
 from engine.labels import Segment
 from engine.recording import Channel, Event, EventKind, Recording, Role
 from engine.report.episode import load_episode

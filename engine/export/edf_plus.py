@@ -10,7 +10,13 @@ import numpy as np
 from engine.export.content import Content
 from engine.export.signals import FULL_SCALE, MISSING, digital, signals_of
 from engine.export.stamp import stamp_lines
-from engine.formats.conventions import COMPRESSIONS, CONFIDENCE, NO_SIGNAL, NOTE, ORIGIN_TEXTS
+from engine.formats.common.annotation_spelling import (
+    COMPRESSIONS,
+    CONFIDENCE,
+    NO_SIGNAL,
+    NOTE,
+    ORIGIN_TEXTS,
+)
 from engine.labels import Segment
 from engine.recording import Channel
 from engine.report.legend import event_text

@@ -3,8 +3,8 @@
 import csv
 from pathlib import Path
 
-from engine.formats.problems import Unreadable, blaming, quoted
-from engine.formats.text import open_text
+from engine.formats.common.encodings import open_text
+from engine.formats.common.problems import Unreadable, blaming, quoted
 
 _COLUMNS = ("recording", "group")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from engine.formats.stamps import PREFIX
+from engine.formats.common.stamps import PREFIX
 from engine.recording import Channel
 from engine.report.legend import NOT_FOR_TREATMENT
 from engine.report.provenance import Statement

@@ -10,9 +10,9 @@ from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import IO
 
-from engine.formats import limits
-from engine.formats.problems import Unreadable, library_reading, quoted
-from engine.formats.streams import open_bytes
+from engine.formats.common import limits
+from engine.formats.common.problems import Unreadable, library_reading, quoted
+from engine.formats.common.streams import open_bytes
 from engine.support.progress import Progress
 
 ARCHIVE_SUFFIXES = (".zip", ".tar", ".tgz")

@@ -4,21 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from engine.formats import (
-    case_folder,
-    corpuls,
-    edf,
-    lifepak,
-    matlab,
-    table,
-    wfdb_record,
-    zoll_e_series,
-    zoll_json,
-    zoll_xml,
-)
 from engine.formats.archives import ARCHIVE_SUFFIXES
-from engine.formats.options import ReadOptions
-from engine.formats.streams import COMPRESSION_SUFFIXES
+from engine.formats.common.options import ReadOptions
+from engine.formats.common.streams import COMPRESSION_SUFFIXES
+from engine.formats.edf import corpuls, signals
+from engine.formats.lifepak import code_stat
+from engine.formats.matlab import mat_file
+from engine.formats.text import case_folder, delimited
+from engine.formats.wfdb import record
+from engine.formats.zoll import e_series, x_series_json, x_series_xml
 from engine.recording import Recording
 from engine.support.progress import Progress
 
@@ -49,9 +43,9 @@ FORMATS = {
             "wfdb",
             "WFDB",
             (".hea",),
-            wfdb_record.recognises,
-            wfdb_record.read,
-            wfdb_record.companions,
+            record.recognises,
+            record.read,
+            record.companions,
         ),
         Format(
             "corpuls",
@@ -62,43 +56,51 @@ FORMATS = {
             corpuls.companions,
             verified=False,
         ),
-        Format("edf", "EDF or BDF", (".edf", ".bdf"), edf.recognises, edf.read),
-        Format("matlab", "MATLAB v5 or v7.3", (".mat",), matlab.recognises, matlab.read),
-        Format("zoll-json", "ZOLL X Series JSON", (".json",), zoll_json.recognises, zoll_json.read),
+        Format("edf", "EDF or BDF", (".edf", ".bdf"), signals.recognises, signals.read),
+        Format("matlab", "MATLAB v5 or v7.3", (".mat",), mat_file.recognises, mat_file.read),
+        Format(
+            "zoll-json",
+            "ZOLL X Series JSON",
+            (".json",),
+            x_series_json.recognises,
+            x_series_json.read,
+        ),
         Format(
             "zoll-zol",
             "ZOLL .zol",
             (".zol",),
-            zoll_json.recognises_zol,
-            zoll_json.read_zol,
+            x_series_json.recognises_zol,
+            x_series_json.read_zol,
             verified=False,
         ),
         Format(
             "zoll-xml",
             "ZOLL X Series XML",
             (".xml",),
-            zoll_xml.recognises,
-            zoll_xml.read,
+            x_series_xml.recognises,
+            x_series_xml.read,
             verified=False,
         ),
         Format(
             "lifepak",
             "LIFEPAK CODE-STAT XML",
-            lifepak.SUFFIXES,
-            lifepak.recognises,
-            lifepak.read,
-            lifepak.companions,
+            code_stat.SUFFIXES,
+            code_stat.recognises,
+            code_stat.read,
+            code_stat.companions,
         ),
         Format(
             "zoll-e",
             "ZOLL E Series",
-            (zoll_e_series.SUFFIX,),
-            zoll_e_series.recognises,
-            zoll_e_series.read,
-            zoll_e_series.companions,
+            (e_series.SUFFIX,),
+            e_series.recognises,
+            e_series.read,
+            e_series.companions,
             verified=False,
         ),
-        Format("csv", "CSV or text", (".csv", ".tsv", ".txt"), table.recognises, table.read),
+        Format(
+            "csv", "CSV or text", (".csv", ".tsv", ".txt"), delimited.recognises, delimited.read
+        ),
     )
 }
 """The first format that recognises a file reads it."""

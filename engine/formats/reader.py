@@ -6,16 +6,19 @@ from pathlib import Path
 import numpy as np
 
 from engine.errors import FileError
-from engine.formats import archives, case_folder, lifepak, limits
-from engine.formats.answers import remembered_answers
+from engine.formats import archives
+from engine.formats.case_files import cases_in, main_file, recording_name
 from engine.formats.catalogue import FORMATS, format_of
-from engine.formats.finding import cases_in, main_file, recording_name
-from engine.formats.options import NO_OPTIONS, ReadOptions
-from engine.formats.preview import layout_key
-from engine.formats.problems import Doubt, UnclearInput, Unreadable, blaming
-from engine.formats.settle import settle
-from engine.formats.streams import read_head, unpacked_name
-from engine.formats.text import decode
+from engine.formats.common import limits
+from engine.formats.common.encodings import decode
+from engine.formats.common.options import NO_OPTIONS, ReadOptions
+from engine.formats.common.preview import layout_key
+from engine.formats.common.problems import Doubt, UnclearInput, Unreadable, blaming
+from engine.formats.common.standard_units import settle
+from engine.formats.common.streams import read_head, unpacked_name
+from engine.formats.lifepak import code_stat
+from engine.formats.remembered_layouts import remembered_answers
+from engine.formats.text import case_folder
 from engine.recording import Recording
 from engine.support.progress import Progress, no_progress, part_of
 
@@ -98,8 +101,8 @@ def _only_case(folder: Path) -> Path:
 def _why_unknown(path: Path) -> str:
     """No format knows the content, so the suffix tells what it should have been."""
     name = unpacked_name(path).lower()
-    if name.endswith(tuple(suffix.lower() for suffix in lifepak.SUFFIXES[1:])):
-        return f"has no ECG: the {lifepak.WAVEFORM} file that goes with it is missing"
+    if name.endswith(tuple(suffix.lower() for suffix in code_stat.SUFFIXES[1:])):
+        return f"has no ECG: the {code_stat.WAVEFORM} file that goes with it is missing"
     if name.endswith(".dat"):
         return "cannot be read without its WFDB header (.hea)"
     if name.endswith(archives.ARCHIVE_SUFFIXES):

@@ -13,7 +13,8 @@ import numpy as np
 import pytest
 
 from engine.errors import FileError
-from engine.formats import limits, read_recording
+from engine.formats import read_recording
+from engine.formats.common import limits
 from tests.formats import damage
 from tests.formats.builders import (
     depth_mm,

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from engine.formats import read_recording
-from engine.formats.events import noted_event
+from engine.formats.common.events import noted_event
 from engine.recording import EventKind, Role
 from tests.formats.builders import (
     assert_samples,

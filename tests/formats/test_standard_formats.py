@@ -10,7 +10,7 @@ import pytest
 
 from engine.errors import FileError
 from engine.formats import ReadOptions, UnclearInput, read_recording, source_files
-from engine.formats.edf import read_annotations
+from engine.formats.edf.signals import read_annotations
 from engine.recording import EventKind, Role
 from tests.formats.builders import (
     assert_samples,

@@ -17,7 +17,7 @@ from engine.formats import (
     remember_answers,
     rests_on_remembered_answers,
 )
-from engine.formats.names import role_of
+from engine.formats.common.channel_names import role_of
 from engine.recording import Role
 from tests.formats.builders import assert_samples, depth_mm, ecg_mv, write_strip, write_table
 

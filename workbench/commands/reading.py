@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from engine.formats.limits import MAX_RATE_HZ
-from engine.formats.options import DEPTH_UNITS, ECG_UNITS, TIME_UNITS, ReadOptions
-from engine.formats.units import known_unit
+from engine.formats.common.limits import MAX_RATE_HZ
+from engine.formats.common.options import DEPTH_UNITS, ECG_UNITS, TIME_UNITS, ReadOptions
+from engine.formats.common.units import known_unit
 from engine.recording import Role
 
 

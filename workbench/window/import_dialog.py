@@ -22,9 +22,9 @@ from PySide6.QtWidgets import (
 
 from engine.errors import FileError
 from engine.formats import Question, ReadOptions, UnclearInput, remember_answers
-from engine.formats.limits import MAX_RATE_HZ
-from engine.formats.options import DEPTH_UNITS, ECG_UNITS, TIME_UNITS
-from engine.formats.preview import Column, caption, preview_of
+from engine.formats.common.limits import MAX_RATE_HZ
+from engine.formats.common.options import DEPTH_UNITS, ECG_UNITS, TIME_UNITS
+from engine.formats.common.preview import Column, caption, preview_of
 from engine.recording import Recording, Role
 from workbench.window.drawing.theme import font, hairline, theme_of
 from workbench.window.widgets import plain_label, run_dialog, tell

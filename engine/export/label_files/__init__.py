@@ -6,7 +6,7 @@ from engine.export.label_files.edf_annotations import read_edf_labels
 from engine.export.label_files.found import LabelFile
 from engine.export.label_files.text import read_text_labels
 from engine.export.label_files.wfdb_annotations import read_wfdb_labels
-from engine.formats.problems import Unreadable, blaming
+from engine.formats.common.problems import Unreadable, blaming
 from engine.labels import Timeline
 
 __all__ = ["LABEL_PATTERNS", "LabelFile", "read_label_file", "read_labels"]

@@ -10,12 +10,19 @@ from msgspec.structs import replace
 from engine.export.label_files.found import LabelFile, in_order
 from engine.export.label_files.vocabulary import Vocabulary
 from engine.export.stamp import read_stamp
-from engine.formats import NO_OPTIONS, edf
-from engine.formats.conventions import COMPRESSIONS, CONFIDENCE, NO_SIGNAL, NOTE, ORIGIN_TEXTS
-from engine.formats.edf import Annotation
-from engine.formats.events import noted_event
-from engine.formats.problems import Unreadable
-from engine.formats.stamps import PREFIX
+from engine.formats import NO_OPTIONS
+from engine.formats.common.annotation_spelling import (
+    COMPRESSIONS,
+    CONFIDENCE,
+    NO_SIGNAL,
+    NOTE,
+    ORIGIN_TEXTS,
+)
+from engine.formats.common.events import noted_event
+from engine.formats.common.problems import Unreadable
+from engine.formats.common.stamps import PREFIX
+from engine.formats.edf import signals
+from engine.formats.edf.signals import Annotation
 from engine.labels import Origin, Rhythm, Segment, Timeline
 from engine.recording import EventKind
 from engine.report.legend import EVENT_NAMES
@@ -30,7 +37,7 @@ _SAME_EDGE_S = 1e-5  # an onset and a duration are each rounded
 
 
 def read_edf_labels(path: Path) -> LabelFile:
-    annotations = edf.read_annotations(path)
+    annotations = signals.read_annotations(path)
     facts = read_stamp(annotation.text for annotation in annotations)
     vocabulary = Vocabulary()
     changes: list[tuple[Annotation, tuple[Rhythm, bool] | None]] = []
@@ -78,7 +85,9 @@ def _labels(
 
 def _end_s(path: Path) -> float:
     try:
-        return max(channel.end_s for channel in edf.read(path, NO_OPTIONS, no_progress).channels)
+        return max(
+            channel.end_s for channel in signals.read(path, NO_OPTIONS, no_progress).channels
+        )
     except Unreadable as error:
         raise Unreadable("has no signal, so its last label needs a duration") from error
 

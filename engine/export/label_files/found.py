@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
-from engine.formats.problems import Unreadable
+from engine.formats.common.problems import Unreadable
 from engine.labels import Segment, Timeline
 from engine.report.spreadsheet import number_text
 from engine.review.timeline import coalesce, tidy_time

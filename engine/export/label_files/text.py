@@ -14,10 +14,10 @@ from typing import Any
 from engine.export.label_files.found import LabelFile, in_order
 from engine.export.label_files.vocabulary import Vocabulary
 from engine.export.labels import COLUMNS, JSON_FORMAT, JSON_VERSION
-from engine.formats.cells import decimal_mark, is_blank, to_number
-from engine.formats.limits import MAX_CLOCK_S
-from engine.formats.problems import Unreadable, quoted
-from engine.formats.text import open_text
+from engine.formats.common.cells import decimal_mark, is_blank, to_number
+from engine.formats.common.encodings import open_text
+from engine.formats.common.limits import MAX_CLOCK_S
+from engine.formats.common.problems import Unreadable, quoted
 from engine.labels import Origin, Rhythm, Segment
 
 MAX_CHARACTERS = 64 * 2**20  # a row for every second of a day takes about 20 million in JSON

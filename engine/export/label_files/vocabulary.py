@@ -1,6 +1,6 @@
 """The names that other people give to rhythms."""
 
-from engine.formats.problems import quoted
+from engine.formats.common.problems import quoted
 from engine.labels import Rhythm
 from engine.report.legend import RHYTHM_NAMES
 

@@ -12,13 +12,18 @@ import numpy as np
 from engine.export.label_files.found import LabelFile, in_order
 from engine.export.label_files.vocabulary import Vocabulary
 from engine.export.stamp import read_stamp
-from engine.formats import NO_OPTIONS, wfdb_record
-from engine.formats.conventions import IN_COMPRESSIONS, ORIGIN_SUBTYPES, RHYTHM_CHANGE
-from engine.formats.events import number
-from engine.formats.problems import Unreadable, blaming, library_reading
-from engine.formats.streams import read_bytes
-from engine.formats.text import decode
-from engine.formats.wfdb_header import Header, read_header
+from engine.formats import NO_OPTIONS
+from engine.formats.common.annotation_spelling import (
+    IN_COMPRESSIONS,
+    ORIGIN_SUBTYPES,
+    RHYTHM_CHANGE,
+)
+from engine.formats.common.encodings import decode
+from engine.formats.common.events import number
+from engine.formats.common.problems import Unreadable, blaming, library_reading
+from engine.formats.common.streams import read_bytes
+from engine.formats.wfdb import record
+from engine.formats.wfdb.header import Header, read_header
 from engine.labels import Origin, Segment
 from engine.support.progress import no_progress
 
@@ -82,7 +87,7 @@ def _end_s(path: Path, header: Header, lines: list[str]) -> float:
     record = next(line.split() for line in lines if line.strip()[:1] not in ("", "#"))
     if frames := number("".join(record[3:4])):
         return header.stamps.start_s + frames / header.frame_rate_hz
-    channels = wfdb_record.read(path, NO_OPTIONS, no_progress).channels
+    channels = record.read(path, NO_OPTIONS, no_progress).channels
     return max((channel.end_s for channel in channels), default=0.0)
 
 

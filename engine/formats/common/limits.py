@@ -1,0 +1,68 @@
+"""How much a reader accepts. Each limit lies well above a 24-hour recording."""
+
+import math
+
+from engine.formats.common.problems import Unreadable
+
+MAX_DURATION_S = 7 * 24 * 3600
+MAX_RATE_HZ = 50_000
+MAX_SAMPLES = 1_500_000_000  # in all channels together, gaps included
+MAX_CHANNELS = 512
+MAX_BYTES = 8 * 2**30  # of a file, packed or unpacked
+MAX_PACKING_RATIO = 200  # real exports pack about 15 to 1
+SMALL_BYTES = 128 * 2**20  # up to here any ratio passes, since a flat line packs very well
+MAX_ARCHIVE_FILES = 10_000
+MAX_ARCHIVE_NESTING = 2
+MAX_NESTING = 32  # of folders, XML elements and MATLAB structs
+MAX_VARIABLES = 5000  # in a MATLAB file, fields and cells included
+MAX_CLOCK_S = 1e10  # leaves room for Unix time
+
+
+def check_signal(samples: float, rate_hz: float, start_s: float = 0.0) -> None:
+    """Call this before setting memory aside for a signal."""
+    if not 0 < rate_hz <= MAX_RATE_HZ:
+        raise Unreadable(
+            f"has a sampling rate of {rate_hz:g} Hz; it must lie above 0 and up to {MAX_RATE_HZ} Hz"
+        )
+    if not (math.isfinite(samples) and abs(start_s) < MAX_CLOCK_S):
+        raise Unreadable("is damaged: its times are out of range")
+    if samples / rate_hz > MAX_DURATION_S:
+        raise Unreadable(
+            f"spans {samples / rate_hz / 86400:.4g} days, "
+            f"over the limit of {MAX_DURATION_S // 86400}"
+        )
+    check_samples(samples)
+
+
+def check_samples(count: float) -> None:
+    if count > MAX_SAMPLES:
+        raise Unreadable(f"holds {count:,.0f} samples, over the limit of {MAX_SAMPLES:,}")
+
+
+def check_channels(count: int) -> None:
+    if count > MAX_CHANNELS:
+        raise Unreadable(f"has {count} channels, over the limit of {MAX_CHANNELS}")
+
+
+def check_variables(count: int) -> None:
+    if count > MAX_VARIABLES:
+        raise Unreadable(f"holds more than the limit of {MAX_VARIABLES} variables")
+
+
+def check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise Unreadable(f"is larger than the limit of {MAX_BYTES // 2**30} GB")
+
+
+def check_unpacked(unpacked: int, packed: int) -> None:
+    if unpacked > MAX_BYTES:
+        raise Unreadable(f"unpacks to more than the limit of {MAX_BYTES // 2**30} GB")
+    if unpacked > max(SMALL_BYTES, MAX_PACKING_RATIO * packed):
+        raise Unreadable(
+            f"unpacks to more than the limit of {MAX_PACKING_RATIO} times its own size"
+        )
+
+
+def check_nesting(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise Unreadable(f"is nested deeper than the limit of {MAX_NESTING} levels")

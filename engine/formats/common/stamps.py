@@ -1,0 +1,43 @@
+"""What our own WFDB and EDF+ exports note beyond what those formats can hold.
+
+Each fact is a line `resus KEY VALUE`: a comment in WFDB, an annotation in EDF+.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from engine.formats.common.events import number
+from engine.recording import Event, EventKind
+
+PREFIX = "resus "
+
+
+@dataclass(frozen=True)
+class Stamps:
+    start_s: float  # of the first sample, on the original clock
+    rate_hz: float | None  # an EDF header can only come near some rates
+    samples: int | None  # EDF pads its last data record
+    simulated: bool
+    events: tuple[Event, ...]
+
+    @classmethod
+    def of(cls, lines: Iterable[str]) -> "Stamps":
+        entries = [line.split()[1:] for line in lines if line.startswith(PREFIX)]
+        facts = {entry[0]: entry[1] for entry in entries if len(entry) > 1}
+        samples = number(facts.get("samples"))
+        return cls(
+            number(facts.get("start_s")) or 0.0,
+            number(facts.get("rate_hz")),
+            int(samples) if samples and samples > 0 else None,
+            facts.get("simulated") == "yes",
+            tuple(
+                filter(None, (_event(*entry[1:4]) for entry in entries if entry[:1] == ["event"]))
+            ),
+        )
+
+
+def _event(time: str = "", kind: str = "", value: str = "") -> Event | None:
+    time_s = number(time)
+    if time_s is None or kind not in list(EventKind):
+        return None
+    return Event(time_s, EventKind(kind), value=number(value))

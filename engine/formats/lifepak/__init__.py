@@ -1,0 +1,1 @@
+"""LIFEPAK's exports."""

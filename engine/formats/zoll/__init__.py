@@ -1,0 +1,1 @@
+"""ZOLL's exports: X Series, E Series and AED Pro."""
