@@ -13,17 +13,17 @@ from engine import advice
 from engine.analysis import pipeline
 from engine.analysis.pipeline import Analysis, settings_for_method
 from engine.compressions import detect_compressions
+from engine.episode import load_episode
 from engine.errors import FileError, ResusError
-from engine.export import label_files
 from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
 from engine.export.table import WRITERS
 from engine.formats import NO_OPTIONS, ReadOptions, read_recording
 from engine.formats.common.problems import Doubt, Unreadable
 from engine.formats.common.standard_units import settle
+from engine.formats.labels import reader
 from engine.labels import Segment
 from engine.recording import Channel, Event, EventKind, Recording, Role
-from engine.report.episode import load_episode
 from engine.review.agreement import Agreement, compare
 from engine.simulation import simulate_arrest
 
@@ -106,7 +106,7 @@ def reviewed_labels(
 
 def read_labels(path: _Path) -> tuple[Segment, ...]:
     """The labels in a CSV or JSON export, WFDB rhythm annotations or an EDF+ file."""
-    return label_files.read_labels(Path(path))
+    return reader.read_labels(Path(path))
 
 
 def export(

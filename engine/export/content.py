@@ -4,16 +4,16 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from engine.episode import Episode
 from engine.errors import ResusError
 from engine.export.labels import rows_of
+from engine.export.provenance import Statement, statement_of
 from engine.labels import Timeline
 from engine.recording import Event
-from engine.report.episode import Episode
-from engine.report.provenance import Statement, statement_of
-from engine.report.spreadsheet import number_text
 from engine.review.document import Note
 from engine.review.timeline import crop, span_of
 from engine.spans import Span
+from engine.support.spreadsheet import number_text
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from engine.display.legend import event_text
 from engine.export.content import Content
 from engine.export.signals import FULL_SCALE, MISSING, digital, signals_of
 from engine.export.stamp import stamp_lines
@@ -19,10 +20,9 @@ from engine.formats.common.annotation_spelling import (
 )
 from engine.labels import Segment
 from engine.recording import Channel
-from engine.report.legend import event_text
-from engine.report.spreadsheet import number_text, one_line
 from engine.review.timeline import series_of, tidy_time
 from engine.spans import Span, runs
+from engine.support.spreadsheet import number_text, one_line
 
 if TYPE_CHECKING:
     from edfio import EdfAnnotation, EdfSignal

@@ -6,9 +6,9 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from engine.labels import Segment, Timeline
-from engine.report.spreadsheet import Cell, csv_bytes
 from engine.review.timeline import coalesce, tidy_time
 from engine.support.files import write_atomically
+from engine.support.spreadsheet import Cell, csv_bytes
 
 COLUMNS = ("start_s", "end_s", "rhythm", "compressions", "confidence", "origin")
 CONFIDENCE_DECIMALS = 4

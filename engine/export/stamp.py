@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
+from engine.display.legend import NOT_FOR_TREATMENT
+from engine.export.provenance import Statement
 from engine.formats.common.stamps import PREFIX
 from engine.recording import Channel
-from engine.report.legend import NOT_FOR_TREATMENT
-from engine.report.provenance import Statement
-from engine.report.spreadsheet import number_text, one_line
+from engine.support.spreadsheet import number_text, one_line
 
 VERSION = 1
 

@@ -2,13 +2,13 @@
 
 import msgspec
 
+from engine.display.legend import NOT_FOR_TREATMENT
 from engine.export.content import Content
 from engine.export.labels import COLUMNS, JSON_FORMAT, JSON_VERSION, cells_of
 from engine.labels import Segment
-from engine.report.legend import NOT_FOR_TREATMENT
-from engine.report.spreadsheet import Cell, csv_bytes
 from engine.review.timeline import tidy_time
 from engine.support.files import json_bytes
+from engine.support.spreadsheet import Cell, csv_bytes
 
 
 def csv_file(content: Content) -> bytes:

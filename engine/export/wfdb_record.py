@@ -19,8 +19,8 @@ from engine.formats.common.annotation_spelling import (
 )
 from engine.labels import Segment
 from engine.recording import Channel
-from engine.report.spreadsheet import number_text
 from engine.review.timeline import unreviewed
+from engine.support.spreadsheet import number_text
 
 _SKIP, _NUM, _SUBTYPE, _NOTE = 59, 60, 61, 63
 _LONGEST_STEP = 1023

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from itertools import permutations
 from statistics import median
 
+from engine.episode import Episode
+from engine.export.provenance import Statement, statement_of
 from engine.labels import CLASSES, Rhythm
-from engine.report.episode import Episode
-from engine.report.provenance import Statement, statement_of
-from engine.report.quality import Quality, cpr_quality, total_s
-from engine.report.rhythms import (
+from engine.measures.cpr_quality import Quality, cpr_quality, total_s
+from engine.measures.rhythms import (
     RhythmTime,
     Shock,
     Transition,
@@ -18,8 +18,8 @@ from engine.report.rhythms import (
     time_in_rhythms,
     transitions_of,
 )
-from engine.report.spreadsheet import Cell
 from engine.review.timeline import crop, span_of
+from engine.support.spreadsheet import Cell
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from engine.analysis.cache import analyse_file
-from engine.export.label_files import read_labels
 from engine.filters import FilterChoice
 from engine.formats import find_recordings
+from engine.formats.labels.reader import read_labels
 from engine.labels import Rhythm
 from engine.review.opening import open_review
 from engine.spans import Span

@@ -4,7 +4,7 @@ import time
 import pytest
 from PySide6.QtWidgets import QFileDialog
 
-from engine.export.label_files import read_labels
+from engine.formats.labels.reader import read_labels
 from engine.labels import Rhythm
 from engine.spans import Span
 from tests.window.driver import Driver

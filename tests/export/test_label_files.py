@@ -9,7 +9,7 @@ import wfdb
 
 from engine.errors import FileError
 from engine.export.exporting import export_episode
-from engine.export.label_files import read_label_file, read_labels
+from engine.formats.labels.reader import read_label_file, read_labels
 from engine.review.codec import encode_review
 from tests.export.readback import assert_same_labels
 from tests.report.cases import episode_of, timeline_of
@@ -88,7 +88,7 @@ def test_a_bad_file_gets_a_sentence_with_its_name_and_the_cause(text, cause, tmp
 
 
 def test_a_file_over_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("engine.export.label_files.text.MAX_CHARACTERS", 60)
+    monkeypatch.setattr("engine.formats.labels.csv_and_json.MAX_CHARACTERS", 60)
     (tmp_path / "a.csv").write_text(CLEAN)
 
     with pytest.raises(FileError, match="larger than the limit"):

@@ -6,7 +6,7 @@ import pytest
 from engine.errors import FileError
 from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
-from engine.export.groups import read_groups
+from engine.formats.labels.patient_groups import read_groups
 from tests.report.cases import episode_of, shock, timeline_of
 
 

@@ -8,15 +8,15 @@ import wfdb
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from engine.episode import Episode, load_episode
 from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
-from engine.export.label_files import read_labels
 from engine.export.labels import rows_of
 from engine.export.signals import on_grid
 from engine.formats import find_recordings, read_recording
+from engine.formats.labels.reader import read_labels
 from engine.labels import Origin, Rhythm
 from engine.recording import Channel, Role
-from engine.report.episode import Episode, load_episode
 from engine.review.document import Note
 from engine.review.timeline import crop
 from engine.spans import Span

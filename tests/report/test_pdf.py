@@ -6,7 +6,7 @@ from dataclasses import replace
 import matplotlib
 import pytest
 
-from engine.report.episode import Episode
+from engine.episode import Episode
 from engine.report.pdf import debriefing_pdf
 from engine.report.summary import summarise
 from engine.review.document import Note

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from engine.compressions import Compressions
+from engine.measures.cpr_quality import cpr_quality
 from engine.recording import Event, EventKind
-from engine.report.quality import cpr_quality
 from engine.spans import Span
 from tests.report.cases import shock, strokes, timeline_of
 

@@ -1,8 +1,8 @@
 import pytest
 from msgspec.structs import replace
 
-from engine.report.episode import Episode
-from engine.report.rhythms import RhythmTime, Shock, time_in_rhythms, transitions_of
+from engine.episode import Episode
+from engine.measures.rhythms import RhythmTime, Shock, time_in_rhythms, transitions_of
 from engine.report.summary import cohort_row, summarise
 from tests.report.cases import episode_of, shock, timeline_of
 

@@ -3,10 +3,10 @@ import json
 import pytest
 from click.testing import CliRunner
 
+from engine.episode import Episode
 from engine.errors import ResusError
+from engine.export.provenance import statement_of
 from engine.labels import Segment
-from engine.report.episode import Episode
-from engine.report.provenance import statement_of
 from engine.review.agreement import compare
 from engine.review.codec import load_review
 from engine.review.consensus import open_consensus, reviews_to_reconcile

@@ -10,9 +10,9 @@ from PySide6.QtTest import QTest
 
 from engine.analysis.cache import analyse_file, known_doubts
 from engine.analysis.pipeline import settings_for_method
+from engine.episode import load_episode
 from engine.formats import ReadOptions
 from engine.labels import Rhythm
-from engine.report.episode import load_episode
 from engine.review.codec import load_review
 from engine.review.opening import open_review
 from engine.review.problems import OtherLead

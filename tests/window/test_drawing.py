@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PySide6.QtGui import QColor, QImage, QPainter
 
+from engine.display.clock import Clock
+from engine.display.legend import RHYTHM_COLOURS
 from engine.labels import Origin, Rhythm, Segment
 from engine.recording import Channel, Role
-from engine.report.clock import Clock
-from engine.report.legend import RHYTHM_COLOURS
 from engine.spans import Span
 from workbench.window.drawing.envelope import outline
 from workbench.window.drawing.labels import LabelLane

@@ -8,8 +8,8 @@ import click
 from engine.advice import ADVISERS, advise, adviser_version
 from engine.compressions import detect_compressions
 from engine.formats import ReadOptions, read_recording
-from engine.report.spreadsheet import Cell, csv_bytes
 from engine.support.files import write_atomically
+from engine.support.spreadsheet import Cell, csv_bytes
 from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
 from workbench.commands.options import (
     model_option,

@@ -7,9 +7,9 @@ import click
 
 from engine.analysis.cache import analyse_file
 from engine.errors import FileError
-from engine.export.importing import plan_import
-from engine.export.label_files import read_label_file
 from engine.formats import ReadOptions
+from engine.formats.labels.reader import read_label_file
+from engine.review.importing import plan_import
 from engine.review.opening import open_review
 from workbench.commands.batch import warn
 from workbench.commands.reading import reading_options

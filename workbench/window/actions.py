@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from engine.display.legend import RHYTHM_NAMES
 from engine.labels import Rhythm
-from engine.report.legend import RHYTHM_NAMES
 from engine.review import snapping
 from engine.review.document import Review
 from workbench.window import choices, export_dialog, file_tasks, review_tasks

@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from engine.display.legend import NOT_FOR_TREATMENT
 from engine.filters import FILTERS
-from engine.report.legend import NOT_FOR_TREATMENT
 from workbench.window.case.view import CaseView
 from workbench.window.drawing.lane import write
 from workbench.window.drawing.theme import font, theme_of

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from engine.compressions import available_sources
+from engine.display.legend import EVENT_NAMES
 from engine.filters import FILTERS, FilterChoice
 from engine.papers.opinions import OPINIONS
-from engine.report.legend import EVENT_NAMES
 from engine.review.document import EDITABLE_EVENTS
 from engine.rhythm import ANNOTATORS
 from workbench.window.appearance import APPEARANCES

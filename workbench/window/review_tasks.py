@@ -12,8 +12,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from engine.display.clock import duration_text
 from engine.labels import Timeline
-from engine.report.clock import duration_text
 from engine.review.labelling import confident
 from engine.review.timeline import span_of, unreviewed
 from workbench.window.widgets import ask, ask_text, plain_label, run_dialog, tell

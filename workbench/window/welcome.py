@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QGuiApplication
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QListWidget, QPushButton, QVBoxLayout, QWidget
 
-from engine.report.legend import NOT_FOR_TREATMENT
+from engine.display.legend import NOT_FOR_TREATMENT
 from workbench.window.drawing.theme import font
 from workbench.window.widgets import TITLE, plain_label
 

@@ -6,7 +6,7 @@ import warnings
 import matplotlib
 from matplotlib.backends.backend_pdf import PdfPages
 
-from engine.report.legend import NOT_FOR_TREATMENT
+from engine.display.legend import NOT_FOR_TREATMENT
 from engine.report.pdf import course, front, shocks, tables, timeline
 from engine.report.pdf.paper import MUTED, RIGHT, Paper
 from engine.report.summary import Summary

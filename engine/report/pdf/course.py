@@ -2,7 +2,8 @@
 
 import math
 
-from engine.report.legend import BRIEF_EVENT_NAMES
+from engine.display.legend import BRIEF_EVENT_NAMES
+from engine.measures.cpr_quality import FRACTION_TARGET, Measure
 from engine.report.pdf.lanes import clock_of, event_colour, event_lines, rhythm_lane
 from engine.report.pdf.paper import (
     AMISS,
@@ -17,7 +18,6 @@ from engine.report.pdf.paper import (
     Scale,
 )
 from engine.report.pdf.timeline import LONG_PAUSE
-from engine.report.quality import FRACTION_TARGET, Measure
 from engine.report.summary import Summary
 from engine.review.timeline import series_of
 from engine.spans import Span

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
-from engine.report.clock import duration_text
-from engine.report.episode import share_text
+from engine.display.clock import duration_text
+from engine.episode import share_text
+from engine.export.provenance import Statement
+from engine.measures.cpr_quality import FRACTION_TARGET, PAUSE_TARGET_S, Measure, Quality
 from engine.report.pdf.lanes import clock_of
 from engine.report.pdf.paper import (
     AMISS,
@@ -18,8 +20,6 @@ from engine.report.pdf.paper import (
     SHOCK,
     Paper,
 )
-from engine.report.provenance import Statement
-from engine.report.quality import FRACTION_TARGET, PAUSE_TARGET_S, Measure, Quality
 from engine.report.summary import Summary
 
 _TILE_HEIGHT, _TILE_GAP = 31.0, 3.0

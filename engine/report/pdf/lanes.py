@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterable
 from itertools import groupby
 
+from engine.display.clock import Clock
+from engine.display.legend import RHYTHM_COLOURS
 from engine.labels import Rhythm, Timeline
 from engine.recording import Event, EventKind
-from engine.report.clock import Clock
-from engine.report.legend import RHYTHM_COLOURS
 from engine.report.pdf.paper import INK, SHOCK, Paper, Scale
 from engine.report.summary import Summary
 from engine.review.timeline import crop, span_of

@@ -16,8 +16,8 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
-from engine.report.spreadsheet import one_line
 from engine.spans import Span
+from engine.support.spreadsheet import one_line
 
 WIDTH, HEIGHT = 210.0, 297.0
 LEFT, RIGHT, TOP, BOTTOM = 15.0, 195.0, 15.0, 280.0

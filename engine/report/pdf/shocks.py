@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.measures.cpr_quality import PAUSE_TARGET_S
+from engine.measures.rhythms import SETTLING_S, Shock
 from engine.recording import Channel
 from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane, ticks_s
 from engine.report.pdf.paper import (
@@ -18,8 +20,6 @@ from engine.report.pdf.paper import (
     Paper,
     Scale,
 )
-from engine.report.quality import PAUSE_TARGET_S
-from engine.report.rhythms import SETTLING_S, Shock
 from engine.report.summary import Summary
 from engine.review.timeline import series_of
 from engine.spans import Span, covered

@@ -1,13 +1,13 @@
 """The sections of figures and words: rhythms, transitions, pauses, notes and method."""
 
+from engine.display.clock import duration_text
+from engine.display.legend import NOT_FOR_TREATMENT, RHYTHM_COLOURS, RHYTHM_NAMES
 from engine.labels import CLASSES, Rhythm
+from engine.measures.cpr_quality import LONGEST_COUNTED_GAP_S, PAUSE_TARGET_S, total_s
+from engine.measures.rhythms import SETTLING_S, first_rhythm
 from engine.recording import EventKind
-from engine.report.clock import duration_text
-from engine.report.legend import NOT_FOR_TREATMENT, RHYTHM_COLOURS, RHYTHM_NAMES
 from engine.report.pdf.lanes import clock_of
 from engine.report.pdf.paper import AMISS, BOTTOM, INK, LEFT, MUTED, PANEL, RIGHT, RULE, Paper
-from engine.report.quality import LONGEST_COUNTED_GAP_S, PAUSE_TARGET_S, total_s
-from engine.report.rhythms import SETTLING_S, first_rhythm
 from engine.report.summary import Summary
 from engine.review.timeline import crop
 from engine.spans import Span

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from engine.display.legend import BRIEF_EVENT_NAMES
+from engine.measures.cpr_quality import PAUSE_TARGET_S, Measure
 from engine.recording import Channel, EventKind, Role
-from engine.report.legend import BRIEF_EVENT_NAMES
 from engine.report.pdf.lanes import clock_of, event_colour, event_lines, rhythm_lane, ticks_s
 from engine.report.pdf.paper import (
     AMISS,
@@ -19,7 +20,6 @@ from engine.report.pdf.paper import (
     Paper,
     Scale,
 )
-from engine.report.quality import PAUSE_TARGET_S, Measure
 from engine.report.summary import Summary
 from engine.review.timeline import series_of, span_of
 from engine.spans import Span, union

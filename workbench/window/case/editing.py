@@ -3,9 +3,9 @@
 import contextlib
 from collections.abc import Iterator
 
+from engine.display.clock import duration_text
 from engine.labels import Rhythm
 from engine.recording import Event
-from engine.report.clock import duration_text
 from engine.review import snapping
 from engine.review.document import Note
 from engine.review.labelling import EditRefused

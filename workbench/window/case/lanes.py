@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from engine.compressions import Compressions
-from engine.report.clock import duration_text
+from engine.display.clock import duration_text
 from engine.review.document import Note
 from engine.spans import Span, overlapping
 from workbench.window.drawing.lane import Frame, Lane, fill_spans, write

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from engine.display.clock import Clock, duration_text
 from engine.labels import Rhythm
-from engine.report.clock import Clock, duration_text
 from engine.review.queue import QueueItem
 from workbench.window.case.view import CaseView
 from workbench.window.drawing.labels import confidence_text

@@ -6,8 +6,8 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QHBoxLayout, QVBoxLayout, QWidget
 
+from engine.display.clock import duration_text
 from engine.labels import Origin, Rhythm
-from engine.report.clock import duration_text
 from workbench.window.case.view import CaseView
 from workbench.window.drawing.labels import confidence_text
 from workbench.window.drawing.lane import write

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QResizeEvent
 from PySide6.QtWidgets import QStackedLayout, QVBoxLayout, QWidget
 
-from engine.report.clock import Clock
+from engine.display.clock import Clock
 from workbench.window.case import mouse
 from workbench.window.case.editing import Editor
 from workbench.window.case.lane_set import LaneSet

@@ -21,10 +21,10 @@ from engine.analysis.filter_comparison import (
     spectra,
 )
 from engine.analysis.pipeline import Analysis
+from engine.display.legend import RHYTHM_COLOURS
 from engine.errors import FileError
 from engine.labels import Timeline
 from engine.recording import Channel
-from engine.report.legend import RHYTHM_COLOURS
 from engine.signals.traces import cropped
 from engine.spans import Span
 from engine.support.files import replacing

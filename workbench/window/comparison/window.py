@@ -25,10 +25,10 @@ from engine.analysis.filter_comparison import (
     offered,
 )
 from engine.analysis.pipeline import Analysis
+from engine.display.clock import Clock, duration_text
+from engine.display.legend import NOT_FOR_TREATMENT
 from engine.errors import ResusError
 from engine.filters import FilterChoice, complete
-from engine.report.clock import Clock, duration_text
-from engine.report.legend import NOT_FOR_TREATMENT
 from engine.signals.traces import cropped
 from engine.spans import Span
 from workbench.window.comparison.row import LEAST_LANE_PX, FilterRow

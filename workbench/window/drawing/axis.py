@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.report.clock import Clock
+from engine.display.clock import Clock
 from engine.spans import Span
 
 SHORTEST_VIEW_S = 0.2

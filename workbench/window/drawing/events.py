@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
+from engine.display.legend import BRIEF_EVENT_NAMES, event_text
 from engine.recording import Event, EventKind
-from engine.report.legend import BRIEF_EVENT_NAMES, event_text
 from workbench.window.drawing.lane import Frame, tag
 from workbench.window.drawing.theme import font, ink_on
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, QSize
 from PySide6.QtGui import QColor, QFontMetrics, QImage, QPainter
 
-from engine.report.clock import Clock
+from engine.display.clock import Clock
 from engine.spans import Span
 from workbench.window.drawing.lane import Frame, Lane, tag, write
 from workbench.window.drawing.theme import Theme, font, ink_on

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
+from engine.display.clock import duration_text
+from engine.display.legend import RHYTHM_NAMES
 from engine.labels import SHOCKABLE, Origin, Rhythm, Segment
-from engine.report.clock import duration_text
-from engine.report.legend import RHYTHM_NAMES
 from workbench.window.drawing.lane import Frame, Lane
 from workbench.window.drawing.theme import Theme, font, ink_on, translucent
 

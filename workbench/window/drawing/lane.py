@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from engine.report.clock import Clock
+from engine.display.clock import Clock
 from engine.spans import Span, overlapping
 from workbench.window.drawing.theme import Theme, font
 

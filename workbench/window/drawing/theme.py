@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette, QPen, qRgb
 
+from engine.display.legend import RHYTHM_COLOURS
 from engine.labels import Rhythm
-from engine.report.legend import RHYTHM_COLOURS
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+from engine.episode import Episode, episode_of, share_text
 from engine.export.content import ExportOptions
 from engine.export.exporting import ExportJob, Written, export_episode, write_index
-from engine.export.reports import PDF_SUFFIX, TABLE_NAME, CaseReport, ReportJob, write_cohort_table
 from engine.export.table import WRITERS
 from engine.export.writing import check_replaceable
 from engine.formats import NO_OPTIONS, find_recordings
 from engine.labels import Timeline
-from engine.report.episode import Episode, episode_of, share_text
+from engine.report.writing import PDF_SUFFIX, TABLE_NAME, CaseReport, ReportJob, write_cohort_table
 from engine.review.timeline import crop, reviewed_share
 from engine.support.progress import Progress, part_of
 from workbench.commands.batch import Case, Outcome, run_batch

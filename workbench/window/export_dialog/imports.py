@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFileDialog
 
-from engine.export.importing import plan_import
-from engine.export.label_files import LABEL_PATTERNS, read_label_file
+from engine.formats.labels.reader import LABEL_PATTERNS, read_label_file
+from engine.review.importing import plan_import
 from workbench.window.export_dialog.waiting import wait_for
 from workbench.window.widgets import ask, tell
 

@@ -8,10 +8,10 @@ from msgspec.structs import replace
 
 from engine.analysis.cache import analyse_file
 from engine.analysis.pipeline import Analysis, Provenance, analyse
+from engine.display.clock import duration_text
 from engine.formats import NO_OPTIONS, ReadOptions
 from engine.labels import Timeline
 from engine.recording import Event, Recording
-from engine.report.clock import duration_text
 from engine.review.document import EDITABLE_EVENTS, Note, Review
 from engine.review.finding import find_review
 from engine.review.problems import OtherLead

@@ -7,13 +7,12 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from engine.display.clock import duration_text
 from engine.errors import FileError
-from engine.export.label_files import LabelFile, read_label_file
 from engine.formats import recording_name
+from engine.formats.labels.reader import LabelFile, read_label_file
 from engine.labels import Segment, Timeline
 from engine.recording import Recording
-from engine.report.clock import duration_text
-from engine.report.spreadsheet import number_text, one_line
 from engine.review.document import Details, Review
 from engine.review.finding import same_reviewer
 from engine.review.timeline import (
@@ -27,6 +26,7 @@ from engine.review.timeline import (
     with_compressions,
 )
 from engine.spans import Span, subtract, union
+from engine.support.spreadsheet import number_text, one_line
 
 IMPORTED = "imported"  # the method of suggestions that came from a file
 

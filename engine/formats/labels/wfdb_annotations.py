@@ -9,8 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.export.label_files.found import LabelFile, in_order
-from engine.export.label_files.vocabulary import Vocabulary
 from engine.export.stamp import read_stamp
 from engine.formats import NO_OPTIONS
 from engine.formats.common.annotation_spelling import (
@@ -22,6 +20,8 @@ from engine.formats.common.encodings import decode
 from engine.formats.common.events import number
 from engine.formats.common.problems import Unreadable, blaming, library_reading
 from engine.formats.common.streams import read_bytes
+from engine.formats.labels.label_file import LabelFile, in_order
+from engine.formats.labels.vocabulary import Vocabulary
 from engine.formats.wfdb import record
 from engine.formats.wfdb.header import Header, read_header
 from engine.labels import Origin, Segment

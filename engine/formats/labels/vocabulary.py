@@ -1,8 +1,8 @@
 """The names that other people give to rhythms."""
 
+from engine.display.legend import RHYTHM_NAMES
 from engine.formats.common.problems import quoted
 from engine.labels import Rhythm
-from engine.report.legend import RHYTHM_NAMES
 
 _EXACT = {
     **{rhythm.value: rhythm for rhythm in Rhythm},

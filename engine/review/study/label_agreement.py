@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from engine.errors import FileError, os_cause
-from engine.export.label_files import read_labels
+from engine.formats.labels.reader import read_labels
 from engine.labels import Segment
 from engine.review.agreement import Agreement, compare
 from engine.review.codec import load_review

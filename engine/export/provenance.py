@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 import msgspec
 
 from engine.analysis.pipeline import Provenance, software_version
+from engine.episode import Episode
 from engine.labels import Timeline
-from engine.report.episode import Episode
 from engine.review.history import accepted_in_bulk
 from engine.review.timeline import reviewed_share, span_of
 

@@ -11,13 +11,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from engine.export.label_files.found import LabelFile, in_order
-from engine.export.label_files.vocabulary import Vocabulary
 from engine.export.labels import COLUMNS, JSON_FORMAT, JSON_VERSION
 from engine.formats.common.cells import decimal_mark, is_blank, to_number
 from engine.formats.common.encodings import open_text
 from engine.formats.common.limits import MAX_CLOCK_S
 from engine.formats.common.problems import Unreadable, quoted
+from engine.formats.labels.label_file import LabelFile, in_order
+from engine.formats.labels.vocabulary import Vocabulary
 from engine.labels import Origin, Rhythm, Segment
 
 MAX_CHARACTERS = 64 * 2**20  # a row for every second of a day takes about 20 million in JSON

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from engine.episode import Episode, load_episode
 from engine.export.writing import check_replaceable, write_together
 from engine.formats import ReadOptions
-from engine.report.episode import Episode, load_episode
-from engine.report.spreadsheet import Cell, csv_bytes
 from engine.report.summary import cohort_row, summarise
 from engine.support.progress import Progress, no_progress
+from engine.support.spreadsheet import Cell, csv_bytes
 
 PDF_SUFFIX = ".report.pdf"
 TABLE_NAME = "report.csv"

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from engine.export.label_files.edf_annotations import read_edf_labels
-from engine.export.label_files.found import LabelFile
-from engine.export.label_files.text import read_text_labels
-from engine.export.label_files.wfdb_annotations import read_wfdb_labels
 from engine.formats.common.problems import Unreadable, blaming
+from engine.formats.labels.csv_and_json import read_text_labels
+from engine.formats.labels.edf_annotations import read_edf_labels
+from engine.formats.labels.label_file import LabelFile
+from engine.formats.labels.wfdb_annotations import read_wfdb_labels
 from engine.labels import Timeline
 
 __all__ = ["LABEL_PATTERNS", "LabelFile", "read_label_file", "read_labels"]

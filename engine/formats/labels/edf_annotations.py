@@ -7,8 +7,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from engine.export.label_files.found import LabelFile, in_order
-from engine.export.label_files.vocabulary import Vocabulary
+from engine.display.legend import EVENT_NAMES
 from engine.export.stamp import read_stamp
 from engine.formats import NO_OPTIONS
 from engine.formats.common.annotation_spelling import (
@@ -23,9 +22,10 @@ from engine.formats.common.problems import Unreadable
 from engine.formats.common.stamps import PREFIX
 from engine.formats.edf import signals
 from engine.formats.edf.signals import Annotation
+from engine.formats.labels.label_file import LabelFile, in_order
+from engine.formats.labels.vocabulary import Vocabulary
 from engine.labels import Origin, Rhythm, Segment, Timeline
 from engine.recording import EventKind
-from engine.report.legend import EVENT_NAMES
 from engine.review.timeline import coalesce, cut_at, index_at, tidy_time
 from engine.spans import Span, union
 from engine.support.progress import no_progress

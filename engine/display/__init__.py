@@ -1,0 +1,1 @@
+"""How times and rhythms are shown, the same in the window and on paper."""

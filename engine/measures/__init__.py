@@ -1,0 +1,1 @@
+"""Numbers about an episode. Nothing here formats or prints."""
