@@ -13,8 +13,8 @@ from engine.formats import NO_OPTIONS, ReadOptions
 from engine.labels import Timeline
 from engine.recording import Event, Recording
 from engine.review.document import EDITABLE_EVENTS, Note, Review
-from engine.review.finding import find_review
-from engine.review.problems import OtherLead
+from engine.review.storage.problems import OtherLead
+from engine.review.storage.search import find_review
 from engine.review.timeline import reviewed_share
 from engine.support.progress import Progress, no_progress, part_of
 

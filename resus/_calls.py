@@ -24,7 +24,7 @@ from engine.formats.common.standard_units import settle
 from engine.formats.labels import reader
 from engine.labels import Segment
 from engine.recording import Channel, Event, EventKind, Recording, Role
-from engine.review.agreement import Agreement, compare
+from engine.review.study.agreement import Agreement, compare
 from engine.simulation import simulate_arrest
 
 _Path = str | PathLike[str]

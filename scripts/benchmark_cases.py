@@ -52,8 +52,8 @@ def fill_study(folder: Path, count: int) -> None:
     """Short records, which listing never opens, each with the full review of a 30-minute case."""
     from engine.analysis.pipeline import analyse
     from engine.review import history, labelling
-    from engine.review.codec import encode_review
     from engine.review.document import Action, begin_review
+    from engine.review.storage.codec import encode_review
 
     review = begin_review(analyse(simulated(0.5)), "benchmark")
     for segment in review.timeline:

@@ -19,7 +19,7 @@ from engine.evaluation.splits import Split
 from engine.labels import Rhythm
 from engine.review import history, labelling
 from engine.review.document import Action, begin_review
-from engine.review.offers import offer_after_correction
+from engine.review.guidance.offers import offer_after_correction
 from engine.simulation import simulate_arrest
 
 GOAL = 0.99

@@ -17,7 +17,7 @@ from engine.formats import NO_OPTIONS, ReadOptions, find_recordings, read_record
 from engine.labels import Rhythm, Timeline
 from engine.recording import Recording
 from engine.review.document import EDITABLE_EVENTS
-from engine.review.finding import search_reviews
+from engine.review.storage.search import search_reviews
 from engine.rhythm import model_version
 from engine.support.progress import Progress, no_progress
 

@@ -18,8 +18,8 @@ from engine.evaluation.corpus import Stretch
 from engine.labels import Rhythm, Segment, Timeline
 from engine.review import history, labelling
 from engine.review.document import Action, begin_review
-from engine.review.offers import offer_after_correction
-from engine.review.queue import review_queue
+from engine.review.guidance.offers import offer_after_correction
+from engine.review.guidance.queue import review_queue
 from engine.review.timeline import crop
 from engine.spans import Span, subtract, union
 

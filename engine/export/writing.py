@@ -10,8 +10,8 @@ from engine.errors import FileError, os_cause
 from engine.export.stamp import stamp_line
 from engine.filters.output import is_ecg_csv
 from engine.formats import find_recordings, recording_name, source_files
-from engine.review.places import SUFFIX as REVIEW_SUFFIX
-from engine.review.places import review_files
+from engine.review.storage.paths import SUFFIX as REVIEW_SUFFIX
+from engine.review.storage.paths import review_files
 from engine.support.files import replacing
 
 _SIGNAL_FILES = (".hea", ".dat", ".atr", ".edf")

@@ -14,7 +14,7 @@ from engine.formats.labels.reader import LabelFile, read_label_file
 from engine.labels import Segment, Timeline
 from engine.recording import Recording
 from engine.review.document import Details, Review
-from engine.review.finding import same_reviewer
+from engine.review.storage.search import same_reviewer
 from engine.review.timeline import (
     coalesce,
     crop,

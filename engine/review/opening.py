@@ -8,14 +8,14 @@ from msgspec.structs import replace
 from engine.analysis.pipeline import Analysis
 from engine.errors import FileError, ResusError
 from engine.review import history, labelling
-from engine.review.codec import load_review
 from engine.review.document import Action, Review, Subject, begin_review, storable
-from engine.review.finding import Findings, Found, default_reviewer, home_of, search_reviews
-from engine.review.places import free_review_path
-from engine.review.problems import RecordingChanged, ReviewProblem, WayOn
 from engine.review.session import ReviewSession
-from engine.review.store import ReviewStore
-from engine.review.study_settings import settings_for
+from engine.review.storage.codec import load_review
+from engine.review.storage.paths import free_review_path
+from engine.review.storage.problems import RecordingChanged, ReviewProblem, WayOn
+from engine.review.storage.search import Findings, Found, default_reviewer, home_of, search_reviews
+from engine.review.storage.store import ReviewStore
+from engine.review.storage.study_settings import settings_for
 
 NEW_MODEL_NOTICE = (
     "This review began with another model. Its suggestions stay as they were "

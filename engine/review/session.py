@@ -14,7 +14,7 @@ from engine.recording import Event, EventKind
 from engine.review import history, labelling
 from engine.review.document import Action, Details, Note, Review
 from engine.review.labelling import EditRefused
-from engine.review.store import ReviewStore
+from engine.review.storage.store import ReviewStore
 from engine.review.timeline import clamp, series_of, span_of, with_compressions
 from engine.spans import Span, subtract, union
 

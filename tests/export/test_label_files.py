@@ -10,7 +10,7 @@ import wfdb
 from engine.errors import FileError
 from engine.export.exporting import export_episode
 from engine.formats.labels.reader import read_label_file, read_labels
-from engine.review.codec import encode_review
+from engine.review.storage.codec import encode_review
 from tests.export.readback import assert_same_labels
 from tests.report.cases import episode_of, timeline_of
 

@@ -4,8 +4,7 @@ from engine.filters import FilterChoice
 from engine.labels import Segment
 from engine.recording import EventKind
 from engine.review.document import Action
-from engine.review.labelling import EditRefused, confident
-from engine.review.snapping import (
+from engine.review.guidance.snapping import (
     following,
     pause_starts_s,
     preceding,
@@ -13,6 +12,7 @@ from engine.review.snapping import (
     shocks_s,
     snap,
 )
+from engine.review.labelling import EditRefused, confident
 from engine.spans import Span
 from tests.review.cases import (
     ACCEPTED,

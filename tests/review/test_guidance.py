@@ -1,8 +1,8 @@
 """The queue, and the offers that follow a correction."""
 
 from engine.labels import Segment
-from engine.review.offers import offer_after_correction
-from engine.review.queue import Reason, review_queue, second_choice
+from engine.review.guidance.offers import offer_after_correction
+from engine.review.guidance.queue import Reason, review_queue, second_choice
 from engine.spans import Span
 from tests.review.cases import AS, PEA, PR, UNCERTAIN, VF, make_analysis
 

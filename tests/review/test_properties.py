@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine.labels import CLASSES, Rhythm, Segment
-from engine.review.codec import load_review
 from engine.review.document import EDITABLE_EVENTS
+from engine.review.guidance.offers import offer_after_correction
 from engine.review.labelling import EditRefused
-from engine.review.offers import offer_after_correction
 from engine.review.opening import open_review
+from engine.review.storage.codec import load_review
 from engine.review.timeline import with_compressions
 from engine.spans import Span
 from tests.review.cases import make_analysis

@@ -10,17 +10,17 @@ import pytest
 
 from engine.errors import FileError
 from engine.labels import Segment
-from engine.review.codec import load_review
-from engine.review.finding import find_review
 from engine.review.labelling import EditRefused
-from engine.review.problems import (
+from engine.review.storage.codec import load_review
+from engine.review.storage.problems import (
     RecordingChanged,
     ReviewDamaged,
     ReviewInUse,
     ReviewTooNew,
     WayOn,
 )
-from engine.review.study_settings import StudySettings, save_study_settings, settings_for
+from engine.review.storage.search import find_review
+from engine.review.storage.study_settings import StudySettings, save_study_settings, settings_for
 from engine.spans import Span
 from tests.review.cases import (
     ACCEPTED,

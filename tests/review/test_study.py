@@ -7,11 +7,11 @@ from engine.episode import Episode
 from engine.errors import ResusError
 from engine.export.provenance import statement_of
 from engine.labels import Segment
-from engine.review.agreement import compare
-from engine.review.codec import load_review
-from engine.review.consensus import open_consensus, reviews_to_reconcile
-from engine.review.queue import review_queue
-from engine.review.study import Status, list_cases
+from engine.review.guidance.queue import review_queue
+from engine.review.storage.codec import load_review
+from engine.review.study.agreement import compare
+from engine.review.study.cases import Status, list_cases
+from engine.review.study.consensus import open_consensus, reviews_to_reconcile
 from engine.spans import Span
 from tests.review.cases import ACCEPTED, AS, AUTO, PEA, REVIEWER, VF, VT, make_analysis, rows
 from workbench.cli import main

@@ -13,9 +13,9 @@ from engine.analysis.pipeline import settings_for_method
 from engine.episode import load_episode
 from engine.formats import ReadOptions
 from engine.labels import Rhythm
-from engine.review.codec import load_review
 from engine.review.opening import open_review
-from engine.review.problems import OtherLead
+from engine.review.storage.codec import load_review
+from engine.review.storage.problems import OtherLead
 from engine.spans import Span
 from tests.cases import write_case
 from tests.window.driver import LEFT, wait_until

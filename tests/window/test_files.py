@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QPushButton
 
 from engine.analysis.cache import cache_size_bytes
 from engine.labels import Rhythm
-from engine.review.codec import load_review
+from engine.review.storage.codec import load_review
 from tests.window.cases import known_analysis, write_case
 from tests.window.driver import LEFT, PLAIN, wait_until
 from workbench.cli import main

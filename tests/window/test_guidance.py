@@ -1,8 +1,8 @@
 from PySide6.QtTest import QTest
 
-from engine.review.codec import load_review
 from engine.review.document import Action
-from engine.review.study_settings import StudySettings, save_study_settings
+from engine.review.storage.codec import load_review
+from engine.review.storage.study_settings import StudySettings, save_study_settings
 from tests.window.cases import known_analysis
 from tests.window.driver import LEFT
 

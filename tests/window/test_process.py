@@ -11,7 +11,7 @@ import time
 import pytest
 
 from engine.errors import ResusError
-from engine.review.codec import load_review
+from engine.review.storage.codec import load_review
 from workbench.window import display
 
 RESUS = (sys.executable, "-m", "workbench")

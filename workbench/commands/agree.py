@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from engine.errors import FileError
-from engine.review.agreement import RHYTHMS, Agreement, pooled
-from engine.review.study import CaseAgreement, agreement_between, reviewers_in
+from engine.review.study.agreement import RHYTHMS, Agreement, pooled
+from engine.review.study.cases import CaseAgreement, agreement_between, reviewers_in
 from engine.review.study.label_agreement import compare_folders, compare_label_files
 
 _PATH = click.Path(path_type=Path, readable=False)

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from engine.display.legend import RHYTHM_NAMES
 from engine.labels import Rhythm
-from engine.review import snapping
 from engine.review.document import Review
+from engine.review.guidance import snapping
 from workbench.window import choices, export_dialog, file_tasks, review_tasks
 from workbench.window.case.comparing import compare_filters
 from workbench.window.case.navigation import Navigator

@@ -9,7 +9,7 @@ from engine.analysis.cache import cache_size_bytes, clear_cache
 from engine.analysis.pipeline import software_version
 from engine.display.legend import NOT_FOR_TREATMENT
 from engine.formats import FILE_PATTERNS, forget_answers
-from engine.review.places import SUFFIX
+from engine.review.storage.paths import SUFFIX
 from workbench.window import import_dialog
 from workbench.window.widgets import TITLE, ask, ask_text, tell
 

@@ -9,9 +9,9 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplicat
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QVBoxLayout, QWidget
 
 from engine.errors import ResusError
-from engine.review.finding import default_reviewer
 from engine.review.labelling import EditRefused
 from engine.review.session import ReviewSession
+from engine.review.storage.search import default_reviewer
 from workbench.window.appearance import apply_appearance
 from workbench.window.bars import StatusBar, ToolBar, WaitingBar
 from workbench.window.case.page import CasePage

@@ -12,8 +12,8 @@ from engine.analysis.pipeline import DEFAULT_SETTINGS, Analysis, analyse, settin
 from engine.errors import FileError, ResusError
 from engine.formats import NO_OPTIONS, ReadOptions, Truncated, UnclearInput, find_recordings
 from engine.review.opening import open_review
-from engine.review.problems import OtherLead, ReviewProblem, WayOn
 from engine.review.session import ReviewSession
+from engine.review.storage.problems import OtherLead, ReviewProblem, WayOn
 from engine.support.progress import Progress, part_of
 from workbench.window import import_dialog
 from workbench.window.case.state import ready_to_draw

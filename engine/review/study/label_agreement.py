@@ -6,10 +6,10 @@ from pathlib import Path
 from engine.errors import FileError, os_cause
 from engine.formats.labels.reader import read_labels
 from engine.labels import Segment
-from engine.review.agreement import Agreement, compare
-from engine.review.codec import load_review
-from engine.review.places import SUFFIX, name_in
-from engine.review.study import CaseAgreement, compare_reviews, labelled
+from engine.review.storage.codec import load_review
+from engine.review.storage.paths import SUFFIX, name_in
+from engine.review.study.agreement import Agreement, compare
+from engine.review.study.cases import CaseAgreement, compare_reviews, labelled
 
 _LABEL_SUFFIXES = (".labels.csv", ".labels.json", ".csv", ".json", ".atr", ".edf")
 

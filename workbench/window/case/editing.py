@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from engine.display.clock import duration_text
 from engine.labels import Rhythm
 from engine.recording import Event
-from engine.review import snapping
 from engine.review.document import Note
+from engine.review.guidance import snapping
+from engine.review.guidance.queue import second_choice
 from engine.review.labelling import EditRefused
-from engine.review.queue import second_choice
 from engine.review.timeline import crop, index_at
 from engine.spans import Span
 from workbench.window.case.navigation import Navigator

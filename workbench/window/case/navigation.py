@@ -4,8 +4,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 
 from engine.labels import Segment
-from engine.review import snapping
 from engine.review.document import Review
+from engine.review.guidance import snapping
 from engine.review.timeline import index_at
 from engine.spans import Span
 from workbench.window.case.state import Case

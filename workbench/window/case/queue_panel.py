@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 
 from engine.display.clock import Clock, duration_text
 from engine.labels import Rhythm
-from engine.review.queue import QueueItem
+from engine.review.guidance.queue import QueueItem
 from workbench.window.case.view import CaseView
 from workbench.window.drawing.labels import confidence_text
 from workbench.window.drawing.lane import write

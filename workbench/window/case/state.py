@@ -8,8 +8,8 @@ from engine.analysis.pipeline import Analysis, AnalysisSettings, analyse
 from engine.errors import ResusError
 from engine.labels import Segment, Timeline
 from engine.review.document import Review
-from engine.review.offers import offer_after_correction
-from engine.review.queue import QueueItem, review_queue
+from engine.review.guidance.offers import offer_after_correction
+from engine.review.guidance.queue import QueueItem, review_queue
 from engine.review.session import ReviewSession
 from engine.review.timeline import clamp, crop, index_at, span_of
 from engine.spans import Span

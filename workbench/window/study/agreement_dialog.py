@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
 )
 
 from engine.errors import ResusError
-from engine.review.agreement import RHYTHMS, Agreement, pooled
-from engine.review.study import CaseAgreement, agreement_between, reviewers_in
+from engine.review.study.agreement import RHYTHMS, Agreement, pooled
+from engine.review.study.cases import CaseAgreement, agreement_between, reviewers_in
 from workbench.window.drawing.theme import font, theme_of
 from workbench.window.jobs import Job
 from workbench.window.study.pair import PairChooser

@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QFont
 
-from engine.review.study import CaseRow, Status, natural_order
+from engine.review.study.cases import CaseRow, Status, natural_order
 from workbench.window.drawing.stack import as_tooltip
 
 _Index = QModelIndex | QPersistentModelIndex

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 from engine.analysis.pipeline import Analysis
 from engine.errors import ResusError
 from engine.labels import Timeline
-from engine.review.consensus import open_consensus, reviews_to_reconcile
 from engine.review.document import Review
-from engine.review.problems import ReviewProblem, WayOn
 from engine.review.session import ReviewSession
+from engine.review.storage.problems import ReviewProblem, WayOn
+from engine.review.study.consensus import open_consensus, reviews_to_reconcile
 from workbench.window.study.pair import PairChooser
 from workbench.window.widgets import ask, plain_label, run_dialog, tell
 

@@ -19,9 +19,9 @@ from engine.analysis.cache import known_doubts
 from engine.analysis.pipeline import DEFAULT_SETTINGS, AnalysisSettings
 from engine.errors import ResusError
 from engine.review.document import Review
-from engine.review.finding import same_reviewer
-from engine.review.study import CaseRow, Status, list_cases, with_review
-from engine.review.study_settings import StudySettings, save_study_settings, settings_for
+from engine.review.storage.search import same_reviewer
+from engine.review.storage.study_settings import StudySettings, save_study_settings, settings_for
+from engine.review.study.cases import CaseRow, Status, list_cases, with_review
 from workbench.window.drawing.theme import font
 from workbench.window.jobs import Job
 from workbench.window.study.ahead import AnalysisAhead

@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.labels import CLASSES, SHOCKABLE, Rhythm, Segment, Timeline
 from engine.review.document import Review
-from engine.review.snapping import shocks_s
+from engine.review.guidance.snapping import shocks_s
 from engine.review.timeline import index_at
 from engine.rhythm import Probabilities
 from engine.spans import Span

@@ -7,10 +7,10 @@ from pathlib import Path
 import filelock
 
 from engine.errors import FileError
-from engine.review.codec import encode_review
 from engine.review.document import Review
-from engine.review.places import note_sighting, path_key
-from engine.review.problems import ReviewInUse
+from engine.review.storage.codec import encode_review
+from engine.review.storage.paths import note_sighting, path_key
+from engine.review.storage.problems import ReviewInUse
 from engine.support.files import write_atomically
 from engine.support.folders import data_folder
 

@@ -13,12 +13,12 @@ from engine.analysis.pipeline import DEFAULT_SETTINGS, AnalysisSettings
 from engine.errors import FileError
 from engine.formats import find_recordings, recording_name
 from engine.labels import Segment
-from engine.review.agreement import Agreement, compare
-from engine.review.codec import load_header, load_review
 from engine.review.document import Header, Review
-from engine.review.finding import is_unfinished, same_reviewer
-from engine.review.places import review_files, reviewer_slug, slug_in
-from engine.review.study_settings import settings_for
+from engine.review.storage.codec import load_header, load_review
+from engine.review.storage.paths import review_files, reviewer_slug, slug_in
+from engine.review.storage.search import is_unfinished, same_reviewer
+from engine.review.storage.study_settings import settings_for
+from engine.review.study.agreement import Agreement, compare
 
 
 class Status(StrEnum):

@@ -14,7 +14,7 @@ from engine.analysis.pipeline import Analysis
 from engine.labels import CLASSES, Rhythm, Segment
 from engine.recording import Channel
 from engine.review.document import Action, Review
-from engine.review.queue import seconds_of
+from engine.review.guidance.queue import seconds_of
 from engine.review.timeline import coalesce, crop, side_by_side
 from engine.rhythm import Probabilities, decode
 from engine.spans import Span, union

@@ -8,10 +8,10 @@ from engine.analysis.pipeline import Analysis
 from engine.errors import ResusError
 from engine.labels import Origin, Rhythm, Segment
 from engine.review.document import Note, Review, Summary, begin_review
-from engine.review.finding import is_unfinished, search_reviews
 from engine.review.opening import open_review
-from engine.review.problems import WayOn
 from engine.review.session import ReviewSession
+from engine.review.storage.problems import WayOn
+from engine.review.storage.search import is_unfinished, search_reviews
 from engine.review.timeline import coalesce, overwrite, series_of, side_by_side, with_compressions
 
 CONSENSUS = "consensus"

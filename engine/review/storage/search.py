@@ -8,10 +8,10 @@ from pathlib import Path
 from engine.errors import FileError
 from engine.formats import recording_name
 from engine.recording import Recording
-from engine.review.codec import load_header, load_review
 from engine.review.document import Header, Review
-from engine.review.places import review_files, reviewer_slug, sightings_of, slug_in
-from engine.review.problems import OtherLead, RecordingChanged, ReviewProblem
+from engine.review.storage.codec import load_header, load_review
+from engine.review.storage.paths import review_files, reviewer_slug, sightings_of, slug_in
+from engine.review.storage.problems import OtherLead, RecordingChanged, ReviewProblem
 from engine.support.folders import data_folder
 
 

@@ -9,7 +9,7 @@ import msgspec
 
 from engine.errors import os_cause
 from engine.review.document import FORMAT_NAME, FORMAT_VERSION, Header, Review
-from engine.review.problems import ReviewProblem, ReviewTooNew, damaged
+from engine.review.storage.problems import ReviewProblem, ReviewTooNew, damaged
 from engine.review.timeline import is_whole, span_of
 
 _HEADER_BYTES = 2048

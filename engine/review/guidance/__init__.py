@@ -1,0 +1,1 @@
+"""Where a reviewer should look next."""
