@@ -17,7 +17,7 @@ from engine.episode import load_episode
 from engine.errors import FileError, ResusError
 from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
-from engine.export.table import WRITERS
+from engine.export.writers import WRITERS
 from engine.formats import NO_OPTIONS, ReadOptions, read_recording
 from engine.formats.common.problems import Doubt, Unreadable
 from engine.formats.common.standard_units import settle

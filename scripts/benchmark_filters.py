@@ -13,7 +13,7 @@ from benchmark_cases import best_cpu_s
 
 from engine.analysis.filter_comparison import filter_stretch, spectra
 from engine.analysis.pipeline import Analysis, analyse
-from engine.evaluation.tables import markdown_table
+from engine.evaluation.markdown import markdown_table
 from engine.filters import FILTERS, FilterChoice, apply_filter
 from engine.recording import Channel, Recording, Role
 from engine.simulation import cpr, rhythms

@@ -9,7 +9,7 @@ import time
 from benchmark_cases import repeated_arrest
 
 from engine.compressions import detect_compressions
-from engine.papers.opinions import OPINIONS, opinion
+from engine.published.readings import OPINIONS, opinion
 
 LENGTH_S = 30 * 60
 LIMIT_S = 15.0

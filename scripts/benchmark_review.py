@@ -14,7 +14,7 @@ import numpy as np
 from engine.analysis.pipeline import Analysis, AnalysisSettings, analyse
 from engine.evaluation import trials
 from engine.evaluation.corpus import Stretch, load_corpus
-from engine.evaluation.reviewer import Course, simulate_review
+from engine.evaluation.simulated_reviewer import Course, simulate_review
 from engine.evaluation.splits import Split
 from engine.labels import Rhythm
 from engine.review import history, labelling

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.papers import Decisions
+from engine.published import Decisions
 from engine.recording import Channel
 from engine.rhythm import Probabilities
 

@@ -2,7 +2,7 @@
 
 from engine.compressions.detect import detect_compressions
 from engine.compressions.editing import with_series
-from engine.compressions.model import Compressions, CompressionSettings, Series, Source
+from engine.compressions.result import Compressions, CompressionSettings, Series, Source
 from engine.compressions.sources import available_sources
 
 __all__ = [

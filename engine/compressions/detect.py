@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from engine.compressions.marks import device_depths_mm
-from engine.compressions.model import Compressions, CompressionSettings, Series, Source
+from engine.compressions.result import Compressions, CompressionSettings, Series, Source
 from engine.compressions.sources import available_sources, read_source, sensor_of
 from engine.compressions.strokes import NO_STROKES, Finding, Strokes, grouped
 from engine.errors import ResusError

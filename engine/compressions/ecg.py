@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from engine.compressions.network import INPUT_HZ, STEP, log_odds, network_input, shipped_weights
-from engine.compressions.pace import instants_in
 from engine.compressions.strokes import NO_STROKES, Finding, Strokes, from_instants
+from engine.compressions.timing import instants_in
 from engine.recording import Channel
 from engine.signals.traces import cropped, trace_of
 from engine.spans import Span, runs, subtract, union

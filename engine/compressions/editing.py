@@ -7,7 +7,7 @@ from functools import cache, partial
 import numpy as np
 
 from engine.compressions.ecg import strokes_in
-from engine.compressions.model import Compressions, Series, Source
+from engine.compressions.result import Compressions, Series, Source
 from engine.compressions.sources import available_sources, read_source
 from engine.compressions.strokes import LONGEST_CYCLE_S, SHORTEST_CYCLE_S, Finding
 from engine.recording import Recording

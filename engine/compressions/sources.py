@@ -9,7 +9,7 @@ from engine.compressions.depth import from_depth
 from engine.compressions.ecg import from_ecg
 from engine.compressions.impedance import from_impedance
 from engine.compressions.marks import device_depths_mm, from_marks
-from engine.compressions.model import Source
+from engine.compressions.result import Source
 from engine.compressions.strokes import Finding
 from engine.recording import Channel, EventKind, Recording, Role
 from engine.spans import Span

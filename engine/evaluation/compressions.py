@@ -12,8 +12,8 @@ import numpy as np
 from engine.compressions import CompressionSettings, Source, available_sources, detect_compressions
 from engine.compressions.marks import device_depths_mm
 from engine.evaluation.corpus import REAL_CASES, LabelledRecord, load_corpus, real_case
+from engine.evaluation.markdown import markdown_table
 from engine.evaluation.splits import Split
-from engine.evaluation.tables import markdown_table
 from engine.labels import Rhythm
 from engine.recording import Channel, Recording, Role
 from engine.signals.traces import RATE_HZ, trace_of

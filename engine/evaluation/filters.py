@@ -11,8 +11,8 @@ from numpy.random import Generator
 from engine.compressions import Compressions, detect_compressions
 from engine.errors import FileError
 from engine.evaluation.corpus import LabelledRecord, load_corpus, real_case
+from engine.evaluation.markdown import markdown_table
 from engine.evaluation.splits import PURE_ARTEFACT, Split
-from engine.evaluation.tables import markdown_table
 from engine.filters import FILTERS, FilterChoice, apply_filter
 from engine.labels import Rhythm
 from engine.recording import Channel, Recording, Role

@@ -1,8 +1,7 @@
 """Removes the compression artefact from the ECG."""
 
 from engine.filters.arrays import filter_samples
-from engine.filters.settings import Setting
-from engine.filters.table import (
+from engine.filters.catalogue import (
     FILTERS,
     Filter,
     FilterChoice,
@@ -10,6 +9,7 @@ from engine.filters.table import (
     complete,
     filter_warnings,
 )
+from engine.filters.settings import Setting
 
 __all__ = [
     "FILTERS",

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.compressions import Compressions, Series, Source
-from engine.filters.table import FilterChoice, apply_filter
+from engine.filters.catalogue import FilterChoice, apply_filter
 from engine.recording import Channel, Recording, Role, Samples
 
 

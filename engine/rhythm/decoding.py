@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from engine.compressions import Compressions
 from engine.labels import CLASSES, Rhythm, Segment, Timeline
 from engine.recording import Recording
-from engine.rhythm.course import informed, likeliest_course
 from engine.rhythm.probabilities import Probabilities
 from engine.rhythm.quality import long_gaps
+from engine.rhythm.viterbi import informed, likeliest_course
 from engine.spans import covered
 
 _UNREADABLE = -1

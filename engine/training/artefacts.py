@@ -17,7 +17,7 @@ from engine.simulation.cpr import Compressor, Strokes
 from engine.simulation.noise import band_noise, bump, drift, log_uniform, recoloured, unit_rms
 from engine.spans import Span
 from engine.support.arrays import Floats
-from engine.training.donors import RATE_HZ
+from engine.training.source_ecg import RATE_HZ
 
 _POINTS = 96
 _AVERAGED = 21

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from engine.rhythm.inputs import IN_SERIES, RATE_HZ, Inputs
 from engine.rhythm.model import RHYTHMS
-from engine.training.donors import Labels
 from engine.training.episodes import Episode
 from engine.training.network import Network
+from engine.training.source_ecg import Labels
 
 _TEMPERATURES = np.geomspace(0.5, 3, 91)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from string import Template
 
 from engine.evaluation.annotator import Evaluation
-from engine.evaluation.tables import before_and_after, report
+from engine.evaluation.markdown import before_and_after, report
 from engine.rhythm.model import Description
 from engine.support.files import write_atomically
 

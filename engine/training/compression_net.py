@@ -25,8 +25,8 @@ from engine.spans import covered
 from engine.support.arrays import Floats
 from engine.support.files import replacing
 from engine.training.artefacts import RealStrokes, real_strokes, resuscitation
-from engine.training.donors import RATE_HZ, Donors, Kind
-from engine.training.hearts import course
+from engine.training.clean_ecg import course
+from engine.training.source_ecg import RATE_HZ, Donors, Kind
 
 _TRACK = round(64 * RATE_HZ)
 _STRIP = 192 * STEP

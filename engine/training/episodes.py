@@ -16,8 +16,8 @@ from engine.simulation.noise import band_noise, drift, log_uniform, pass_band
 from engine.spans import Span, covered
 from engine.support.arrays import Floats
 from engine.training.artefacts import RealStrokes, resuscitation
-from engine.training.donors import RATE_HZ, Donors, Labels, peak_to_peak
-from engine.training.hearts import course
+from engine.training.clean_ecg import course
+from engine.training.source_ecg import RATE_HZ, Donors, Labels, peak_to_peak
 
 SECONDS = 192
 

@@ -17,12 +17,12 @@ from engine.support.progress import Progress, no_progress, part_of
 from engine.training.artefacts import real_strokes
 from engine.training.calibration import calibrate
 from engine.training.card import write_card
-from engine.training.donors import Donors
 from engine.training.episodes import Episode, Material, make_episode
 from engine.training.fitting import Fitting, Schedule
 from engine.training.network import Network
 from engine.training.runs import Run, check_destination, finish
 from engine.training.saving import save_model
+from engine.training.source_ecg import Donors
 
 STEPS = (16_000, 12_000)
 """Of each network. The first sees further through artefact; the second fits its patients less."""

@@ -23,11 +23,11 @@ from engine.spans import covered
 from engine.support.progress import Progress, no_progress, part_of
 from engine.training.artefacts import real_strokes
 from engine.training.card import write_tuned_card
-from engine.training.donors import BITS, Donors
 from engine.training.episodes import SECONDS, Episode, Material, make_episode
 from engine.training.fitting import Fitting, Schedule
 from engine.training.runs import Run, check_destination, finish
 from engine.training.saving import load_networks, save_model
+from engine.training.source_ecg import BITS, Donors
 
 _SHARES = {Split.TRAIN: 0.75, Split.TEST: 0.25}
 _PULSE = {Rhythm.PEA: 0.0, Rhythm.PR: 1.0}

@@ -9,7 +9,7 @@ from engine.errors import ResusError
 from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
 from engine.export.labels import write_labels_csv
-from engine.export.table import WRITERS
+from engine.export.writers import WRITERS
 from engine.labels import Rhythm, Segment
 from engine.review.document import Note
 from engine.spans import Span

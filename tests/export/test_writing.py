@@ -8,7 +8,7 @@ import wfdb
 from engine.errors import Cancelled, FileError
 from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
-from engine.export.table import WRITERS
+from engine.export.writers import WRITERS
 from tests.report.cases import episode_of, timeline_of
 
 

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
-from engine.features import activity, loops
-from engine.features.complexity import binary
-from engine.features.table import CLASSICAL, POOL, measure
+from engine.published.features import activity, loops
+from engine.published.features.by_name import CLASSICAL, POOL, measure
+from engine.published.features.complexity import binary
 
 TIMES_S = np.arange(1000) / 250
 

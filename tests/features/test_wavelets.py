@@ -3,8 +3,8 @@ import pytest
 import pywt
 from scipy import signal, stats
 
-from engine.features import spectra, wavelets
-from engine.features.table import measure
+from engine.published.features import spectra, wavelets
+from engine.published.features.by_name import measure
 
 TIMES_S = np.arange(2250) / 250
 

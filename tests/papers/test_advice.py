@@ -8,10 +8,10 @@ import pytest
 
 from engine.errors import Cancelled, FileError, ResusError
 from engine.filters import FilterChoice, apply_filter
-from engine.papers import METHODS, advise, fingerprint, rules
-from engine.papers.advising import Votes, majority
-from engine.papers.models import SHIPPED
-from engine.papers.segments import own_filter, segments_of
+from engine.published import METHODS, advise, fingerprint, rules
+from engine.published.advising import Votes, majority
+from engine.published.models import SHIPPED
+from engine.published.segments import own_filter, segments_of
 from engine.simulation.cpr import Compressor
 from tests.papers.cases import NO_CPR, compressed, recording_of, sinus, vf
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from engine.labels import CLASSES, Origin, Rhythm, Segment
-from engine.papers import advise, ara
-from engine.papers.methods import ARA
-from engine.papers.opinions import Verdict, disagreements, opinion
-from engine.papers.segments import own_filter
+from engine.published import advise, ara
+from engine.published.methods import ARA
+from engine.published.readings import Verdict, disagreements, opinion
+from engine.published.segments import own_filter
 from engine.rhythm import decode, estimate
 from engine.rhythm.probabilities import AS, PEA, PR, VF
 from engine.signals.seconds import seconds_in

@@ -8,16 +8,16 @@ import pytest
 from click.testing import CliRunner
 
 from engine.evaluation.corpus import LabelledRecord, Stretch
-from engine.evaluation.papers import cases
-from engine.evaluation.papers.advice import evaluate_advice
-from engine.evaluation.papers.bench import Bench
-from engine.evaluation.papers.findings import Findings
+from engine.evaluation.published import scored_segments
+from engine.evaluation.published.advice import evaluate_advice
+from engine.evaluation.published.findings import Findings
+from engine.evaluation.published.protocol_inputs import Bench
 from engine.evaluation.trials import Trial
 from engine.labels import Rhythm
 from engine.simulation import rhythms
 from engine.spans import Span
-from engine.training.papers import retraining
-from engine.training.papers.protocols import run_protocol
+from engine.training.published import retraining
+from engine.training.published.protocols import run_protocol
 from tests.evaluation.corpora import DOWNLOAD, write_download
 from tests.papers.cases import NO_CPR, recording_of, sinus, vf
 from workbench.cli import main
@@ -81,9 +81,11 @@ def test_learned_features(bench):
 
 
 def test_repeated_splits_never_test_on_a_patient_they_learned_from(bench, monkeypatch):
-    taught, tested, corpus, clean_cases = [], [], retraining.Corpus, cases.clean_cases
+    taught, tested, corpus, clean_cases = [], [], retraining.Corpus, scored_segments.clean_cases
     monkeypatch.setattr(retraining, "Corpus", lambda r, *a: taught.extend(r) or corpus(r, *a))
-    monkeypatch.setattr(cases, "clean_cases", lambda r, s: tested.extend(r) or clean_cases(r, s))
+    monkeypatch.setattr(
+        scored_segments, "clean_cases", lambda r, s: tested.extend(r) or clean_cases(r, s)
+    )
     assert tables_of("repeated-splits", bench)["Repeated splits"].column("Balanced")["svm"] > 90
     assert len(tested) == 1
     assert sorted(one.group for one in taught + tested) == ["p0", "p1", "p2", "p3", "p4"]
@@ -115,7 +117,9 @@ def test_fine_vf_and_slow_vt_are_left_out():
         Stretch(Span(9 * index, 9 * index + 9), frozenset({Rhythm(name)}))
         for index, name in enumerate(("VF", "VF", "VT", "VT"))
     )
-    truth = cases.truth_of(cases.clean_cases([LabelledRecord("cudb/1", "", leads, labelled)], 8))
+    truth = scored_segments.truth_of(
+        scored_segments.clean_cases([LabelledRecord("cudb/1", "", leads, labelled)], 8)
+    )
     assert truth.curated.tolist() == [True, False, False, True]
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from sklearn.metrics import davies_bouldin_score, roc_auc_score
 
-from engine.evaluation.papers import statistics
-from engine.evaluation.papers.cases import Truth
-from engine.evaluation.papers.findings import Findings, aha_table, rates_table
+from engine.evaluation.published import statistics
+from engine.evaluation.published.findings import Findings, aha_table, rates_table
+from engine.evaluation.published.scored_segments import Truth
 
 
 def pairs(both, only_first, only_second):

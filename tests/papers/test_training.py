@@ -11,20 +11,20 @@ from sklearn.svm import SVC
 from engine.errors import ResusError
 from engine.evaluation.corpus import LabelledRecord, Stretch
 from engine.labels import Origin, Rhythm, Segment
-from engine.papers import METHODS, advise, ara
-from engine.papers.models import Description
-from engine.papers.rules import Thresholds
+from engine.published import METHODS, advise, ara
+from engine.published.models import Description
+from engine.published.rules import Thresholds
 from engine.rhythm.probabilities import PEA, PR, VF
 from engine.spans import Span
-from engine.training.papers import levenberg, networks, train
-from engine.training.papers.committee import Committee, select_features
-from engine.training.papers.examples import Examples, best_cut, draw_examples
-from engine.training.papers.forest import Forest
-from engine.training.papers.lessons import deal, reviewed_lessons
-from engine.training.papers.recipes import RECIPES, exported
-from engine.training.papers.scaling import Scaler
-from engine.training.papers.svm import Svm
-from engine.training.papers.thresholds import fit_thresholds
+from engine.training.published import levenberg, networks, train
+from engine.training.published.committee import Committee, select_features
+from engine.training.published.examples import Examples, best_cut, draw_examples
+from engine.training.published.forest import Forest
+from engine.training.published.labelled_recordings import deal, reviewed_lessons
+from engine.training.published.recipes import RECIPES, exported
+from engine.training.published.scaling import Scaler
+from engine.training.published.svm import Svm
+from engine.training.published.thresholds import fit_thresholds
 from tests.papers.cases import NO_CPR, recording_of, sinus, vf
 
 

@@ -15,10 +15,10 @@ from engine.rhythm.model import SHIPPED, load_model
 from engine.spans import Span
 from engine.training import fitting, runs
 from engine.training.calibration import temperature
-from engine.training.donors import Donors
 from engine.training.episodes import Material, make_episode
 from engine.training.network import Ensemble, Network
 from engine.training.saving import load_networks
+from engine.training.source_ecg import Donors
 from engine.training.tuning import episodes_of
 from tests.evaluation.corpora import DOWNLOAD, write_download, write_reviewed
 from tests.rhythm.signals import ecg_of

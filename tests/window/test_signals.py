@@ -4,7 +4,7 @@ from PySide6.QtTest import QTest
 
 from engine.compressions import Source
 from engine.filters import FilterChoice, complete
-from engine.papers.opinions import Verdict
+from engine.published.readings import Verdict
 from engine.review.storage.codec import load_review
 from engine.spans import Span
 from tests.window.driver import LEFT, wait_until

@@ -9,9 +9,9 @@ from click.core import ParameterSource
 from engine.analysis.pipeline import AnalysisSettings, Setup
 from engine.evaluation.annotator import REPEATS, evaluate_on_corpus
 from engine.evaluation.corpus import REAL_CASES
+from engine.evaluation.markdown import report
 from engine.evaluation.reviewed import ReviewedCase, evaluate_on_reviewed
 from engine.evaluation.splits import Split
-from engine.evaluation.tables import report
 from engine.filters import FilterChoice
 from engine.formats import ReadOptions
 from engine.rhythm import ANNOTATORS
@@ -151,7 +151,7 @@ def _rhythm(
         else:
             evaluation = evaluate_on_reviewed(source, settings, progress)
         return evaluation, report(evaluation)
-    from engine.evaluation.papers.advice import evaluate_advice
+    from engine.evaluation.published.advice import evaluate_advice
 
     data, cases = (source, []) if isinstance(source, Path) else (None, source)
     episodes = [(case.trial, case.compressions()) for case in cases]
@@ -174,8 +174,8 @@ def _signal_stage(
 
 def _compare_published(protocol: str, data: Path, out: Path, repeats: int, effort: float) -> None:
     learning.require_training_libraries(published=True)
-    from engine.evaluation.papers.bench import Bench
-    from engine.training.papers.protocols import protocols_named, run_protocol
+    from engine.evaluation.published.protocol_inputs import Bench
+    from engine.training.published.protocols import protocols_named, run_protocol
 
     context = click.get_current_context()
     for flag in context.command.params:

@@ -9,7 +9,7 @@ import click
 from engine.errors import ResusError
 from engine.export.content import ExportOptions
 from engine.export.exporting import ExportJob, Written, write_index
-from engine.export.table import WRITERS
+from engine.export.writers import WRITERS
 from engine.formats import ReadOptions
 from engine.formats.labels.patient_groups import read_groups
 from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn

@@ -59,7 +59,7 @@ def command(
         if method != "default":
             summary = _train_published(method, out, data, cases, effort, seed, progress)
         elif data is not None and not cases:
-            from engine.evaluation.tables import report
+            from engine.evaluation.markdown import report
             from engine.training.public import train_on_public
 
             summary = report(train_on_public(data, out, effort, seed, progress))
@@ -77,7 +77,7 @@ def _fine_tune(
     seed: int,
     progress: Progress,
 ) -> str:
-    from engine.evaluation.tables import before_and_after
+    from engine.evaluation.markdown import before_and_after
     from engine.training.tuning import fine_tune
 
     tuning = fine_tune(cases, out, data, model, effort, seed, progress)
@@ -99,7 +99,7 @@ def _train_published(
     seed: int,
     progress: Progress,
 ) -> str:
-    from engine.training.papers import train
+    from engine.training.published import train
     from engine.training.runs import check_destination
 
     check_destination(out)

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from engine.compressions import available_sources
 from engine.display.legend import EVENT_NAMES
 from engine.filters import FILTERS, FilterChoice
-from engine.papers.opinions import OPINIONS
+from engine.published.readings import OPINIONS
 from engine.review.document import EDITABLE_EVENTS
 from engine.rhythm import ANNOTATORS
 from workbench.window.appearance import APPEARANCES

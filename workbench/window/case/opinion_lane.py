@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from engine.labels import Rhythm
-from engine.papers.opinions import Verdict
+from engine.published.readings import Verdict
 from engine.spans import Span, overlapping, subtract, union
 from workbench.window.drawing.labels import caption
 from workbench.window.drawing.lane import Frame, Lane, fill_spans, write

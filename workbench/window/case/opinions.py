@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.compressions import Compressions
 from engine.errors import ResusError
-from engine.papers.opinions import Verdict, disagreements, opinion
+from engine.published.readings import Verdict, disagreements, opinion
 from engine.review.timeline import clamp
 from engine.rhythm.quality import long_gaps
 from engine.spans import Span

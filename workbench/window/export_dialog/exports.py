@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 from engine.episode import Episode, episode_of, share_text
 from engine.export.content import ExportOptions
 from engine.export.exporting import ExportJob, Written, export_episode, write_index
-from engine.export.table import WRITERS
+from engine.export.writers import WRITERS
 from engine.export.writing import check_replaceable
 from engine.formats import NO_OPTIONS, find_recordings
 from engine.labels import Timeline

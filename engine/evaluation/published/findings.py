@@ -1,0 +1,118 @@
+"""What a protocol found, as tables that go to JSON and to Markdown."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import msgspec
+import numpy as np
+
+from engine.evaluation.markdown import markdown_table
+from engine.evaluation.metrics import mean_share
+from engine.evaluation.published import statistics
+from engine.evaluation.published.reported import AHA_GOALS
+from engine.evaluation.published.scored_segments import Truth
+from engine.support.arrays import Mask
+
+Cell = str | int | float | None
+RATES = ("Se", "Sp", "Balanced", "PPV", "NPV")
+
+
+class Table(msgspec.Struct, frozen=True):
+    title: str
+    header: list[str]
+    rows: list[list[Cell]]
+
+    def column(self, name: str) -> dict[str, float]:
+        """The numbers in it, by the first cell of their row."""
+        cells = ((str(row[0]), row[self.header.index(name)]) for row in self.rows)
+        return {first: cell for first, cell in cells if isinstance(cell, int | float)}
+
+
+class Findings(msgspec.Struct, frozen=True):
+    notes: list[str]  # what was measured on
+    tables: list[Table]
+
+    def markdown(self) -> str:
+        parts = ["\n".join(self.notes)]
+        for table in self.tables:
+            rows = [[_text(cell) for cell in row] for row in table.rows]
+            parts += [f"### {table.title}", markdown_table(table.header, rows)]
+        return "\n\n".join(parts) + "\n"
+
+
+def rates_table(
+    title: str, advised: Mapping[str, Mask], truth: Truth, published: Mapping[str, float]
+) -> Table:
+    """The interval is by bootstrap over patients."""
+    shockable, (_, patient) = truth.shockable, np.unique(truth.groups, return_inverse=True)
+    rows: list[list[Cell]] = []
+    for name, shocks in advised.items():
+        limits = mean_share(patient, shocks == shockable, [shockable, ~shockable]).interval_95
+        interval = None if limits is None else f"{limits[0]:.1f}-{limits[1]:.1f}"
+        rows.append([name, *statistics.rates(shocks, shockable), interval, published.get(name)])
+    header = ["Method", *RATES, "Balanced, 95%", "Balanced, paper"]
+    return _without_the_worst(Table(title, header, rows), advised, truth)
+
+
+def _without_the_worst(table: Table, advised: Mapping[str, Mask], truth: Truth) -> Table:
+    """Adds what is left without the patient group in which most shocks are missed.
+
+    With few patients, one whose labels are doubtful can decide every figure.
+    """
+    missed = sum(truth.shockable & ~shocks for shocks in advised.values())
+    groups, patient = np.unique(truth.groups, return_inverse=True)
+    worst = groups[np.bincount(patient, missed).argmax()]
+    kept = truth.groups != worst
+    rest = (statistics.rates(shocks[kept], truth.shockable[kept]) for shocks in advised.values())
+    rows = [[*row, rates.balanced] for row, rates in zip(table.rows, rest, strict=True)]
+    return Table(table.title, [*table.header, f"Balanced, less {worst}"], rows)
+
+
+def aha_table(title: str, advised: Mapping[str, Mask], truth: Truth) -> Table:
+    """A cell is the rate, then its one-sided 90% limit; a star marks one that meets both goals."""
+    members = [np.isin(truth.kinds, goal.kinds) & ~truth.intermediate for goal in AHA_GOALS]
+    rows: list[list[Cell]] = [
+        ["Segments", *(int(member.sum()) for member in members)],
+        ["AHA goal", *(f"{goal.rate} ({goal.limit})" for goal in AHA_GOALS)],
+    ]
+    for name, shocks in advised.items():
+        rows.append([name])
+        for goal, member in zip(AHA_GOALS, members, strict=True):
+            right = (shocks == truth.shockable)[member]
+            rate, limit = (
+                statistics.per_cent(right),
+                statistics.lower_limit(right.sum(), len(right)),
+            )
+            star = " *" if rate > goal.rate and limit >= goal.limit else ""
+            rows[-1].append(f"{rate:.1f} ({limit:.1f}){star}" if len(right) else None)
+    return Table(title, ["Method", *(goal.name for goal in AHA_GOALS)], rows)
+
+
+def mcnemar_table(
+    title: str, advised: Mapping[str, Mask], truth: Truth, pairs: Iterable[tuple[str, str]]
+) -> Table:
+    rows: list[list[Cell]] = []
+    for first, second in pairs:
+        a, b = (advised[name] == truth.shockable for name in (first, second))
+        p_values = statistics.mcnemar(a, b), statistics.weighted_mcnemar(a, b, truth.shockable)
+        wins = int((a & ~b).sum()), int((b & ~a).sum())
+        rows.append([first, second, *wins, *map(p_text, p_values)])
+    return Table(title, ["A", "B", "Only A right", "Only B right", "p", "p, weighted"], rows)
+
+
+def counted(truth: Truth) -> str:
+    shockable = truth.shockable
+    return (
+        f"{shockable.sum()} shockable segments from {len(set(truth.groups[shockable]))} patient "
+        f"groups, and {(~shockable).sum()} others from {len(set(truth.groups[~shockable]))}"
+    )
+
+
+def p_text(p_value: float) -> str:
+    return "<0.001" if p_value < 0.001 else f"{p_value:.3f}"
+
+
+def _text(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return "-" if math.isnan(cell) else f"{cell:.1f}"
+    return "-" if cell is None else str(cell)

@@ -1,0 +1,170 @@
+"""The segments that advice is scored on. Every method is given the same ones."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.compressions import Compressions, detect_compressions
+from engine.evaluation import trials
+from engine.evaluation.corpus import LabelledRecord
+from engine.evaluation.trials import Artefact
+from engine.filters import apply_filter
+from engine.labels import SHOCKABLE, Rhythm
+from engine.published import METHODS, Method
+from engine.published.advising import Votes, majority, vote
+from engine.published.features.beats import periodicity
+from engine.published.models import Model
+from engine.published.segments import RATE_HZ, own_filter, segments_of
+from engine.recording import Channel, Recording
+from engine.rhythm import estimate
+from engine.simulation import cpr
+from engine.support.arrays import Floats, Mask
+
+STRIP_S = 16
+_DECIDED_BY_S = 12  # the filter settles first: Isasi analyses 3-12 s or 4-12 s of each strip
+_FINE_VF_MV, _SLOW_VT_PER_MINUTE = 0.2, 150
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A recording, and its segments of one rhythm each."""
+
+    group: str
+    recording: Recording
+    compressions: Compressions
+    starts_s: Floats
+    length_s: int
+    kinds: tuple[str, ...]  # AS, PEA/PR, PR, VF, VF/VT or VT
+    intermediate: Mask  # fine VF or slow VT, which may not call for a shock
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """A row for each segment of some cases."""
+
+    groups: NDArray[np.str_]
+    kinds: NDArray[np.str_]
+    intermediate: Mask
+
+    @property
+    def shockable(self) -> Mask:
+        return np.char.startswith(self.kinds, "V")
+
+    @property
+    def curated(self) -> Mask:
+        """What Picon keeps: no asystole, fine VF or slow VT."""
+        curated: Mask = ~self.intermediate & (self.kinds != "AS")
+        return curated
+
+    def where(self, chosen: Mask) -> "Truth":
+        return Truth(self.groups[chosen], self.kinds[chosen], self.intermediate[chosen])
+
+    @staticmethod
+    def joined(parts: Sequence["Truth"]) -> "Truth":
+        return Truth(*map(np.concatenate, zip(*map(astuple, parts), strict=True)))
+
+
+def truth_of(cases: Sequence[Case]) -> Truth:
+    return Truth(
+        np.array([case.group for case in cases for _ in case.kinds]),
+        np.array([kind for case in cases for kind in case.kinds]),
+        np.concatenate([case.intermediate for case in cases]),
+    )
+
+
+def clean_cases(records: Iterable[LabelledRecord], length_s: int) -> list[Case]:
+    """Picon's: VFDB and CUDB as they were recorded, in segments that do not overlap."""
+    cases = []
+    for record in records:
+        labelled = [
+            (start_s, _kind(stretch.rhythms))
+            for stretch in sorted(record.stretches, key=lambda one: one.span)
+            for start_s in np.arange(stretch.span.start_s, stretch.span.end_s - length_s, length_s)
+        ]
+        if labelled and record.name.startswith(("vfdb", "cudb")):
+            recording = trials.as_published(record).recording
+            starts_s, kinds = np.array([s for s, _ in labelled]), tuple(k for _, k in labelled)
+            doubtful = _intermediate(recording.ecg, starts_s, length_s, kinds)
+            cases.append(
+                Case(record.group, recording, Compressions(), starts_s, length_s, kinds, doubtful)
+            )
+    return cases
+
+
+def compressed_cases(
+    records: Iterable[LabelledRecord], artefact: Artefact, draw: int
+) -> list[Case]:
+    """Ayala's and Isasi's: strips of one rhythm as pads show it, under compressions throughout."""
+    cases = []
+    for record in records:
+        rng = np.random.default_rng([draw, *record.name.encode()])
+        for strip in trials.strips(rng, trials.through_pads(rng, record), STRIP_S):
+            starts_s = np.array([strip.recording.ecg.start_s])
+            kinds = (_kind(strip.stretches[0].rhythms),)
+            doubtful = _intermediate(strip.recording.ecg, starts_s, STRIP_S, kinds)
+            recording = trials.under_compressions(rng, strip, artefact, pauses=False).recording
+            compressions = detect_compressions(recording)
+            cases.append(
+                Case(record.group, recording, compressions, starts_s, STRIP_S, kinds, doubtful)
+            )
+    return cases
+
+
+def band_cases(records: Iterable[LabelledRecord], draw: int) -> list[Case]:
+    """The same under a simulated band, a new one for each record: no real one is free of ECG."""
+    cases, count = [], 40 * RATE_HZ
+    for record in records:
+        rng = np.random.default_rng([1, draw, *record.name.encode()])
+        series = [cpr.strokes(rng, 1.0, 50, 80, cpr.Compressor.BAND)]
+        added = cpr.artefact(rng, series, count, RATE_HZ, cpr.Compressor.BAND)
+        depth_mm = cpr.depth_trace(series, count, RATE_HZ)
+        artefact = Artefact(added, depth_mm, (series[0].span,), real=False)
+        cases += compressed_cases([record], artefact, draw)
+    return cases
+
+
+def votes_on(method: Method, model: Model, cases: Sequence[Case]) -> Votes:
+    """A row for each segment."""
+    parts = []
+    for case in cases:
+        wait_s = max(_DECIDED_BY_S - method.window_s, 0) if case.length_s == STRIP_S else 0
+        filtered = own_filter(case.recording, case.compressions, method)
+        parts.append(vote(case.recording.ecg, filtered, method, model, case.starts_s + wait_s))
+    outcomes = [part.outcomes for part in parts if part.outcomes is not None]
+    scores = np.concatenate([part.scores for part in parts])
+    return Votes(scores, np.concatenate(outcomes) if outcomes else None)
+
+
+def advised_by(method: Method, model: Model, cases: Sequence[Case]) -> Mask:
+    return majority(votes_on(method, model, cases)) > 0.5
+
+
+def advised_by_default(cases: Sequence[Case]) -> Mask:
+    """The default annotator reads each whole recording; its mean over a segment decides."""
+    scores = []
+    for case in cases:
+        filtered = apply_filter(case.recording, case.compressions)
+        estimated = estimate(case.recording, case.compressions, filtered)
+        shockable = estimated.shockable * estimated.readable
+        edges = np.searchsorted(estimated.middles_s, [case.starts_s, case.starts_s + case.length_s])
+        scores += [shockable[first:stop].mean() for first, stop in edges.T]
+    return np.array(scores) > 0.5
+
+
+def _kind(rhythms: frozenset[Rhythm]) -> str:
+    if rhythms <= SHOCKABLE or Rhythm.PEA not in rhythms:
+        return "/".join(sorted(rhythms))
+    return "PEA/PR"
+
+
+def _intermediate(ecg: Channel, starts_s: Floats, length_s: int, kinds: Sequence[str]) -> Mask:
+    """By rule, where Picon's reviewers went by eye."""
+    found, named = np.zeros(len(starts_s), dtype=np.bool_), np.array(kinds)
+    method = replace(METHODS["svm"], segment_s=length_s)
+    for segments in segments_of(ecg, ecg, method, starts_s):
+        kind, mv = named[segments.rows], segments.filtered
+        fine = np.char.startswith(kind, "VF") & (np.abs(mv).max(axis=1) < _FINE_VF_MV)
+        found[segments.rows] = fine | (kind == "VT") & (periodicity(mv)[1] < _SLOW_VT_PER_MINUTE)
+    return found

@@ -1,0 +1,170 @@
+"""Rad's automatic resuscitation rhythm annotator, from the filtered ECG to a label a second.
+
+Departures:
+- Compressions come from whichever signal shows them, not from depth alone.
+- The features are selected from the project's pool, since the paper does not list its own.
+- Networks that know only clean ECG take the filter's residue over asystole for a rhythm. So in
+  compressions, a linear correction weighs their outputs against how much the filter removed.
+  `ara-published` leaves it out of the labels; it always gives the confidence.
+- A first label of under 6 s, having none before it, takes the one after it.
+
+`engine.training.published.committee` has those of the training.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.compressions import Compressions
+from engine.labels import CLASSES, Rhythm
+from engine.published.methods import ARA
+from engine.published.models import Description, Model, load_model
+from engine.published.segments import classifier_input, segments_of
+from engine.recording import Channel, Recording
+from engine.signals.seconds import middles_of, seconds_in
+from engine.spans import Span, covered, runs
+from engine.support.arrays import Floats, Mask
+from engine.support.progress import Progress, no_progress
+
+Course = NDArray[np.intp]
+"""An index into `CLASSES` for each second."""
+
+HIDDEN = 25
+_ORGANISED = [CLASSES.index(Rhythm.PEA), CLASSES.index(Rhythm.PR)]
+_AVERAGED_S = 9
+_SUSTAINED_S = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Outputs:
+    """The committee's, with a row for each second of the ECG."""
+
+    middles_s: Floats
+    values: Floats  # (n, 5), from -1 to 1
+    readable: Mask
+    hidden: Floats  # (n, HIDDEN)
+    sizes: Floats  # (n, 2): the logarithm of the RMS in mV, before the filter and after it
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A row for each second of the ECG."""
+
+    values: NDArray[np.float32]  # (n, 5) probabilities
+    course: Course
+    readable: Mask
+    embedding: NDArray[np.float16]  # of unit length
+
+
+def annotate(
+    recording: Recording,
+    compressions: Compressions,
+    filtered: Channel,
+    model: Path | None = None,
+    variant: str = ARA.name,
+    progress: Progress = no_progress,
+) -> Reading:
+    """The paper filters with `lms`. `variant` is one of `ARA_VARIANTS`."""
+    loaded = load_model(ARA, model)
+    outputs = committee_outputs(recording.ecg, filtered, loaded, progress)
+    values = probabilities(outputs, compressions.spans, loaded.description)
+    course = likeliest(outputs, values, () if variant == "ara-published" else compressions.spans)
+    course = sustained(course, outputs.readable)
+    if variant == "ara-context":
+        course = same_before_and_after(course, outputs, compressions.spans)
+    hidden = averaged(outputs.hidden, outputs.readable) + 1e-6
+    embedding = hidden / np.linalg.norm(hidden, axis=1, keepdims=True)
+    return Reading(
+        values.astype(np.float32), course, outputs.readable, embedding.astype(np.float16)
+    )
+
+
+def committee_outputs(
+    ecg: Channel, filtered: Channel, model: Model, progress: Progress = no_progress
+) -> Outputs:
+    """Each second is read from the 3 s around it."""
+    seconds, middles_s = seconds_in(ecg), middles_of(ecg)
+    values, hidden = np.zeros((seconds, len(CLASSES))), np.zeros((seconds, HIDDEN))
+    readable, sizes = np.zeros(seconds, dtype=np.bool_), np.zeros((seconds, 2))
+    for segments in segments_of(ecg, filtered, ARA, middles_s - ARA.segment_s / 2):
+        progress(segments.rows[0] / seconds, "Running ara")
+        inputs = classifier_input(ARA, segments, model.description.features)
+        values[segments.rows], hidden[segments.rows] = model.run(inputs)
+        readable[segments.rows] = True
+        spreads = segments.recorded.std(axis=1), segments.filtered.std(axis=1)
+        sizes[segments.rows] = np.log(np.column_stack(spreads).clip(0.005, 5))
+    return Outputs(middles_s, values, readable, hidden, sizes)
+
+
+def averaged(values: Floats, readable: Mask) -> Floats:
+    """The mean of the readable seconds among the nine around each."""
+    reach = _AVERAGED_S // 2
+    weighted = np.column_stack([values, np.ones(len(values))]) * readable[:, None]
+    totals = np.cumsum(np.pad(weighted, ((reach + 1, reach), (0, 0))), axis=0)
+    sums = totals[_AVERAGED_S:] - totals[:-_AVERAGED_S]
+    means: Floats = sums[:, :-1] / sums[:, -1:].clip(min=1)
+    return means
+
+
+def likeliest(outputs: Outputs, values: Floats, corrected: Iterable[Span]) -> Course:
+    """The highest averaged output; but where `corrected`, the likeliest by the probabilities.
+
+    There PEA and PR stand together against the rest, since residue makes them hard to tell apart.
+    """
+    pooled = values.copy()
+    pooled[:, _ORGANISED] += values[:, _ORGANISED].min(axis=1, keepdims=True)
+    own = averaged(outputs.values, outputs.readable)
+    scores = np.where(covered(outputs.middles_s, corrected)[:, None], pooled, own)
+    course: Course = scores.argmax(axis=1)
+    return course
+
+
+def sustained(course: Course, readable: Mask) -> Course:
+    """A label that lasts under 6 s gives way to the one before it. None carries over a gap."""
+    kept = course.copy()
+    for first, stop in runs(readable):
+        changes = first + 1 + np.flatnonzero(np.diff(course[first:stop]))
+        pieces = list(pairwise([first, *changes.tolist(), stop]))
+        lasting = (course[start] for start, end in pieces if end - start >= _SUSTAINED_S)
+        label = next(lasting, np.bincount(course[first:stop]).argmax())
+        for start, end in pieces:
+            label = course[start] if end - start >= _SUSTAINED_S else label
+            kept[start:end] = label
+    return kept
+
+
+def same_before_and_after(course: Course, outputs: Outputs, series: Iterable[Span]) -> Course:
+    """A series takes the label of the seconds on both sides of it, where these agree."""
+    kept = course.copy()
+    for first, stop in runs(covered(outputs.middles_s, series)):
+        sides = [first - 1, stop]
+        inside = first > 0 and stop < len(course)
+        if inside and outputs.readable[sides].all() and course[first - 1] == course[stop]:
+            kept[first:stop] = course[stop]
+    return kept
+
+
+def evidence(outputs: Outputs, in_series: Mask) -> Floats:
+    """What the correction weighs: each rhythm's log probability, the two sizes, and a one.
+
+    Outputs that were fitted to -1 and 1 are estimates of probabilities.
+    """
+    chances = (averaged(outputs.values, outputs.readable) + 1) / 2
+    sizes = averaged(outputs.sizes, outputs.readable & in_series)
+    return np.column_stack([np.log(chances + 0.01), sizes, np.ones(len(sizes))])
+
+
+def probabilities(outputs: Outputs, series: Iterable[Span], description: Description) -> Floats:
+    """Calibrated. In pauses, they keep the order of the averaged outputs."""
+    in_series = covered(outputs.middles_s, series)
+    known = evidence(outputs, in_series)
+    logits = known[:, : len(CLASSES)] * description.sharpness
+    if description.correction:
+        logits[in_series] = known[in_series] @ np.array(description.correction)
+    odds = np.exp(logits - logits.max(axis=1, keepdims=True))
+    shares: Floats = odds / odds.sum(axis=1, keepdims=True)
+    return shares

@@ -1,0 +1,94 @@
+"""The annotators by name, from which the command line and the menus are built."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from engine import published
+from engine.compressions import Compressions
+from engine.errors import ResusError
+from engine.filters import FilterChoice
+from engine.published.ara import annotate
+from engine.published.methods import ARA_VARIANTS
+from engine.recording import Channel, Recording
+from engine.rhythm.default import estimate_default
+from engine.rhythm.model import fingerprint
+from engine.rhythm.probabilities import Probabilities
+from engine.support.progress import Progress, no_progress
+
+
+@dataclass(frozen=True)
+class Annotator:
+    """Both functions take a model's folder, or None for the shipped model."""
+
+    name: str
+    label: str
+    summary: str
+    estimate: Callable[[Recording, Compressions, Channel, Path | None, Progress], Probabilities]
+    version: Callable[[Path | None], str]
+    filter: str = FilterChoice().name  # the one to use where the user names none
+
+
+def _estimate_ara(
+    variant: str,
+    recording: Recording,
+    compressions: Compressions,
+    filtered: Channel,
+    model: Path | None,
+    progress: Progress,
+) -> Probabilities:
+    read = annotate(recording, compressions, filtered, model, variant, progress)
+    no_evidence = np.zeros(len(read.values), dtype=np.float32)
+    return Probabilities(
+        recording.ecg.start_s, read.values, read.readable, read.embedding, no_evidence, read.course
+    )
+
+
+def _ara_version(model: Path | None) -> str:
+    return published.fingerprint("ara", model)
+
+
+ANNOTATORS: Mapping[str, Annotator] = {
+    entry.name: entry
+    for entry in (
+        Annotator(
+            "default",
+            "Default",
+            "A network that reads the filtered ECG with minutes of context",
+            estimate_default,
+            fingerprint,
+        ),
+        *(
+            Annotator(
+                name, ara.label, ara.summary, partial(_estimate_ara, name), _ara_version, ara.filter
+            )
+            for name, ara in ARA_VARIANTS.items()
+        ),
+    )
+}
+
+
+def estimate(
+    recording: Recording,
+    compressions: Compressions,
+    filtered: Channel,
+    method: str = "default",
+    model: Path | None = None,
+    progress: Progress = no_progress,
+) -> Probabilities:
+    """The probability of each rhythm in every second of the ECG."""
+    return _annotator(method).estimate(recording, compressions, filtered, model, progress)
+
+
+def model_version(method: str = "default", model: Path | None = None) -> str:
+    """Changes whenever the weights do. Fails if `model` is not a model's folder."""
+    return _annotator(method).version(model)
+
+
+def _annotator(method: str) -> Annotator:
+    if method not in ANNOTATORS:
+        raise ResusError(f"There is no annotator {method!r}; choose from {', '.join(ANNOTATORS)}.")
+    return ANNOTATORS[method]

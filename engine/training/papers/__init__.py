@@ -1,5 +1,0 @@
-"""Fits the published methods, on the public corpus or on a team's reviewed episodes."""
-
-from engine.training.papers.recipes import train
-
-__all__ = ["train"]
