@@ -15,8 +15,8 @@ from engine.recording import Event, Recording
 from engine.review.document import EDITABLE_EVENTS, Note, Review
 from engine.review.storage.problems import OtherLead
 from engine.review.storage.search import find_review
-from engine.review.timeline import reviewed_share
 from engine.support.progress import Progress, no_progress, part_of
+from engine.timeline import reviewed_share
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+import engine
 from engine.analysis.pipeline import DEFAULT_SETTINGS, Analysis, AnalysisSettings, analyse
 from engine.errors import FileError, os_cause
 from engine.formats import (
@@ -127,7 +128,7 @@ def _entries_for(path: Path, options: ReadOptions, settings: AnalysisSettings) -
 @functools.cache
 def _code_version() -> str:
     digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
+    for source in sorted(Path(engine.__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     return digest.hexdigest()
 

@@ -20,8 +20,8 @@ from engine.review import history, labelling
 from engine.review.document import Action, begin_review
 from engine.review.guidance.offers import offer_after_correction
 from engine.review.guidance.queue import review_queue
-from engine.review.timeline import crop
 from engine.spans import Span, subtract, union
+from engine.timeline import crop
 
 _WHO = "simulated"
 

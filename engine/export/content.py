@@ -11,9 +11,9 @@ from engine.export.provenance import Statement, statement_of
 from engine.labels import Timeline
 from engine.recording import Event
 from engine.review.document import Note
-from engine.review.timeline import crop, span_of
 from engine.spans import Span
 from engine.support.spreadsheet import number_text
+from engine.timeline import crop, span_of
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from engine.display.legend import event_text
 from engine.export.content import Content
 from engine.export.signals import FULL_SCALE, MISSING, digital, signals_of
 from engine.export.stamp import stamp_lines
-from engine.formats.common.annotation_spelling import (
+from engine.formats.common.label_spelling import (
     COMPRESSIONS,
     CONFIDENCE,
     NO_SIGNAL,
@@ -20,9 +20,9 @@ from engine.formats.common.annotation_spelling import (
 )
 from engine.labels import Segment
 from engine.recording import Channel
-from engine.review.timeline import series_of, tidy_time
 from engine.spans import Span, runs
 from engine.support.spreadsheet import number_text, one_line
+from engine.timeline import series_of, tidy_time
 
 if TYPE_CHECKING:
     from edfio import EdfAnnotation, EdfSignal

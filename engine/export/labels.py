@@ -5,15 +5,13 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from engine.formats.common.label_spelling import COLUMNS
 from engine.labels import Segment, Timeline
-from engine.review.timeline import coalesce, tidy_time
 from engine.support.files import write_atomically
 from engine.support.spreadsheet import Cell, csv_bytes
+from engine.timeline import coalesce, tidy_time
 
-COLUMNS = ("start_s", "end_s", "rhythm", "compressions", "confidence", "origin")
 CONFIDENCE_DECIMALS = 4
-JSON_FORMAT = "resus-labels"
-JSON_VERSION = 1
 
 
 def rows_of(timeline: Iterable[Segment]) -> Timeline:

@@ -8,7 +8,7 @@ from engine.analysis.pipeline import Provenance, software_version
 from engine.episode import Episode
 from engine.labels import Timeline
 from engine.review.history import accepted_in_bulk
-from engine.review.timeline import reviewed_share, span_of
+from engine.timeline import reviewed_share, span_of
 
 
 class Identity(msgspec.Struct, frozen=True):

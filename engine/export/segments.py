@@ -21,9 +21,9 @@ from engine.export.content import Content
 from engine.export.signals import on_grid
 from engine.labels import Rhythm
 from engine.recording import Channel, EventKind, Samples
-from engine.review.timeline import crop, series_of, tidy_time
 from engine.spans import Span, subtract
 from engine.support.spreadsheet import Cell, csv_bytes
+from engine.timeline import crop, series_of, tidy_time
 
 SUFFIX = ".segments.npz"
 INDEX_NAME = "segments.csv"

@@ -1,7 +1,5 @@
 """What WFDB and EDF+ have no field for, as lines of `resus KEY VALUE`. Our readers use them."""
 
-from collections.abc import Iterable
-
 from engine.display.legend import NOT_FOR_TREATMENT
 from engine.export.provenance import Statement
 from engine.formats.common.stamps import PREFIX
@@ -39,9 +37,3 @@ def stamp_lines(statement: Statement, ecg: Channel, depth_note: str) -> list[str
 
 def stamp_line(key: str, value: str) -> str:
     return f"{PREFIX}{key} {one_line(value)}"
-
-
-def read_stamp(lines: Iterable[str]) -> dict[str, str]:
-    """Empty for a file from another program."""
-    stamped = (line.removeprefix(PREFIX) for line in lines if line.startswith(PREFIX))
-    return {key: value for key, _, value in (line.partition(" ") for line in stamped)}

@@ -4,11 +4,12 @@ import msgspec
 
 from engine.display.legend import NOT_FOR_TREATMENT
 from engine.export.content import Content
-from engine.export.labels import COLUMNS, JSON_FORMAT, JSON_VERSION, cells_of
+from engine.export.labels import cells_of
+from engine.formats.common.label_spelling import COLUMNS, JSON_FORMAT, JSON_VERSION
 from engine.labels import Segment
-from engine.review.timeline import tidy_time
 from engine.support.files import json_bytes
 from engine.support.spreadsheet import Cell, csv_bytes
+from engine.timeline import tidy_time
 
 
 def csv_file(content: Content) -> bytes:

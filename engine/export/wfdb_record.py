@@ -12,15 +12,11 @@ import numpy as np
 from engine.export.content import Content
 from engine.export.signals import Digital, digital, signals_of
 from engine.export.stamp import stamp_line, stamp_lines
-from engine.formats.common.annotation_spelling import (
-    IN_COMPRESSIONS,
-    ORIGIN_SUBTYPES,
-    RHYTHM_CHANGE,
-)
+from engine.formats.common.label_spelling import IN_COMPRESSIONS, ORIGIN_SUBTYPES, RHYTHM_CHANGE
 from engine.labels import Segment
 from engine.recording import Channel
-from engine.review.timeline import unreviewed
 from engine.support.spreadsheet import number_text
+from engine.timeline import unreviewed
 
 _SKIP, _NUM, _SUBTYPE, _NOTE = 59, 60, 61, 63
 _LONGEST_STEP = 1023

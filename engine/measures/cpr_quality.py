@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from engine.compressions import Compressions
 from engine.labels import Rhythm, Timeline
 from engine.recording import Event, EventKind
-from engine.review.timeline import series_of, span_of, tidy_time
 from engine.spans import Span, covered, subtract, union
+from engine.timeline import series_of, span_of, tidy_time
 
 RATE_TARGET = (100.0, 120.0)  # a minute
 DEPTH_TARGET_MM = (50.0, 60.0)

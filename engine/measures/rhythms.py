@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from engine.labels import Rhythm, Segment, Timeline
 from engine.recording import Event, EventKind
-from engine.review.timeline import crop, series_of, tidy_time
 from engine.spans import Span
+from engine.timeline import crop, series_of, tidy_time
 
 SETTLING_S = 5.0  # after a shock the ECG is blank, then saturated
 _LOOK_S = 10.0  # for a readable rhythm, on either side

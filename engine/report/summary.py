@@ -18,8 +18,8 @@ from engine.measures.rhythms import (
     time_in_rhythms,
     transitions_of,
 )
-from engine.review.timeline import crop, span_of
 from engine.support.spreadsheet import Cell
+from engine.timeline import crop, span_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,8 @@ from engine.analysis.pipeline import Analysis, Provenance, Setup
 from engine.labels import Timeline, doubt
 from engine.recording import Event, EventKind, Recording
 from engine.review.labelling import blank
-from engine.review.timeline import reviewed_share
 from engine.spans import Span
+from engine.timeline import reviewed_share
 
 FORMAT_NAME = "resus-review"
 FORMAT_VERSION = 1

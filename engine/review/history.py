@@ -5,8 +5,8 @@ from msgspec.structs import replace
 from engine.labels import Origin, Timeline
 from engine.review.document import Action, Change, Details, Edit, Review, Signature, Summary, now
 from engine.review.labelling import EditRefused
-from engine.review.timeline import overwrite, unreviewed
 from engine.spans import Span, subtract
+from engine.timeline import overwrite, unreviewed
 
 
 def record(

@@ -15,7 +15,9 @@ from engine.labels import Segment, Timeline
 from engine.recording import Recording
 from engine.review.document import Details, Review
 from engine.review.storage.search import same_reviewer
-from engine.review.timeline import (
+from engine.spans import Span, subtract, union
+from engine.support.spreadsheet import number_text, one_line
+from engine.timeline import (
     coalesce,
     crop,
     cut_at,
@@ -25,8 +27,6 @@ from engine.review.timeline import (
     tidy_time,
     with_compressions,
 )
-from engine.spans import Span, subtract, union
-from engine.support.spreadsheet import number_text, one_line
 
 IMPORTED = "imported"  # the method of suggestions that came from a file
 

@@ -6,7 +6,8 @@ from msgspec.structs import replace
 
 from engine.errors import ResusError
 from engine.labels import Origin, Rhythm, Segment, Timeline
-from engine.review.timeline import (
+from engine.spans import Span
+from engine.timeline import (
     clamp,
     coalesce,
     crop,
@@ -18,7 +19,6 @@ from engine.review.timeline import (
     tidy_time,
     with_compressions,
 )
-from engine.spans import Span
 
 SHORTEST_SPLIT_S = 0.01
 

@@ -15,8 +15,8 @@ from engine.review import history, labelling
 from engine.review.document import Action, Details, Note, Review
 from engine.review.labelling import EditRefused
 from engine.review.storage.store import ReviewStore
-from engine.review.timeline import clamp, series_of, span_of, with_compressions
 from engine.spans import Span, subtract, union
+from engine.timeline import clamp, series_of, span_of, with_compressions
 
 
 class ReviewSession:

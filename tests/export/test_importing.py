@@ -9,7 +9,7 @@ from engine.export.exporting import export_episode
 from engine.formats.labels.reader import LabelFile
 from engine.review.document import begin_review
 from engine.review.importing import plan_import
-from engine.review.timeline import is_whole
+from engine.timeline import is_whole
 from tests.export.readback import assert_same_labels
 from tests.report.cases import analysis_of, episode_of, timeline_of
 

@@ -18,8 +18,8 @@ from engine.formats.labels.reader import read_labels
 from engine.labels import Origin, Rhythm
 from engine.recording import Channel, Role
 from engine.review.document import Note
-from engine.review.timeline import crop
 from engine.spans import Span
+from engine.timeline import crop
 from tests.export.readback import READERS, assert_same_labels
 from tests.report.cases import LEVELS_MV, episode_of, timeline_of
 

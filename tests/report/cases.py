@@ -13,7 +13,7 @@ from engine.labels import Origin, Rhythm, Segment
 from engine.recording import Channel, Event, EventKind, Recording, Role
 from engine.review import history
 from engine.review.document import Action, begin_review
-from engine.review.timeline import series_of, tidy_time
+from engine.timeline import series_of, tidy_time
 
 PATIENT = {"patient": "Erika Mustermann", "serial": "AR12345678"}
 CLOCK_ZERO = datetime(2019, 7, 23, 14, 30)

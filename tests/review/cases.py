@@ -6,8 +6,8 @@ from engine.analysis.pipeline import Analysis, AnalysisSettings, Provenance, Set
 from engine.compressions import Compressions, Series, Source
 from engine.labels import CLASSES, Origin, Rhythm, Segment
 from engine.recording import Channel, Event, EventKind, Recording, Role
-from engine.review.timeline import series_of
 from engine.rhythm import Probabilities
+from engine.timeline import series_of
 
 AS, PEA, PR, VF, VT, UNCERTAIN = Rhythm
 AUTO, ACCEPTED, REVIEWER = Origin

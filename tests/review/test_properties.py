@@ -15,8 +15,8 @@ from engine.review.guidance.offers import offer_after_correction
 from engine.review.labelling import EditRefused
 from engine.review.opening import open_review
 from engine.review.storage.codec import load_review
-from engine.review.timeline import with_compressions
 from engine.spans import Span
+from engine.timeline import with_compressions
 from tests.review.cases import make_analysis
 
 times = st.one_of(st.integers(5, 115).map(float), st.floats(5, 115))

@@ -3,8 +3,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from engine.labels import Rhythm
-from engine.review.timeline import unreviewed
 from engine.spans import Span
+from engine.timeline import unreviewed
 from tests.window.driver import LEFT, PLAIN
 from workbench.window.case.selection_bar import KeyButton
 

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 from engine.display.clock import duration_text
 from engine.labels import Timeline
 from engine.review.labelling import confident
-from engine.review.timeline import span_of, unreviewed
+from engine.timeline import span_of, unreviewed
 from workbench.window.widgets import ask, ask_text, plain_label, run_dialog, tell
 
 if TYPE_CHECKING:

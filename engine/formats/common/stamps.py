@@ -36,6 +36,12 @@ class Stamps:
         )
 
 
+def read_stamp(lines: Iterable[str]) -> dict[str, str]:
+    """Empty for a file from another program."""
+    stamped = (line.removeprefix(PREFIX) for line in lines if line.startswith(PREFIX))
+    return {key: value for key, _, value in (line.partition(" ") for line in stamped)}
+
+
 def _event(time: str = "", kind: str = "", value: str = "") -> Event | None:
     time_s = number(time)
     if time_s is None or kind not in list(EventKind):

@@ -16,10 +16,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.formats.common import limits
-from engine.formats.common.annotation_spelling import COMPRESSIONS, NO_SIGNAL, NOTE, ORIGIN_TEXTS
 from engine.formats.common.encodings import decode
 from engine.formats.common.events import noted_event, shifted
 from engine.formats.common.grid import Piece, Times, joined
+from engine.formats.common.label_spelling import COMPRESSIONS, NO_SIGNAL, NOTE, ORIGIN_TEXTS
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.problems import Unreadable, blaming, truncation_note
 from engine.formats.common.stamps import PREFIX, Stamps

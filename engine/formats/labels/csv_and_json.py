@@ -11,9 +11,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from engine.export.labels import COLUMNS, JSON_FORMAT, JSON_VERSION
 from engine.formats.common.cells import decimal_mark, is_blank, to_number
 from engine.formats.common.encodings import open_text
+from engine.formats.common.label_spelling import COLUMNS, JSON_FORMAT, JSON_VERSION
 from engine.formats.common.limits import MAX_CLOCK_S
 from engine.formats.common.problems import Unreadable, quoted
 from engine.formats.labels.label_file import LabelFile, in_order

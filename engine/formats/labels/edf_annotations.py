@@ -8,27 +8,26 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from engine.display.legend import EVENT_NAMES
-from engine.export.stamp import read_stamp
-from engine.formats import NO_OPTIONS
-from engine.formats.common.annotation_spelling import (
+from engine.formats.common.events import noted_event
+from engine.formats.common.label_spelling import (
     COMPRESSIONS,
     CONFIDENCE,
     NO_SIGNAL,
     NOTE,
     ORIGIN_TEXTS,
 )
-from engine.formats.common.events import noted_event
+from engine.formats.common.options import NO_OPTIONS
 from engine.formats.common.problems import Unreadable
-from engine.formats.common.stamps import PREFIX
+from engine.formats.common.stamps import PREFIX, read_stamp
 from engine.formats.edf import signals
 from engine.formats.edf.signals import Annotation
 from engine.formats.labels.label_file import LabelFile, in_order
 from engine.formats.labels.vocabulary import Vocabulary
 from engine.labels import Origin, Rhythm, Segment, Timeline
 from engine.recording import EventKind
-from engine.review.timeline import coalesce, cut_at, index_at, tidy_time
 from engine.spans import Span, union
 from engine.support.progress import no_progress
+from engine.timeline import coalesce, cut_at, index_at, tidy_time
 
 _ORIGINS = {text: origin for origin, text in ORIGIN_TEXTS.items()}
 _ORIGIN = re.compile(rf"({'|'.join(_ORIGINS)})(?:{CONFIDENCE}(0(?:\.\d+)?|1))?")

@@ -7,8 +7,8 @@ from msgspec.structs import replace
 
 from engine.formats.common.problems import Unreadable
 from engine.labels import Segment, Timeline
-from engine.review.timeline import coalesce, tidy_time
 from engine.support.spreadsheet import number_text
+from engine.timeline import coalesce, tidy_time
 
 _ROUNDING_S = 0.0011  # a spreadsheet or an EDF editor may keep only milliseconds
 

@@ -9,16 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.export.stamp import read_stamp
-from engine.formats import NO_OPTIONS
-from engine.formats.common.annotation_spelling import (
-    IN_COMPRESSIONS,
-    ORIGIN_SUBTYPES,
-    RHYTHM_CHANGE,
-)
 from engine.formats.common.encodings import decode
 from engine.formats.common.events import number
+from engine.formats.common.label_spelling import IN_COMPRESSIONS, ORIGIN_SUBTYPES, RHYTHM_CHANGE
+from engine.formats.common.options import NO_OPTIONS
 from engine.formats.common.problems import Unreadable, blaming, library_reading
+from engine.formats.common.stamps import read_stamp
 from engine.formats.common.streams import read_bytes
 from engine.formats.labels.label_file import LabelFile, in_order
 from engine.formats.labels.vocabulary import Vocabulary
@@ -84,8 +80,8 @@ def _unescaped(escape: re.Match[str]) -> str:
 
 def _end_s(path: Path, header: Header, lines: list[str]) -> float:
     """From the header where it says, as annotations often come without their signals."""
-    record = next(line.split() for line in lines if line.strip()[:1] not in ("", "#"))
-    if frames := number("".join(record[3:4])):
+    record_line = next(line.split() for line in lines if line.strip()[:1] not in ("", "#"))
+    if frames := number("".join(record_line[3:4])):
         return header.stamps.start_s + frames / header.frame_rate_hz
     channels = record.read(path, NO_OPTIONS, no_progress).channels
     return max((channel.end_s for channel in channels), default=0.0)

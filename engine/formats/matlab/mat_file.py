@@ -39,7 +39,9 @@ def _is_hdf5(content: bytes | bytearray) -> bool:
 
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     content = read_bytes(path, progress)
-    variables = _Variables(dict((matlab_73 if _is_hdf5(content) else matlab_5).variables(content)))
+    variables = _Variables(
+        dict((version_73 if _is_hdf5(content) else version_5).variables(content))
+    )
     columns: list[Column] = []
     rates_hz: dict[Column, float] = {}
     for name, array in variables.signals():

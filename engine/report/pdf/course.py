@@ -19,8 +19,8 @@ from engine.report.pdf.paper import (
 )
 from engine.report.pdf.timeline import LONG_PAUSE
 from engine.report.summary import Summary
-from engine.review.timeline import series_of
 from engine.spans import Span
+from engine.timeline import series_of
 
 _CYCLE_S = 120.0
 _MOST_ROWS = 72

@@ -10,7 +10,7 @@ from engine.labels import Rhythm, Timeline
 from engine.recording import Event, EventKind
 from engine.report.pdf.paper import INK, SHOCK, Paper, Scale
 from engine.report.summary import Summary
-from engine.review.timeline import crop, span_of
+from engine.timeline import crop, span_of
 
 _DARK = (Rhythm.AS, Rhythm.PR, Rhythm.VF)
 _STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400)

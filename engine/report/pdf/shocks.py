@@ -21,8 +21,8 @@ from engine.report.pdf.paper import (
     Scale,
 )
 from engine.report.summary import Summary
-from engine.review.timeline import series_of
 from engine.spans import Span, covered
+from engine.timeline import series_of
 
 _MM_PER_S = 25.0
 _STRIP_S = (RIGHT - LEFT) / _MM_PER_S

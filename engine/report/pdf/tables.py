@@ -9,8 +9,8 @@ from engine.recording import EventKind
 from engine.report.pdf.lanes import clock_of
 from engine.report.pdf.paper import AMISS, BOTTOM, INK, LEFT, MUTED, PANEL, RIGHT, RULE, Paper
 from engine.report.summary import Summary
-from engine.review.timeline import crop
 from engine.spans import Span
+from engine.timeline import crop
 
 _ROW = 5.2
 _PAUSES_LISTED = 5

@@ -21,8 +21,8 @@ from engine.report.pdf.paper import (
     Scale,
 )
 from engine.report.summary import Summary
-from engine.review.timeline import series_of, span_of
 from engine.spans import Span, union
+from engine.timeline import series_of, span_of
 
 LONG_PAUSE = "#f0a23c"
 

@@ -15,10 +15,10 @@ from engine.labels import CLASSES, Rhythm, Segment
 from engine.recording import Channel
 from engine.review.document import Action, Review
 from engine.review.guidance.queue import seconds_of
-from engine.review.timeline import coalesce, crop, side_by_side
 from engine.rhythm import Probabilities, decode
 from engine.spans import Span, union
 from engine.support.arrays import Floats
+from engine.timeline import coalesce, crop, side_by_side
 
 _CORRECTIONS = (Action.LABEL, Action.MERGE, Action.MOVE_BOUNDARY)
 _ORGANISED = frozenset({Rhythm.PEA, Rhythm.PR})

@@ -12,9 +12,9 @@ import numpy as np
 from engine.labels import CLASSES, SHOCKABLE, Rhythm, Segment, Timeline
 from engine.review.document import Review
 from engine.review.guidance.snapping import shocks_s
-from engine.review.timeline import index_at
 from engine.rhythm import Probabilities
 from engine.spans import Span
+from engine.timeline import index_at
 
 LOW_CONFIDENCE = 0.8
 _BEFORE_SHOCK_S = 1.0  # the rhythm that was shocked, clear of the discharge itself

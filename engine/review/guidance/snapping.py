@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from engine.recording import EventKind
 from engine.review.document import Review
-from engine.review.timeline import series_of, span_of
+from engine.timeline import series_of, span_of
 
 
 def shocks_s(review: Review) -> list[float]:

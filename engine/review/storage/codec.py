@@ -10,7 +10,7 @@ import msgspec
 from engine.errors import os_cause
 from engine.review.document import FORMAT_NAME, FORMAT_VERSION, Header, Review
 from engine.review.storage.problems import ReviewProblem, ReviewTooNew, damaged
-from engine.review.timeline import is_whole, span_of
+from engine.timeline import is_whole, span_of
 
 _HEADER_BYTES = 2048
 _Part = TypeVar("_Part", bound=Header)

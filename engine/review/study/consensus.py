@@ -12,7 +12,7 @@ from engine.review.opening import open_review
 from engine.review.session import ReviewSession
 from engine.review.storage.problems import WayOn
 from engine.review.storage.search import is_unfinished, search_reviews
-from engine.review.timeline import coalesce, overwrite, series_of, side_by_side, with_compressions
+from engine.timeline import coalesce, overwrite, series_of, side_by_side, with_compressions
 
 CONSENSUS = "consensus"
 """The reviewer's name that the third review is filed under."""

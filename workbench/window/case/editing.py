@@ -10,8 +10,8 @@ from engine.review.document import Note
 from engine.review.guidance import snapping
 from engine.review.guidance.queue import second_choice
 from engine.review.labelling import EditRefused
-from engine.review.timeline import crop, index_at
 from engine.spans import Span
+from engine.timeline import crop, index_at
 from workbench.window.case.navigation import Navigator
 from workbench.window.case.state import Case
 

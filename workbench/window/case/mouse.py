@@ -6,8 +6,8 @@ from dataclasses import replace
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from engine.review.timeline import index_at
 from engine.spans import Span
+from engine.timeline import index_at
 from workbench.window.case.editing import Editor, refusals_told
 from workbench.window.case.state import Case
 from workbench.window.drawing.grid import Ruler

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from engine.labels import Segment
 from engine.review.document import Review
 from engine.review.guidance import snapping
-from engine.review.timeline import index_at
 from engine.spans import Span
+from engine.timeline import index_at
 from workbench.window.case.state import Case
 
 _STEPS_IN_VIEW = 15

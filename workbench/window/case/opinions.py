@@ -7,9 +7,9 @@ from PySide6.QtCore import QObject, Signal
 from engine.compressions import Compressions
 from engine.errors import ResusError
 from engine.published.readings import Verdict, disagreements, opinion
-from engine.review.timeline import clamp
 from engine.rhythm.quality import long_gaps
 from engine.spans import Span
+from engine.timeline import clamp
 from workbench.window.case.opinion_lane import OpinionLane
 from workbench.window.case.state import Case
 from workbench.window.jobs import Job

@@ -11,9 +11,9 @@ from engine.review.document import Review
 from engine.review.guidance.offers import offer_after_correction
 from engine.review.guidance.queue import QueueItem, review_queue
 from engine.review.session import ReviewSession
-from engine.review.timeline import clamp, crop, index_at, span_of
 from engine.spans import Span
 from engine.support.progress import Progress
+from engine.timeline import clamp, crop, index_at, span_of
 from workbench.window.drawing.axis import TimeAxis
 from workbench.window.drawing.envelope import prepare
 from workbench.window.jobs import Job

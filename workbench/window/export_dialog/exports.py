@@ -14,8 +14,8 @@ from engine.export.writing import check_replaceable
 from engine.formats import NO_OPTIONS, find_recordings
 from engine.labels import Timeline
 from engine.report.writing import PDF_SUFFIX, TABLE_NAME, CaseReport, ReportJob, write_cohort_table
-from engine.review.timeline import crop, reviewed_share
 from engine.support.progress import Progress, part_of
+from engine.timeline import crop, reviewed_share
 from workbench.commands.batch import Case, Outcome, run_batch
 from workbench.window.export_dialog.form import Form, Kind, Offer, Order, Scope
 from workbench.window.export_dialog.waiting import wait_for

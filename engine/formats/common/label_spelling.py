@@ -1,6 +1,11 @@
-"""How the columns of a label are spelled in annotations. Files that users keep depend on these."""
+"""How the columns of a label are spelled in each format. Files that users keep depend on these."""
 
 from engine.labels import Origin
+
+# CSV and JSON
+COLUMNS = ("start_s", "end_s", "rhythm", "compressions", "confidence", "origin")
+JSON_FORMAT = "resus-labels"
+JSON_VERSION = 1
 
 # WFDB
 RHYTHM_CHANGE = 28  # the code of `+`
