@@ -50,7 +50,8 @@ def in_compressions(bench: Bench, progress: Progress) -> Findings:
     ]
     plots.beside_the_papers(bench.out / "compressions.png", tables[:2])
     notes = [
-        f"Strips of {scored_segments.STRIP_S} s from the {bench.split} patients: {counted(truth_once)}.",
+        f"Strips of {scored_segments.STRIP_S} s from the {bench.split} patients: "
+        f"{counted(truth_once)}.",
         f"{bench.artefact_note} Rates pool {bench.repeats} random draw(s); limits and tests use "
         "the first.",
     ]
