@@ -42,7 +42,7 @@ def fuzz(damage: Any, name: str, rounds: int, seed: int, work: Path) -> Counter[
 
 
 def main() -> int:
-    damage = importlib.import_module("tests.formats.damage")  # the tests carry no types
+    damage = importlib.import_module("tests.engine.formats.damage")  # the tests carry no types
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("formats", nargs="*", help=f"any of {', '.join(damage.SEEDS)}")
     parser.add_argument("--rounds", type=int, default=500, help="damaged files per format")

@@ -1,11 +1,15 @@
 """Small simulated recordings as files, for the tests of whole commands."""
 
 import functools
+from pathlib import Path
 
 import numpy as np
 
 from engine.recording import Role
 from engine.simulation import simulate_arrest
+
+ROOT = Path(__file__).parents[1]
+SAMPLES = ROOT / "tests" / "samples"
 
 
 @functools.cache

@@ -1,0 +1,106 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from engine.compressions import Compressions
+from engine.measures.cpr_quality import cpr_quality
+from engine.recording import Event, EventKind
+from engine.spans import Span
+from tests.engine.report.cases import shock, strokes, timeline_of
+
+# Monitored for 100 s, two arrests with 200 s of circulation between, then 300 s of nothing.
+TWO_ARRESTS = timeline_of(
+    (100, "PEA"),
+    *[(40, "CVF"), (12, "VF"), (48, "CPEA")],
+    (200, "PR"),
+    *[(5, "PEA"), (45, "CPEA")],
+    (300, "AS"),
+)
+
+
+def quality_of(timeline, *events, compressions=None, gaps=()):
+    events = [e if isinstance(e, Event) else Event(e[0], EventKind(e[1])) for e in events]
+    return cpr_quality(timeline, events, compressions or strokes(timeline), gaps)
+
+
+def test_circulation_and_the_time_around_the_resuscitation_do_not_count():
+    quality = quality_of(TWO_ARRESTS)
+
+    assert quality.arrest == ((100, 200), (400, 450))
+    assert quality.fraction == pytest.approx(133 / 150)
+    assert quality.pauses == ((140, 152), (400, 405))
+    assert (quality.longest_pause_s, quality.long_pauses) == (12, ((140, 152),))
+    assert quality.count == 266
+    assert quality.fraction_in(Span(130, 250)) == pytest.approx(58 / 70)
+    assert quality.fraction_in(Span(250, 300)) is None
+
+
+def test_the_marked_start_and_end_bound_the_arrest():
+    quality = quality_of(TWO_ARRESTS, (70, "arrest"), (440, "end"))
+
+    assert quality.fraction == pytest.approx(123 / 170)
+    assert quality.longest_pause_s == 30
+
+
+def test_a_marked_return_lasts_until_the_marked_relapse():
+    timeline = timeline_of((50, "CPEA"), (100, "PEA"), (50, "CPEA"), (100, "PEA"))
+
+    quality = quality_of(timeline, (56, "rosc"), (140, "arrest"), (204, "rosc"))
+
+    assert quality.arrest == ((0, 56), (140, 204))
+    assert quality_of(timeline, (56, "rosc")).arrest == ((0, 56), (150, 200))
+
+
+def test_compressions_on_a_pulse_count_on_neither_side():
+    quality = quality_of(timeline_of((30, "CPEA"), (10, "PEA"), (60, "CPR")))
+
+    assert (quality.fraction, quality.count) == (0.75, 60)
+
+
+def test_noise_counts_as_arrest_unless_a_pulse_lies_on_both_sides():
+    timeline = timeline_of(
+        *[(20, "CVF"), (4, "UNCERTAIN"), (16, "CPEA")],
+        *[(50, "PR"), (30, "UNCERTAIN"), (50, "PR"), (10, "CPEA")],
+    )
+
+    assert quality_of(timeline).pauses == ((20, 24),)
+
+
+def test_a_long_gap_is_no_pause_but_a_shock_s_blank_is():
+    timeline = timeline_of(
+        (20, "CVF"), (3, "UNCERTAIN"), (17, "CVF"), (60, "UNCERTAIN"), (20, "CUNCERTAIN")
+    )
+
+    quality = quality_of(timeline, gaps=[Span(20, 23), Span(40, 120)])
+
+    assert (quality.pauses, quality.unrecorded) == (((20, 23),), ((40, 100),))
+    assert quality.fraction == pytest.approx(57 / 60)
+
+
+def test_rate_is_taken_within_series_and_depth_where_it_is_known():
+    timeline = timeline_of((2, "CAS"), (1.6, "AS"), (3, "CAS"))
+    times_s = np.array([0.2, 0.7, 1.2, 1.8, 3.8, 4.4, 5.15, 5.55])
+    depths_mm = np.array([49.4, 49.6, 55, 60.4, 61, np.nan, np.nan, 70])
+
+    quality = quality_of(timeline, compressions=Compressions(times_s, depths_mm))
+
+    assert quality.rate.values == pytest.approx([120, 120, 100, 100, 80, 150])
+    assert (quality.rate.median, quality.rate.share_on_target) == pytest.approx((110, 4 / 6))
+    assert (quality.depth.median, quality.depth.share_on_target) == pytest.approx((57.7, 0.5))
+
+
+def test_an_unknown_depth_is_not_zero():
+    found = strokes(TWO_ARRESTS)
+    quality = quality_of(
+        TWO_ARRESTS, compressions=replace(found, depths_mm=found.depths_mm * np.nan)
+    )
+
+    assert (quality.depth.median, quality.rate.median) == (None, 120)
+
+
+@pytest.mark.parametrize("events", [(), (shock(10), shock(50)), ((900, "arrest"),)])
+def test_without_any_compression_found_there_is_no_fraction(events):
+    quality = quality_of(timeline_of((60, "VF")), *events)
+
+    assert (quality.fraction, quality.longest_pause_s, quality.long_pauses) == (None, None, ())

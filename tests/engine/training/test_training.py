@@ -1,0 +1,139 @@
+import importlib.util
+import json
+
+import numpy as np
+import pytest
+import torch
+from click.testing import CliRunner
+
+from engine.errors import Cancelled, FileError
+from engine.evaluation.reviewed import load_reviewed
+from engine.labels import Rhythm
+from engine.rhythm import model_version
+from engine.rhythm.inputs import Inputs
+from engine.rhythm.model import SHIPPED, load_model
+from engine.spans import Span
+from engine.training import fitting, runs
+from engine.training.calibration import temperature
+from engine.training.episodes import Material, make_episode
+from engine.training.network import Ensemble, Network
+from engine.training.saving import load_networks
+from engine.training.source_ecg import Donors
+from engine.training.tuning import episodes_of
+from tests.engine.evaluation.corpora import DOWNLOAD, write_download, write_reviewed
+from tests.engine.rhythm.signals import ecg_of
+from workbench.cli import main
+
+
+@pytest.fixture(autouse=True)
+def small_batches(monkeypatch):
+    monkeypatch.setattr(fitting, "_BATCH_S", 128)
+    monkeypatch.setattr(fitting, "_LENGTHS_S", (8, 8, 8, 16, 16, 16))
+    monkeypatch.setattr(fitting, "_FIRST_EPISODES", 4)
+
+
+@pytest.fixture(scope="module")
+def episodes():
+    return [make_episode(np.random.default_rng(n), Material(Donors([]))) for n in range(12)]
+
+
+def test_episodes_hold_every_rhythm_and_no_bad_number(episodes):
+    assert set(np.concatenate([one.labels for one in episodes])) == {0, 1, 2, 4, 8}
+    assert all(np.isfinite(one.waves).all() and np.isfinite(one.echoes).all() for one in episodes)
+
+
+@pytest.mark.parametrize("seconds", [1, 37, 192])
+def test_the_shipped_onnx_is_the_shipped_weights_at_any_length(episodes, seconds):
+    one = episodes[0]
+    inputs = Inputs(one.waves[: 64 * seconds].astype("f4"), one.echoes[:seconds].astype("f4"))
+    with torch.no_grad():
+        expected = Ensemble(load_networks(SHIPPED))(
+            *map(torch.from_numpy, inputs.both_polarities())
+        )[0]
+    np.testing.assert_allclose(load_model().run(inputs)[0], expected.mean(dim=0), atol=2e-3)
+
+
+def test_an_interrupted_run_ends_exactly_where_an_unbroken_one_does(
+    tmp_path, episodes, monkeypatch
+):
+    def run(folder, recipe="same"):
+        torch.manual_seed(0)
+        made = fitting.Fitting(
+            Network(), fitting.Schedule(6), lambda rng, _: episodes[rng.integers(len(episodes))]
+        )
+        return runs.Run(made, tmp_path / folder, recipe)
+
+    def interrupt(share, step):
+        if share >= 0.5:
+            raise Cancelled
+
+    monkeypatch.setattr(runs, "_CHECKPOINT_EVERY_S", -1)
+    with pytest.raises(Cancelled):
+        run("broken").until(6, interrupt)
+    with pytest.raises(FileError, match="other data or settings"):
+        run("broken", "another")
+    resumed, unbroken = run("broken"), run("unbroken")
+    assert (resumed.fitting.step, unbroken.fitting.step) == (3, 0)
+    for one in (resumed, unbroken):
+        one.until(6, lambda share, step: None)
+    weights = (one.fitting.network.state_dict().values() for one in (resumed, unbroken))
+    assert all(map(torch.equal, *weights))
+
+
+def test_calibration_finds_how_overconfident_the_logits_are():
+    rng = np.random.default_rng(0)
+    true_logits = rng.normal(0, 2, (20000, 4))
+    drawn = (true_logits + rng.gumbel(size=true_logits.shape)).argmax(axis=1)
+    assert temperature(1.8 * true_logits, 1 << drawn) == pytest.approx(1.8, rel=0.08)
+
+
+def test_the_command_trains_from_a_download_and_keeps_a_finished_model(tmp_path):
+    write_download(tmp_path, DOWNLOAD)
+    out = tmp_path / "model"
+    arguments = ["train", str(tmp_path), "--out", out, "--effort", "0.0002"]
+    assert CliRunner().invoke(main, arguments, catch_exceptions=False).exit_code == 0
+    card = (out / "MODEL_CARD.md").read_text()
+    assert model_version("default", out) in card
+    assert "had no `cpr/`" in card
+    assert "already holds a model" in CliRunner().invoke(main, arguments).stderr
+
+
+def test_only_decided_time_is_learned_from(tmp_path):
+    labels = [(Span(3, 9), Rhythm.PEA), (Span(20, 22), Rhythm.UNCERTAIN)]
+    write_reviewed(tmp_path / "one.csv", ecg_of("VF", 30), labels)
+    (episode,) = episodes_of(load_reviewed(tmp_path)[0][0])
+    assert np.flatnonzero(episode.labels).tolist() == [*range(3, 9)]
+    assert np.flatnonzero(episode.pulse == 0).tolist() == [*range(3, 9)]
+    assert np.flatnonzero(episode.noise == 1).tolist() == [20, 21]
+    assert np.isfinite(episode.noise).sum() == 8
+
+
+def test_fine_tuning_learns_a_teams_own_convention(tmp_path, monkeypatch):
+    """This team calls VF what the shipped model calls VT."""
+    monkeypatch.setattr("engine.training.tuning._RATE", 3e-3)
+    for seed in range(4):
+        mv = ecg_of("VT", 40) + ecg_of("AS", 40, seed)
+        write_reviewed(tmp_path / "cases" / f"patient{seed}.csv", mv, [(Span(0, 40), Rhythm.VF)])
+    out = tmp_path / "model"
+    arguments = ["train", "--reviewed", tmp_path / "cases", "--out", out, "--effort", "0.15"]
+    result = CliRunner().invoke(main, arguments, catch_exceptions=False)
+    assert "Learned from 3 case(s)" in result.stdout
+    row = next(line for line in result.stdout.splitlines() if "Seconds right" in line)
+    assert [float(cell) for cell in row.split("|")[2:4]] == [0, 100]
+    assert json.loads((out / "model.json").read_text())["training"]["cases_held_out"] == 1
+    assert "patient0" not in (out / "MODEL_CARD.md").read_text()
+
+
+def test_one_case_is_too_few_to_hold_any_out(tmp_path):
+    write_reviewed(tmp_path / "one.csv", ecg_of("VF", 10), [(Span(0, 9), Rhythm.AS)])
+    result = CliRunner().invoke(main, ["train", "--reviewed", tmp_path, "--out", tmp_path / "m"])
+    assert "two reviewed cases or more" in result.stderr
+
+
+def test_without_torch_it_says_what_to_install(tmp_path, monkeypatch):
+    find = importlib.util.find_spec
+    monkeypatch.setattr(importlib.util, "find_spec", lambda n: None if n == "torch" else find(n))
+    result = CliRunner().invoke(main, ["train", str(tmp_path), "--out", tmp_path / "model"])
+    assert result.exit_code == 1
+    assert "needs torch" in result.stderr
+    assert "[train]" in result.stderr
