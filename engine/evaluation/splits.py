@@ -33,23 +33,23 @@ def split_groups(
     shares: Mapping[Part, float],
     seed: int = 0,
 ) -> dict[str, Part]:
-    """Deals out patient groups, given the seconds that each has of each rhythm.
+    """Assigns patient groups, given the seconds that each has of each rhythm.
 
-    The rarest rhythm is dealt first, each group to the split that lacks it most, so that every
+    The rarest rhythm goes first, each group to the split that lacks it most, so that every
     split has every rhythm that enough patients show.
     """
     rng = np.random.default_rng(seed)
     groups = [str(group) for group in rng.permutation(sorted(seconds))]
     rhythms = sorted({rhythm for held in seconds.values() for rhythm in held})
-    dealt: dict[str, Part] = {}
+    assigned: dict[str, Part] = {}
     for rhythm in sorted(rhythms, key=lambda rhythm: sum(rhythm in seconds[g] for g in groups)):
         worth = {g: min(seconds[g][rhythm], _PLENTY_S) for g in groups if rhythm in seconds[g]}
         for group in sorted(
-            worth.keys() - dealt.keys(), key=lambda g: (-worth[g], groups.index(g))
+            worth.keys() - assigned.keys(), key=lambda g: (-worth[g], groups.index(g))
         ):
             filled = {
-                split: sum(worth.get(g, 0) for g in dealt if dealt[g] is split) / share
+                split: sum(worth.get(g, 0) for g in assigned if assigned[g] is split) / share
                 for split, share in shares.items()
             }
-            dealt[group] = min(filled, key=filled.__getitem__)
-    return dealt
+            assigned[group] = min(filled, key=filled.__getitem__)
+    return assigned

@@ -18,8 +18,8 @@ WAVES = 8
 SIGNED_WAVES = 3  # the first ones, which turn over with the ECG's polarity
 IN_SERIES = 4  # the wave that flags compressions
 
-_LAGS = (slice(4, 100), slice(4, 50))  # of the filtered ECG, and of the ECG as recorded
-ECHOES = sum(lags.stop - lags.start + 1 for lags in _LAGS)
+_LAG_RANGES = (slice(4, 100), slice(4, 50))  # of the filtered ECG, and of the ECG as recorded
+LAGS = sum(lags.stop - lags.start + 1 for lags in _LAG_RANGES)
 
 # Narrower than any recorder's band and below mains hum, so that neither shows.
 _BAND = (band(0.7, None), band(None, 25.0, order=8))
@@ -29,12 +29,14 @@ _QUIET_MV = 0.02
 @dataclass(frozen=True, eq=False)
 class Inputs:
     waves: NDArray[np.float32]  # (seconds * RATE_HZ, WAVES)
-    echoes: NDArray[np.float32]  # (seconds, ECHOES): autocorrelations, which tell VT from VF
+    autocorrelations: NDArray[
+        np.float32
+    ]  # (seconds, LAGS): autocorrelations, which tell VT from VF
 
     def both_polarities(self) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
         waves = np.stack([self.waves, self.waves])
         waves[1, :, :SIGNED_WAVES] *= -1
-        return waves, np.stack([self.echoes, self.echoes])
+        return waves, np.stack([self.autocorrelations, self.autocorrelations])
 
 
 def network_inputs(
@@ -65,8 +67,10 @@ def network_inputs(
     waves[:, 5] = np.cos(angle) * in_series
     waves[:, 6] = np.sin(angle) * in_series
     waves[:, 7] = ~seen
-    echoes = [_echoes(x, lags) for x, lags in zip((cleaned, recorded), _LAGS, strict=True)]
-    return Inputs(waves, np.hstack(echoes))
+    autocorrelations = [
+        _autocorrelations(x, lags) for x, lags in zip((cleaned, recorded), _LAG_RANGES, strict=True)
+    ]
+    return Inputs(waves, np.hstack(autocorrelations))
 
 
 def resampled(ecg: Channel, times_s: Floats, blind: Sequence[Span]) -> Floats:
@@ -100,12 +104,14 @@ def _stroke_angle(times_s: Floats, strokes_s: Floats) -> NDArray[np.float32]:
     return (2 * np.pi * (done - np.floor(done))).astype(np.float32)
 
 
-def _echoes(signal: Floats, lags: slice) -> NDArray[np.float32]:
+def _autocorrelations(signal: Floats, lags: slice) -> NDArray[np.float32]:
     """The autocorrelation of the 4 s around each second, and its peak at a tachycardia's lags."""
     width = 4 * RATE_HZ
     padded = np.pad(signal.astype(np.float32), (width - RATE_HZ) // 2)
     spectra = np.fft.rfft(sliding_window_view(padded, width)[::RATE_HZ], 384)
-    echo = np.fft.irfft(spectra.real**2 + spectra.imag**2)[:, : lags.stop]
-    echo /= (echo[:, :1] + width * (_QUIET_MV / 4) ** 2) * (1 - np.arange(lags.stop) / width)
-    peak = echo[:, 12:48].max(axis=1, keepdims=True)
-    return 2 * np.hstack([echo[:, lags], 2 * peak - 1]).astype(np.float32)
+    products = np.fft.irfft(spectra.real**2 + spectra.imag**2)[:, : lags.stop]
+    products /= (products[:, :1] + width * (_QUIET_MV / 4) ** 2) * (
+        1 - np.arange(lags.stop) / width
+    )
+    peak = products[:, 12:48].max(axis=1, keepdims=True)
+    return 2 * np.hstack([products[:, lags], 2 * peak - 1]).astype(np.float32)

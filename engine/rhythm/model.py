@@ -52,8 +52,8 @@ class Model:
 
     def run(self, inputs: Inputs) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
         """Each second's logits and embedding: the mean over both polarities, so neither counts."""
-        waves, echoes = inputs.both_polarities()
-        logits, embedding = self.session.run(None, {"waves": waves, "echoes": echoes})
+        waves, autocorrelations = inputs.both_polarities()
+        logits, embedding = self.session.run(None, {"waves": waves, "echoes": autocorrelations})
         return logits.mean(axis=0), embedding.mean(axis=0)
 
 

@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from engine.rhythm.inputs import IN_SERIES, RATE_HZ, Inputs
 from engine.rhythm.model import RHYTHMS
-from engine.training.episodes import Episode
+from engine.training.episodes import TrainingEpisode
 from engine.training.network import Network
 from engine.training.source_ecg import Labels
 
 _TEMPERATURES = np.geomspace(0.5, 3, 91)
 
 
-def calibrate(network: Network, unseen: Sequence[Episode]) -> dict[str, float]:
+def calibrate(network: Network, unseen: Sequence[TrainingEpisode]) -> dict[str, float]:
     """The fields of a `Calibration`."""
     network.eval()
     logits = np.concatenate([_logits(network, episode) for episode in unseen])
@@ -44,8 +44,8 @@ def temperature(logits: NDArray[np.float32], labels: Labels) -> float:
     return round(float(_TEMPERATURES[np.argmin(scores)]), 3)
 
 
-def _logits(network: Network, episode: Episode) -> NDArray[np.float32]:
-    inputs = Inputs(episode.waves.astype(np.float32), episode.echoes.astype(np.float32))
+def _logits(network: Network, episode: TrainingEpisode) -> NDArray[np.float32]:
+    inputs = Inputs(episode.waves.astype(np.float32), episode.autocorrelations.astype(np.float32))
     with torch.no_grad():
         logits = network(*map(torch.from_numpy, inputs.both_polarities()))[0]
     rhythms: NDArray[np.float32] = logits.mean(dim=0)[:, RHYTHMS].numpy()

@@ -10,7 +10,7 @@ from engine.simulation import rhythms
 from engine.simulation.noise import band_noise, drift, log_uniform, recoloured
 from engine.spans import Span
 from engine.support.arrays import Floats
-from engine.training.source_ecg import BITS, RATE_HZ, Donors, Kind, Labels, peak_to_peak
+from engine.training.source_ecg import BITS, RATE_HZ, Kind, Labels, SourceEcg, peak_to_peak
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,21 +21,21 @@ class CleanEcg:
     shocks: tuple[Span, ...] = ()  # the time hidden after each
 
 
-def course(rng: Generator, donors: Donors, count: int) -> CleanEcg:
+def rhythm_sequence(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:
     """Rhythms last seconds or minutes, so context can be neither ignored nor trusted blindly."""
     usual_s = rng.choice([10, 30, 70, 150, 1000], p=[0.08, 0.2, 0.27, 0.25, 0.2])
     mv, labels, pulse = np.zeros(count), np.zeros(count, dtype=np.uint8), np.full(count, np.nan)
     shocks = []
     first = 0
-    if donors.has(Kind.VF) and rng.random() < 0.12:
-        real, real_labels = donors.as_it_happened(rng, count)
+    if patients.has(Kind.VF) and rng.random() < 0.12:
+        real, real_labels = patients.as_it_happened(rng, count)
         first = len(real)
         mv[:first], labels[:first] = _in_pads_range(rng, real, real_labels), real_labels
     while first < count:
         length = round((6 + rng.exponential(usual_s)) * RATE_HZ)
         part = slice(first, count if first + length > count - 4 * RATE_HZ else first + length)
         draw = (_asystole, _organised, _vf, _vt)[rng.choice(4, p=[0.235, 0.405, 0.22, 0.14])]
-        one = draw(rng, donors, part.stop - first)
+        one = draw(rng, patients, part.stop - first)
         inward = np.arange(len(one.mv)) / (0.15 * RATE_HZ)
         mv[part] = one.mv * np.minimum(inward, inward[::-1]).clip(max=1)
         labels[part], pulse[part] = one.labels, one.pulse
@@ -69,41 +69,41 @@ def _in_pads_range(rng: Generator, mv: Floats, labels: Labels) -> Floats:
     return recoloured(rng, gain * mv, RATE_HZ, rng.uniform(0, 0.4))
 
 
-def _asystole(rng: Generator, donors: Donors, count: int) -> CleanEcg:
-    if donors.has(Kind.ASYSTOLE) and rng.random() < 0.25:
-        mv = donors.signal(rng, Kind.ASYSTOLE, count)[0] * rng.uniform(0.4, 1.3)
+def _asystole(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:
+    if patients.has(Kind.ASYSTOLE) and rng.random() < 0.25:
+        mv = patients.signal(rng, Kind.ASYSTOLE, count)[0] * rng.uniform(0.4, 1.3)
         return _labelled(mv, Rhythm.AS)
     mv = rhythms.asystole(rng, count, RATE_HZ, log_uniform(rng, 0.002, 0.03))
     if rng.random() < 0.3:  # P waves alone, or a ripple too small to count
-        remains = (_vf if rng.random() < 0.4 else _organised)(rng, donors, count).mv
+        remains = (_vf if rng.random() < 0.4 else _organised)(rng, patients, count).mv
         mv = 0.6 * mv + remains / peak_to_peak(remains) * rng.uniform(0.02, 0.075)
     return _labelled(mv, Rhythm.AS)
 
 
-def _organised(rng: Generator, donors: Donors, count: int) -> CleanEcg:
+def _organised(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:
     choice = rng.random()
     if choice > 0.89:
-        return _sine_wave_organised(rng, donors, count)
-    if choice < 0.34 and donors.has(Kind.PERFUSING):
+        return _sine_wave_organised(rng, patients, count)
+    if choice < 0.34 and patients.has(Kind.PERFUSING):
         speed = log_uniform(rng, 0.8, 1.4)
-        signal, labels = donors.signal(rng, Kind.PERFUSING, count, lambda _: speed)
+        signal, labels = patients.signal(rng, Kind.PERFUSING, count, lambda _: speed)
         pulse = 0.9
-    elif choice < 0.47 and donors.has(Kind.PERFUSING):  # slowed down, it is also wide, as PEA is
+    elif choice < 0.47 and patients.has(Kind.PERFUSING):  # slowed down, it is also wide, as PEA is
         speed = rng.uniform(0.33, 0.75)
-        signal, labels = donors.signal(rng, Kind.PERFUSING, count, lambda _: speed)
+        signal, labels = patients.signal(rng, Kind.PERFUSING, count, lambda _: speed)
         pulse = float(np.interp(speed, [0.45, 0.8], [0.1, 0.7]))
-    elif choice < 0.64 and donors.has(Kind.ARRESTED):
-        (signal, labels), pulse = donors.signal(rng, Kind.ARRESTED, count), np.nan
+    elif choice < 0.64 and patients.has(Kind.ARRESTED):
+        (signal, labels), pulse = patients.signal(rng, Kind.ARRESTED, count), np.nan
     else:
         return _simulated_organised(rng, count)
     return _labelled(_sized(rng, signal, 0.22, 3.5), labels, pulse)
 
 
-def _sine_wave_organised(rng: Generator, donors: Donors, count: int) -> CleanEcg:
+def _sine_wave_organised(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:
     """So wide that QRS and T merge, as in ischaemia or pacing. Only its rate tells it from VT."""
     per_minute = rng.uniform(45, 108)
-    if donors.has(Kind.VT) and rng.random() < 0.5:
-        signal = donors.signal(rng, Kind.VT, count, lambda hz: per_minute / 60 / hz)[0]
+    if patients.has(Kind.VT) and rng.random() < 0.5:
+        signal = patients.signal(rng, Kind.VT, count, lambda hz: per_minute / 60 / hz)[0]
     else:
         signal = rhythms.tachycardia(rng, count, RATE_HZ, per_minute, 1.0)
     return _labelled(_sized(rng, signal, 0.3, 3.5), Rhythm.PEA, 0.35)
@@ -128,9 +128,9 @@ def _simulated_organised(rng: Generator, count: int) -> CleanEcg:
     return _labelled(mv, Rhythm.PEA, float(1 / (1 + np.exp(-odds))))
 
 
-def _vf(rng: Generator, donors: Donors, count: int) -> CleanEcg:
-    if donors.has(Kind.VF) and rng.random() < 0.75:
-        signal, labels = donors.signal(rng, Kind.VF, count)
+def _vf(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:
+    if patients.has(Kind.VF) and rng.random() < 0.75:
+        signal, labels = patients.signal(rng, Kind.VF, count)
         if rng.random() < 0.1:  # a pacemaker cannot sense VF, and its spikes pass for a QRS
             size = rng.choice([-1, 1]) * log_uniform(rng, 0.7, 2.5)
             signal = signal + size * rhythms.pacing_spikes(rng, count, RATE_HZ)
@@ -139,10 +139,10 @@ def _vf(rng: Generator, donors: Donors, count: int) -> CleanEcg:
     return _labelled(_sized(rng, signal / peak_to_peak(signal), 0.15, 2.5), Rhythm.VF)
 
 
-def _vt(rng: Generator, donors: Donors, count: int) -> CleanEcg:
+def _vt(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:
     choice = rng.random()
-    if donors.has(Kind.VT) and choice < 0.68:
-        signal, labels = donors.signal(rng, Kind.VT, count)
+    if patients.has(Kind.VT) and choice < 0.68:
+        signal, labels = patients.signal(rng, Kind.VT, count)
         return _labelled(_sized(rng, signal, 0.35, 5), labels)
     if choice < 0.9:
         signal = rhythms.tachycardia(rng, count, RATE_HZ, rng.uniform(125, 250), 1.0)

@@ -25,8 +25,8 @@ from engine.spans import covered
 from engine.support.arrays import Floats
 from engine.support.files import replacing
 from engine.training.artefacts import RealStrokes, real_strokes, resuscitation
-from engine.training.clean_ecg import course
-from engine.training.source_ecg import RATE_HZ, Donors, Kind
+from engine.training.clean_ecg import rhythm_sequence
+from engine.training.source_ecg import RATE_HZ, Kind, SourceEcg
 
 _TRACK = round(64 * RATE_HZ)
 _STRIP = 192 * STEP
@@ -77,12 +77,12 @@ def _block(inputs: int, layer: Layer) -> nn.Sequential:
 class _Pool:
     """Tracks at the network's rate, mixed afresh for every strip."""
 
-    hearts: list[Array]
+    rhythms_alone: list[Array]
     records: list[Array]  # whole, with their noise
     artefacts: list[tuple[Array, Array]]  # at unit RMS, and 1 during compressions
 
     def strip(self, rng: Generator) -> tuple[Array, Array]:
-        source = self.records if rng.random() < 0.25 else self.hearts
+        source = self.records if rng.random() < 0.25 else self.rhythms_alone
         ecg = _cut(rng, source[rng.integers(len(source))])[0] * log_uniform(rng, 0.6, 1.5)
         if rng.random() < 0.5:
             return ecg, np.zeros(_STRIP // STEP, np.float32)
@@ -108,16 +108,16 @@ def _through_pads(rng: Generator, mv: Floats) -> Array:
     return _as_input(mv)
 
 
-def _heart(rng: Generator, donors: Donors) -> Array:
+def _rhythm_alone(rng: Generator, patients: SourceEcg) -> Array:
     """Often a wide rhythm at the pace of compressions, as that is what gets mistaken."""
     choice = rng.random()
     if choice < 0.65:
-        mv = course(rng, donors, _TRACK).mv
+        mv = rhythm_sequence(rng, patients, _TRACK).mv
     else:
         if choice < 0.82:
-            mv = donors.signal(rng, Kind.VT, _TRACK, lambda _: rng.uniform(0.55, 1.1))[0]
+            mv = patients.signal(rng, Kind.VT, _TRACK, lambda _: rng.uniform(0.55, 1.1))[0]
         elif choice < 0.95:
-            mv = donors.signal(rng, Kind.PERFUSING, _TRACK, lambda _: rng.uniform(0.8, 1.5))[0]
+            mv = patients.signal(rng, Kind.PERFUSING, _TRACK, lambda _: rng.uniform(0.8, 1.5))[0]
         else:
             mv = rhythms.tachycardia(rng, _TRACK, RATE_HZ, rng.uniform(110, 190), 1.0)
         mv = recoloured(rng, mv, RATE_HZ, rng.uniform(0, 0.5)) * log_uniform(rng, 0.4, 3.5)
@@ -140,10 +140,10 @@ def train(data: Path, steps: int = 10000, tracks: int = 3000, seed: int = 0) -> 
     rng = np.random.default_rng(seed)
     torch.manual_seed(seed)
     records = load_corpus(data, Split.TRAIN)
-    donors, real = Donors(records), real_strokes(data)
+    patients, real = SourceEcg(records), real_strokes(data)
     whole = [network.network_input(trace_of(lead)) for record in records for lead in record.leads]
     pool = _Pool(
-        [_heart(rng, donors) for _ in range(2 * tracks)],
+        [_rhythm_alone(rng, patients) for _ in range(2 * tracks)],
         [lead for lead in whole for _ in range(min(len(lead) // _STRIP, 12))],
         [_artefact(rng, real) for _ in range(tracks)],
     )

@@ -16,18 +16,18 @@ from engine.simulation.noise import band_noise, drift, log_uniform, pass_band
 from engine.spans import Span, covered
 from engine.support.arrays import Floats
 from engine.training.artefacts import RealStrokes, resuscitation
-from engine.training.clean_ecg import course
-from engine.training.source_ecg import RATE_HZ, Donors, Labels, peak_to_peak
+from engine.training.clean_ecg import rhythm_sequence
+from engine.training.source_ecg import RATE_HZ, Labels, SourceEcg, peak_to_peak
 
 SECONDS = 192
 
 
 @dataclass(frozen=True, eq=False)
-class Episode:
+class TrainingEpisode:
     """The network's inputs, and what it should say about each second. NaN asks nothing."""
 
     waves: NDArray[np.float16]
-    echoes: NDArray[np.float16]
+    autocorrelations: NDArray[np.float16]
     labels: Labels
     pulse: NDArray[np.float32]
     noise: NDArray[np.float32]
@@ -39,25 +39,30 @@ class Episode:
         labels: Labels,
         pulse: NDArray[np.floating],
         noise: NDArray[np.floating],
-    ) -> "Episode":
-        waves, echoes = inputs.waves.astype(np.float16), inputs.echoes.astype(np.float16)
-        return cls(waves, echoes, labels, pulse.astype(np.float32), noise.astype(np.float32))
+    ) -> "TrainingEpisode":
+        waves, autocorrelations = (
+            inputs.waves.astype(np.float16),
+            inputs.autocorrelations.astype(np.float16),
+        )
+        return cls(
+            waves, autocorrelations, labels, pulse.astype(np.float32), noise.astype(np.float32)
+        )
 
 
 @dataclass(frozen=True, eq=False)
-class Material:
+class RealSignals:
     """The real signals that episodes are made from. With none, all is simulated."""
 
-    donors: Donors
+    patients: SourceEcg
     strokes: Sequence[RealStrokes] = ()
 
 
-def make_episode(rng: Generator, material: Material) -> Episode:
+def make_episode(rng: Generator, real: RealSignals) -> TrainingEpisode:
     count = round(SECONDS * RATE_HZ)
     middles_s = np.arange(SECONDS, dtype=np.float64) + 0.5
     middles = (middles_s * RATE_HZ).astype(np.intp)
-    clean = course(rng, material.donors, count)
-    series, artefact = resuscitation(rng, material.strokes, count)
+    clean = rhythm_sequence(rng, real.patients, count)
+    series, artefact = resuscitation(rng, real.strokes, count)
     mv = clean.mv + everyday_noise(rng, clean.mv)
     if (with_cpr := rng.random()) < 0.74:
         mv += artefact
@@ -79,7 +84,7 @@ def make_episode(rng: Generator, material: Material) -> Episode:
     readable = ~hidden & (noise == 0)
     noise[hidden] = np.nan
     pulse = np.where(readable, clean.pulse[middles], np.nan)
-    return Episode.of(inputs, clean.labels[middles] * readable, pulse, noise)
+    return TrainingEpisode.of(inputs, clean.labels[middles] * readable, pulse, noise)
 
 
 def _somewhere(rng: Generator, length_s: float) -> Span:

@@ -11,7 +11,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from engine.rhythm.inputs import RATE_HZ, SIGNED_WAVES
-from engine.training.episodes import Episode
+from engine.training.episodes import TrainingEpisode
 from engine.training.muon import Muon
 from engine.training.network import Network
 
@@ -39,13 +39,13 @@ class Fitting:
         self,
         network: Network,
         schedule: Schedule,
-        make: Callable[[Generator, float], Episode],
-        reviewed: Sequence[Episode] = (),
+        make: Callable[[Generator, float], TrainingEpisode],
+        reviewed: Sequence[TrainingEpisode] = (),
     ) -> None:
         """`make` is told how far through the schedule its episode falls, from 0 to 1."""
         self.network, self.schedule, self.step = network, schedule, 0
         self._make, self._reviewed = make, reviewed
-        self._pool: dict[int, Episode] = {}
+        self._pool: dict[int, TrainingEpisode] = {}
         named = dict(network.named_parameters())
         hidden = {name for name, p in named.items() if p.ndim == 2 and "head" not in name}
         self._optimisers = [
@@ -70,10 +70,10 @@ class Fitting:
         rng = np.random.default_rng([self.schedule.seed, 0, self.step])
         torch.manual_seed(int(rng.integers(2**31)))
         done = self.step / self.schedule.steps
-        waves, echoes, labels, pulse, noise = self._batch(rng)
+        waves, autocorrelations, labels, pulse, noise = self._batch(rng)
         self.network.train()
         with torch.autocast("cpu", enabled=has_fast_bfloat16()):
-            logits, local_logits, _ = self.network(waves, echoes)
+            logits, local_logits, _ = self.network(waves, autocorrelations)
         loss = _loss(logits.float(), labels, pulse, noise)
         self.network.zero_grad()
         torch.autograd.backward(loss + 0.4 * _loss(local_logits.float(), labels, pulse, noise))
@@ -97,12 +97,14 @@ class Fitting:
             chosen = rng.integers(len(self._reviewed), size=count // 2)
             episodes[: len(chosen)] = [self._reviewed[index] for index in chosen]
         crops = [_crop(rng, episode, seconds) for episode in episodes]
-        waves, echoes, *targets = (torch.from_numpy(np.stack(x)) for x in zip(*crops, strict=True))
+        waves, autocorrelations, *targets = (
+            torch.from_numpy(np.stack(x)) for x in zip(*crops, strict=True)
+        )
         waves = waves.float()
         waves[::2, :, :SIGNED_WAVES] *= -1
-        return [waves, echoes.float(), *targets]
+        return [waves, autocorrelations.float(), *targets]
 
-    def _episode(self, index: int) -> Episode:
+    def _episode(self, index: int) -> TrainingEpisode:
         if index not in self._pool:
             rng = np.random.default_rng([self.schedule.seed, 1, index])
             done = index / (self.schedule.steps * self.schedule.fresh_per_step)
@@ -110,7 +112,7 @@ class Fitting:
         return self._pool[index]
 
 
-def _crop(rng: Generator, episode: Episode, seconds: int) -> tuple[Any, ...]:
+def _crop(rng: Generator, episode: TrainingEpisode, seconds: int) -> tuple[Any, ...]:
     labelled = np.flatnonzero(episode.labels)
     around = rng.choice(labelled) if len(labelled) else 0
     first = int(np.clip(around - rng.integers(seconds), 0, len(episode.labels) - seconds))
@@ -118,7 +120,7 @@ def _crop(rng: Generator, episode: Episode, seconds: int) -> tuple[Any, ...]:
     waves = episode.waves[first * RATE_HZ : part.stop * RATE_HZ]
     return (
         waves,
-        episode.echoes[part],
+        episode.autocorrelations[part],
         episode.labels[part],
         episode.pulse[part],
         episode.noise[part],

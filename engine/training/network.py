@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import torch
 from torch import Tensor, nn
 
-from engine.rhythm.inputs import ECHOES, IN_SERIES, RATE_HZ, WAVES
+from engine.rhythm.inputs import IN_SERIES, LAGS, RATE_HZ, WAVES
 
 OUTPUTS = 6  # four rhythms (asystole, organised, VF, VT), a pulse, heavy noise
 _WIDTH = 128
@@ -54,7 +54,7 @@ class Network(nn.Module):
             _Convolution(96, 96, 3),
             _Convolution(96, 96, 3, gap=3),
         )
-        self.echoes = _Convolution(ECHOES, 32, 1)
+        self.echoes = _Convolution(LAGS, 32, 1)  # of the autocorrelations; stored by this name
         self.seconds = nn.Sequential(
             _Convolution(2 * 96 + 32, _WIDTH, 1),
             _Convolution(_WIDTH, _WIDTH, 3),
@@ -74,12 +74,12 @@ class Network(nn.Module):
                     memory = torch.empty(_MEMORY).uniform_(0, 4.8)
                     bias[:_MEMORY], bias[_MEMORY : 2 * _MEMORY] = -memory, memory
 
-    def forward(self, waves: Tensor, echoes: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+    def forward(self, waves: Tensor, autocorrelations: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         quarters = self.waves(_as_image(waves))
         pooled = [
             nn.functional.avg_pool2d(quarters, (1, 4)),
             nn.functional.max_pool2d(quarters, (1, 4)),
-            self.echoes(_as_image(echoes)),
+            self.echoes(_as_image(autocorrelations)),
         ]
         seconds = self.centred(self.seconds(torch.cat(pooled, dim=1)))
         local = self.dropout(seconds.permute(0, 2, 3, 1).flatten(1, 2))
@@ -95,11 +95,11 @@ class Ensemble(nn.Module):
         super().__init__()
         self.members = nn.ModuleList(members)
 
-    def forward(self, waves: Tensor, echoes: Tensor) -> tuple[Tensor, Tensor]:
+    def forward(self, waves: Tensor, autocorrelations: Tensor) -> tuple[Tensor, Tensor]:
         # Context clings to a rhythm through short changes, so each second keeps a say of its own.
         in_series = waves[:, RATE_HZ // 2 :: RATE_HZ, IN_SERIES : IN_SERIES + 1]
         say = _LOCAL_SAY_IN_PAUSES + in_series * (_LOCAL_SAY_IN_SERIES - _LOCAL_SAY_IN_PAUSES)
-        answers = [member(waves, echoes) for member in self.members]
+        answers = [member(waves, autocorrelations) for member in self.members]
         logits = torch.stack([around + say * (local - around) for around, local, _ in answers])
         return logits.mean(dim=0), answers[0][2]
 

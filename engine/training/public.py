@@ -17,12 +17,12 @@ from engine.support.progress import Progress, no_progress, part_of
 from engine.training.artefacts import real_strokes
 from engine.training.calibration import calibrate
 from engine.training.card import write_card
-from engine.training.episodes import Episode, Material, make_episode
+from engine.training.episodes import RealSignals, TrainingEpisode, make_episode
 from engine.training.fitting import Fitting, Schedule
 from engine.training.network import Network
 from engine.training.runs import Run, check_destination, finish
 from engine.training.saving import save_model
-from engine.training.source_ecg import Donors
+from engine.training.source_ecg import SourceEcg
 
 STEPS = (16_000, 12_000)
 """Of each network. The first sees further through artefact; the second fits its patients less."""
@@ -47,10 +47,10 @@ def train_on_public(
     train = load_corpus(data, Split.TRAIN, part_of(progress, 0, 0.002))
     validation = load_corpus(data, Split.VALIDATION, part_of(progress, 0.002, 0.003))
     load_corpus(data, Split.TEST)  # if these cannot be read, say so now rather than in an hour
-    early = Material(Donors(train), real_strokes(data))
-    late = Material(Donors(train + validation), real_strokes(data, with_validation=True))
+    early = RealSignals(SourceEcg(train), real_strokes(data))
+    late = RealSignals(SourceEcg(train + validation), real_strokes(data, with_validation=True))
 
-    def make(rng: Generator, done: float) -> Episode:
+    def make(rng: Generator, done: float) -> TrainingEpisode:
         # The margin covers episodes that are made ahead of their step.
         return make_episode(rng, late if done > _CALIBRATED_AT + 0.01 else early)
 
@@ -76,7 +76,7 @@ def train_on_public(
         training = part_of(progress, *shares[member : member + 2])
         run.until(int(_CALIBRATED_AT * count), training)
         if not run.notes:
-            unseen = _episodes(Material(Donors(validation)), schedule.seed, effort)
+            unseen = _episodes(RealSignals(SourceEcg(validation)), schedule.seed, effort)
             run.notes = calibrate(networks[-1], unseen)
         run.until(count, training)
         temperatures.append(run.notes)
@@ -99,6 +99,6 @@ def train_on_public(
     return evaluation
 
 
-def _episodes(material: Material, seed: int, effort: float) -> Sequence[Episode]:
+def _episodes(real: RealSignals, seed: int, effort: float) -> Sequence[TrainingEpisode]:
     count = max(round(_CALIBRATION_EPISODES * min(effort, 1)), 8)
-    return [make_episode(np.random.default_rng([seed, 2, n]), material) for n in range(count)]
+    return [make_episode(np.random.default_rng([seed, 2, n]), real) for n in range(count)]

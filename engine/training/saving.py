@@ -11,7 +11,7 @@ import torch
 from torch import Tensor, nn
 
 from engine.errors import FileError
-from engine.rhythm.inputs import ECHOES, RATE_HZ, WAVES
+from engine.rhythm.inputs import LAGS, RATE_HZ, WAVES
 from engine.rhythm.model import Description
 from engine.support.files import json_bytes, replacing, write_atomically
 from engine.support.model_files import DESCRIPTION_FILE, NETWORK_FILE
@@ -22,7 +22,7 @@ WEIGHTS_FILE = "weights.npz"
 
 def save_model(folder: Path, networks: Sequence[Network], description: Description) -> None:
     ensemble = Ensemble(networks)
-    example = (torch.zeros(2, 8 * RATE_HZ, WAVES), torch.zeros(2, 8, ECHOES))
+    example = (torch.zeros(2, 8 * RATE_HZ, WAVES), torch.zeros(2, 8, LAGS))
     inputs, outputs = ["waves", "echoes"], ["logits", "embedding"]
     axes = {name: {1: "samples" if name == "waves" else "seconds"} for name in inputs + outputs}
     exported = as_onnx(ensemble, example, inputs, outputs, axes)

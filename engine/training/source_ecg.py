@@ -36,7 +36,7 @@ class Kind(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Donor:
+class PatientEcg:
     """One record's stretches of one kind."""
 
     leads: NDArray[np.float32]  # (lead, sample) for the whole record
@@ -50,20 +50,20 @@ class Donor:
         return float(np.diff(self.parts).sum() / self.rate_hz)
 
 
-class Donors:
+class SourceEcg:
     def __init__(self, records: Iterable[LabelledRecord]) -> None:
-        self._donors: dict[Kind, list[Donor]] = {kind: [] for kind in Kind}
+        self._patients: dict[Kind, list[PatientEcg]] = {kind: [] for kind in Kind}
         for record in records:
-            for kind, donor in _donors_in(record).items():
-                self._donors[kind].append(donor)
+            for kind, patient in _ecg_by_kind(record).items():
+                self._patients[kind].append(patient)
         # A patient with ten minutes of VT teaches little more than one with two.
         self._weights = {
-            kind: np.array([min(donor.seconds, 400) ** 0.6 for donor in donors])
-            for kind, donors in self._donors.items()
+            kind: np.array([min(patient.seconds, 400) ** 0.6 for patient in patients])
+            for kind, patients in self._patients.items()
         }
 
     def has(self, kind: Kind) -> bool:
-        return bool(self._donors[kind])
+        return bool(self._patients[kind])
 
     def signal(
         self, rng: Generator, kind: Kind, count: int, speed: Speed | None = None
@@ -79,15 +79,15 @@ class Donors:
         while filled < count:
             if left_s <= 0:
                 weights = self._weights[kind]
-                donor = self._donors[kind][rng.choice(len(weights), p=weights / weights.sum())]
+                patient = self._patients[kind][rng.choice(len(weights), p=weights / weights.sum())]
                 left_s, pace = (
-                    3 * donor.seconds,
-                    (speed or partial(_speed, rng, kind))(donor.dominant_hz),
+                    3 * patient.seconds,
+                    (speed or partial(_speed, rng, kind))(patient.dominant_hz),
                 )
                 axis = rng.uniform(-1.6, 1.6) if kind and rng.random() < 0.6 else 0.0
                 sign = rng.choice([-1, 1])
             room = len(signal) - filled
-            piece, piece_labels = _piece(rng, donor, kind, room, pace, axis, with_surroundings)
+            piece, piece_labels = _piece(rng, patient, kind, room, pace, axis, with_surroundings)
             piece[: len(fade)] *= fade
             piece[-len(fade) :] *= fade[::-1]
             signal[filled : filled + len(piece)] += sign * piece
@@ -98,24 +98,25 @@ class Donors:
 
     def as_it_happened(self, rng: Generator, count: int) -> tuple[Floats, Labels]:
         """Minutes of one record around a shockable rhythm, in mV. It may run short."""
-        donors = self._donors[Kind.VF] + self._donors[Kind.VT]
+        patients = self._patients[Kind.VF] + self._patients[Kind.VT]
         weights = np.append(self._weights[Kind.VF], self._weights[Kind.VT])
-        donor = donors[rng.choice(len(donors), p=weights / weights.sum())]
-        step = log_uniform(rng, 0.88, 1.12) * donor.rate_hz / RATE_HZ
-        count = min(count, int((len(donor.labels) - 2) / step))
+        patient = patients[rng.choice(len(patients), p=weights / weights.sum())]
+        step = log_uniform(rng, 0.88, 1.12) * patient.rate_hz / RATE_HZ
+        count = min(count, int((len(patient.labels) - 2) / step))
         first = (
-            rng.uniform(*donor.parts[rng.integers(len(donor.parts))]) - rng.random() * count * step
+            rng.uniform(*patient.parts[rng.integers(len(patient.parts))])
+            - rng.random() * count * step
         )
-        positions = np.clip(first, 0, len(donor.labels) - 2 - count * step) + step * np.arange(
+        positions = np.clip(first, 0, len(patient.labels) - 2 - count * step) + step * np.arange(
             count
         )
-        return _read(donor, positions)[0], donor.labels[positions.astype(np.intp)]
+        return _read(patient, positions)[0], patient.labels[positions.astype(np.intp)]
 
 
-def _read(donor: Donor, positions: Floats) -> Floats:
-    left = positions.astype(np.intp).clip(max=len(donor.labels) - 2)
+def _read(patient: PatientEcg, positions: Floats) -> Floats:
+    left = positions.astype(np.intp).clip(max=len(patient.labels) - 2)
     share = positions - left
-    leads: Floats = donor.leads[:, left] * (1 - share) + donor.leads[:, left + 1] * share
+    leads: Floats = patient.leads[:, left] * (1 - share) + patient.leads[:, left + 1] * share
     return leads
 
 
@@ -128,25 +129,25 @@ def peak_to_peak(signal: Floats, window_s: float = 3.0) -> float:
 
 def _piece(
     rng: Generator,
-    donor: Donor,
+    patient: PatientEcg,
     kind: Kind,
     room: int,
     pace: float,
     axis: float,
     with_surroundings: bool,
 ) -> tuple[Floats, Labels]:
-    lengths = np.diff(donor.parts)[:, 0]
-    first, stop = donor.parts[rng.choice(len(lengths), p=lengths / lengths.sum())].tolist()
+    lengths = np.diff(patient.parts)[:, 0]
+    first, stop = patient.parts[rng.choice(len(lengths), p=lengths / lengths.sum())].tolist()
     if with_surroundings:  # real onsets, and VT that degenerates
-        reach = round(12 * donor.rate_hz)
-        first, stop = max(first - reach, 0), min(stop + reach, len(donor.labels))
-    step = pace * rng.uniform(0.97, 1.03) * donor.rate_hz / RATE_HZ
+        reach = round(12 * patient.rate_hz)
+        first, stop = max(first - reach, 0), min(stop + reach, len(patient.labels))
+    step = pace * rng.uniform(0.97, 1.03) * patient.rate_hz / RATE_HZ
     available = int((stop - first - 1) / step)
     count = min(available, max(room, round(4 * RATE_HZ)))
     positions = first + step * (rng.integers(available - count + 1) + np.arange(count))
     if kind in (Kind.ASYSTOLE, Kind.VF) and not with_surroundings and rng.random() < 0.3:
         positions = positions[::-1]
-    leads = _read(donor, positions)
+    leads = _read(patient, positions)
     piece = leads[0]
     if kind is not Kind.ASYSTOLE:
         size = peak_to_peak(piece, 5.0 if kind is Kind.ARRESTED else 3.0)
@@ -155,7 +156,7 @@ def _piece(
             if (turned_size := peak_to_peak(turned)) > 0.5 * size:
                 piece, size = turned, turned_size
         piece = piece / max(size, 0.1)
-    return piece[:room], donor.labels[positions[:room].astype(np.intp)]
+    return piece[:room], patient.labels[positions[:room].astype(np.intp)]
 
 
 def _speed(rng: Generator, kind: Kind, dominant_hz: float) -> float:
@@ -177,7 +178,7 @@ def _kind_of(rhythms: frozenset[Rhythm]) -> Kind:
     return {Rhythm.AS: Kind.ASYSTOLE, Rhythm.PR: Kind.PERFUSING, Rhythm.VT: Kind.VT}[min(rhythms)]
 
 
-def _donors_in(record: LabelledRecord) -> dict[Kind, Donor]:
+def _ecg_by_kind(record: LabelledRecord) -> dict[Kind, PatientEcg]:
     ecg = record.leads[0]
     response = band(0.45, 45.0, order=3)
     leads = np.array(
@@ -195,7 +196,9 @@ def _donors_in(record: LabelledRecord) -> dict[Kind, Donor]:
         if part.stop - part.start >= 3 * ecg.rate_hz:
             parts.setdefault(_kind_of(stretch.rhythms), []).append((part.start, part.stop))
     return {
-        kind: Donor(leads, labels, ecg.rate_hz, np.array(of), _dominant(leads[0], of, ecg.rate_hz))
+        kind: PatientEcg(
+            leads, labels, ecg.rate_hz, np.array(of), _dominant(leads[0], of, ecg.rate_hz)
+        )
         for kind, of in parts.items()
     }
 

@@ -23,11 +23,11 @@ from engine.spans import covered
 from engine.support.progress import Progress, no_progress, part_of
 from engine.training.artefacts import real_strokes
 from engine.training.card import write_tuned_card
-from engine.training.episodes import SECONDS, Episode, Material, make_episode
+from engine.training.episodes import SECONDS, RealSignals, TrainingEpisode, make_episode
 from engine.training.fitting import Fitting, Schedule
 from engine.training.runs import Run, check_destination, finish
 from engine.training.saving import load_networks, save_model
-from engine.training.source_ecg import BITS, Donors
+from engine.training.source_ecg import BITS, SourceEcg
 
 _SHARES = {Split.TRAIN: 0.75, Split.TEST: 0.25}
 _PULSE = {Rhythm.PEA: 0.0, Rhythm.PR: 1.0}
@@ -68,13 +68,13 @@ def fine_tune(
     before = evaluate_on_reviewed(
         held_out, AnalysisSettings(model=base), part_of(progress, 0, 0.05)
     )
-    episodes: list[Episode] = []
+    episodes: list[TrainingEpisode] = []
     for done, case in enumerate(learning):
         progress(0.05 + 0.05 * done / len(learning), "Preparing the reviewed episodes")
         episodes += episodes_of(case)
-    material = Material(Donors([]))
+    real = RealSignals(SourceEcg([]))
     if data is not None:
-        material = Material(Donors(load_corpus(data, Split.TRAIN)), real_strokes(data))
+        real = RealSignals(SourceEcg(load_corpus(data, Split.TRAIN)), real_strokes(data))
 
     seconds = round(sum(one.span.duration_s for case in learning for one in case.stretches))
     steps = np.clip(seconds / _SECONDS_PER_STEP, _FEWEST_STEPS, _MOST_STEPS)
@@ -89,7 +89,7 @@ def fine_tune(
         "with_public_data": data is not None,
     }
     for member, network in enumerate(networks):
-        fitting = Fitting(network, schedule, lambda rng, _: make_episode(rng, material), episodes)
+        fitting = Fitting(network, schedule, lambda rng, _: make_episode(rng, real), episodes)
         shares = 0.1 + 0.85 * np.array([member, member + 1]) / len(networks)
         Run(fitting, out, repr(record), member).until(schedule.steps, part_of(progress, *shares))
 
@@ -108,15 +108,15 @@ def hold_out(
     if len(cases) < 2:
         raise ResusError("Fine-tuning needs two reviewed cases or more, as one must be held out.")
     labelled = ((case.recording.fingerprint, case.stretches) for case in cases)
-    dealt = split_groups(seconds_by_group(labelled), _SHARES, seed)
-    learning = [case for case in cases if dealt[case.recording.fingerprint] is Split.TRAIN]
-    held_out = [case for case in cases if dealt[case.recording.fingerprint] is Split.TEST]
+    assigned = split_groups(seconds_by_group(labelled), _SHARES, seed)
+    learning = [case for case in cases if assigned[case.recording.fingerprint] is Split.TRAIN]
+    held_out = [case for case in cases if assigned[case.recording.fingerprint] is Split.TEST]
     if not held_out:  # no two cases share a rhythm
         held_out.append(learning.pop())
     return learning, held_out
 
 
-def episodes_of(case: ReviewedCase) -> Iterator[Episode]:
+def episodes_of(case: ReviewedCase) -> Iterator[TrainingEpisode]:
     """Undecided time is context for the network, and asks nothing of it."""
     recording, compressions = case.recording, case.compressions()
     ecg, blind = recording.ecg, blind_spans(recording)
@@ -135,7 +135,7 @@ def episodes_of(case: ReviewedCase) -> Iterator[Episode]:
         labels[hidden], pulse[hidden], noise[hidden] = 0, np.nan, np.nan
         if not np.isnan(noise).all():
             inputs = network_inputs(ecg, filtered, compressions, blind, first, SECONDS)
-            yield Episode.of(inputs, labels, pulse, noise)
+            yield TrainingEpisode.of(inputs, labels, pulse, noise)
 
 
 def _names(cases: Sequence[ReviewedCase]) -> tuple[str, ...]:

@@ -22,9 +22,9 @@ from engine.simulation.cpr import Compressor
 from engine.spans import Span
 from engine.support.arrays import Floats
 from engine.training.artefacts import RealStrokes, resuscitation
-from engine.training.clean_ecg import course
+from engine.training.clean_ecg import rhythm_sequence
 from engine.training.episodes import SECONDS, as_detected, everyday_noise, recorded
-from engine.training.source_ecg import BITS, RATE_HZ, Donors
+from engine.training.source_ecg import BITS, RATE_HZ, SourceEcg
 
 PARTS = 10
 _PULSE_AFTER_ARREST = 0.3  # the chance that stands in where a label says "PEA or PR"
@@ -48,8 +48,10 @@ class Lesson:
 def deal(records: Sequence[LabelledRecord], folds: int, seed: int) -> list[list[LabelledRecord]]:
     """Folds of whole patient groups, each with its share of every rhythm."""
     seconds = seconds_by_group([(record.group, record.stretches) for record in records])
-    dealt = split_groups(seconds, dict.fromkeys(range(folds), 1 / folds), seed)
-    return [[record for record in records if dealt[record.group] == fold] for fold in range(folds)]
+    assigned = split_groups(seconds, dict.fromkeys(range(folds), 1 / folds), seed)
+    return [
+        [record for record in records if assigned[record.group] == fold] for fold in range(folds)
+    ]
 
 
 class Corpus:
@@ -81,8 +83,8 @@ class Corpus:
         return self._made("band" if by_band else "any", count)
 
     @cached_property
-    def _donors(self) -> list[Donors]:
-        return [Donors(records) for records in self._parts]
+    def _patients(self) -> list[SourceEcg]:
+        return [SourceEcg(records) for records in self._parts]
 
     def _made(self, cpr: str, count: int) -> list[Lesson]:
         made = self._episodes.setdefault(cpr, [])
@@ -93,7 +95,7 @@ class Corpus:
 
     def _episode(self, rng: Generator, cpr: str, part: int) -> Lesson:
         count = round(SECONDS * RATE_HZ)
-        heart = course(rng, self._donors[part], count)
+        heart = rhythm_sequence(rng, self._patients[part], count)
         mv, compressions = heart.mv + everyday_noise(rng, heart.mv), Compressions()
         if cpr != "clean":
             compressor = Compressor.BAND if cpr == "band" else None

@@ -32,9 +32,9 @@ def test_no_artefact_is_in_two_splits():
 @pytest.mark.parametrize("seed", range(5))
 def test_a_rare_rhythm_reaches_every_split(seed):
     seconds = {f"p{n}": {"PR": 90} | ({"AS": 30} if n < 3 else {}) for n in range(50)}
-    dealt = split_groups(seconds, SHARES, seed)
-    assert {dealt[f"p{n}"] for n in range(3)} == set(Split)
-    assert [list(dealt.values()).count(split) for split in Split] == [32, 8, 10]
+    assigned = split_groups(seconds, SHARES, seed)
+    assert {assigned[f"p{n}"] for n in range(3)} == set(Split)
+    assert [list(assigned.values()).count(split) for split in Split] == [32, 8, 10]
 
 
 def test_a_partial_download_is_found_however_it_is_nested(tmp_path):

@@ -17,8 +17,13 @@ def ecg_of(kind, seconds, seed=0, rate_hz=RATE_HZ):
         return quiet + rhythms.fibrillation(rng, count, rate_hz)
     if kind == "VT":
         return quiet + rhythms.tachycardia(rng, count, rate_hz)
-    hearts = {"PR": rhythms.Heart(80, 0.09, 1.2, p_waves=True), "PEA": rhythms.Heart(28, 0.24, 0.8)}
-    return quiet + (rhythms.organised(rng, count, rate_hz, hearts[kind])[0] if kind != "AS" else 0)
+    rhythms_alone = {
+        "PR": rhythms.Heart(80, 0.09, 1.2, p_waves=True),
+        "PEA": rhythms.Heart(28, 0.24, 0.8),
+    }
+    return quiet + (
+        rhythms.organised(rng, count, rate_hz, rhythms_alone[kind])[0] if kind != "AS" else 0
+    )
 
 
 def recording_of(mv, *others, rate_hz=RATE_HZ, start_s=0.0, shocks_s=()):

@@ -15,10 +15,10 @@ from engine.rhythm.model import SHIPPED, load_model
 from engine.spans import Span
 from engine.training import fitting, runs
 from engine.training.calibration import temperature
-from engine.training.episodes import Material, make_episode
+from engine.training.episodes import RealSignals, make_episode
 from engine.training.network import Ensemble, Network
 from engine.training.saving import load_networks
-from engine.training.source_ecg import Donors
+from engine.training.source_ecg import SourceEcg
 from engine.training.tuning import episodes_of
 from tests.engine.evaluation.corpora import DOWNLOAD, write_download, write_reviewed
 from tests.engine.rhythm.signals import ecg_of
@@ -34,18 +34,22 @@ def small_batches(monkeypatch):
 
 @pytest.fixture(scope="module")
 def episodes():
-    return [make_episode(np.random.default_rng(n), Material(Donors([]))) for n in range(12)]
+    return [make_episode(np.random.default_rng(n), RealSignals(SourceEcg([]))) for n in range(12)]
 
 
 def test_episodes_hold_every_rhythm_and_no_bad_number(episodes):
     assert set(np.concatenate([one.labels for one in episodes])) == {0, 1, 2, 4, 8}
-    assert all(np.isfinite(one.waves).all() and np.isfinite(one.echoes).all() for one in episodes)
+    assert all(
+        np.isfinite(one.waves).all() and np.isfinite(one.autocorrelations).all() for one in episodes
+    )
 
 
 @pytest.mark.parametrize("seconds", [1, 37, 192])
 def test_the_shipped_onnx_is_the_shipped_weights_at_any_length(episodes, seconds):
     one = episodes[0]
-    inputs = Inputs(one.waves[: 64 * seconds].astype("f4"), one.echoes[:seconds].astype("f4"))
+    inputs = Inputs(
+        one.waves[: 64 * seconds].astype("f4"), one.autocorrelations[:seconds].astype("f4")
+    )
     with torch.no_grad():
         expected = Ensemble(load_networks(SHIPPED))(
             *map(torch.from_numpy, inputs.both_polarities())
