@@ -91,7 +91,7 @@ def evaluate_on_corpus(
                 scores[f"Real case {case}"] = score(counted)
     kind = f"the {split} share of the ZOLL case's real" if artefact.real else "simulated"
     notes = [
-        f"The {split} split: {len(records)} of its {records_listed(split)} records, "
+        f"The {split} split: {len(records)} of its {records_listed(split.folds)} records, "
         f"from {len({record.group for record in records})} patient groups.",
         f"Compressions are {kind} artefact, added at {trials.ARTEFACT_MV[0]} to "
         f"{trials.ARTEFACT_MV[1]} mV RMS; {repeats} random draw(s) for each record.",

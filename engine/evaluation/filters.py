@@ -12,7 +12,7 @@ from engine.compressions import Compressions, detect_compressions
 from engine.errors import FileError
 from engine.evaluation.corpus import LabelledRecord, load_corpus, real_case
 from engine.evaluation.markdown import markdown_table
-from engine.evaluation.splits import PURE_ARTEFACT, Split
+from engine.evaluation.splits import Split, pure_artefact_of
 from engine.filters import FILTERS, FilterChoice, apply_filter
 from engine.labels import Rhythm
 from engine.recording import Channel, Recording, Role
@@ -24,7 +24,7 @@ from engine.support.progress import Progress, no_progress
 
 SNRS_DB = (-15, -10, -5, 0, 5, 10)
 RHYTHMS = {"PEA/PR": {Rhythm.PEA, Rhythm.PR}, "VF": {Rhythm.VF}, "VT": {Rhythm.VT}}
-UNSEEN_ARTEFACT = Span(PURE_ARTEFACT[Split.VALIDATION].start_s, PURE_ARTEFACT[Split.TEST].end_s)
+UNSEEN_ARTEFACT = pure_artefact_of((0, 1))
 """The smoother was tuned on the training part alone."""
 
 _ALL_PURE = Span(150.0, 381.0)

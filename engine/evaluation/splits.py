@@ -1,6 +1,6 @@
 """Which patients, and which stretches of real artefact, may be used for what."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from enum import StrEnum
 from typing import TypeVar
 
@@ -8,21 +8,40 @@ import numpy as np
 
 from engine.spans import Span
 
+FOLDS = range(5)
+"""Every patient with an arrest is in one. `resources/labels/folds.csv` fixes which."""
+
 
 class Split(StrEnum):
-    TRAIN = "train"
-    VALIDATION = "validation"  # for tuning and calibration
-    TEST = "test"  # for reporting only
+    """Names for sets of folds, for whatever is trained only once."""
+
+    TRAIN = "train"  # with the patients that are in no fold
+    VALIDATION = "validation"
+    TEST = "test"
+
+    @property
+    def folds(self) -> tuple[int, ...]:
+        return {"test": (0,), "validation": (1,), "train": (2, 3, 4)}[self]
 
 
-SHARES = {Split.TRAIN: 0.64, Split.VALIDATION: 0.16, Split.TEST: 0.2}
+PURE_ARTEFACT = (
+    Span(328.5, 383.0),
+    Span(274.0, 328.5),
+    Span(149.0, 189.0),
+    Span(189.0, 243.0),
+    Span(243.0, 274.0),
+)
+"""Each fold's share of the ZOLL case's manual compressions over asystole, cut in its pauses."""
 
-PURE_ARTEFACT = {
-    Split.TRAIN: Span(149.0, 274.0),
-    Split.VALIDATION: Span(274.0, 328.5),
-    Split.TEST: Span(328.5, 383.0),
-}
-"""The ZOLL case's manual compressions over asystole, cut in its pauses."""
+NOISE_FOR_TRAINING_S = 840.0
+"""Of each record of real noise. The rest is for testing."""
+
+
+def pure_artefact_of(folds: Collection[int]) -> Span:
+    """For folds whose shares lie side by side, as those of a `Split` do."""
+    shares = [PURE_ARTEFACT[fold] for fold in folds]
+    return Span(min(shares).start_s, max(shares).end_s)
+
 
 Part = TypeVar("Part")
 _PLENTY_S = 60.0  # more of one rhythm from one patient adds little
@@ -48,7 +67,7 @@ def split_groups(
             worth.keys() - assigned.keys(), key=lambda g: (-worth[g], groups.index(g))
         ):
             filled = {
-                split: sum(worth.get(g, 0) for g in assigned if assigned[g] is split) / share
+                split: sum(worth.get(g, 0) for g in assigned if assigned[g] == split) / share
                 for split, share in shares.items()
             }
             assigned[group] = min(filled, key=filled.__getitem__)

@@ -1,15 +1,14 @@
 """Recordings with known rhythms, made from public ECG to put an annotator to the test."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
 
-from engine.compressions import detect_compressions
-from engine.evaluation.corpus import LabelledRecord, Stretch, real_case
-from engine.evaluation.splits import PURE_ARTEFACT, Split
+from engine.evaluation.corpus import LabelledRecord, Stretch, real_case_compressions
+from engine.evaluation.splits import Split, pure_artefact_of
 from engine.labels import Rhythm
 from engine.recording import Channel, Recording, Role
 from engine.signals.traces import bridged
@@ -18,9 +17,10 @@ from engine.simulation.noise import log_uniform, pass_band
 from engine.spans import Span, covered
 from engine.support.arrays import Floats
 
-ARTEFACT_MV = (0.08, 0.6)  # RMS
+ARTEFACT_MV, STRONG_ARTEFACT_MV = (0.08, 0.6), (0.6, 1.5)  # RMS
 PADS_MV = (0.3, 2.5)  # from peak to peak
 _PAD_BANDS_HZ = ((0.67, 20.0), (1.3, 30.0))
+_QUIET_MV, _MOST_GAIN = 0.1, 2.0  # more gain would lift asystole's noise over its limit
 _RATE_HZ = 250.0
 _STRIPS_PER_RHYTHM = 12  # from one record, so that a long one does not drown the rest
 
@@ -45,11 +45,14 @@ class Artefact:
 
 def held_out_artefact(data: Path, split: Split) -> Artefact:
     """The split's share of the real artefact, or a simulated one if `data` has none."""
-    zoll = real_case(data, "zoll-x")
-    compressions = None if zoll is None else detect_compressions(zoll)
-    if zoll is None or compressions is None or compressions.depth is None:
-        return _simulated_artefact(np.random.default_rng(list(Split).index(split)))
-    span = PURE_ARTEFACT[split]
+    return artefact_of(data, split.folds)
+
+
+def artefact_of(data: Path, folds: Sequence[int]) -> Artefact:
+    zoll, compressions = real_case_compressions(data, "zoll-x")
+    if zoll is None or compressions.depth is None:
+        return _simulated_artefact(np.random.default_rng(folds))
+    span = pure_artefact_of(folds)
     times_s = np.arange(*span, 1 / _RATE_HZ)
     inward_s = np.minimum(times_s - span.start_s, span.end_s - times_s)
     ecg, depth = (
@@ -89,23 +92,20 @@ def through_pads(rng: Generator, record: LabelledRecord) -> Trial:
     present = np.isfinite(lead.samples)
     band_hz = _PAD_BANDS_HZ[rng.integers(len(_PAD_BANDS_HZ))]
     mv = pass_band(bridged(lead.samples, present), lead.rate_hz, *band_hz)
-    # One gain for each rhythm, since a record's VF can be ten times smaller than its QRS.
-    gain = np.ones(len(mv))
-    gains: dict[bool, float] = {}
-    for stretch in sorted(record.stretches, key=lambda one: -one.span.duration_s):
-        part = lead.slice_of(*stretch.span)
-        if Rhythm.AS not in stretch.rhythms and part.stop > part.start:
-            pieces = np.array_split(mv[part], max(1, int(stretch.span.duration_s / 4)))
-            size_mv = max(float(np.median([np.ptp(piece) for piece in pieces])), 0.1)
-            gain[part] = gains.setdefault(stretch.shockable, log_uniform(rng, *PADS_MV) / size_mv)
-    labelled = np.flatnonzero(covered(lead.times_s(), [one.span for one in record.stretches]))
-    mv *= rng.choice([-1, 1]) * np.interp(np.arange(len(mv)), labelled, gain[labelled])
+    # One gain for the whole record, from its larger waves: the labels have no say in it.
+    pieces = np.array_split(mv, max(1, int(lead.span.duration_s / 4)))
+    size_mv = max(float(np.quantile([np.ptp(piece) for piece in pieces], 0.6)), _QUIET_MV)
+    mv *= rng.choice([-1, 1]) * min(log_uniform(rng, *PADS_MV) / size_mv, _MOST_GAIN)
     ecg = replace(lead, samples=np.where(present, mv, np.nan))
     return Trial(record.group, Recording(record.name, "WFDB", (ecg,)), record.stretches, ())
 
 
 def under_compressions(
-    rng: Generator, trial: Trial, artefact: Artefact, pauses: bool = True
+    rng: Generator,
+    trial: Trial,
+    artefact: Artefact,
+    pauses: bool = True,
+    size_mv: tuple[float, float] = ARTEFACT_MV,
 ) -> Trial:
     """With the artefact added, at a size that has nothing to do with the rhythm, and its depth."""
     ecg = trial.recording.ecg
@@ -121,7 +121,7 @@ def under_compressions(
         np.interp(positions, np.arange(len(loop)), loop)
         for loop in (artefact.ecg, artefact.depth_mm)
     )
-    added *= rng.choice([-1, 1]) * log_uniform(rng, *ARTEFACT_MV)
+    added *= rng.choice([-1, 1]) * log_uniform(rng, *size_mv)
     series = tuple(
         Span(*(ecg.start_s + (np.array(span) + turn * loop_s - offset_s) / pace))
         for turn in range(int(played_s[-1] / loop_s) + 2)
@@ -141,7 +141,7 @@ def strips(rng: Generator, trial: Trial, length_s: float) -> Iterator[Trial]:
         fitting = np.arange(stretch.span.start_s, stretch.span.end_s - length_s + 1e-6, length_s)
         starts.setdefault(stretch.rhythms, []).extend(fitting.tolist())
     for rhythms, starts_s in starts.items():
-        wanted = 2 if rhythms == {Rhythm.PR} else _STRIPS_PER_RHYTHM
+        wanted = 2 if rhythms <= {Rhythm.PR, Rhythm.UNCERTAIN} else _STRIPS_PER_RHYTHM
         for start_s in rng.permutation(starts_s)[:wanted].tolist():
             span = Span(start_s, start_s + length_s)
             channels = tuple(_cut(trial.recording.channels, span))

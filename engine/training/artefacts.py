@@ -1,6 +1,6 @@
 """Compressions for a training episode, with real and simulated artefact."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,14 +8,14 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from engine.compressions import Compressions, detect_compressions
-from engine.evaluation.corpus import real_case
-from engine.evaluation.splits import PURE_ARTEFACT, Split
+from engine.compressions import Compressions
+from engine.evaluation.corpus import real_case_compressions
+from engine.evaluation.splits import PURE_ARTEFACT
 from engine.recording import Channel
 from engine.simulation import cpr
 from engine.simulation.cpr import Compressor, Strokes
 from engine.simulation.noise import band_noise, bump, drift, log_uniform, recoloured, unit_rms
-from engine.spans import Span
+from engine.spans import Span, union
 from engine.support.arrays import Floats
 from engine.training.source_ecg import RATE_HZ
 
@@ -34,31 +34,29 @@ class RealStrokes:
     """Real artefact, cut at each compression, so that it can be played at any pace."""
 
     case: str
-    span: Span
+    spans: tuple[Span, ...]
     compressor: Compressor
     pure: bool  # recorded over asystole, with all that is not locked to the strokes
     rows: NDArray[np.float64]  # (stroke, point)
 
 
-def real_strokes(data: Path, with_validation: bool = False) -> list[RealStrokes]:
-    """The training share of the real artefact under `data`, if there is any."""
-    last = PURE_ARTEFACT[Split.VALIDATION if with_validation else Split.TRAIN]
-    over_asystole = Span(PURE_ARTEFACT[Split.TRAIN].start_s, last.end_s)
-    wanted = [("zoll-x", over_asystole, Compressor.HANDS), *_OVER_A_RHYTHM]
+def real_strokes(data: Path, folds: Collection[int]) -> list[RealStrokes]:
+    """The real artefact under `data`, if any. Of the pure artefact, only the shares of `folds`."""
+    pure = [PURE_ARTEFACT[fold] for fold in folds]
+    wanted = [("zoll-x", union(pure), Compressor.HANDS, True)]
+    wanted += [(case, (span,), compressor, False) for case, span, compressor in _OVER_A_RHYTHM]
     found = []
-    for case in dict.fromkeys(name for name, _, _ in wanted):
-        if (recording := real_case(data, case)) is None:
+    for case, spans, compressor, is_pure in wanted:
+        recording, compressions = real_case_compressions(data, case)
+        if recording is None:
             continue
-        compressions = detect_compressions(recording)
-        for name, span, compressor in wanted:
-            rows = np.array(_cut(recording.ecg, compressions, span) if name == case else [])
-            if len(rows) < 2 * _AVERAGED:
-                continue
-            pure = span == over_asystole
-            if not pure:
-                totals = np.cumsum(rows, axis=0)
-                rows = (totals[_AVERAGED:] - totals[:-_AVERAGED]) / _AVERAGED
-            found.append(RealStrokes(case, span, compressor, pure, rows))
+        rows = np.array([row for span in spans for row in _cut(recording.ecg, compressions, span)])
+        if len(rows) < 2 * _AVERAGED:
+            continue
+        if not is_pure:
+            totals = np.cumsum(rows, axis=0)
+            rows = (totals[_AVERAGED:] - totals[:-_AVERAGED]) / _AVERAGED
+        found.append(RealStrokes(case, spans, compressor, is_pure, rows))
     return found
 
 
@@ -77,10 +75,10 @@ def resuscitation(
     rng: Generator, real: Sequence[RealStrokes], count: int, compressor: Compressor | None = None
 ) -> tuple[list[Strokes], Floats]:
     """The series of one episode, and their artefact in mV, sized without regard to the rhythm."""
-    compressor = compressor or list(Compressor)[rng.choice(3, p=[0.72, 0.15, 0.13])]
+    compressor = compressor or list(Compressor)[rng.choice(3, p=[0.66, 0.23, 0.11])]
     series = _series(rng, compressor, count / RATE_HZ)
     swap = len(series) if rng.random() < 0.7 else int(rng.integers(len(series) + 1))
-    size_mv = 0.045 * 36 ** rng.beta(1.7, 1.7)
+    size_mv = 0.04 * 45 ** rng.beta(1.6, 1.35)
     total = np.zeros(count)
     for by_one_rescuer in (series[:swap], series[swap:]):
         if by_one_rescuer:
@@ -141,7 +139,7 @@ def _lurches(rng: Generator, series: list[Strokes], count: int) -> Floats:
 def _series(rng: Generator, compressor: Compressor, length_s: float) -> list[Strokes]:
     per_minute = {
         Compressor.HANDS: float(np.clip(rng.normal(114, 14), 75, 165)),
-        Compressor.PISTON: rng.uniform(98, 112),
+        Compressor.PISTON: rng.uniform(78, 122) if rng.random() < 0.3 else rng.uniform(98, 112),
         Compressor.BAND: rng.uniform(78, 82),
     }[compressor]
     usual = rng.choice([18, 30, 70, 220, 600], p=[0.08, 0.3, 0.23, 0.24, 0.15])
@@ -171,13 +169,13 @@ def _artefact(
     averaged = [source for source in real if not source.pure and source.compressor is compressor]
     loose_share = log_uniform(rng, 0.015, 0.4)
     choice = rng.random()
-    if choice < 0.28 and pure:
+    if choice < 0.15 and pure:
         artefact = _played(rng, pure[0], series, count)
-    elif choice < 0.43 and pure:
+    elif choice < 0.3 and pure:
         share = rng.uniform(0.2, 0.7)
         artefact = np.sqrt(share) * _played(rng, pure[0], series, count)
         artefact += np.sqrt(1 - share) * cpr.artefact(rng, series, count, RATE_HZ, compressor, 0.03)
-    elif choice < 0.56 and averaged:
+    elif choice < 0.3 * bool(pure) + 0.13 and averaged:
         artefact = np.sqrt(1 - loose_share) * _played(rng, averaged[0], series, count)
         artefact += np.sqrt(loose_share) * cpr.artefact(
             rng, series, count, RATE_HZ, compressor, 0.7

@@ -140,7 +140,7 @@ def train(data: Path, steps: int = 10000, tracks: int = 3000, seed: int = 0) -> 
     rng = np.random.default_rng(seed)
     torch.manual_seed(seed)
     records = load_corpus(data, Split.TRAIN)
-    patients, real = SourceEcg(records), real_strokes(data)
+    patients, real = SourceEcg(records), real_strokes(data, Split.TRAIN.folds)
     whole = [network.network_input(trace_of(lead)) for record in records for lead in record.leads]
     pool = _Pool(
         [_rhythm_alone(rng, patients) for _ in range(2 * tracks)],

@@ -1,6 +1,6 @@
 """Real ECG cut up for training: other rates, sizes and lead axes than its patient had."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import partial
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from engine.evaluation.corpus import LabelledRecord
+from engine.evaluation.corpus import LabelledRecord, learnable
 from engine.labels import Rhythm
 from engine.signals.traces import band, bridged, shaped
 from engine.simulation.noise import log_uniform
@@ -33,6 +33,7 @@ class Kind(IntEnum):
     ARRESTED = 2  # organised, in or after an arrest
     VF = 3
     VT = 4
+    NOISY = 5  # perfusing, but perhaps too noisy to read
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,7 @@ class PatientEcg:
     rate_hz: float
     parts: NDArray[np.intp]  # (stretch, first and stop)
     dominant_hz: float
+    database: str
 
     @property
     def seconds(self) -> float:
@@ -53,14 +55,10 @@ class PatientEcg:
 class SourceEcg:
     def __init__(self, records: Iterable[LabelledRecord]) -> None:
         self._patients: dict[Kind, list[PatientEcg]] = {kind: [] for kind in Kind}
-        for record in records:
+        for record in learnable(records):
             for kind, patient in _ecg_by_kind(record).items():
                 self._patients[kind].append(patient)
-        # A patient with ten minutes of VT teaches little more than one with two.
-        self._weights = {
-            kind: np.array([min(patient.seconds, 400) ** 0.6 for patient in patients])
-            for kind, patients in self._patients.items()
-        }
+        self._weights = {kind: _weights(patients) for kind, patients in self._patients.items()}
 
     def has(self, kind: Kind) -> bool:
         return bool(self._patients[kind])
@@ -74,7 +72,7 @@ class SourceEcg:
         """
         fade = np.linspace(0, 1, round(0.2 * RATE_HZ))
         signal, labels = np.zeros(count + len(fade)), np.zeros(count + len(fade), dtype=np.uint8)
-        with_surroundings = kind >= Kind.VF and speed is None and rng.random() < 0.25
+        with_surroundings = kind in (Kind.VF, Kind.VT) and speed is None and rng.random() < 0.25
         filled, left_s = 0, 0.0
         while filled < count:
             if left_s <= 0:
@@ -99,7 +97,9 @@ class SourceEcg:
     def as_it_happened(self, rng: Generator, count: int) -> tuple[Floats, Labels]:
         """Minutes of one record around a shockable rhythm, in mV. It may run short."""
         patients = self._patients[Kind.VF] + self._patients[Kind.VT]
-        weights = np.append(self._weights[Kind.VF], self._weights[Kind.VT])
+        weights = _weights(patients) * [len(one.labels) > 60 * one.rate_hz for one in patients]
+        if not weights.any():
+            return np.empty(0), np.empty(0, dtype=np.uint8)
         patient = patients[rng.choice(len(patients), p=weights / weights.sum())]
         step = log_uniform(rng, 0.88, 1.12) * patient.rate_hz / RATE_HZ
         count = min(count, int((len(patient.labels) - 2) / step))
@@ -111,6 +111,14 @@ class SourceEcg:
             count
         )
         return _read(patient, positions)[0], patient.labels[positions.astype(np.intp)]
+
+
+def _weights(patients: Sequence[PatientEcg]) -> Floats:
+    """Ten minutes of VT teach little more than two, and no one database may drown the others."""
+    weights = np.array([min(patient.seconds, 400) ** 0.5 for patient in patients])
+    _, database = np.unique([patient.database for patient in patients], return_inverse=True)
+    balanced: Floats = weights / np.sqrt(np.bincount(database, weights))[database]
+    return balanced
 
 
 def _read(patient: PatientEcg, positions: Floats) -> Floats:
@@ -162,15 +170,17 @@ def _piece(
 def _speed(rng: Generator, kind: Kind, dominant_hz: float) -> float:
     """A change of rate that leaves the label true."""
     if kind is Kind.VT:
-        slowest, fastest = min(2.4 / dominant_hz, 0.95), max(4.1 / dominant_hz, 1.03)
-        return log_uniform(rng, max(slowest, 0.7), min(fastest, 1.8))
+        slowest, fastest = min(2.05 / dominant_hz, 0.97), max(4.4 / dominant_hz, 1.03)
+        return log_uniform(rng, max(slowest, 0.6), min(fastest, 1.8))
     if kind is Kind.VF:
-        fastest = 3.0 if rng.random() < 0.2 else 1.3  # a pig's VF reaches 13 Hz
-        return log_uniform(rng, float(np.clip(2.8 / dominant_hz, 0.65, 1.0)), fastest)
+        fastest = 3.0 if rng.random() < 0.12 else 1.3  # a pig's VF reaches 13 Hz
+        return log_uniform(rng, float(np.clip(2.3 / dominant_hz, 0.6, 1.0)), fastest)
     return log_uniform(rng, 0.75, 1.25)
 
 
 def _kind_of(rhythms: frozenset[Rhythm]) -> Kind:
+    if Rhythm.UNCERTAIN in rhythms:
+        return Kind.NOISY
     if Rhythm.PEA in rhythms:
         return Kind.ARRESTED
     if Rhythm.VF in rhythms:
@@ -192,12 +202,13 @@ def _ecg_by_kind(record: LabelledRecord) -> dict[Kind, PatientEcg]:
     parts: dict[Kind, list[tuple[int, int]]] = {}
     for stretch in record.stretches:
         part = ecg.slice_of(*stretch.span)
-        labels[part] = sum({BITS[rhythm] for rhythm in stretch.rhythms})
+        labels[part] = sum({BITS.get(rhythm, 0) for rhythm in stretch.rhythms})
         if part.stop - part.start >= 3 * ecg.rate_hz:
             parts.setdefault(_kind_of(stretch.rhythms), []).append((part.start, part.stop))
+    database = record.name.split("/")[0]
     return {
         kind: PatientEcg(
-            leads, labels, ecg.rate_hz, np.array(of), _dominant(leads[0], of, ecg.rate_hz)
+            leads, labels, ecg.rate_hz, np.array(of), _dominant(leads[0], of, ecg.rate_hz), database
         )
         for kind, of in parts.items()
     }

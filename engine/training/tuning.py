@@ -74,7 +74,9 @@ def fine_tune(
         episodes += episodes_of(case)
     real = RealSignals(SourceEcg([]))
     if data is not None:
-        real = RealSignals(SourceEcg(load_corpus(data, Split.TRAIN)), real_strokes(data))
+        real = RealSignals(
+            SourceEcg(load_corpus(data, Split.TRAIN)), real_strokes(data, Split.TRAIN.folds)
+        )
 
     seconds = round(sum(one.span.duration_s for case in learning for one in case.stretches))
     steps = np.clip(seconds / _SECONDS_PER_STEP, _FEWEST_STEPS, _MOST_STEPS)

@@ -13,7 +13,7 @@ from torch import nn
 from engine.compressions import Compressions
 from engine.errors import ResusError
 from engine.evaluation.corpus import LabelledRecord, load_corpus
-from engine.evaluation.splits import Split
+from engine.evaluation.splits import FOLDS, Split
 from engine.labels import Timeline
 from engine.published.features.by_name import CLASSICAL, POOL
 from engine.published.methods import ARA, Method, Reads, method_named
@@ -100,7 +100,7 @@ def train(
     corpus = None
     if data is not None:
         records = development_records(data, part_of(progress, 0, 0.05))
-        corpus = Corpus(records, real_strokes(data, with_validation=True), seed)
+        corpus = Corpus(records, real_strokes(data, FOLDS[1:]), seed)
     teaching = Teaching(corpus, reviewed_lessons(reviewed), effort, seed)
     model = fit(chosen, teaching, part_of(progress, 0.05, 1))
     save(out, model)

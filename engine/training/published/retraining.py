@@ -23,6 +23,7 @@ from engine.evaluation.published.findings import (
 from engine.evaluation.published.protocol_inputs import Bench
 from engine.evaluation.published.scored_segments import Case, Truth, advised_by, truth_of
 from engine.evaluation.published.statistics import Rates, rates
+from engine.evaluation.splits import FOLDS
 from engine.published import METHODS
 from engine.support.arrays import Mask
 from engine.support.progress import Progress
@@ -143,7 +144,7 @@ def _folds(
     bench: Bench, count: int, seed: int
 ) -> Iterator[tuple[Teaching, Sequence[LabelledRecord]]]:
     folds = deal(bench.records + bench.other_records, count, seed)
-    strokes = real_strokes(bench.data, with_validation=True)
+    strokes = real_strokes(bench.data, FOLDS[1:])
     for index, held in enumerate(folds):
         rest = [record for fold in folds if fold is not held for record in fold]
         own_seed = seed * count + index
