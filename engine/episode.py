@@ -9,10 +9,11 @@ from msgspec.structs import replace
 from engine.analysis.cache import analyse_file
 from engine.analysis.pipeline import Analysis, Provenance, analyse
 from engine.display.clock import duration_text
+from engine.events import EDITABLE_EVENTS, Event
 from engine.formats import NO_OPTIONS, ReadOptions
 from engine.labels import Timeline
-from engine.recording import Event, Recording
-from engine.review.document import EDITABLE_EVENTS, Note, Review
+from engine.recording import Recording
+from engine.review.document import Note, Review
 from engine.review.storage.problems import OtherLead
 from engine.review.storage.search import find_review
 from engine.support.progress import Progress, no_progress, part_of

@@ -15,6 +15,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.events import Event, EventKind
 from engine.spans import Span, runs
 
 Samples = NDArray[np.float32]
@@ -80,23 +81,6 @@ class Channel:
         # The allowance keeps a time that was rounded on its own sample.
         position = (time_s - self.start_s) * self.rate_hz - 1e-3
         return math.ceil(min(max(position, 0), len(self.samples)))
-
-
-class EventKind(StrEnum):
-    SHOCK = "shock"  # value: energy in J
-    COMPRESSION = "compression"  # the device's own mark; value: depth in mm, as a positive size
-    ARREST = "arrest"
-    ROSC = "rosc"
-    END = "end"  # of the resuscitation
-    OTHER = "other"
-
-
-@dataclass(frozen=True)
-class Event:
-    time_s: float
-    kind: EventKind
-    text: str = ""
-    value: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from engine.analysis.pipeline import Analysis, settings_for_method
 from engine.compressions import detect_compressions
 from engine.episode import load_episode
 from engine.errors import FileError, ResusError
+from engine.events import Event, EventKind
 from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
 from engine.export.writers import WRITERS
@@ -23,7 +24,7 @@ from engine.formats.common.problems import Doubt, Unreadable
 from engine.formats.common.standard_units import settle
 from engine.formats.labels import reader
 from engine.labels import Segment
-from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.recording import Channel, Recording, Role
 from engine.review.study.agreement import Agreement, compare
 from engine.simulation import simulate_arrest
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from engine.compressions.strokes import Finding, Strokes, from_instants, rhythmic
-from engine.recording import EventKind, Recording
+from engine.events import EventKind
+from engine.recording import Recording
 from engine.spans import Span, union
 from engine.support.arrays import Floats
 

@@ -11,7 +11,8 @@ from engine.compressions.impedance import from_impedance
 from engine.compressions.marks import device_depths_mm, from_marks
 from engine.compressions.result import Source
 from engine.compressions.strokes import Finding
-from engine.recording import Channel, EventKind, Recording, Role
+from engine.events import EventKind
+from engine.recording import Channel, Recording, Role
 from engine.spans import Span
 
 _ROLES = {

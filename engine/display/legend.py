@@ -1,7 +1,6 @@
-"""The names and colours of rhythms and events, the same on screen, on paper and in files."""
+"""The names and colours of rhythms, the same on screen, on paper and in files."""
 
 from engine.labels import Rhythm
-from engine.recording import Event, EventKind
 
 NOT_FOR_TREATMENT = "For review after the event, never for treating a patient."
 
@@ -23,21 +22,3 @@ RHYTHM_NAMES = {
     Rhythm.VT: "Ventricular tachycardia",
     Rhythm.UNCERTAIN: "Uncertain: noise or no signal",
 }
-
-EVENT_NAMES = {
-    EventKind.SHOCK: "Shock",
-    EventKind.ARREST: "Start of arrest",
-    EventKind.ROSC: "Return of circulation",
-    EventKind.END: "End of resuscitation",
-}
-BRIEF_EVENT_NAMES = {
-    EventKind.SHOCK: "Shock",
-    EventKind.ARREST: "Arrest",
-    EventKind.ROSC: "ROSC",
-    EventKind.END: "End",
-}
-
-
-def event_text(event: Event) -> str:
-    name = EVENT_NAMES.get(event.kind, event.text)
-    return f"{name} {event.value:g} J" if event.kind is EventKind.SHOCK and event.value else name

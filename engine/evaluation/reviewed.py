@@ -13,10 +13,10 @@ from engine.evaluation.annotator import Evaluation, by_compressions, tally_all
 from engine.evaluation.corpus import Stretch
 from engine.evaluation.tally import Tally
 from engine.evaluation.trials import Trial
+from engine.events import EDITABLE_EVENTS
 from engine.formats import NO_OPTIONS, ReadOptions, find_recordings, read_recording
 from engine.labels import Rhythm, Timeline
 from engine.recording import Recording
-from engine.review.document import EDITABLE_EVENTS
 from engine.review.storage.search import search_reviews
 from engine.rhythm import model_version
 from engine.support.progress import Progress, no_progress

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 from engine.episode import Episode
 from engine.errors import ResusError
+from engine.events import Event
 from engine.export.labels import rows_of
 from engine.export.provenance import Statement, statement_of
 from engine.labels import Timeline
-from engine.recording import Event
 from engine.review.document import Note
 from engine.spans import Span
 from engine.support.spreadsheet import number_text

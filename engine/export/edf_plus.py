@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine.display.legend import event_text
 from engine.export.content import Content
 from engine.export.signals import FULL_SCALE, MISSING, digital, signals_of
 from engine.export.stamp import stamp_lines
@@ -112,7 +111,7 @@ def _texts(content: Content, ecg: Channel) -> Iterator[tuple[Span, str]]:
     yield from ((span, COMPRESSIONS) for span in series_of(content.labels))
     for event in content.events:
         if content.span.start_s <= event.time_s <= content.span.end_s:
-            yield Span(event.time_s, event.time_s), event_text(event)
+            yield Span(event.time_s, event.time_s), event.label
     # Readers lose an annotation that holds a line break.
     yield from ((note.span, NOTE + one_line(note.text)) for note in content.notes)
 

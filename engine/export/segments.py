@@ -17,10 +17,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.errors import FileError
+from engine.events import EventKind
 from engine.export.content import Content
 from engine.export.signals import on_grid
 from engine.labels import Rhythm
-from engine.recording import Channel, EventKind, Samples
+from engine.recording import Channel, Samples
 from engine.spans import Span, subtract
 from engine.support.spreadsheet import Cell, csv_bytes
 from engine.timeline import crop, series_of, tidy_time

@@ -3,6 +3,7 @@
 import msgspec
 
 from engine.display.legend import NOT_FOR_TREATMENT
+from engine.events import Event
 from engine.export.content import Content
 from engine.export.labels import cells_of
 from engine.formats.common.label_spelling import COLUMNS, JSON_FORMAT, JSON_VERSION
@@ -35,14 +36,16 @@ def json_file(content: Content) -> bytes:
             {**msgspec.structs.asdict(row), "compressions": int(row.compressions)}
             for row in content.labels
         ],
-        "events": [
-            {"time_s": tidy_time(event.time_s), "kind": event.kind, "energy_j": event.value}
-            for event in content.events
-        ],
+        "events": [_event(event) for event in content.events],
         "notes": [{**note.span._asdict(), "text": note.text} for note in content.notes],
         "gaps": [{"start_s": tidy_time(start), "end_s": tidy_time(end)} for start, end in gaps],
     }
     return json_bytes(document)
+
+
+def _event(event: Event) -> dict[str, object]:
+    always = {"time_s": tidy_time(event.time_s), "kind": event.kind, "energy_j": None}
+    return always if event.value is None else {**always, event.kind.traits.json_key: event.value}
 
 
 def _source_of(row: Segment, content: Content) -> dict[str, Cell]:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.compressions import Compressions
+from engine.events import Event, EventKind
 from engine.labels import Rhythm, Timeline
-from engine.recording import Event, EventKind
 from engine.spans import Span, covered, subtract, union
 from engine.timeline import series_of, span_of, tidy_time
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from engine.events import Event, EventKind
 from engine.labels import Rhythm, Segment, Timeline
-from engine.recording import Event, EventKind
 from engine.spans import Span
 from engine.timeline import crop, series_of, tidy_time
 

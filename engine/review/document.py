@@ -10,16 +10,15 @@ from enum import StrEnum
 import msgspec
 
 from engine.analysis.pipeline import Analysis, Provenance, Setup
+from engine.events import EDITABLE_EVENTS, Event
 from engine.labels import Timeline, doubt
-from engine.recording import Event, EventKind, Recording
+from engine.recording import Recording
 from engine.review.labelling import blank
 from engine.spans import Span
 from engine.timeline import reviewed_share
 
 FORMAT_NAME = "resus-review"
 FORMAT_VERSION = 1
-
-EDITABLE_EVENTS = (EventKind.SHOCK, EventKind.ARREST, EventKind.ROSC, EventKind.END)
 
 
 class Action(StrEnum):

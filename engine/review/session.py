@@ -8,9 +8,9 @@ from msgspec.structs import replace
 from engine.analysis.pipeline import Analysis, AnalysisSettings, Setup, own_filter_of
 from engine.compressions import CompressionSettings
 from engine.errors import FileError
+from engine.events import Event, EventKind
 from engine.filters import FilterChoice
 from engine.labels import Rhythm, Segment, Timeline
-from engine.recording import Event, EventKind
 from engine.review import history, labelling
 from engine.review.document import Action, Details, Note, Review
 from engine.review.labelling import EditRefused

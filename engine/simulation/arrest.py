@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.random import Generator
 
+from engine.events import Event, EventKind
 from engine.labels import Rhythm, Segment, Timeline
-from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.recording import Channel, Recording, Role
 from engine.simulation import cpr, rhythms
 from engine.simulation.noise import band_noise, bump, drift, pass_band
 from engine.spans import Span, covered

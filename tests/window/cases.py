@@ -7,8 +7,9 @@ from datetime import datetime
 import numpy as np
 
 from engine.analysis.pipeline import analyse
+from engine.events import Event, EventKind
 from engine.labels import CLASSES, Rhythm, Segment
-from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.recording import Channel, Recording, Role
 from engine.rhythm import Probabilities
 
 RATE_HZ, LENGTH_S, SHOCK_S = 250, 120, 80.0

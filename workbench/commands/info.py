@@ -8,8 +8,9 @@ from typing import Any
 
 import click
 
+from engine.events import EventKind
 from engine.formats import FORMATS, ReadOptions, read_recording
-from engine.recording import Channel, EventKind, Recording
+from engine.recording import Channel, Recording
 from workbench.commands.reading import reading_options
 
 _GAPS_SHOWN = 8
@@ -40,7 +41,7 @@ def _facts(case: Recording) -> dict[str, Any]:
         "events": [
             {"time_s": round(event.time_s, 6), "kind": event.kind, "value": event.value}
             for event in case.events
-            if event.kind not in (EventKind.COMPRESSION, EventKind.OTHER)
+            if event.kind.traits.editable
         ],
         "event_counts": Counter(event.kind for event in case.events),
         "warnings": case.warnings,
@@ -92,17 +93,9 @@ def _lines(case: Recording) -> Iterator[str]:
 
 
 def _event_lines(case: Recording) -> Iterator[str]:
-    shocks = [
-        f"{event.time_s:.1f} s" + (f" ({event.value:g} J)" if event.value else "")
-        for event in case.events
-        if event.kind is EventKind.SHOCK
-    ]
-    yield f"Shocks: {', '.join(shocks) or 'none'}"
-    milestones = {EventKind.ARREST: "Arrest", EventKind.ROSC: "ROSC", EventKind.END: "ROSC or end"}
-    for kind, title in milestones.items():
-        if times_s := case.times_of(kind):
-            yield f"{title}: {', '.join(f'{time_s:.1f} s' for time_s in times_s)}"
-    counted = {EventKind.COMPRESSION: "Compression marks", EventKind.OTHER: "Other events"}
-    for kind, title in counted.items():
-        if times_s := case.times_of(kind):
-            yield f"{title}: {len(times_s)}"
+    for kind in EventKind:
+        events = sorted((e for e in case.events if e.kind is kind), key=lambda e: e.time_s)
+        times = (f"{e.time_s:.1f} s" + (e.value_text and f" ({e.value_text})") for e in events)
+        if events or kind is EventKind.SHOCK:
+            listed = ", ".join(times) if kind.traits.editable else len(events)
+            yield f"{kind.traits.heading}: {listed or 'none'}"

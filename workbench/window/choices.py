@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from engine.compressions import available_sources
-from engine.display.legend import EVENT_NAMES
+from engine.events import EDITABLE_EVENTS
 from engine.filters import FILTERS, FilterChoice
 from engine.published.readings import OPINIONS
-from engine.review.document import EDITABLE_EVENTS
 from engine.rhythm import ANNOTATORS
 from workbench.window.appearance import APPEARANCES
 from workbench.window.commands import Entry, choice
@@ -61,7 +60,7 @@ def events(window: "MainWindow") -> Iterator[Entry]:
     case, editor = window.case, window.view.editor
     for kind in EDITABLE_EVENTS:
         add = partial(case.session.add_event, kind, case.axis.cursor_s)
-        yield choice(f"{EVENT_NAMES[kind]} at the cursor", add)
+        yield choice(f"{kind.traits.label} at the cursor", add)
     yield choice("Move the nearest event to the cursor", editor.move_event_here)
     yield choice("Delete the nearest event", editor.delete_event)
 

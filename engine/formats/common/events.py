@@ -6,31 +6,29 @@ import re
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
+from engine.events import Event, EventKind, EventTraits
 from engine.formats.common.channel_names import words_of
-from engine.recording import Event, EventKind
 
 MM_PER_MIL = 0.0254  # devices give depths in 1/1000 inch
-
-# A shock that is only advised, charged or cancelled has more words, and must not match.
-_KINDS = {
-    EventKind.SHOCK: (
-        r"(?:shock|schock|choc|descarga|defib|defibrillation)"
-        r"(?: (?:delivered|given|abgegeben|administrada|delivre))?(?: \d+| ?j(?:oules?)?)*"
-    ),
-    EventKind.ROSC: r"rosc|return of (?:spontaneous )?circulation",
-    EventKind.END: r"end of resuscitation",
-    EventKind.ARREST: r"(?:re ?|cardiac |start of )?arrest",
-}
 
 
 def noted_event(time_s: float, text: str) -> Event:
     """The event that a free-text note stands for."""
     words = words_of(text)
-    kind = next((kind for kind, said in _KINDS.items() if re.fullmatch(said, words)), None)
-    if kind is not EventKind.SHOCK:
-        return Event(time_s, kind or EventKind.OTHER, text)
-    energy = re.search(r"(\d+(?:\.\d+)?) ?J", text[:200], re.I)
-    return Event(time_s, kind, value=float(energy[1]) if energy else None)
+    kind = next((kind for kind, said in _WORDS.items() if said.fullmatch(words)), EventKind.OTHER)
+    if not kind.traits.unit:
+        return Event(time_s, kind, text)
+    value = re.search(rf"(\d+(?:\.\d+)?) ?{re.escape(kind.traits.unit)}", text[:200], re.I)
+    return Event(time_s, kind, value=float(value[1]) if value else None)
+
+
+def _words_for(traits: EventTraits) -> re.Pattern[str]:
+    """Other people's words, and the label with its value, as our own exports write it."""
+    value = rf"(?:(?: \d+)+ ?{words_of(traits.unit)})?" if traits.unit else ""
+    return re.compile("|".join(filter(None, (traits.words, words_of(traits.label) + value))))
+
+
+_WORDS = {kind: _words_for(kind.traits) for kind in EventKind if kind.traits.label}
 
 
 def number(text: str | None) -> float | None:

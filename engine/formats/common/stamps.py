@@ -6,8 +6,8 @@ Each fact is a line `resus KEY VALUE`: a comment in WFDB, an annotation in EDF+.
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from engine.events import Event, EventKind
 from engine.formats.common.events import number
-from engine.recording import Event, EventKind
 
 PREFIX = "resus "
 

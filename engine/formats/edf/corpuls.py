@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.events import Event, EventKind
 from engine.formats.common.events import MM_PER_MIL
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.problems import Unreadable, blaming
@@ -14,7 +15,7 @@ from engine.formats.common.streams import read_bytes, unpacked_name
 from engine.formats.common.units import FACTORS, known_unit
 from engine.formats.edf import signals
 from engine.formats.edf.header import BDF_MARK
-from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.recording import Channel, Recording, Role
 from engine.spans import runs
 from engine.support.progress import Progress
 

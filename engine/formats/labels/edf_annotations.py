@@ -7,7 +7,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from engine.display.legend import EVENT_NAMES
+from engine.events import EDITABLE_EVENTS, EventKind
 from engine.formats.common.events import noted_event
 from engine.formats.common.label_spelling import (
     COMPRESSIONS,
@@ -24,14 +24,13 @@ from engine.formats.edf.signals import Annotation
 from engine.formats.labels.label_file import LabelFile, in_order
 from engine.formats.labels.vocabulary import Vocabulary
 from engine.labels import Origin, Rhythm, Segment, Timeline
-from engine.recording import EventKind
 from engine.spans import Span, union
 from engine.support.progress import no_progress
 from engine.timeline import coalesce, cut_at, index_at, tidy_time
 
 _ORIGINS = {text: origin for origin, text in ORIGIN_TEXTS.items()}
 _ORIGIN = re.compile(rf"({'|'.join(_ORIGINS)})(?:{CONFIDENCE}(0(?:\.\d+)?|1))?")
-_NO_LABELS = (PREFIX, NO_SIGNAL, NOTE, *EVENT_NAMES.values())
+_NO_LABELS = (PREFIX, NO_SIGNAL, NOTE, *(kind.traits.label for kind in EDITABLE_EVENTS))
 _SAME_EDGE_S = 1e-5  # an onset and a duration are each rounded
 
 

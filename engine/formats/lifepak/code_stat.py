@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from engine.events import Event, EventKind
 from engine.formats.common import limits
 from engine.formats.common.encodings import decode, xml_elements
 from engine.formats.common.events import number, shock_count_warnings
@@ -18,7 +19,7 @@ from engine.formats.common.grid import Numbers, Piece, joined
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.problems import Unreadable, blaming, quoted
 from engine.formats.common.streams import BLOCK_BYTES, sibling, unpacked_name
-from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.recording import Channel, Recording, Role
 from engine.support.progress import Progress, part_of
 
 WAVEFORM, REPORT, LOG = "_Continuous_Waveform.xml", "_Continuous.xml", "_CprEventLog.xml"

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.events import Event, EventKind
 from engine.formats.common import limits
 from engine.formats.common.channel_names import RATE_NAME, is_time, role_of, split_heading, words_of
 from engine.formats.common.columns import timed_channels
@@ -17,7 +18,7 @@ from engine.formats.common.problems import Unreadable
 from engine.formats.common.streams import read_bytes, unpacked_name
 from engine.formats.matlab import version_5, version_73
 from engine.formats.matlab.version_5 import Value
-from engine.recording import Event, EventKind, Recording
+from engine.recording import Recording
 from engine.support.progress import Progress
 
 _MIN_SAMPLES = 40

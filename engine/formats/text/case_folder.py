@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from engine.events import Event, EventKind
 from engine.formats.common.cells import decimal_mark, to_number
 from engine.formats.common.channel_names import axis_of, is_time, role_of, split_heading, words_of
 from engine.formats.common.options import ReadOptions
@@ -16,7 +17,7 @@ from engine.formats.common.streams import read_head, unpacked_name
 from engine.formats.common.units import SECONDS, known_unit
 from engine.formats.text import delimited
 from engine.formats.text.layout import is_filler, split
-from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.recording import Channel, Recording, Role
 from engine.support.progress import Progress, part_of
 
 _TABLE = re.compile(r"[^.].*(?<!\.labels)(?<!\.advice)\.(?:csv|tsv|txt)(?:\.(?:bz2|gz|xz))?", re.I)

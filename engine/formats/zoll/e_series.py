@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.events import Event, EventKind
 from engine.formats.common.encodings import decode, xml_elements
 from engine.formats.common.events import number, shifted
 from engine.formats.common.grid import Numbers, Times, time_column
@@ -18,7 +19,7 @@ from engine.formats.common.streams import read_head, sibling, unpacked_name
 from engine.formats.text import delimited
 from engine.formats.text.layout import Kind, split
 from engine.formats.text.rows import read_table
-from engine.recording import Event, EventKind, Recording, Role
+from engine.recording import Recording, Role
 from engine.support.progress import Progress
 
 SUFFIX = "_ecg.txt"

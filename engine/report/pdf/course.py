@@ -2,9 +2,8 @@
 
 import math
 
-from engine.display.legend import BRIEF_EVENT_NAMES
 from engine.measures.cpr_quality import FRACTION_TARGET, Measure
-from engine.report.pdf.lanes import clock_of, event_colour, event_lines, rhythm_lane
+from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane
 from engine.report.pdf.paper import (
     AMISS,
     INK,
@@ -77,8 +76,8 @@ def _row(paper: Paper, summary: Summary, scale: Scale) -> None:
                 paper.text((left + right) / 2, y + 5.25, text, 6, align="center")
     free_from = 0.0
     for event in event_lines(paper, scale, episode.events, y - 2.3, y + 3.5):
-        name, x = BRIEF_EVENT_NAMES[event.kind], max(scale.x(event.time_s) + 0.8, free_from)
-        paper.text(x, y - 1.3, name, 6, event_colour(event), bold=True)
+        name, x = event.kind.traits.brief, max(scale.x(event.time_s) + 0.8, free_from)
+        paper.text(x, y - 1.3, name, 6, event.kind.colour(INK), bold=True)
         free_from = x + paper.width(name, 6, bold=True) + 1
     _figures(paper, summary, scale.span, y + 3.5)
     paper.y += _ROW_HEIGHT

@@ -6,9 +6,9 @@ from itertools import groupby
 
 from engine.display.clock import Clock
 from engine.display.legend import RHYTHM_COLOURS
+from engine.events import Event
 from engine.labels import Rhythm, Timeline
-from engine.recording import Event, EventKind
-from engine.report.pdf.paper import INK, SHOCK, Paper, Scale
+from engine.report.pdf.paper import INK, Paper, Scale
 from engine.report.summary import Summary
 from engine.timeline import crop, span_of
 
@@ -42,10 +42,6 @@ def rhythm_lane(paper: Paper, scale: Scale, timeline: Timeline, y: float, height
                 )
 
 
-def event_colour(event: Event) -> str:
-    return SHOCK if event.kind is EventKind.SHOCK else INK
-
-
 def event_lines(
     paper: Paper, scale: Scale, events: Iterable[Event], top: float, bottom: float
 ) -> list[Event]:
@@ -53,5 +49,5 @@ def event_lines(
     shown = [event for event in events if scale.span.start_s <= event.time_s <= scale.span.end_s]
     for event in shown:
         x = scale.x(event.time_s)
-        paper.lines([(x, top, x, bottom)], event_colour(event), 0.9)
+        paper.lines([(x, top, x, bottom)], event.kind.colour(INK), 0.9)
     return shown

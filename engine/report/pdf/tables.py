@@ -2,10 +2,10 @@
 
 from engine.display.clock import duration_text
 from engine.display.legend import NOT_FOR_TREATMENT, RHYTHM_COLOURS, RHYTHM_NAMES
+from engine.events import EventKind
 from engine.labels import CLASSES, Rhythm
 from engine.measures.cpr_quality import LONGEST_COUNTED_GAP_S, PAUSE_TARGET_S, total_s
 from engine.measures.rhythms import SETTLING_S, first_rhythm
-from engine.recording import EventKind
 from engine.report.pdf.lanes import clock_of
 from engine.report.pdf.paper import AMISS, BOTTOM, INK, LEFT, MUTED, PANEL, RIGHT, RULE, Paper
 from engine.report.summary import Summary

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from engine.display.legend import BRIEF_EVENT_NAMES
+from engine.events import EventKind
 from engine.measures.cpr_quality import PAUSE_TARGET_S, Measure
-from engine.recording import Channel, EventKind, Role
-from engine.report.pdf.lanes import clock_of, event_colour, event_lines, rhythm_lane, ticks_s
+from engine.recording import Channel, Role
+from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane, ticks_s
 from engine.report.pdf.paper import (
     AMISS,
     GOOD,
     GOOD_TINT,
+    INK,
     LEFT,
     MUTED,
     PANEL,
@@ -147,11 +148,11 @@ def _events(paper: Paper, scale: Scale, summary: Summary, top: float) -> None:
     shocks_s = [shock.time_s for shock in summary.shocks]
     free_from = 0.0
     for event in event_lines(paper, scale, summary.episode.events, top - 1, paper.y - 1.5):
-        name = BRIEF_EVENT_NAMES[event.kind]
+        name = event.kind.traits.brief
         if event.kind is EventKind.SHOCK:
             name = f"{name * (len(shocks_s) < 4)} {shocks_s.index(event.time_s) + 1}".strip()
         half = paper.width(name, 7, bold=True) / 2
         x = max(scale.x(event.time_s), free_from + half)
         if x - scale.x(event.time_s) < 2 * half and x < RIGHT + 5:
-            paper.text(x, top - 2.8, name, 7, event_colour(event), bold=True, align="center")
+            paper.text(x, top - 2.8, name, 7, event.kind.colour(INK), bold=True, align="center")
             free_from = x + half + 0.6

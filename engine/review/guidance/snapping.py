@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
 
-from engine.recording import EventKind
+from engine.events import EventKind
 from engine.review.document import Review
 from engine.timeline import series_of, span_of
 

@@ -12,8 +12,9 @@ from engine.analysis.filter_comparison import (
     spectra,
 )
 from engine.compressions import Compressions, Series, Source
+from engine.events import Event, EventKind
 from engine.filters import FilterChoice
-from engine.recording import Event, EventKind, Role
+from engine.recording import Role
 from engine.signals.traces import cropped
 from engine.spans import Span
 from tests.engine.compressions import made

@@ -13,8 +13,9 @@ from engine.compressions import (
     with_series,
 )
 from engine.errors import ResusError
+from engine.events import Event, EventKind
 from engine.filters import apply_filter
-from engine.recording import Channel, Event, EventKind, Role
+from engine.recording import Channel, Role
 from engine.simulation.noise import band_noise
 from engine.spans import Span
 from tests.engine.compressions import made

@@ -6,6 +6,7 @@ import pytest
 from engine.compressions import Compressions, Series, Source, detect_compressions
 from engine.errors import ResusError
 from engine.evaluation.filters import SNRS_DB, evaluate_filters, filters_report
+from engine.events import Event, EventKind
 from engine.filters import (
     FILTERS,
     FilterChoice,
@@ -14,7 +15,6 @@ from engine.filters import (
     filter_samples,
     filter_warnings,
 )
-from engine.recording import Event, EventKind
 from engine.signals.traces import cropped
 from engine.simulation import cpr, rhythms
 from engine.spans import Span, covered

@@ -4,9 +4,10 @@ import h5py
 import numpy as np
 import pytest
 
+from engine.events import EventKind
 from engine.formats import read_recording
 from engine.formats.common.events import noted_event
-from engine.recording import EventKind, Role
+from engine.recording import Role
 from tests.engine.formats.builders import (
     assert_samples,
     depth_mm,

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from engine.errors import FileError
+from engine.events import EventKind
 from engine.formats import find_recordings, read_recording, source_files
-from engine.recording import EventKind, Role
+from engine.recording import Role
 from tests.engine.formats.builders import (
     POWER_ON,
     assert_samples,

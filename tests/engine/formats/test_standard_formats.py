@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 from engine.errors import FileError
+from engine.events import EventKind
 from engine.formats import ReadOptions, UnclearInput, read_recording, source_files
 from engine.formats.edf.signals import read_annotations
-from engine.recording import EventKind, Role
+from engine.recording import Role
 from tests.engine.formats.builders import (
     assert_samples,
     depth_mm,

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from engine.compressions import Compressions
+from engine.events import Event, EventKind
 from engine.measures.cpr_quality import cpr_quality
-from engine.recording import Event, EventKind
 from engine.spans import Span
 from tests.engine.report.cases import shock, strokes, timeline_of
 

@@ -9,8 +9,9 @@ import numpy as np
 from engine.analysis.pipeline import Analysis, AnalysisSettings, Provenance, Setup
 from engine.compressions import Compressions, Series, Source
 from engine.episode import Episode
+from engine.events import Event, EventKind
 from engine.labels import Origin, Rhythm, Segment
-from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.recording import Channel, Recording, Role
 from engine.review import history
 from engine.review.document import Action, begin_review
 from engine.timeline import series_of, tidy_time

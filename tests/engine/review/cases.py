@@ -4,8 +4,9 @@ import numpy as np
 
 from engine.analysis.pipeline import Analysis, AnalysisSettings, Provenance, Setup
 from engine.compressions import Compressions, Series, Source
+from engine.events import Event, EventKind
 from engine.labels import CLASSES, Origin, Rhythm, Segment
-from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.recording import Channel, Recording, Role
 from engine.rhythm import Probabilities
 from engine.timeline import series_of
 

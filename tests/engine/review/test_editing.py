@@ -1,8 +1,8 @@
 import pytest
 
+from engine.events import EventKind
 from engine.filters import FilterChoice
 from engine.labels import Segment
-from engine.recording import EventKind
 from engine.review.document import Action
 from engine.review.guidance.snapping import (
     following,

@@ -9,8 +9,8 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from engine.events import EDITABLE_EVENTS
 from engine.labels import CLASSES, Rhythm, Segment
-from engine.review.document import EDITABLE_EVENTS
 from engine.review.guidance.offers import offer_after_correction
 from engine.review.labelling import EditRefused
 from engine.review.opening import open_review

@@ -3,7 +3,8 @@
 import numpy as np
 
 from engine.compressions import Compressions, Series, Source
-from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.events import Event, EventKind
+from engine.recording import Channel, Recording, Role
 from engine.rhythm import decode, estimate
 from engine.simulation import rhythms
 

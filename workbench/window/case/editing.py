@@ -4,8 +4,8 @@ import contextlib
 from collections.abc import Iterator
 
 from engine.display.clock import duration_text
+from engine.events import Event
 from engine.labels import Rhythm
-from engine.recording import Event
 from engine.review.document import Note
 from engine.review.guidance import snapping
 from engine.review.guidance.queue import second_choice

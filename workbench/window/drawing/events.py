@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from engine.display.legend import BRIEF_EVENT_NAMES, event_text
-from engine.recording import Event, EventKind
+from engine.events import Event, EventKind
 from workbench.window.drawing.lane import Frame, tag
 from workbench.window.drawing.theme import font, ink_on
 
@@ -22,7 +21,7 @@ def draw_events(
     painter.setFont(font(11, bold=True))
     free_from = float("-inf")
     for event in shown if named else ():
-        text = BRIEF_EVENT_NAMES.get(event.kind, "") if brief else event_text(event)
+        text = event.kind.traits.brief if brief else event.label
         room = frame.width - painter.fontMetrics().horizontalAdvance(text) - 10
         left, colour = min(round(frame.x(event.time_s)) - 1, room), _colour(event, frame)
         if left >= free_from:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
+from engine.events import Event
 from engine.labels import Timeline
-from engine.recording import Event
 from engine.spans import Span, union
 from workbench.window.drawing.axis import TimeAxis
 from workbench.window.drawing.events import draw_events

@@ -11,7 +11,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from engine.compressions import Compressions
-from engine.recording import Channel, Event, EventKind, Samples
+from engine.events import Event, EventKind
+from engine.recording import Channel, Samples
 from engine.spans import Span
 from workbench.window.drawing import grid
 from workbench.window.drawing.envelope import Outline, outline

@@ -9,8 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine.errors import FileError
+from engine.events import EventKind
 from engine.formats import ReadOptions, read_recording
-from engine.recording import EventKind, Role
+from engine.recording import Role
 from tests.engine.formats.builders import (
     POWER_ON,
     assert_samples,

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 from engine.errors import Cancelled
+from engine.events import EventKind
 from engine.formats import read_recording
-from engine.recording import EventKind, Role
+from engine.recording import Role
 from tests.engine.formats.builders import (
     POWER_ON,
     assert_samples,
