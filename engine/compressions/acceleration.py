@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.compressions.depth import POSSIBLE_MM, SURE_MM
-from engine.compressions.strokes import Finding, Strokes, find_strokes, rhythmic
+from engine.compressions.depth import CANDIDATE_MM, THRESHOLD_MM
+from engine.compressions.strokes import Detection, Strokes, find_strokes, rhythmic
 from engine.recording import Channel, Role
 from engine.signals.traces import RATE_HZ, Trace, band, moving_mean, shaped, trace_of, working_spans
 from engine.support.arrays import Floats, Mask
@@ -18,28 +18,32 @@ _USUAL_DEPTH_MM = 50.0
 _DRIFT = band(0.7, None, order=3)
 
 
-def from_acceleration(channel: Channel, device_depths_mm: Callable[[Floats], Floats]) -> Finding:
-    """Integrates twice, then asks for strokes that repeat: shaking in transport does not."""
+def from_acceleration(channel: Channel, device_depths_mm: Callable[[Floats], Floats]) -> Detection:
+    """Integrates twice, then asks for strokes that repeat: shaking in transport does not.
+
+    `channel` is in m/s² or in counts. `device_depths_mm` gives the device's own depth at given
+    times (s), or NaN, and sets the scale of counts.
+    """
     acceleration = trace_of(channel)
     travel = shaped(acceleration.values, _twice_integrated)
     travel *= downward_sign(acceleration.values, travel)
     scale, note = _scale(channel, acceleration, travel)
     displacement = replace(acceleration, values=travel * scale)
-    strokes = find_strokes(displacement, POSSIBLE_MM)
+    strokes = find_strokes(displacement, CANDIDATE_MM)
     strokes = strokes[_forceful(strokes, acceleration.values * scale, displacement)]
-    deep = strokes[strokes["size"] >= SURE_MM]
-    sure = rhythmic(deep, 4, acceleration, alike=0.6)
+    deep = strokes[strokes["size"] >= THRESHOLD_MM]
+    accepted = rhythmic(deep, 4, acceleration, min_correlation=0.6)
     known, correction = channel.unit == "m/s²", 1.0
-    ratios = device_depths_mm(sure["time_s"]) / sure["size"]
+    ratios = device_depths_mm(accepted["time_s"]) / accepted["size"]
     if not known and np.count_nonzero(np.isfinite(ratios)) >= 20:
         known, correction = True, float(np.nanmedian(ratios))
         note = "Derived from acceleration; sensor scale unknown, fitted to the device's depths"
-        sure["size"] *= correction
+        accepted["size"] *= correction
         strokes["size"] *= correction
-    samples = (correction * _released_to_zero(displacement, sure)).astype(np.float32)
+    samples = (correction * _released_to_zero(displacement, accepted)).astype(np.float32)
     depth = Channel("Depth", Role.DEPTH, "mm", RATE_HZ, channel.start_s, samples)
-    watched = working_spans(channel, frozen_s=60)
-    return Finding(sure, strokes, watched, known, SURE_MM, depth, note)
+    working = working_spans(channel, frozen_s=60)
+    return Detection(accepted, strokes, working, known, THRESHOLD_MM, depth, note)
 
 
 def _twice_integrated(hz: Floats) -> Floats:
@@ -71,7 +75,7 @@ def _scale(channel: Channel, acceleration: Trace, travel: Floats) -> tuple[float
         return _G_MM_S2 / _ZOLL_COUNTS_PER_G, f"{unknown}, taken as 250 counts per g"
     least = max(0.3 * float(np.percentile(np.abs(travel), 99.5)), 1e-9)
     strokes = find_strokes(replace(acceleration, values=travel), least)
-    even = rhythmic(strokes, 8, acceleration, alike=0.8)
+    even = rhythmic(strokes, 8, acceleration, min_correlation=0.8)
     scale = _USUAL_DEPTH_MM / float(np.median(even["size"])) if len(even) else 0.0
     return scale, f"{unknown}, drawn with a median of 50 mm"
 

@@ -7,7 +7,7 @@ import numpy as np
 from engine.compressions.marks import device_depths_mm
 from engine.compressions.result import Compressions, CompressionSettings, Series, Source
 from engine.compressions.sources import available_sources, read_source, sensor_of
-from engine.compressions.strokes import NO_STROKES, Finding, Strokes, grouped
+from engine.compressions.strokes import NO_STROKES, Detection, Strokes, grouped
 from engine.errors import ResusError
 from engine.recording import Recording
 from engine.spans import Span, covered, subtract
@@ -21,6 +21,10 @@ _OVERRULING_RUN = 15
 def detect_compressions(
     recording: Recording, settings: CompressionSettings = _DEFAULTS
 ) -> Compressions:
+    """Each compression's time (s) and depth (mm), and their series, on the recording's clock.
+
+    `settings` can force one source, and gives the longest gap (s) within a series.
+    """
     available = available_sources(recording)
     if settings.source is not None and settings.source not in available:
         offer = ", ".join(available)
@@ -28,31 +32,31 @@ def detect_compressions(
             f"{recording.name} has no {settings.source.label} to find compressions in; "
             f"it has {offer}."
         )
-    findings: dict[Source, Finding] = {}
-    taken: dict[Source, Strokes] = {}
-    unwatched: tuple[Span, ...] = (Span(-np.inf, np.inf),)  # by the better sources
-    unrecorded = unwatched
+    detections: dict[Source, Detection] = {}
+    chosen: dict[Source, Strokes] = {}
+    unmonitored: tuple[Span, ...] = (Span(-np.inf, np.inf),)  # by the better sources
+    unrecorded = unmonitored
     for source in available if settings.source is None else (settings.source,):
         wanted = [
-            span for span in unwatched if span.overlap_s(recording.ecg.span) > settings.max_gap_s
+            span for span in unmonitored if span.overlap_s(recording.ecg.span) > settings.max_gap_s
         ]
-        finding = findings[source] = read_source(recording, source, wanted)
-        taken[source] = _additions(finding, _merged(taken.values()), unwatched, unrecorded)
-        unwatched = subtract(unwatched, finding.watched)
+        detection = detections[source] = read_source(recording, source, wanted)
+        chosen[source] = _additions(detection, _merged(chosen.values()), unmonitored, unrecorded)
+        unmonitored = subtract(unmonitored, detection.working)
         sensor = sensor_of(recording, source)
         unrecorded = subtract(
-            unrecorded, subtract([sensor.span], sensor.gaps) if sensor else finding.watched
+            unrecorded, subtract([sensor.span], sensor.gaps) if sensor else detection.working
         )
 
-    strokes = _merged(taken.values())
-    shown = _shown_depth(recording, available, findings, taken)
+    strokes = _merged(chosen.values())
+    shown = _shown_depth(recording, available, detections, chosen)
     return Compressions(
         times_s=strokes["time_s"].copy(),
-        depths_mm=_depths_mm(recording, strokes, findings, taken),
-        series=tuple(_series(group, taken) for group in grouped(strokes, settings.max_gap_s)),
+        depths_mm=_depths_mm(recording, strokes, detections, chosen),
+        series=tuple(_series(group, chosen) for group in grouped(strokes, settings.max_gap_s)),
         depth=shown.depth if shown else None,
         depth_note=shown.depth_note if shown else "",
-        warnings=tuple(_warnings(taken)),
+        warnings=tuple(_warnings(chosen)),
     )
 
 
@@ -62,14 +66,18 @@ def _merged(parts: Iterable[Strokes]) -> Strokes:
 
 
 def _additions(
-    finding: Finding, known: Strokes, unwatched: Iterable[Span], unrecorded: Iterable[Span]
+    detection: Detection, known: Strokes, unmonitored: Iterable[Span], unrecorded: Iterable[Span]
 ) -> Strokes:
     """What a source adds to the better ones. The less they could see, the less it has to prove."""
     busy = [Span(run["start_s"][0] - 0.1, run["end_s"][-1] + 0.1) for run in grouped(known, 1.0)]
-    new = finding.sure[~covered(finding.sure["time_s"], busy)]
-    heard = new[covered(new["time_s"], unwatched) | (new["size"] >= finding.overruling_size)]
+    new = detection.accepted[~covered(detection.accepted["time_s"], busy)]
+    admissible = new[
+        covered(new["time_s"], unmonitored) | (new["size"] >= detection.overruling_size)
+    ]
     convincing = _merged(
-        run for run in grouped(heard, 1.0) if len(run) >= _OVERRULING_RUN or _bridges(run, known)
+        run
+        for run in grouped(admissible, 1.0)
+        if len(run) >= _OVERRULING_RUN or _bridges(run, known)
     )
     return new[covered(new["time_s"], unrecorded) | np.isin(new["time_s"], convincing["time_s"])]
 
@@ -83,28 +91,28 @@ def _bridges(run: Strokes, known: Strokes) -> bool:
     return bool(cycles_s.max() < min(1.0, 2 * cycles_s.min()))
 
 
-def _series(group: Strokes, taken: Mapping[Source, Strokes]) -> Series:
+def _series(group: Strokes, chosen: Mapping[Source, Strokes]) -> Series:
     """Its source is the one that gave most of it."""
     first_s, last_s = group["time_s"][0], group["time_s"][-1]
 
     def count(source: Source) -> int:
-        times_s = taken[source]["time_s"]
+        times_s = chosen[source]["time_s"]
         return int(np.searchsorted(times_s, last_s, "right") - np.searchsorted(times_s, first_s))
 
     start_s, end_s = (round(float(edge), 3) for edge in (group["start_s"][0], group["end_s"][-1]))
-    return Series(start_s, end_s, max(taken, key=count))
+    return Series(start_s, end_s, max(chosen, key=count))
 
 
 def _depths_mm(
     recording: Recording,
     strokes: Strokes,
-    findings: Mapping[Source, Finding],
-    taken: Mapping[Source, Strokes],
+    detections: Mapping[Source, Detection],
+    chosen: Mapping[Source, Strokes],
 ) -> Floats:
     """A recorded trace's depth, or else the device's own figure, or else a derived one."""
     depths_mm = device_depths_mm(recording, strokes["time_s"])
-    for source, own in taken.items():
-        if findings[source].sizes_are_mm:
+    for source, own in chosen.items():
+        if detections[source].sizes_are_mm:
             index = np.searchsorted(strokes["time_s"], own["time_s"])
             open_ = np.isnan(depths_mm[index]) | (source is Source.DEPTH)
             depths_mm[index[open_]] = own["size"][open_]
@@ -114,26 +122,26 @@ def _depths_mm(
 def _shown_depth(
     recording: Recording,
     available: Iterable[Source],
-    findings: Mapping[Source, Finding],
-    taken: Mapping[Source, Strokes],
-) -> Finding | None:
-    """The finding whose depth trace shows the most compressions."""
+    detections: Mapping[Source, Detection],
+    chosen: Mapping[Source, Strokes],
+) -> Detection | None:
+    """The detection whose depth trace shows the most compressions."""
     traced = [source for source in available if source in (Source.DEPTH, Source.ACCELERATION)]
     if not traced:
         return None
-    best = max(traced, key=lambda source: len(taken.get(source, NO_STROKES)))
-    return findings.get(best) or read_source(recording, best)
+    best = max(traced, key=lambda source: len(chosen.get(source, NO_STROKES)))
+    return detections.get(best) or read_source(recording, best)
 
 
-def _warnings(taken: Mapping[Source, Strokes]) -> list[str]:
-    best, *others = taken
+def _warnings(chosen: Mapping[Source, Strokes]) -> list[str]:
+    best, *others = chosen
     warnings = [
-        f"{len(taken[source])} compressions, the first at {taken[source]['time_s'][0]:.0f} s, "
+        f"{len(chosen[source])} compressions, the first at {chosen[source]['time_s'][0]:.0f} s, "
         f"do not show in the {best.label} and were found from the {source.label}."
         for source in others
-        if len(taken[source]) >= _OVERRULING_RUN
+        if len(chosen[source]) >= _OVERRULING_RUN
     ]
-    if best is Source.ECG and len(taken[best]):
+    if best is Source.ECG and len(chosen[best]):
         warnings.append(
             "Compressions were found from the ECG alone, which can miss a weak artefact; "
             "check the series."

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from engine.compressions.network import INPUT_HZ, STEP, log_odds, network_input, shipped_weights
-from engine.compressions.strokes import NO_STROKES, Finding, Strokes, from_instants
+from engine.compressions.network import INPUT_HZ, STEP, log_odds, network_input, shipped_network
+from engine.compressions.strokes import NO_STROKES, Detection, Strokes, from_instants
 from engine.compressions.timing import instants_in
 from engine.recording import Channel
 from engine.signals.traces import cropped, trace_of
@@ -24,15 +24,18 @@ _SWITCH_COST = 1.0  # log odds times seconds
 _EDGE_REACH = 3  # steps
 
 
-def from_ecg(ecg: Channel, wanted: Iterable[Span]) -> Finding:
-    """Looks only around `wanted`, since the network costs more than a sensor does."""
+def from_ecg(ecg: Channel, wanted: Iterable[Span]) -> Detection:
+    """Series from the network's odds on `ecg` (mV), and strokes from the artefact's phase.
+
+    It looks only around `wanted` (s), since the network costs more than a sensor does.
+    """
     found = [NO_STROKES]
     for start_s, end_s in union(wanted, bridge_s=2 * _CONTEXT_S):
         part = cropped(ecg, Span(start_s - _CONTEXT_S, end_s + _CONTEXT_S))
         if part.span.duration_s >= _CLEAR_S:
             found += [strokes_in(part, span) for span in _series_in(part)]
     strokes = np.concatenate(found)
-    return Finding(strokes, strokes, (ecg.span,))
+    return Detection(strokes, strokes, (ecg.span,))
 
 
 def strokes_in(ecg: Channel, span: Span) -> Strokes:
@@ -47,7 +50,7 @@ def strokes_in(ecg: Channel, span: Span) -> Strokes:
 
 
 def _series_in(ecg: Channel) -> list[Span]:
-    series = _decoded(log_odds(network_input(trace_of(ecg)), shipped_weights()), ecg.start_s)
+    series = _decoded(log_odds(network_input(trace_of(ecg)), shipped_network()), ecg.start_s)
     gaps = [gap for gap in ecg.gaps if gap.duration_s > 1]
     return [span for span in subtract(series, gaps) if span.duration_s >= _SHORTEST_S]
 

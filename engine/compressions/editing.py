@@ -9,7 +9,7 @@ import numpy as np
 from engine.compressions.ecg import strokes_in
 from engine.compressions.result import Compressions, Series, Source
 from engine.compressions.sources import available_sources, read_source
-from engine.compressions.strokes import LONGEST_CYCLE_S, SHORTEST_CYCLE_S, Finding
+from engine.compressions.strokes import LONGEST_CYCLE_S, SHORTEST_CYCLE_S, Detection
 from engine.recording import Recording
 from engine.spans import Span, covered, overlapping, subtract, union
 from engine.support.arrays import Floats
@@ -54,18 +54,18 @@ def with_series(
 
 
 def _found_in(
-    recording: Recording, added: Span, series: Span, read: Callable[[Source], Finding]
+    recording: Recording, added: Span, series: Span, read: Callable[[Source], Detection]
 ) -> tuple[Source, Floats, Floats]:
     for source in available_sources(recording)[:-1]:
-        finding = read(source)
-        strokes = finding.possible[covered(finding.possible["time_s"], [added])]
+        detection = read(source)
+        strokes = detection.candidates[covered(detection.candidates["time_s"], [added])]
         # A short addition that a working sensor finds empty is a hesitation, not a blind spot.
-        trusted = added.duration_s < 2 * _CONTEXT_S and not subtract([added], finding.watched)
+        trusted = added.duration_s < 2 * _CONTEXT_S and not subtract([added], detection.working)
         if trusted or len(strokes) >= added.duration_s / LONGEST_CYCLE_S:
             return (
                 source,
                 strokes["time_s"],
-                strokes["size"] * (1 if finding.sizes_are_mm else np.nan),
+                strokes["size"] * (1 if detection.sizes_are_mm else np.nan),
             )
     around = Span(
         max(series.start_s, added.start_s - _CONTEXT_S), min(series.end_s, added.end_s + _CONTEXT_S)

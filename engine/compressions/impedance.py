@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.compressions.strokes import Finding, Strokes, find_strokes, grouped, rhythmic
+from engine.compressions.strokes import Detection, Strokes, find_strokes, grouped, rhythmic
 from engine.recording import Channel
 from engine.signals.traces import Trace, band, shaped, trace_of, working_spans
 
@@ -14,7 +14,8 @@ _SHARE_OF_USUAL = 0.2
 _ABOVE_VENTILATION = band(0.7, 10.0)
 
 
-def from_impedance(channel: Channel) -> Finding:
+def from_impedance(channel: Channel) -> Detection:
+    """Runs of even swings, of either sign, in `channel` (Ohm or counts)."""
     recorded = trace_of(channel)
     trace = replace(recorded, values=shaped(recorded.values, _ABOVE_VENTILATION))
     least = _LEAST_OHM if channel.unit == "Ohm" else _least_counts(channel, trace)
@@ -27,7 +28,7 @@ def from_impedance(channel: Channel) -> Finding:
             trace = replace(trace, values=-trace.values)
             strokes = find_strokes(trace, least / 2)
         even = _even(strokes[strokes["size"] >= least], trace)
-    return Finding(even, strokes, working_spans(channel, frozen_s=2), overruling_size=2 * least)
+    return Detection(even, strokes, working_spans(channel, frozen_s=2), overruling_size=2 * least)
 
 
 def _falls_with_compressions(recorded: Trace, strokes: Strokes) -> bool:
@@ -48,7 +49,7 @@ def _falls_with_compressions(recorded: Trace, strokes: Strokes) -> bool:
 
 
 def _even(strokes: Strokes, trace: Trace) -> Strokes:
-    even = rhythmic(strokes, 6, trace, alike=0.75)
+    even = rhythmic(strokes, 6, trace, min_correlation=0.75)
     # Fast breathing repeats too, but more slowly than anyone compresses.
     kept = [
         run for run in grouped(even, 1.5) if len(run) > 1 and np.median(np.diff(run["time_s"])) < 1

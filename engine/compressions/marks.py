@@ -2,25 +2,26 @@
 
 import numpy as np
 
-from engine.compressions.strokes import Finding, Strokes, from_instants, rhythmic
+from engine.compressions.strokes import Detection, Strokes, from_instants, rhythmic
 from engine.events import EventKind
 from engine.recording import Recording
 from engine.spans import Span, union
 from engine.support.arrays import Floats
 
-_WATCHED_S = 30.0  # around a mark; further off, the device's sensor may not be in place
+_WORKING_S = 30.0  # around a mark; further off, the device's sensor may not be in place
 _SAME_STROKE_S = 0.25
 
 
-def from_marks(recording: Recording) -> Finding:
+def from_marks(recording: Recording) -> Detection:
+    """Runs of even compression events, whose values are depths in mm."""
     marks = marked_strokes(recording)
     sizes = marks["size"][np.isfinite(marks["size"])]
     # Sifting compares sizes, so a mark that has none passes for a usual one.
     sized = marks.copy()
     sized["size"] = np.nan_to_num(marks["size"], nan=np.median(sizes) if len(sizes) else 1.0)
-    sure = marks[np.isin(marks["time_s"], rhythmic(sized, 7)["time_s"])]
-    watched = union(Span(t - _WATCHED_S, t + _WATCHED_S) for t in marks["time_s"].tolist())
-    return Finding(sure, marks, watched, sizes_are_mm=True)
+    accepted = marks[np.isin(marks["time_s"], rhythmic(sized, 7)["time_s"])]
+    working = union(Span(t - _WORKING_S, t + _WORKING_S) for t in marks["time_s"].tolist())
+    return Detection(accepted, marks, working, sizes_are_mm=True)
 
 
 def marked_strokes(recording: Recording) -> Strokes:

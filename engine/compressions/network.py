@@ -1,9 +1,9 @@
-"""A small convolutional network that sees compression artefact in the ECG. It runs on numpy."""
+"""A small convolutional network that sees compression artefact in the ECG."""
 
-from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from engine.signals.traces import RATE_HZ, Trace, band, shaped
 from engine.support.arrays import Floats
+from engine.support.model_files import NETWORK_FILE, open_network, read_model_file
 
 Array = NDArray[np.float32]
-Weights = Mapping[str, Array]
 
 INPUT_HZ = RATE_HZ / 2
 STEP = 8
@@ -22,19 +22,6 @@ STEP = 8
 LINES_HZ = np.arange(1.0, 6.4, 0.15)
 _LINE_REACH = round(2.5 * INPUT_HZ)
 _BLOCK, _MARGIN = 1024 * STEP, 64 * STEP
-
-
-class Layer(NamedTuple):
-    channels: int
-    width: int
-    stride: int = 1
-    dilation: int = 1
-
-
-FRONT = (Layer(12, 9), Layer(24, 7, 2), Layer(32, 7, 2), Layer(32, 7, 2))
-JOIN = Layer(32, 1)  # takes the front's output and the spectral lines
-CONTEXT = tuple(Layer(32, 3, dilation=dilation) for dilation in (1, 3, 9, 27, 2))  # residual
-HEAD = Layer(1, 1)
 
 
 def network_input(ecg: Trace) -> Array:
@@ -59,38 +46,18 @@ def _line_filters() -> Array:
 
 
 @cache
-def shipped_weights() -> Weights:
-    file = files("resources") / "models" / "compressions" / "weights.npz"
-    with file.open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
-        return {name: stored[name].astype(np.float32) for name in stored}
+def shipped_network() -> Any:
+    folder = Path(str(files("resources") / "models" / "compressions"))
+    return open_network(read_model_file(folder, NETWORK_FILE), folder / NETWORK_FILE)
 
 
-def log_odds(ecg_mv: Array, weights: Weights) -> Floats:
+def log_odds(ecg_mv: Array, network: Any) -> Floats:
     """That compressions are going on, at every `STEP`th sample. Both polarities count alike."""
     blocks = []
     for first in range(0, len(ecg_mv), _BLOCK):
         lead = min(first, _MARGIN)
-        block = ecg_mv[first - lead : first + _BLOCK + _MARGIN]
-        waves, lines = features(block)
-        both = forward(waves, lines, weights) + forward(-waves, lines, weights)
-        blocks.append(both[lead // STEP : (lead + _BLOCK) // STEP] / 2)
+        waves, lines = features(ecg_mv[first - lead : first + _BLOCK + _MARGIN])
+        both = {"waves": np.stack([waves, -waves]), "lines": np.stack([lines, lines])}
+        odds = network.run(None, both)[0].mean(axis=0)
+        blocks.append(odds[lead // STEP : (lead + _BLOCK) // STEP])
     return np.concatenate(blocks, dtype=np.float64)
-
-
-def forward(waves: Array, lines: Array, weights: Weights) -> Array:
-    hidden = waves
-    for index, layer in enumerate(FRONT):
-        hidden = np.maximum(_convolved(hidden, layer, weights, f"front{index}"), 0)
-    hidden = np.maximum(_convolved(np.hstack([hidden, lines]), JOIN, weights, "join"), 0)
-    for index, layer in enumerate(CONTEXT):
-        hidden = hidden + np.maximum(_convolved(hidden, layer, weights, f"context{index}"), 0)
-    return _convolved(hidden, HEAD, weights, "head")[:, 0]
-
-
-def _convolved(values: Array, layer: Layer, weights: Weights, name: str) -> Array:
-    reach = layer.dilation * (layer.width // 2)
-    padded = np.pad(values, ((reach, reach), (0, 0)))
-    windows = sliding_window_view(padded, 2 * reach + 1, axis=0).transpose(0, 2, 1)
-    taps = np.ascontiguousarray(windows[:: layer.stride, :: layer.dilation])
-    kernel = weights[f"{name}.weight"].transpose(0, 2, 1).reshape(layer.channels, -1)
-    return taps.reshape(len(taps), -1) @ kernel.T + weights[f"{name}.bias"]

@@ -10,7 +10,7 @@ from engine.compressions.ecg import from_ecg
 from engine.compressions.impedance import from_impedance
 from engine.compressions.marks import device_depths_mm, from_marks
 from engine.compressions.result import Source
-from engine.compressions.strokes import Finding
+from engine.compressions.strokes import Detection
 from engine.events import EventKind
 from engine.recording import Channel, Recording, Role
 from engine.spans import Span
@@ -37,7 +37,7 @@ def sensor_of(recording: Recording, source: Source) -> Channel | None:
     return channel
 
 
-def read_source(recording: Recording, source: Source, wanted: Iterable[Span] = ()) -> Finding:
+def read_source(recording: Recording, source: Source, wanted: Iterable[Span] = ()) -> Detection:
     """`wanted` is where the ECG is to be searched; the other sources are read whole."""
     channel = sensor_of(recording, source)
     if channel is None:

@@ -23,16 +23,16 @@ LONGEST_CYCLE_S = 1.5  # 40 a minute
 _FLANK = round(0.6 * RATE_HZ)
 _BATCH = 4096
 _SHARE_OF_NEIGHBOURS = 0.3
-_MOST_FUMBLED, _FUMBLE_S = 10, 2.0
+_MOST_UNEVEN, _UNEVEN_GAP_S = 10, 2.0
 
 
 @dataclass(frozen=True, eq=False)
-class Finding:
+class Detection:
     """What one source shows."""
 
-    sure: Strokes
-    possible: Strokes  # enough where a reviewer has said that there are compressions
-    watched: tuple[Span, ...]  # when the source was working
+    accepted: Strokes
+    candidates: Strokes  # enough where a reviewer has said that there are compressions
+    working: tuple[Span, ...]  # when the source was working
     sizes_are_mm: bool = False
     overruling_size: float = np.inf  # strokes this large count even where a better source is still
     depth: Channel | None = None
@@ -138,11 +138,11 @@ def grouped(strokes: Strokes, max_gap_s: float) -> list[Strokes]:
 
 
 def rhythmic(
-    strokes: Strokes, least_count: int, trace: Trace | None = None, alike: float = 0.0
+    strokes: Strokes, least_count: int, trace: Trace | None = None, min_correlation: float = 0.0
 ) -> Strokes:
     """The strokes that belong to CPR: `least_count` even ones in a row, and those that adjoin.
 
-    Around neighbouring strokes, `trace` must correlate by more than `alike`.
+    Around neighbouring strokes, `trace` must correlate by more than `min_correlation`.
     """
     if len(strokes) < least_count:
         return NO_STROKES
@@ -151,7 +151,7 @@ def rhythmic(
     cycles_s = np.diff(strokes["time_s"])
     steady = (cycles_s >= SHORTEST_CYCLE_S) & (cycles_s <= LONGEST_CYCLE_S)
     steady &= _ratio(strokes["size"]) < 1.7
-    steady &= (shapes[1:] * shapes[:-1]).sum(axis=1) > alike * norms[1:] * norms[:-1]
+    steady &= (shapes[1:] * shapes[:-1]).sum(axis=1) > min_correlation * norms[1:] * norms[:-1]
     even = steady[1:] & steady[:-1] & (_ratio(cycles_s) < 1.3)
     kept = np.zeros(len(strokes), bool)
     for first, stop in runs(even):
@@ -176,8 +176,8 @@ def _adjoin(strokes: Strokes, shapes: Floats, kept: Mask, edge: int, step: int) 
     model = edge - step * np.arange(3)
     shape, size = shapes[model].mean(axis=0), strokes["size"][model].mean()
     last_s = strokes["time_s"][edge]
-    reach_s = _FUMBLE_S if len(shape) > 1 else 1.0  # with no shape to go by, only the next beat
-    for index in range(edge + step, edge + _MOST_FUMBLED * step, step):
+    reach_s = _UNEVEN_GAP_S if len(shape) > 1 else 1.0  # with no shape to go by, only the next beat
+    for index in range(edge + step, edge + _MOST_UNEVEN * step, step):
         if not 0 <= index < len(strokes) or abs(strokes["time_s"][index] - last_s) > reach_s:
             break
         match = shapes[index] @ shape

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from engine.signals.traces import RATE_HZ, band, shaped
 from engine.support.arrays import Floats
 
-_PACES_HZ = np.arange(1.1, 2.9, 0.02)
+_RATES_HZ = np.arange(1.1, 2.9, 0.02)
 _HARMONIC_WEIGHTS = (1.0, 0.8, 0.4)
 _HOP = round(RATE_HZ / 2)
 _REACH = round(2.5 * RATE_HZ)
@@ -23,9 +23,9 @@ def instants_in(ecg_mv: Floats) -> Floats:
         return np.empty(0)
     slow = shaped(ecg_mv, band(0.8, 8.0), reach_s=3)
     limit = 2.5 * np.median(np.abs(slow)) + 1e-6
-    slow = limit * np.tanh(slow / limit)  # a tall QRS must not set the pace
-    pace_hz = _ridge(_support(slow))
-    cycles = np.cumsum(np.interp(np.arange(len(slow)), np.arange(len(pace_hz)) * _HOP, pace_hz))
+    slow = limit * np.tanh(slow / limit)  # a tall QRS must not set the rate
+    rate_hz = _ridge(_support(slow))
+    cycles = np.cumsum(np.interp(np.arange(len(slow)), np.arange(len(rate_hz)) * _HOP, rate_hz))
     cycles = _locked(slow, cycles / RATE_HZ)
     whole = np.arange(np.ceil(cycles[0]), cycles[-1])
     instants_s: Floats = np.interp(whole, cycles, np.arange(len(cycles)) / RATE_HZ)
@@ -33,13 +33,13 @@ def instants_in(ecg_mv: Floats) -> Floats:
 
 
 def _support(slow: Floats) -> Floats:
-    """How well each pace explains the spectrum, twice a second."""
+    """How well each rate explains the spectrum, twice a second."""
     frames = sliding_window_view(np.pad(slow, _REACH), 2 * _REACH + 1)[::_HOP].copy()
-    support = np.zeros((len(frames), len(_PACES_HZ)))
+    support = np.zeros((len(frames), len(_RATES_HZ)))
     for harmonic, weight in enumerate(_HARMONIC_WEIGHTS, start=1):
         support += weight * np.hypot(*(frames @ waves for waves in _tapered_waves(harmonic)))
     support /= support.max(axis=1, keepdims=True) + 1e-12
-    support -= np.log(_PACES_HZ / _USUAL_HZ) ** 2
+    support -= np.log(_RATES_HZ / _USUAL_HZ) ** 2
     return support
 
 
@@ -47,13 +47,13 @@ def _support(slow: Floats) -> Floats:
 def _tapered_waves(harmonic: int) -> tuple[Floats, Floats]:
     offsets = np.arange(-_REACH, _REACH + 1)[:, None]
     taper = np.cos(np.pi / 2 * offsets / _REACH) ** 2
-    angles = 2 * np.pi * harmonic * offsets / RATE_HZ * _PACES_HZ
+    angles = 2 * np.pi * harmonic * offsets / RATE_HZ * _RATES_HZ
     return taper * np.cos(angles), taper * np.sin(angles)
 
 
 def _ridge(support: Floats) -> Floats:
-    """The best path through `support` for a rescuer who changes pace gradually (Viterbi)."""
-    change = -30 * (_PACES_HZ[:, None] - _PACES_HZ) ** 2
+    """The best path through `support` for a rescuer who changes rate gradually (Viterbi)."""
+    change = -30 * (_RATES_HZ[:, None] - _RATES_HZ) ** 2
     score, came_from = support[0], []
     for row in support[1:]:
         options = score + change
@@ -62,8 +62,8 @@ def _ridge(support: Floats) -> Floats:
     path = [int(score.argmax())]
     for before in reversed(came_from):
         path.append(int(before[path[-1]]))
-    pace_hz: Floats = _PACES_HZ[path[::-1]]
-    return pace_hz
+    rate_hz: Floats = _RATES_HZ[path[::-1]]
+    return rate_hz
 
 
 def _locked(slow: Floats, cycles: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Trains the network that finds compressions in the ECG alone.
 
-python -m engine.training.compression_net DATA resources/models/compressions/weights.npz
+python -m engine.training.compression_net DATA resources/models/compressions/network.onnx
 """
 
 import sys
@@ -11,10 +11,9 @@ import numpy as np
 import torch
 from numpy.random import Generator
 from torch import Tensor, nn
-from torch.nn.utils.fusion import fuse_conv_bn_eval
 
 from engine.compressions import network
-from engine.compressions.network import INPUT_HZ, STEP, Array, Layer
+from engine.compressions.network import INPUT_HZ, STEP, Array
 from engine.evaluation.corpus import load_corpus
 from engine.evaluation.splits import Split
 from engine.recording import Channel, Role
@@ -23,9 +22,10 @@ from engine.simulation import rhythms
 from engine.simulation.noise import band_noise, drift, log_uniform, pass_band, recoloured
 from engine.spans import covered
 from engine.support.arrays import Floats
-from engine.support.files import replacing
+from engine.support.files import write_atomically
 from engine.training.artefacts import RealStrokes, real_strokes, resuscitation
 from engine.training.clean_ecg import rhythm_sequence
+from engine.training.saving import as_onnx
 from engine.training.source_ecg import RATE_HZ, Kind, SourceEcg
 
 _TRACK = round(64 * RATE_HZ)
@@ -35,42 +35,32 @@ _FALSE_ALARM_COST = 2.0  # a false series makes the filter take a tachycardia aw
 
 
 class CompressionNet(nn.Module):
-    """The same layers as `engine.compressions.network`, with batch normalisation."""
-
     def __init__(self) -> None:
         super().__init__()
-        inputs = [1, *(layer.channels for layer in network.FRONT)]
-        self.front = nn.Sequential(*map(_block, inputs, network.FRONT))
-        self.join = _block(inputs[-1] + len(network.LINES_HZ), network.JOIN)
-        self.context = nn.ModuleList(_block(layer.channels, layer) for layer in network.CONTEXT)
-        self.head = nn.Conv1d(network.JOIN.channels, 1, 1)
+        self.front = nn.Sequential(
+            _block(1, 12, 9), _block(12, 24, 7, 2), _block(24, 32, 7, 2), _block(32, 32, 7, 2)
+        )
+        self.join = _block(32 + len(network.LINES_HZ), 32, 1)
+        self.context = nn.ModuleList(_block(32, 32, 3, 1, spread) for spread in (1, 3, 9, 27, 2))
+        self.head = nn.Conv1d(32, 1, 1)
 
     def forward(self, waves: Tensor, lines: Tensor) -> Tensor:
-        hidden = self.join(torch.cat([self.front(waves.mT), lines.mT], dim=1))
+        shapes = self.front(waves.transpose(1, 2))
+        hidden = self.join(torch.cat([shapes, lines.transpose(1, 2)], dim=1))
         for block in self.context:
             hidden = hidden + block(hidden)
         odds: Tensor = self.head(hidden)[:, 0]
         return odds
 
-    def folded_weights(self) -> dict[str, Array]:
-        self.eval()
-        layers: dict[str, nn.Module] = {"head": self.head}
-        for name, block in self.named_modules():
-            if isinstance(block, nn.Sequential) and isinstance(block[0], nn.Conv1d):
-                layers[name.replace(".", "")] = fuse_conv_bn_eval(block[0], block[1])  # type: ignore[arg-type]
-        return {
-            f"{name}.{part}": value.detach().numpy()
-            for name, layer in layers.items()
-            for part, value in layer.named_parameters()
-        }
+    def exported(self) -> bytes:
+        example = (torch.zeros(2, 8 * STEP, 1), torch.zeros(2, 8, len(network.LINES_HZ)))
+        axes = {"waves": {1: "samples"}, "lines": {1: "steps"}, "odds": {1: "steps"}}
+        return as_onnx(self, example, ["waves", "lines"], ["odds"], axes)
 
 
-def _block(inputs: int, layer: Layer) -> nn.Sequential:
-    reach = layer.dilation * (layer.width // 2)
-    convolution = nn.Conv1d(
-        inputs, layer.channels, layer.width, layer.stride, reach, layer.dilation
-    )
-    return nn.Sequential(convolution, nn.BatchNorm1d(layer.channels), nn.ReLU())
+def _block(inputs: int, outputs: int, width: int, stride: int = 1, dilation: int = 1) -> nn.Module:
+    convolution = nn.Conv1d(inputs, outputs, width, stride, dilation * (width // 2), dilation)
+    return nn.Sequential(convolution, nn.BatchNorm1d(outputs), nn.ReLU())
 
 
 @dataclass(frozen=True)
@@ -136,7 +126,7 @@ def _artefact(rng: Generator, real: list[RealStrokes]) -> tuple[Array, Array]:
     return artefact / max(size, 1e-6), active.astype(np.float32)
 
 
-def train(data: Path, steps: int = 10000, tracks: int = 3000, seed: int = 0) -> dict[str, Array]:
+def train(data: Path, steps: int = 10000, tracks: int = 3000, seed: int = 0) -> bytes:
     rng = np.random.default_rng(seed)
     torch.manual_seed(seed)
     records = load_corpus(data, Split.TRAIN)
@@ -160,10 +150,8 @@ def train(data: Path, steps: int = 10000, tracks: int = 3000, seed: int = 0) -> 
         loss.backward()  # type: ignore[no-untyped-call]
         optimiser.step()
         schedule.step()
-    return net.folded_weights()
+    return net.exported()
 
 
 if __name__ == "__main__":
-    weights = train(Path(sys.argv[1]))
-    with replacing(Path(sys.argv[2])) as stream:
-        np.savez_compressed(stream, allow_pickle=False, **weights)
+    write_atomically(Path(sys.argv[2]), train(Path(sys.argv[1])))

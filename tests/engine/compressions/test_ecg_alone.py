@@ -8,6 +8,7 @@ from engine.evaluation.compressions import match
 from engine.recording import Role
 from engine.simulation import rhythms, simulate_arrest
 from engine.spans import union
+from engine.support.model_files import open_network
 from tests.engine.compressions import made
 
 
@@ -37,23 +38,14 @@ def test_a_fast_heart_is_not_cpr(per_minute):
         assert not detect_compressions(made.recording(made.ecg(samples))).series
 
 
-def test_a_long_recording_reads_the_same_in_blocks():
-    mv, weights = made.noise(40_000, 0.3).astype(np.float32), network.shipped_weights()
-    waves, lines = network.features(mv)
-    whole = (network.forward(waves, lines, weights) + network.forward(-waves, lines, weights)) / 2
-    np.testing.assert_allclose(network.log_odds(mv, weights), whole, atol=1e-3)
-
-
-def test_the_numpy_network_is_the_one_that_was_trained():
+def test_the_export_read_in_blocks_is_the_network_that_was_trained(tmp_path):
     torch = pytest.importorskip("torch")
     from engine.training.compression_net import CompressionNet
 
     torch.manual_seed(0)
-    net = CompressionNet()
-    waves, lines = network.features(made.noise(1237, 0.3).astype(np.float32))
-    batch = torch.from_numpy(waves[None]), torch.from_numpy(lines[None])
-    net(*batch)  # so that the batch statistics are not the trivial ones
-    weights = net.folded_weights()
-    np.testing.assert_allclose(
-        network.forward(waves, lines, weights), net(*batch)[0].detach(), atol=1e-4
-    )
+    net, mv = CompressionNet(), made.noise(20_003, 0.3).astype(np.float32)
+    waves, lines = (torch.from_numpy(one[None]) for one in network.features(mv))
+    net(waves, lines)  # so that the batch statistics are not the trivial ones
+    exported = open_network(net.exported(), tmp_path)
+    whole = (net.eval()(waves, lines) + net(-waves, lines))[0].detach() / 2
+    np.testing.assert_allclose(network.log_odds(mv, exported), whole, atol=1e-4)
