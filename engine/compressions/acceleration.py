@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.compressions.depth import CANDIDATE_MM, THRESHOLD_MM
+from engine.compressions.repetition import with_repeats
 from engine.compressions.strokes import Detection, Strokes, find_strokes, rhythmic
 from engine.recording import Channel, Role
 from engine.signals.traces import RATE_HZ, Trace, band, moving_mean, shaped, trace_of, working_spans
@@ -15,6 +16,7 @@ _ZOLL_COUNTS_PER_G = 250.0
 _ZOLL_REST_COUNTS = (2400.0, 3200.0)
 _G_MM_S2 = 9810.0
 _USUAL_DEPTH_MM = 50.0
+_LEAST_RMS_MM_S2 = 800.0  # as of 15 mm at 120 a minute
 _DRIFT = band(0.7, None, order=3)
 
 
@@ -33,6 +35,8 @@ def from_acceleration(channel: Channel, device_depths_mm: Callable[[Floats], Flo
     strokes = strokes[_forceful(strokes, acceleration.values * scale, displacement)]
     deep = strokes[strokes["size"] >= THRESHOLD_MM]
     accepted = rhythmic(deep, 4, acceleration, min_correlation=0.6)
+    if scale:
+        accepted = with_repeats(accepted, acceleration, displacement, _LEAST_RMS_MM_S2 / scale)
     known, correction = channel.unit == "m/s²", 1.0
     ratios = device_depths_mm(accepted["time_s"]) / accepted["size"]
     if not known and np.count_nonzero(np.isfinite(ratios)) >= 20:
@@ -74,8 +78,11 @@ def _scale(channel: Channel, acceleration: Trace, travel: Floats) -> tuple[float
     if _ZOLL_REST_COUNTS[0] < np.median(acceleration.values) < _ZOLL_REST_COUNTS[1]:
         return _G_MM_S2 / _ZOLL_COUNTS_PER_G, f"{unknown}, taken as 250 counts per g"
     least = max(0.3 * float(np.percentile(np.abs(travel), 99.5)), 1e-9)
-    strokes = find_strokes(replace(acceleration, values=travel), least)
-    even = rhythmic(strokes, 8, acceleration, min_correlation=0.8)
+    displacement = replace(acceleration, values=travel)
+    even = rhythmic(find_strokes(displacement, least), 8, acceleration, min_correlation=0.8)
+    if not len(even):
+        loud = float(np.percentile(np.abs(shaped(acceleration.values, _DRIFT)), 99))
+        even = with_repeats(even, acceleration, displacement, 0.1 * loud)
     scale = _USUAL_DEPTH_MM / float(np.median(even["size"])) if len(even) else 0.0
     return scale, f"{unknown}, drawn with a median of 50 mm"
 

@@ -7,7 +7,7 @@ import numpy as np
 from engine.compressions.marks import device_depths_mm
 from engine.compressions.result import Compressions, CompressionSettings, Series, Source
 from engine.compressions.sources import available_sources, read_source, sensor_of
-from engine.compressions.strokes import NO_STROKES, Detection, Strokes, grouped
+from engine.compressions.strokes import NO_STROKES, Detection, Strokes, grouped, merged
 from engine.errors import ResusError
 from engine.recording import Recording
 from engine.spans import Span, covered, subtract
@@ -41,14 +41,14 @@ def detect_compressions(
             span for span in unmonitored if span.overlap_s(recording.ecg.span) > settings.max_gap_s
         ]
         detection = detections[source] = read_source(recording, source, wanted)
-        chosen[source] = _additions(detection, _merged(chosen.values()), unmonitored, unrecorded)
+        chosen[source] = _additions(detection, merged(chosen.values()), unmonitored, unrecorded)
         unmonitored = subtract(unmonitored, detection.working)
         sensor = sensor_of(recording, source)
         unrecorded = subtract(
             unrecorded, subtract([sensor.span], sensor.gaps) if sensor else detection.working
         )
 
-    strokes = _merged(chosen.values())
+    strokes = merged(chosen.values())
     shown = _shown_depth(recording, available, detections, chosen)
     return Compressions(
         times_s=strokes["time_s"].copy(),
@@ -60,11 +60,6 @@ def detect_compressions(
     )
 
 
-def _merged(parts: Iterable[Strokes]) -> Strokes:
-    strokes = np.concatenate([NO_STROKES, *parts])
-    return strokes[np.argsort(strokes["time_s"])]
-
-
 def _additions(
     detection: Detection, known: Strokes, unmonitored: Iterable[Span], unrecorded: Iterable[Span]
 ) -> Strokes:
@@ -74,7 +69,7 @@ def _additions(
     admissible = new[
         covered(new["time_s"], unmonitored) | (new["size"] >= detection.overruling_size)
     ]
-    convincing = _merged(
+    convincing = merged(
         run
         for run in grouped(admissible, 1.0)
         if len(run) >= _OVERRULING_RUN or _bridges(run, known)

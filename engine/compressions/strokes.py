@@ -1,5 +1,6 @@
 """Single compressions in a waveform that rises with each, and their grouping into series."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -130,6 +131,11 @@ def _flanks(away: Floats) -> tuple[Floats, Floats, Floats]:
     return height, np.minimum(most + 1.1 * (most - half), foot), shoulder
 
 
+def merged(parts: Iterable[Strokes]) -> Strokes:
+    strokes = np.concatenate([NO_STROKES, *parts])
+    return strokes[np.argsort(strokes["time_s"])]
+
+
 def grouped(strokes: Strokes, max_gap_s: float) -> list[Strokes]:
     if not len(strokes):
         return []
@@ -172,20 +178,27 @@ def _shapes(strokes: Strokes, trace: Trace) -> Floats:
 
 
 def _adjoin(strokes: Strokes, shapes: Floats, kept: Mask, edge: int, step: int) -> None:
-    """Rescuers fumble the first and last strokes: keep those that look the part, but no jolts."""
+    """Takes in uneven first and last strokes that look the part, but no jolts.
+
+    One jolt can bridge a pause, so a stroke off the beat counts only if another follows it in time.
+    """
     model = edge - step * np.arange(3)
     shape, size = shapes[model].mean(axis=0), strokes["size"][model].mean()
-    last_s = strokes["time_s"][edge]
+    last = edge
+    cycle_s = np.ptp(strokes["time_s"][model]) / 2
     reach_s = _UNEVEN_GAP_S if len(shape) > 1 else 1.0  # with no shape to go by, only the next beat
     for index in range(edge + step, edge + _MOST_UNEVEN * step, step):
-        if not 0 <= index < len(strokes) or abs(strokes["time_s"][index] - last_s) > reach_s:
+        if not 0 <= index < len(strokes):
             break
-        match = shapes[index] @ shape
+        if (gap_s := abs(strokes["time_s"][index] - strokes["time_s"][last])) > reach_s:
+            break
         least = np.linalg.norm(shape) * max(
-            0.5 * np.linalg.norm(shapes[index]), 0.25 * np.linalg.norm(shape)
+            0.6 * np.linalg.norm(shapes[index]), 0.3 * np.linalg.norm(shape)
         )
-        if match > least and 0.35 < strokes["size"][index] / size < 2.5:
-            kept[index], last_s = True, strokes["time_s"][index]
+        if shapes[index] @ shape > least and 0.35 < strokes["size"][index] / size < 2.5:
+            if 0.65 < gap_s / cycle_s < 1.4:
+                kept[[last, index]] = True
+            last = index
 
 
 def _ratio(values: Floats) -> Floats:
