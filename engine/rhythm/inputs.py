@@ -7,16 +7,18 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from engine.compressions import Compressions
+from engine.compressions import Compressions, Source
 from engine.recording import Channel
 from engine.signals.traces import band, bridged, moving_mean, shaped
 from engine.spans import Span, covered
 from engine.support.arrays import Floats
 
 RATE_HZ = 64
-WAVES = 8
-SIGNED_WAVES = 3  # the first ones, which turn over with the ECG's polarity
+WAVES = 10
+WAVES_OF_VERSION = {1: 8, 2: WAVES}  # a model of an older format takes the first ones
+SIGNED_WAVES = (0, 1, 2, 8)  # these turn over with the ECG's polarity
 IN_SERIES = 4  # the wave that flags compressions
+_NO_SENSOR = 9  # and the one that flags those found in the ECG alone
 
 _LAG_RANGES = (slice(4, 100), slice(4, 50))  # of the filtered ECG, and of the ECG as recorded
 LAGS = sum(lags.stop - lags.start + 1 for lags in _LAG_RANGES)
@@ -35,7 +37,7 @@ class Inputs:
 
     def both_polarities(self) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
         waves = np.stack([self.waves, self.waves])
-        waves[1, :, :SIGNED_WAVES] *= -1
+        waves[1][:, SIGNED_WAVES] *= -1
         return waves, np.stack([self.autocorrelations, self.autocorrelations])
 
 
@@ -67,10 +69,19 @@ def network_inputs(
     waves[:, 5] = np.cos(angle) * in_series
     waves[:, 6] = np.sin(angle) * in_series
     waves[:, 7] = ~seen
+    # Where the series is false, the filter has taken the heart's own rhythm away.
+    recorded_size = np.sqrt(moving_mean(recorded**2, 3 * RATE_HZ).clip(min=0) + _QUIET_MV**2)
+    waves[:, 8] = recorded / recorded_size * in_series
+    waves[:, _NO_SENSOR] = covered(times_s, without_sensor(compressions)) & seen
     autocorrelations = [
         _autocorrelations(x, lags) for x, lags in zip((cleaned, recorded), _LAG_RANGES, strict=True)
     ]
     return Inputs(waves, np.hstack(autocorrelations))
+
+
+def without_sensor(compressions: Compressions) -> list[Span]:
+    """The series that rest on the ECG alone."""
+    return [series.span for series in compressions.series if series.source is Source.ECG]
 
 
 def resampled(ecg: Channel, times_s: Floats, blind: Sequence[Span]) -> Floats:

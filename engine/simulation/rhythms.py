@@ -58,7 +58,23 @@ def tachycardia(
         (rng.uniform(-1.3, 1.3) * width, rng.uniform(0.03, 0.06), rng.uniform(-0.35, 0.35)),
     ]
     shape = np.sum([a * bump((cycle - at + 0.5) % 1, 0.5, w) for at, w, a in lobes], axis=0)
-    shape = (shape - shape.mean()) / np.ptp(shape)
+    return repeated(rng, count, rate_hz, shape, per_minute, size_mv)
+
+
+def flutter(rng: Generator, count: int, rate_hz: float, per_minute: float) -> Floats:
+    """VT so wide that it is close to a sine wave, of 1 mV from peak to peak."""
+    orders = np.arange(1, 7)
+    sizes = np.append(1, rng.rayleigh(0.7, 5)) * orders ** -rng.uniform(1.2, 3)
+    angles = 2 * np.pi * (np.outer(orders, np.arange(128) / 128) + rng.random((len(orders), 1)))
+    return repeated(rng, count, rate_hz, sizes @ np.cos(angles), per_minute)
+
+
+def repeated(
+    rng: Generator, count: int, rate_hz: float, shape: Floats, per_minute: float, size_mv: float = 1
+) -> Floats:
+    """One cycle's `shape` again and again, at a nearly steady rate and size."""
+    cycle = np.linspace(0, 1, len(shape), endpoint=False)
+    shape = (shape - shape.mean()) / max(np.ptp(shape), 1e-9)
     pace = 1 + 0.02 * drift(rng, count, 8 * rate_hz)
     pace += rng.uniform(0, 0.025) * drift(rng, count, 0.3 * rate_hz)
     phase = np.cumsum(pace) * per_minute / 60 / rate_hz

@@ -1,23 +1,29 @@
 """Training episodes: a clean course of rhythms, spoilt as a resuscitation spoils it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from engine.compressions import Compressions, Series, Source
+from engine.compressions.ecg import strokes_in
+from engine.evaluation.corpus import LabelledRecord
 from engine.filters import FilterChoice, apply_filter
-from engine.recording import Channel, Recording, Role
+from engine.labels import Rhythm
+from engine.recording import Channel, Recording
 from engine.rhythm.inputs import Inputs, network_inputs
+from engine.signals.traces import moving_mean
 from engine.simulation.cpr import Strokes
-from engine.simulation.noise import band_noise, drift, log_uniform, pass_band
+from engine.simulation.noise import log_uniform
 from engine.spans import Span, covered
-from engine.support.arrays import Floats
-from engine.training.artefacts import RealStrokes, resuscitation
-from engine.training.clean_ecg import rhythm_sequence
-from engine.training.source_ecg import RATE_HZ, Labels, SourceEcg, peak_to_peak
+from engine.support.arrays import Floats, Mask
+from engine.training.artefacts import RealStrokes, real_strokes, resuscitation
+from engine.training.clean_ecg import CleanEcg, rhythm_sequence
+from engine.training.noises import everyday_noise, heavy_noise, noise_for_training, recorded
+from engine.training.source_ecg import BITS, RATE_HZ, Labels, SourceEcg
 
 SECONDS = 192
 
@@ -55,6 +61,14 @@ class RealSignals:
 
     patients: SourceEcg
     strokes: Sequence[RealStrokes] = ()
+    noise: Sequence[Floats] = ()
+
+
+def real_signals(
+    data: Path, records: Iterable[LabelledRecord], folds: Collection[int]
+) -> RealSignals:
+    """Of `records`, with the real noise and the artefact of `folds`."""
+    return RealSignals(SourceEcg(records), real_strokes(data, folds), noise_for_training(data))
 
 
 def make_episode(rng: Generator, real: RealSignals) -> TrainingEpisode:
@@ -63,81 +77,72 @@ def make_episode(rng: Generator, real: RealSignals) -> TrainingEpisode:
     middles = (middles_s * RATE_HZ).astype(np.intp)
     clean = rhythm_sequence(rng, real.patients, count)
     series, artefact = resuscitation(rng, real.strokes, count)
-    mv = clean.mv + everyday_noise(rng, clean.mv)
-    if (with_cpr := rng.random()) < 0.74:
+    mv = clean.mv + everyday_noise(rng, clean.mv, real.noise)
+    kind = rng.random()
+    with_cpr, without_sensor = kind < 0.72, rng.random() < 0.3
+    if with_cpr:
         mv += artefact
-    compressions = as_detected(rng, series if with_cpr < 0.76 else [])  # a few are imagined
+    elif kind < 0.8:  # the series are false: a detector took the heart for compressions
+        series = [one for one in series if _holds_a_rhythm(clean, one.span) and rng.random() < 0.6]
+        without_sensor = kind < 0.785
+    else:
+        series = []
+    compressions = as_detected(rng, series)
 
     noise = np.zeros(SECONDS, dtype=np.float32)
     for _ in range(rng.poisson(0.3)):
         span = _somewhere(rng, log_uniform(rng, 3, 50))
         part = slice(round(span.start_s * RATE_HZ), round(span.end_s * RATE_HZ))
-        mv[part] += _heavy_noise(rng, mv[part])
+        mv[part] += heavy_noise(rng, mv[part])
         noise[covered(middles_s, [span])] = 1
     blind = [*clean.shocks]
     blind += [_somewhere(rng, log_uniform(rng, 0.5, 15)) for _ in range(rng.poisson(0.6))]
 
     (ecg,) = recorded(rng, mv)
+    if without_sensor:
+        compressions = _timed_from(ecg, compressions)
     filtered = apply_filter(Recording("", "", (ecg,)), compressions, _some_filter(rng))
     inputs = network_inputs(ecg, filtered, compressions, blind, 0, SECONDS)
     hidden = covered(middles_s, blind)
     readable = ~hidden & (noise == 0)
     noise[hidden] = np.nan
+    if with_cpr:
+        readable &= ~_hidden_by_a_missed_series(clean, artefact, series, compressions)
     pulse = np.where(readable, clean.pulse[middles], np.nan)
     return TrainingEpisode.of(inputs, clean.labels[middles] * readable, pulse, noise)
+
+
+def _holds_a_rhythm(clean: CleanEcg, span: Span) -> bool:
+    first, stop = (max(round(edge_s * RATE_HZ), 0) for edge_s in span)
+    return not (clean.labels[first:stop] == BITS[Rhythm.AS]).any()
+
+
+def _hidden_by_a_missed_series(
+    clean: CleanEcg, artefact: Floats, series: list[Strokes], compressions: Compressions
+) -> Mask:
+    """Asked for the rhythm under these, a network learns to call wide, regular beats asystole."""
+    middles_s = np.arange(SECONDS, dtype=np.float64) + 0.5
+    missed = covered(middles_s, [one.span for one in series])
+    missed &= ~covered(middles_s, compressions.spans)
+    heart, added = (
+        moving_mean((mv**2).reshape(SECONDS, -1).mean(axis=1), 5) for mv in (clean.mv, artefact)
+    )
+    hidden: Mask = missed & (added > 0.7 * heart)
+    return hidden
+
+
+def _timed_from(ecg: Channel, compressions: Compressions) -> Compressions:
+    """As without a sensor, when the timing can follow the heart in place of the artefact."""
+    times_s = np.concatenate(
+        [np.empty(0), *(strokes_in(ecg, span)["time_s"] for span in compressions.spans)]
+    )
+    series = tuple(replace(one, source=Source.ECG) for one in compressions.series)
+    return Compressions(times_s, np.full(len(times_s), np.nan), series)
 
 
 def _somewhere(rng: Generator, length_s: float) -> Span:
     start_s = rng.uniform(0, SECONDS - length_s)
     return Span(start_s, start_s + length_s)
-
-
-def everyday_noise(rng: Generator, clean: Floats) -> Floats:
-    """Breathing, muscle and handling: enough to mislead, too little to hide the rhythm."""
-    count = len(clean)
-    noise = log_uniform(rng, 0.001, 0.02) * rng.standard_normal(count)
-    if rng.random() < 0.5:
-        noise += (
-            log_uniform(rng, 0.01, 0.25)
-            * (slowness := rng.uniform(1, 4))
-            * drift(rng, count, slowness * RATE_HZ)
-        )
-    if rng.random() < 0.08:  # a bag squeezed hard
-        pace = rng.uniform(0.12, 0.45) * np.exp(0.15 * drift(rng, count, 4 * RATE_HZ))
-        noise += log_uniform(rng, 0.2, 1.5) * np.sin(2 * np.pi * np.cumsum(pace) / RATE_HZ)
-    if rng.random() < 0.4:
-        sizes = np.ptp(clean.reshape(-1, round(4 * RATE_HZ)), axis=1)
-        sizes = np.minimum(sizes, np.minimum(np.roll(sizes, 1), np.roll(sizes, -1)))
-        low_hz = log_uniform(rng, 0.4, 15)
-        size = rng.uniform(0.02, 0.1) * np.repeat(sizes, round(4 * RATE_HZ)) + 0.002 * low_hz
-        bursts = (drift(rng, count, rng.uniform(1, 8) * RATE_HZ) + rng.uniform(-0.7, 1)).clip(0, 1)
-        noise += size * bursts * band_noise(rng, count, RATE_HZ, low_hz, 4 * low_hz)
-    return noise
-
-
-def _heavy_noise(rng: Generator, under: Floats) -> Floats:
-    """Broad noise, or the steps and spikes of a loose contact, larger than what it covers."""
-    count = len(under)
-    size_mv = max(0.5 * peak_to_peak(under), 0.15) * log_uniform(rng, 1, 6)
-    noise = band_noise(rng, count, RATE_HZ, log_uniform(rng, 0.3, 10), log_uniform(rng, 16, 80))
-    if rng.random() < 0.3:
-        jumps = rng.random(count) < log_uniform(rng, 2, 10) / RATE_HZ
-        steps = rng.standard_normal(count)[np.cumsum(jumps) % count]
-        noise = rng.uniform(0.1, 0.6) * noise + 1.5 * steps
-    return size_mv * noise * np.exp(rng.uniform(0, 0.3) * drift(rng, count, RATE_HZ))
-
-
-def recorded(rng: Generator, *signals: Floats) -> list[Channel]:
-    """Each signal as one and the same device would record it."""
-    if rng.random() < 0.75:
-        low_hz, high_hz = rng.uniform(0.4, 1.6), rng.uniform(15, 40)
-        steep = rng.random() < 0.5
-        signals = tuple(pass_band(mv, RATE_HZ, low_hz, high_hz, steep) for mv in signals)
-    rail_mv = rng.uniform(2.5, 10)
-    return [
-        Channel("ECG", Role.ECG, "mV", RATE_HZ, 0.0, mv.clip(-rail_mv, rail_mv).astype(np.float32))
-        for mv in signals
-    ]
 
 
 def as_detected(rng: Generator, series: list[Strokes]) -> Compressions:
@@ -163,9 +168,9 @@ def as_detected(rng: Generator, series: list[Strokes]) -> Compressions:
 
 def _some_filter(rng: Generator) -> FilterChoice:
     choice = rng.random()
-    if choice < 0.16:
+    if choice < 0.1:
         return FilterChoice(str(rng.choice(["none", "none", "lms", "rls", "kalman"])))
-    if choice < 0.36:
+    if choice < 0.24:
         settings = {
             "harmonics": float(rng.choice([5, 10, 30])),
             "window_s": log_uniform(rng, 2, 20),

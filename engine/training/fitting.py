@@ -21,7 +21,7 @@ _LENGTHS_S = (8, 16, 32, 64, 128, 192)
 _EARLY_SHARES = np.array([0.15, 0.4, 0.3, 0.1, 0.05, 0.0])
 _LATE_SHARES = np.array([0.13, 0.17, 0.24, 0.25, 0.14, 0.07])
 _EARLY_STEPS = 4000
-_FIRST_EPISODES, _POOL = 32, 1200
+_FIRST_EPISODES, _POOL = 96, 1200
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,9 @@ class Schedule:
     steps: int
     seed: int = 0
     rate: float = 5e-3
-    fresh_per_step: float = 0.8  # episodes; each second of one is then drawn about seven times
+    fresh_per_step: float = 0.65  # episodes; each second of one is then drawn about eight times
+    from_scratch: bool = True
+    fixed_front: bool = False
 
 
 class Fitting:
@@ -39,14 +41,14 @@ class Fitting:
         self,
         network: Network,
         schedule: Schedule,
-        make: Callable[[Generator, float], TrainingEpisode],
+        make: Callable[[Generator], TrainingEpisode],
         reviewed: Sequence[TrainingEpisode] = (),
     ) -> None:
-        """`make` is told how far through the schedule its episode falls, from 0 to 1."""
         self.network, self.schedule, self.step = network, schedule, 0
         self._make, self._reviewed = make, reviewed
         self._pool: dict[int, TrainingEpisode] = {}
-        named = dict(network.named_parameters())
+        network.front.requires_grad_(not schedule.fixed_front)
+        named = {name: p for name, p in network.named_parameters() if p.requires_grad}
         hidden = {name for name, p in named.items() if p.ndim == 2 and "head" not in name}
         self._optimisers = [
             Muon([p for name, p in named.items() if name in hidden], weight_decay=0.1),
@@ -72,6 +74,7 @@ class Fitting:
         done = self.step / self.schedule.steps
         waves, autocorrelations, labels, pulse, noise = self._batch(rng)
         self.network.train()
+        self.network.front.train(not self.schedule.fixed_front)
         with torch.autocast("cpu", enabled=has_fast_bfloat16()):
             logits, local_logits, _ = self.network(waves, autocorrelations)
         loss = _loss(logits.float(), labels, pulse, noise)
@@ -86,7 +89,7 @@ class Fitting:
         return loss.item()
 
     def _batch(self, rng: Generator) -> list[Tensor]:
-        late = 1 if self._reviewed else min(self.step / _EARLY_STEPS, 1)
+        late = min(self.step / _EARLY_STEPS, 1) if self.schedule.from_scratch else 1
         seconds = int(rng.choice(_LENGTHS_S, p=(1 - late) * _EARLY_SHARES + late * _LATE_SHARES))
         count = max(_BATCH_S // seconds, 8)
         newest = _FIRST_EPISODES + int(self.step * self.schedule.fresh_per_step)
@@ -101,14 +104,13 @@ class Fitting:
             torch.from_numpy(np.stack(x)) for x in zip(*crops, strict=True)
         )
         waves = waves.float()
-        waves[::2, :, :SIGNED_WAVES] *= -1
+        waves[::2, :, list(SIGNED_WAVES)] *= -1
         return [waves, autocorrelations.float(), *targets]
 
     def _episode(self, index: int) -> TrainingEpisode:
         if index not in self._pool:
             rng = np.random.default_rng([self.schedule.seed, 1, index])
-            done = index / (self.schedule.steps * self.schedule.fresh_per_step)
-            self._pool[index] = self._make(rng, done)
+            self._pool[index] = self._make(rng)
         return self._pool[index]
 
 

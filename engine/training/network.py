@@ -8,6 +8,7 @@ from torch import Tensor, nn
 from engine.rhythm.inputs import IN_SERIES, LAGS, RATE_HZ, WAVES
 
 OUTPUTS = 6  # four rhythms (asystole, organised, VF, VT), a pulse, heavy noise
+_FRONT_LAYERS = 6
 _WIDTH = 128
 _MEMORY = 64
 _EMBEDDING = 32
@@ -41,10 +42,10 @@ class Network(nn.Module):
 
     projection: Tensor
 
-    def __init__(self) -> None:
+    def __init__(self, waves: int = WAVES) -> None:
         super().__init__()
         self.waves = nn.Sequential(  # from 64 Hz down to 4 Hz
-            _Convolution(WAVES, 32, 8, stride=2),
+            _Convolution(waves, 32, 8, stride=2),
             _Convolution(32, 48, 6, stride=2),
             _Convolution(48, 48, 5),
             _Convolution(48, 64, 4, stride=2),
@@ -74,8 +75,19 @@ class Network(nn.Module):
                     memory = torch.empty(_MEMORY).uniform_(0, 4.8)
                     bias[:_MEMORY], bias[_MEMORY : 2 * _MEMORY] = -memory, memory
 
+    @property
+    def front(self) -> nn.Module:
+        """The first layers. They cost the most, so the members of a model share them."""
+        return self.waves[:_FRONT_LAYERS]
+
     def forward(self, waves: Tensor, autocorrelations: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        quarters = self.waves(_as_image(waves))
+        taken = waves[:, :, : self.waves[0].shape[3]]
+        return self.behind_front(self.front(_as_image(taken)), autocorrelations)
+
+    def behind_front(
+        self, features: Tensor, autocorrelations: Tensor
+    ) -> tuple[Tensor, Tensor, Tensor]:
+        quarters = self.waves[_FRONT_LAYERS:](features)
         pooled = [
             nn.functional.avg_pool2d(quarters, (1, 4)),
             nn.functional.max_pool2d(quarters, (1, 4)),

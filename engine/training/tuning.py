@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -91,7 +92,7 @@ def fine_tune(
         "with_public_data": data is not None,
     }
     for member, network in enumerate(networks):
-        fitting = Fitting(network, schedule, lambda rng, _: make_episode(rng, real), episodes)
+        fitting = Fitting(network, schedule, partial(make_episode, real=real), episodes)
         shares = 0.1 + 0.85 * np.array([member, member + 1]) / len(networks)
         Run(fitting, out, repr(record), member).until(schedule.steps, part_of(progress, *shares))
 

@@ -23,7 +23,8 @@ from engine.spans import Span
 from engine.support.arrays import Floats
 from engine.training.artefacts import RealStrokes, resuscitation
 from engine.training.clean_ecg import rhythm_sequence
-from engine.training.episodes import SECONDS, as_detected, everyday_noise, recorded
+from engine.training.episodes import SECONDS, as_detected
+from engine.training.noises import everyday_noise, recorded
 from engine.training.source_ecg import BITS, RATE_HZ, SourceEcg
 
 PARTS = 10
