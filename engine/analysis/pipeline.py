@@ -32,6 +32,7 @@ class AnalysisSettings(msgspec.Struct, frozen=True):
     method: str = "default"
     model: Path | None = None  # a folder made by `resus train`, in place of the shipped model
     setup: Setup = msgspec.field(default_factory=Setup)
+    fold: int | None = None  # for cross-validation: only the members that never saw it answer
 
 
 class Provenance(msgspec.Struct, frozen=True):
@@ -104,6 +105,7 @@ def analyse(
         settings.method,
         settings.model,
         part_of(progress, 0.4, 0.95),
+        settings.fold,
     )
     suggestions = decode(recording, compressions, probabilities)
     progress(1.0, "Done")

@@ -54,6 +54,10 @@ class LabelledRecord:
     leads: tuple[Channel, ...]  # the labels were made on the first
     stretches: tuple[Stretch, ...]
 
+    @property
+    def database(self) -> str:
+        return self.name.split("/")[0]
+
 
 def load_corpus(data: Path, split: Split, progress: Progress = no_progress) -> list[LabelledRecord]:
     """The split's records that lie anywhere under `data`, which may be a PhysioNet download."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from engine.evaluation.annotator import Evaluation
-from engine.evaluation.metrics import Classes, Figure, Scores
+from engine.evaluation.metrics import MERGED, Classes, Figure, Patient, Scores
 
 _HEADLINES: Mapping[str, Callable[[Scores], Figure]] = {
     "Mean sensitivity": lambda scores: scores.merged.mean_sensitivity,
@@ -15,10 +15,34 @@ _FIVE_CLASSES: Mapping[str, Callable[[Scores], Figure]] = {
     "Mean sensitivity, 5 classes": lambda scores: scores.five.mean_sensitivity,
     "Seconds right, 5 classes": lambda scores: scores.five.right,
 }
+_TRUST: Mapping[str, Callable[[Scores], str]] = {
+    "Live ECG called AS, s in 6 h": lambda scores: _number(scores.live_as_asystole_s_in_6_h),
+    "PEA/PR called AS, VF or VT": lambda scores: _number(
+        scores.organised_as_asystole_or_shockable.value, 2
+    ),
+    "Invented compressions": lambda scores: _number(scores.invented_compressions.value, 2),
+    "Errors in the least sure fifth": lambda scores: _number(scores.errors_in_doubtful_fifth),
+    "The same by five classes": lambda scores: _number(scores.errors_in_doubtful_fifth_of_rows),
+    "Wrong at confidence 0.9": lambda scores: _number(scores.wrong_when_sure.value),
+}
 
 
 def report(evaluation: Evaluation, heading: str = "##") -> str:
+    """The summary, and then each protocol's confusions and calibration."""
+    parts = [summary(evaluation, heading), _figures(evaluation, _FIVE_CLASSES)]
+    for name, scores in evaluation.scores.items():
+        parts += [f"{heading} {name}", _confusion(scores.five), _calibration(scores)]
+    return "\n\n".join(parts) + "\n"
+
+
+def summary(evaluation: Evaluation, heading: str = "##") -> str:
     named = evaluation.scores.items()
+    by_rhythm = [[name, *map(_figure, scores.merged.sensitivity)] for name, scores in named]
+    worst = [
+        [name, "; ".join(map(_patient, scores.worst_patients[:3]))]
+        for name, scores in named
+        if max(scores.merged.patients) > 1 and scores.worst_patients
+    ]
     parts = [
         f"Method `{evaluation.method}`, model `{evaluation.model_version}`, "
         f"filter `{evaluation.filter}`.",
@@ -26,31 +50,30 @@ def report(evaluation: Evaluation, heading: str = "##") -> str:
         "Figures are per cent of seconds, with a 95% interval by bootstrap over patients.\n"
         "PEA and PR are one class unless it says otherwise. UNCERTAIN counts as a miss.",
         _figures(evaluation, _HEADLINES),
-        _figures(evaluation, _FIVE_CLASSES),
-        f"{heading} Confidence",
-        "The least confident fifth is ranked twice: with PEA and PR as one class, and by the\n"
-        "rows' own confidence, which also holds the doubt between those two.",
+        f"{heading} Sensitivity by rhythm",
+        markdown_table(["", *MERGED], by_rhythm),
+        *[
+            f"{heading} The patients that cost the most",
+            markdown_table(["", "Group, and how much of its rhythm is right"], worst),
+        ]
+        * bool(worst),
+        f"{heading} Gross errors and confidence",
         markdown_table(
-            ["", "Calibration error", "Errors in the least confident fifth", "The same, by rows"],
-            [
-                [
-                    name,
-                    _number(scores.calibration_error),
-                    _number(scores.errors_in_doubtful_fifth),
-                    _number(scores.errors_in_doubtful_fifth_of_rows),
-                ]
-                for name, scores in named
-            ],
+            ["", *_TRUST],
+            [[name, *(text(scores) for text in _TRUST.values())] for name, scores in named],
         ),
     ]
-    for name, scores in named:
-        parts += [
-            f"{heading} {name}",
-            _confusion(scores.five),
-            _merged(scores),
-            _calibration(scores),
+    if evaluation.invariance:
+        rows = [
+            [name, str(one.strips), _figure(one.held), _figure(one.held_or_less_sure)]
+            for name, one in evaluation.invariance.items()
         ]
-    return "\n\n".join(parts) + "\n"
+        parts += [
+            f"{heading} Changes that should not matter",
+            "Per cent of strips, whose label is asystole, organised or shockable.",
+            markdown_table(["", "Strips", "Label held", "Held, or less sure"], rows),
+        ]
+    return "\n\n".join(parts)
 
 
 def before_and_after(before: Evaluation, after: Evaluation) -> str:
@@ -89,8 +112,8 @@ def _confusion(classes: Classes) -> str:
     return markdown_table([*header, "Patients", "Sensitivity"], rows)
 
 
-def _merged(scores: Scores) -> str:
-    return f"PEA and PR as one class: sensitivity {_figure(scores.merged.sensitivity[1])}."
+def _patient(one: Patient) -> str:
+    return f"{one.group}: {one.right:.0f}% of {one.seconds} s {one.rhythm}, else {one.mistaken_for}"
 
 
 def _calibration(scores: Scores) -> str:
@@ -112,5 +135,5 @@ def _figure(figure: Figure) -> str:
     return f"{_number(figure.value)} ({low:.1f}-{high:.1f})"
 
 
-def _number(value: float | None) -> str:
-    return "-" if value is None else f"{value:.1f}"
+def _number(value: float | None, decimals: int = 1) -> str:
+    return "-" if value is None else f"{value:.{decimals}f}"

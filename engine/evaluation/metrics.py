@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 
 from engine.evaluation.tally import Tally
 from engine.labels import CLASSES
-from engine.rhythm.probabilities import VF, VT
+from engine.rhythm.probabilities import AS, VF, VT
 
 MERGED = ("AS", "PEA/PR", "VF", "VT")
 _TO_MERGED = np.array([0, 1, 1, 2, 3, 4])
 _CONFIDENCE_EDGES = (0.0, 0.6, 0.7, 0.8, 0.9, 0.97, 1.0)
 _RESAMPLES = 1000
+_SURE = 0.9
+_WORST_SHOWN = 5
 
 
 class Figure(msgspec.Struct, frozen=True):
@@ -40,6 +42,16 @@ class ConfidenceBin(msgspec.Struct, frozen=True):
     right: float
 
 
+class Patient(msgspec.Struct, frozen=True):
+    """One patient group's seconds of one rhythm."""
+
+    group: str
+    rhythm: str
+    seconds: int
+    right: float
+    mistaken_for: str  # most often
+
+
 class Scores(msgspec.Struct, frozen=True):
     seconds: int
     merged: Classes  # PEA and PR as one class
@@ -50,6 +62,11 @@ class Scores(msgspec.Struct, frozen=True):
     calibration_error: float
     errors_in_doubtful_fifth: float | None  # the same
     errors_in_doubtful_fifth_of_rows: float | None  # ranked by the rows' own five-class confidence
+    wrong_when_sure: Figure  # among the seconds with a merged confidence of 0.9 or more
+    live_as_asystole_s_in_6_h: float | None
+    organised_as_asystole_or_shockable: Figure
+    invented_compressions: Figure  # of the time without any
+    worst_patients: list[Patient]
 
 
 def score(tally: Tally) -> Scores:
@@ -63,6 +80,7 @@ def score(tally: Tally) -> Scores:
     may_shock, may_not = (
         part.sum(axis=1) > 0 for part in (tally.allowed[:, VF:], tally.allowed[:, :VF])
     )
+    live = ~tally.allowed[:, AS]
     bins = calibration(tally.merged_confidence, right)
     return Scores(
         len(tally),
@@ -74,7 +92,30 @@ def score(tally: Tally) -> Scores:
         round(sum(one.seconds * abs(one.confidence - one.right) for one in bins) / len(tally), 2),
         errors_in_least_confident(tally.merged_confidence, right),
         errors_in_least_confident(tally.confidence, right),
+        mean_share(patient, ~right, [tally.merged_confidence >= _SURE]),
+        round(6 * 3600 * float((tally.suggested[live] == AS).mean()), 1) if live.any() else None,
+        mean_share(
+            patient, advised | (tally.suggested == AS), [merged_allowed[:, 1] & live & ~may_shock]
+        ),
+        mean_share(patient, tally.suggested_in_series, [~tally.in_series]),
+        _worst_patients(tally.group, merged_allowed, merged_suggested),
     )
+
+
+def _worst_patients(
+    group: NDArray[np.str_], allowed: NDArray[np.bool_], suggested: NDArray[np.intp]
+) -> list[Patient]:
+    """Those that cost a rhythm the most of its sensitivity."""
+    found = []
+    for index, rhythm in enumerate(MERGED):
+        only = allowed[:, index] & (allowed.sum(axis=1) == 1)
+        for name in np.unique(group[only & (suggested != index)]).tolist():
+            said = suggested[only & (group == name)]
+            wrong = said[said != index]
+            other = (*MERGED, "UNCERTAIN")[np.bincount(wrong).argmax()]
+            worst = Patient(name, rhythm, len(said), _per_cent((said == index).mean()), other)
+            found.append((len(wrong) / only.sum(), worst))
+    return [worst for _, worst in sorted(found, key=lambda pair: -pair[0])[:_WORST_SHOWN]]
 
 
 def calibration(confidence: NDArray[np.float64], right: NDArray[np.bool_]) -> list[ConfidenceBin]:
@@ -142,13 +183,11 @@ def mean_share(
         return Figure(value)
     draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
     drawn_hits, drawn_totals = draws @ hits[present], draws @ totals[present]
-    # Without one of the rhythms, a resample would measure a different mean.
-    complete = drawn_totals.all(axis=1)
-    low, high = np.quantile(
-        (drawn_hits[complete] / drawn_totals[complete]).mean(axis=1), (0.025, 0.975)
-    )
+    # A resample without the few patients of a rare rhythm counts too, by the rhythms that it has.
+    shares = drawn_hits / drawn_totals.clip(min=1)
+    low, high = np.quantile(shares.sum(axis=1) / (drawn_totals > 0).sum(axis=1), (0.025, 0.975))
     return Figure(value, (_per_cent(low), _per_cent(high)))
 
 
 def _per_cent(share: float | np.floating) -> float:
-    return round(100 * float(share), 1)
+    return round(100 * float(share), 2)

@@ -24,6 +24,7 @@ class Tally:
     confidence: NDArray[np.float64]  # of its row in the timeline
     merged_confidence: NDArray[np.float64]  # the same, where PEA against PR does not count
     in_series: NDArray[np.bool_]
+    suggested_in_series: NDArray[np.bool_]
 
     def __len__(self) -> int:
         return len(self.group)
@@ -35,7 +36,9 @@ class Tally:
     def empty() -> "Tally":
         flags, numbers = np.empty(0, dtype=bool), np.empty(0)
         allowed = np.empty((0, len(CLASSES)), dtype=bool)
-        return Tally(np.empty(0, np.str_), allowed, np.empty(0, np.intp), numbers, numbers, flags)
+        return Tally(
+            np.empty(0, np.str_), allowed, np.empty(0, np.intp), numbers, numbers, flags, flags
+        )
 
     @staticmethod
     def joined(parts: Sequence["Tally"]) -> "Tally":
@@ -60,14 +63,18 @@ def tally(trial: Trial, timeline: Timeline, probabilities: Probabilities) -> Tal
     confidence = np.array([segment.confidence for segment in timeline], dtype=np.float64)[row]
     organised = probabilities.values[:, [PEA, PR]].sum(axis=1)
     by_row = np.bincount(row, organised) / np.bincount(row).clip(min=1)
-    series = trial.series
-    if series is None:
-        series = tuple(segment.span for segment in timeline if segment.compressions)
+    flagged = covered(middles_s, [segment.span for segment in timeline if segment.compressions])
+    # Where the labeller could not read it either, UNCERTAIN is neither right nor wrong.
+    noisy = covered(
+        middles_s, [one.span for one in trial.stretches if Rhythm.UNCERTAIN in one.rhythms]
+    )
+    excused = noisy & (suggested == SUGGESTIONS.index(Rhythm.UNCERTAIN))
     return Tally(
         np.full(len(middles_s), trial.group),
         allowed,
         suggested,
         confidence,
         np.where(np.isin(suggested, (PEA, PR)), by_row[row], confidence),
-        covered(middles_s, series),
-    ).where(allowed.sum(axis=1) > 0)
+        flagged if trial.series is None else covered(middles_s, trial.series),
+        flagged,
+    ).where(allowed.any(axis=1) & ~excused)

@@ -134,6 +134,10 @@ def under_compressions(
     return replace(trial, recording=replace(trial.recording, channels=channels), series=series)
 
 
+def without_sensor(trial: Trial) -> Trial:
+    return replace(trial, recording=replace(trial.recording, channels=(trial.recording.ecg,)))
+
+
 def strips(rng: Generator, trial: Trial, length_s: float) -> Iterator[Trial]:
     """Short recordings of one rhythm each, with nothing around them."""
     starts: dict[frozenset[Rhythm], list[float]] = {}

@@ -1,7 +1,7 @@
 """The annotators by name, from which the command line and the menus are built."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -27,7 +27,9 @@ class Annotator:
     name: str
     label: str
     summary: str
-    estimate: Callable[[Recording, Compressions, Channel, Path | None, Progress], Probabilities]
+    estimate: Callable[
+        [Recording, Compressions, Channel, Path | None, Progress, int | None], Probabilities
+    ]
     version: Callable[[Path | None], str]
     filter: str = FilterChoice().name  # the one to use where the user names none
 
@@ -39,6 +41,7 @@ def _estimate_ara(
     filtered: Channel,
     model: Path | None,
     progress: Progress,
+    fold: int | None,
 ) -> Probabilities:
     read = annotate(recording, compressions, filtered, model, variant, progress)
     no_evidence = np.zeros(len(read.values), dtype=np.float32)
@@ -57,7 +60,7 @@ ANNOTATORS: Mapping[str, Annotator] = {
         Annotator(
             "default",
             "Default",
-            "A network that reads the filtered ECG with minutes of context",
+            "Networks that read the ECG, filtered and as recorded, with minutes of context",
             estimate_default,
             fingerprint,
         ),
@@ -78,9 +81,19 @@ def estimate(
     method: str = "default",
     model: Path | None = None,
     progress: Progress = no_progress,
+    fold: int | None = None,
 ) -> Probabilities:
-    """The probability of each rhythm in every second of the ECG."""
-    return _annotator(method).estimate(recording, compressions, filtered, model, progress)
+    """The probability of each rhythm in every second of the ECG, and none where it is unreadable.
+
+    With `fold`, a cross-validated model answers as if it had never seen that fold's patients.
+    """
+    found = _annotator(method).estimate(recording, compressions, filtered, model, progress, fold)
+    readable = found.readable
+    return replace(
+        found,
+        values=found.values * readable[:, None],
+        pulse_evidence=found.pulse_evidence * readable,
+    )
 
 
 def model_version(method: str = "default", model: Path | None = None) -> str:

@@ -1,5 +1,6 @@
 """From each second's probabilities to the rows of a timeline."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -21,6 +22,7 @@ _CONFIDENCE_BANDS = (0.55, 0.75, 0.9, 0.97)
 _SHORTEST_BAND_S = 4
 _MUCH = 0.14  # on the square root of the doubt: 0.99 to 0.94, or 0.8 to 0.65
 _SNAP_S = 1.0
+_SHORTEST_ROW_S = 0.5
 
 
 def decode(
@@ -48,7 +50,8 @@ def decode(
     )
     starts_s[0] = ecg.start_s
     edges_s = np.append(fixed_s, starts_s.clip(*ecg.span)).tolist()
-    edges_s = sorted({round(edge_s, 6) for edge_s in edges_s})
+    forced_s = np.append(np.ravel([ecg.span, *gaps, *(one.span for one in decided)]), shocks_s)
+    edges_s = _without_slivers(edges_s, forced_s.tolist())
 
     middles_s = (np.array(edges_s[1:]) + edges_s[:-1]) / 2
     pieces = np.searchsorted(starts_s, middles_s, side="right") - 1
@@ -70,6 +73,20 @@ def decode(
             rhythm, sure = CLASSES[course[first]], float(confidence[first:stop].mean())
         rows.append(Segment(start_s, end_s, rhythm, bool(in_series[row]), round(sure, 3)))
     return tuple(rows)
+
+
+def _without_slivers(edges_s: list[float], forced_s: list[float]) -> list[float]:
+    """An edge too near another is dropped, unless an end, a gap, a shock or a decision set it."""
+    all_s = {round(edge_s, 6) for edge_s in edges_s}
+    forced = all_s & {round(edge_s, 6) for edge_s in forced_s}
+    kept = sorted(forced)
+    for edge_s in sorted(all_s - forced):
+        at = bisect_left(kept, edge_s)
+        if all(
+            abs(edge_s - other_s) >= _SHORTEST_ROW_S for other_s in kept[max(at - 1, 0) : at + 1]
+        ):
+            kept.insert(at, edge_s)
+    return kept
 
 
 def _piece_starts(course: NDArray[np.intp], confidence: NDArray[np.float64]) -> NDArray[np.intp]:

@@ -1,4 +1,4 @@
-"""The default annotator: signal quality, then the network, then the evidence for a pulse."""
+"""The default annotator: signal quality, the networks, what overrules them, and the pulse."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,29 +8,32 @@ from numpy.typing import NDArray
 
 from engine.compressions import Compressions
 from engine.recording import Channel, Recording
-from engine.rhythm.inputs import network_inputs
+from engine.rhythm.activity import clearly_active
+from engine.rhythm.inputs import network_inputs, without_sensor
 from engine.rhythm.model import NOISE, PULSE, RHYTHMS, Calibration, Model, load_model
 from engine.rhythm.probabilities import Probabilities
 from engine.rhythm.pulse import STRONGEST, pulse_odds
 from engine.rhythm.quality import blind_spans, pads_off
 from engine.signals.seconds import middles_of, seconds_in
 from engine.signals.traces import moving_mean, moving_median
-from engine.spans import covered
+from engine.spans import Span, covered
 from engine.support.arrays import Floats, Mask
 from engine.support.progress import Progress, no_progress
 
-_CHUNK_S, _CONTEXT_S = 900, 120
+_CHUNK_S, _CONTEXT_S = 1800, 120
 _NOISE_ODDS = 1.0  # hard but readable ECG should still get a label
+_DOUBT_WITHOUT_SENSOR = 0.15  # the share of the probability that is spread over all rhythms
+_IF_NOT_ASYSTOLE = np.array([0, 0.5, 0.35, 0.15])
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
-    """The network's word on every second, before calibration."""
+class NetworkOutputs:
+    """The networks' word on every second."""
 
-    logits: NDArray[np.float32]
+    rhythms: Floats  # the calibrated probabilities of asystole, an organised rhythm, VF and VT
+    pulse_odds: Floats
+    noise_odds: Floats
     embedding: NDArray[np.float32]
-    in_series: Mask
-    blind: Mask
 
 
 def estimate_default(
@@ -39,64 +42,92 @@ def estimate_default(
     filtered: Channel,
     folder: Path | None,
     progress: Progress,
+    fold: int | None = None,
 ) -> Probabilities:
-    model = load_model(folder)
-    reading = read_seconds(model, recording, compressions, filtered, progress)
-    middles_s = middles_of(recording.ecg)
-    asystole, organised, vf, vt = calibrated(reading, model.description.calibration).T
-    ecg_odds = moving_mean(reading.logits[:, PULSE].astype(np.float64), 9)
-    odds, evidence = pulse_odds(recording, compressions, middles_s, ecg_odds)
+    """The probability of each rhythm in every second.
+
+    `filtered` is the ECG in mV less the artefact of `compressions`. `folder` is a model, or None
+    for the shipped one. With `fold`, only the member that never saw that fold answers.
+    """
+    ecg, blind = recording.ecg, blind_spans(recording)
+    outputs = run_networks(load_model(folder), ecg, compressions, filtered, blind, progress, fold)
+    middles_s = middles_of(ecg)
+    # The last second may be only a few samples long.
+    seen = ~covered(middles_s.clip(max=ecg.end_s - 0.5 / ecg.rate_hz), blind)
+    rhythms = _overruled(
+        outputs.rhythms,
+        clearly_active(ecg, compressions.spans, blind),
+        covered(middles_s, without_sensor(compressions)),
+    )
+    asystole, organised, vf, vt = rhythms.T
+    ecg_odds = moving_mean(outputs.pulse_odds, 9)
+    odds, evidence = pulse_odds(recording, compressions, filtered, seen, ecg_odds)
     pulse = 1 / (1 + np.exp(-odds))
     values = np.column_stack([asystole, organised * (1 - pulse), organised * pulse, vf, vt])
 
-    noisy = moving_median(reading.logits[:, NOISE].astype(np.float64), 2) > _NOISE_ODDS
+    noisy = moving_median(outputs.noise_odds, 2) > _NOISE_ODDS
     # With the pads off, a rhythm can only come from other leads, but silence proves nothing.
     loose = pads_off(recording, middles_s) & (asystole > 0.5)
-    lengths = np.linalg.norm(reading.embedding, axis=1, keepdims=True).clip(min=1e-6)
+    lengths = np.linalg.norm(outputs.embedding, axis=1, keepdims=True).clip(min=1e-6)
     return Probabilities(
-        recording.ecg.start_s,
+        ecg.start_s,
         values.astype(np.float32),
-        ~(reading.blind | noisy | loose),
-        (reading.embedding / lengths).astype(np.float16),
+        seen & ~(noisy | loose),
+        (outputs.embedding / lengths).astype(np.float16),
         (evidence / STRONGEST).astype(np.float32),
     )
 
 
-def read_seconds(
+def run_networks(
     model: Model,
-    recording: Recording,
+    ecg: Channel,
     compressions: Compressions,
     filtered: Channel,
+    blind: tuple[Span, ...],
     progress: Progress = no_progress,
-) -> Reading:
-    ecg, blind = recording.ecg, blind_spans(recording)
+    fold: int | None = None,
+) -> NetworkOutputs:
+    """The members' probabilities are averaged, so that where they disagree none is high."""
     seconds = seconds_in(ecg)
-    logits, embeddings = [], []
+    chunks, embeddings = [], []
     for first in range(0, seconds, _CHUNK_S):
         progress(first / seconds, "Reading the rhythm")
         start, stop = max(first - _CONTEXT_S, 0), min(first + _CHUNK_S + _CONTEXT_S, seconds)
         inputs = network_inputs(ecg, filtered, compressions, blind, start, stop - start)
-        chunk_logits, embedding = model.run(inputs)
+        chunk, embedding = model.run(inputs, fold)
         kept = slice(first - start, first - start + _CHUNK_S)
-        logits.append(chunk_logits[kept])
+        chunks.append(chunk[:, kept])
         embeddings.append(embedding[kept])
-    # The last second may be only a few samples long.
-    middles_s = middles_of(ecg).clip(max=ecg.end_s - 0.5 / ecg.rate_hz)
-    return Reading(
-        np.concatenate(logits),
-        np.concatenate(embeddings),
-        covered(middles_s, compressions.spans),
-        covered(middles_s, blind),
+    logits = np.concatenate(chunks, axis=1, dtype=np.float64)
+    in_series = covered(middles_of(ecg), compressions.spans)
+    votes = [
+        calibrated(own, in_series, model.description.calibrations[voter])
+        for own, voter in zip(logits, model.voters(fold), strict=True)
+    ]
+    mean = logits.mean(axis=0)
+    return NetworkOutputs(
+        np.mean(votes, axis=0), mean[:, PULSE], mean[:, NOISE], np.concatenate(embeddings)
     )
 
 
-def calibrated(reading: Reading, calibration: Calibration) -> Floats:
-    """The probabilities of asystole, an organised rhythm, VF and VT."""
-    divisor = np.where(reading.in_series, calibration.in_compressions, calibration.in_pauses)
-    logits = reading.logits[:, RHYTHMS].astype(np.float64)
-    logits[:, 0] += calibration.asystole_offset_in_compressions * reading.in_series
-    logits[:, -1] += calibration.vt_offset
-    logits /= divisor[:, None]
-    odds = np.exp(logits - logits.max(axis=1, keepdims=True))
+def calibrated(logits: Floats, in_series: Mask, calibration: Calibration) -> Floats:
+    """One member's probabilities of asystole, an organised rhythm, VF and VT."""
+    rhythms = logits[:, RHYTHMS] + [0, 0, calibration.vf_offset, calibration.vt_offset]
+    rhythms[:, 0] += calibration.asystole_offset_in_compressions * in_series
+    rhythms /= np.where(in_series, calibration.in_compressions, calibration.in_pauses)[:, None]
+    odds = np.exp(rhythms - rhythms.max(axis=1, keepdims=True))
     shares: Floats = odds / odds.sum(axis=1, keepdims=True)
     return shares
+
+
+def _overruled(rhythms: Floats, active: Mask, no_sensor: Mask) -> Floats:
+    """Whatever a network says, waves are not asystole, and a series without a sensor may be false.
+
+    Where a network was that wrong, its second choice is no surer, so what it gave to asystole is
+    spread over the others.
+    """
+    doubt = _DOUBT_WITHOUT_SENSOR * no_sensor[:, None]
+    ruled: Floats = (1 - doubt) * rhythms + doubt / rhythms.shape[1]
+    ruled[active] += ruled[active, :1] * _IF_NOT_ASYSTOLE
+    ruled[active, 0] = 0
+    return ruled

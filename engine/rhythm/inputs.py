@@ -35,6 +35,11 @@ class Inputs:
         np.float32
     ]  # (seconds, LAGS): autocorrelations, which tell VT from VF
 
+    @property
+    def in_series(self) -> NDArray[np.float32]:
+        """(seconds, 1): one in the seconds with compressions."""
+        return self.waves[RATE_HZ // 2 :: RATE_HZ, IN_SERIES : IN_SERIES + 1]
+
     def both_polarities(self) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
         waves = np.stack([self.waves, self.waves])
         waves[1][:, SIGNED_WAVES] *= -1

@@ -1,8 +1,13 @@
-"""A trained model on disk: a folder with the network as ONNX, and a description beside it."""
+"""A trained model on disk: a folder with its networks as ONNX, and a description beside them.
 
+Format 1 is one network. In format 2, `network.onnx` is the front that all members share, and each
+member is a file of its own.
+"""
+
+import contextlib
 import hashlib
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +17,7 @@ from numpy.typing import NDArray
 
 import resources
 from engine.errors import FileError
-from engine.rhythm.inputs import Inputs
+from engine.rhythm.inputs import WAVES_OF_VERSION, Inputs
 from engine.support.model_files import (
     DESCRIPTION_FILE,
     NETWORK_FILE,
@@ -22,62 +27,118 @@ from engine.support.model_files import (
 )
 
 SHIPPED = Path(resources.__file__).parent / "models" / "default"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 """Also fixes the network's inputs, so it must rise whenever `inputs.py` changes what they mean."""
+
+MEMBER_FILE = "member-{}.onnx"
+INPUT_NAMES = {1: ["waves", "echoes"], 2: ["waves"]}  # of `network.onnx`
+MEMBER_INPUT_NAMES = ["features", "autocorrelations", "in_series"]
 
 RHYTHMS, PULSE, NOISE = slice(0, 4), 4, 5
 """The network's outputs. The rhythms are asystole, organised, VF and VT."""
 
 
 class Calibration(msgspec.Struct, frozen=True):
-    """What is added to the rhythms' logits, and what they are then divided by."""
+    """What the rhythms' logits are divided by, and what is added to them first."""
 
     in_pauses: float = 1.0
     in_compressions: float = 1.0
     asystole_offset_in_compressions: float = 0.0
     vt_offset: float = 0.0
+    vf_offset: float = 0.0
 
 
 class Description(msgspec.Struct, frozen=True):
-    format_version: int = FORMAT_VERSION
+    format_version: int = 1
     method: str = "default"
-    calibration: Calibration = Calibration()
+    calibration: Calibration | None = None  # in format 1
+    members: tuple[Calibration, ...] = ()  # from format 2. Member k never saw fold k
     training: dict[str, Any] = {}  # a record for people; nothing depends on it
+
+    @property
+    def calibrations(self) -> tuple[Calibration, ...]:
+        return self.members or (self.calibration or Calibration(),)
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
     description: Description
-    session: Any
+    folder: Path
+    files: dict[str, bytes]
 
-    def run(self, inputs: Inputs) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-        """Each second's logits and embedding: the mean over both polarities, so neither counts."""
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes with anything that changes the answers. Reviews store it."""
+        settings: Any = self.description.members
+        if not settings:  # as format 1 had it
+            settings = msgspec.structs.asdict(self.description.calibrations[0])
+            if not settings["vf_offset"]:
+                del settings["vf_offset"]
+        content = b"".join([msgspec.json.encode(settings), *self.files.values()])
+        return hashlib.sha256(content).hexdigest()[:12]
+
+    def voters(self, fold: int | None) -> list[int]:
+        """All members, or the one that never saw `fold`."""
+        count = len(self.description.calibrations)
+        return (
+            [fold] if fold is not None and fold < len(self.description.members) else [*range(count)]
+        )
+
+    def run(
+        self, inputs: Inputs, fold: int | None = None
+    ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+        """The logits by voter and second, and each second's embedding.
+
+        Both are the mean over the two polarities, so neither counts.
+        """
         waves, autocorrelations = inputs.both_polarities()
-        logits, embedding = self.session.run(None, {"waves": waves, "echoes": autocorrelations})
-        return logits.mean(axis=0), embedding.mean(axis=0)
+        first, *members = self._sessions
+        if members:
+            (features,) = first.run(None, {"waves": waves})
+            given = (features, autocorrelations, np.stack([inputs.in_series] * 2))
+            named = dict(zip(MEMBER_INPUT_NAMES, given, strict=True))
+            answers = [members[voter].run(None, named) for voter in self.voters(fold)]
+        else:
+            taken = np.ascontiguousarray(waves[:, :, : WAVES_OF_VERSION[1]])
+            answers = [first.run(None, {"waves": taken, "echoes": autocorrelations})]
+        return np.stack([logits.mean(axis=0) for logits, _ in answers]), answers[0][1].mean(axis=0)
+
+    @cached_property
+    def _sessions(self) -> list[Any]:
+        sessions = []
+        for name, content in self.files.items():
+            sessions.append(open_network(content, self.folder / name))
+            is_first = name == NETWORK_FILE
+            names = INPUT_NAMES[self.description.format_version] if is_first else MEMBER_INPUT_NAMES
+            if [given.name for given in sessions[-1].get_inputs()] != names:
+                raise FileError(self.folder / name, "is not a network made by `resus train`")
+        return sessions
 
 
 def load_model(folder: Path | None = None) -> Model:
     folder = folder or SHIPPED
-    return Model(_described(folder), _opened(folder, read_model_file(folder, NETWORK_FILE)))
+    changed = []
+    with contextlib.suppress(OSError):  # reading it then says what is wrong
+        changed = [(one.stat().st_mtime_ns, one.stat().st_size) for one in folder.glob("*.onnx")]
+    return _loaded(folder, msgspec.json.encode(_described(folder)), tuple(changed))
 
 
 def fingerprint(folder: Path | None = None) -> str:
-    folder = folder or SHIPPED
-    calibration = msgspec.json.encode(_described(folder).calibration)
-    return hashlib.sha256(calibration + read_model_file(folder, NETWORK_FILE)).hexdigest()[:12]
+    return load_model(folder).fingerprint
+
+
+@lru_cache(maxsize=2)
+def _loaded(folder: Path, described: bytes, _changed: object) -> Model:
+    description = msgspec.json.decode(described, type=Description)
+    names = [NETWORK_FILE, *map(MEMBER_FILE.format, range(len(description.members)))]
+    return Model(description, folder, {name: read_model_file(folder, name) for name in names})
 
 
 def _described(folder: Path) -> Description:
     description = read_description(folder, Description, "default", FORMAT_VERSION)
-    if min(description.calibration.in_pauses, description.calibration.in_compressions) <= 0:
-        raise FileError(folder / DESCRIPTION_FILE, "has a calibration that is not positive")
+    path = folder / DESCRIPTION_FILE
+    if any(min(one.in_pauses, one.in_compressions) <= 0 for one in description.calibrations):
+        raise FileError(path, "has a calibration that is not positive")
+    if description.format_version != (2 if description.members else 1):
+        raise FileError(path, f"has members that do not fit format {description.format_version}")
     return description
-
-
-@lru_cache(maxsize=2)
-def _opened(folder: Path, network: bytes) -> Any:
-    session = open_network(network, folder / NETWORK_FILE)
-    if [given.name for given in session.get_inputs()] != ["waves", "echoes"]:
-        raise FileError(folder / NETWORK_FILE, "is not a network made by `resus train`")
-    return session

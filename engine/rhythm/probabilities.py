@@ -14,7 +14,7 @@ class Probabilities:
     """Row i covers the second from `start_s + i`. The last second may be incomplete."""
 
     start_s: float
-    values: NDArray[np.float32]  # (n, 5), calibrated; each row sums to one
+    values: NDArray[np.float32]  # (n, 5), calibrated; a row sums to one, or to 0 if unreadable
     readable: NDArray[np.bool_]  # (n,)
     embedding: NDArray[np.float16]  # (n, k), of unit length: alike seconds have a high dot product
     pulse_evidence: NDArray[np.float32]  # (n,): -1 speaks for PEA, 1 for PR, 0 is no evidence

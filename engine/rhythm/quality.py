@@ -1,4 +1,4 @@
-"""Where the ECG shows no heart at all: gaps, a loose pad, saturation, and the wake of a shock.
+"""Where the ECG shows no heart at all: gaps, a loose pad, saturation, and the amplifier's recovery.
 
 These are told by rule. Heavy noise has no such signature, so the network reports it.
 """
@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.recording import Channel, Recording, Role
+from engine.rhythm.activity import CLEAR_MV, wave_sizes_mv
 from engine.rhythm.inputs import RATE_HZ, resampled
 from engine.signals.seconds import seconds_in
+from engine.signals.traces import cropped
 from engine.spans import Span, runs, union
 from engine.support.arrays import Floats, Mask
 
@@ -39,6 +41,7 @@ def blind_spans(recording: Recording) -> tuple[Span, ...]:
     spoilt = [
         *long_gaps(ecg),
         *_saturated(ecg, baseline_mv),
+        *_recovering(ecg, baseline_mv),
         *(_after_shock(ecg, shock_s, baseline_mv) for shock_s in recording.shocks_s),
     ]
     return union([*spoilt, *_flat(ecg, union(spoilt))], bridge_s=1.0)
@@ -72,6 +75,38 @@ def _saturated(ecg: Channel, baseline_mv: float) -> list[Span]:
         *(Span(ecg.time_of(first), ecg.time_of(stop + 1)) for first, stop in long),
         *(Span(ecg.start_s + first, ecg.start_s + stop) for first, stop in runs(swamped)),
     ]
+
+
+def _recovering(ecg: Channel, baseline_mv: float) -> list[Span]:
+    """An overloaded amplifier glides back to its baseline, and shows nothing until it is there."""
+    edges = (
+        (np.arange(seconds_in(ecg) + 1) * ecg.rate_hz)
+        .astype(np.intp)
+        .clip(max=len(ecg.samples) - 1)
+    )
+    off_mv = np.abs(ecg.samples[edges] - baseline_mv)
+    spans = []
+    for first in np.flatnonzero(
+        (off_mv[:-1] > _OFF_BASELINE_MV) & (off_mv[1:] < 0.8 * off_mv[:-1])
+    ):
+        span = Span(ecg.start_s + first, ecg.start_s + first + _LONGEST_AFTER_SHOCK_S)
+        if not _glides(ecg.samples[ecg.slice_of(span.start_s, span.start_s + 2)], ecg.rate_hz):
+            continue
+        around = cropped(ecg, Span(span.start_s - 2, span.end_s))
+        lead = round(span.start_s - around.start_s)
+        sizes_mv = np.append(wave_sizes_mv(around, ())[lead + 1 :], np.inf)
+        silent_s = 1 + int(np.argmax(sizes_mv >= CLEAR_MV))
+        spans.append(Span(span.start_s, span.start_s + silent_s))
+    return spans
+
+
+def _glides(samples: NDArray[np.float32], rate_hz: float) -> bool:
+    """Whether it goes one way for two seconds, with no wave on it."""
+    if len(samples) < 1.5 * rate_hz:
+        return False
+    step = max(round(rate_hz / 25), 1)
+    changes = np.diff(samples[: len(samples) // step * step].reshape(-1, step).mean(axis=1))
+    return bool(abs(changes.sum()) > max(0.9 * np.abs(changes).sum(), _OFF_BASELINE_MV / 2))
 
 
 def _after_shock(ecg: Channel, shock_s: float, baseline_mv: float) -> Span:

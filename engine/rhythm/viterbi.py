@@ -14,7 +14,7 @@ _COUNT = len(CLASSES)
 # What a change of rhythm costs, against the log-probability summed over seconds.
 _IN_PAUSE, _IN_SERIES, _AGAIN_IN_SERIES, _AT_SHOCK = 2.5, 3.0, 6.0, 0.3
 _FLOOR = 1e-3
-_HELD = 1e4
+_RULED_OUT, _HELD = 100.0, 1e4
 _REACH_S = 30.0  # of a reviewer's decision
 
 
@@ -52,7 +52,7 @@ def informed(
             pull = surprise * np.exp(-np.abs(near - edge) / _REACH_S)
             lean[near, column] = np.maximum(lean[near, column], pull)
     values *= np.exp(lean)
-    values /= values.sum(axis=1, keepdims=True)
+    values /= values.sum(axis=1, keepdims=True).clip(min=1e-30)
     return values
 
 
@@ -90,7 +90,7 @@ def _support(values: NDArray[np.float64]) -> NDArray[np.float64]:
     for kin in ([PEA, PR], [VF, VT]):
         pair = support[:, kin]
         support[:, kin] = pair * (pair.sum(axis=1) / pair.max(axis=1))[:, None]
-    return np.log(support)
+    return np.log(support) - _RULED_OUT * (values == 0)
 
 
 def _transitions() -> list[NDArray[np.float64]]:

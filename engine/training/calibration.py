@@ -1,31 +1,42 @@
 """Makes confidence mean what it says, by one temperature for pauses and one for compressions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from statistics import fmean
 
 import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from engine.rhythm.inputs import IN_SERIES, RATE_HZ, Inputs
+from engine.rhythm.inputs import Inputs
 from engine.rhythm.model import RHYTHMS
+from engine.support.arrays import Mask
 from engine.training.episodes import TrainingEpisode
-from engine.training.network import Network
+from engine.training.network import Network, answer
 from engine.training.source_ecg import Labels
 
 _TEMPERATURES = np.geomspace(0.5, 3, 91)
 
 
-def calibrate(network: Network, unseen: Sequence[TrainingEpisode]) -> dict[str, float]:
-    """The fields of a `Calibration`."""
+def temperatures(network: Network, unseen: Iterable[TrainingEpisode]) -> dict[str, float]:
+    """Those of a `Calibration`, from episodes of patients and artefact that it never saw."""
     network.eval()
-    logits = np.concatenate([_logits(network, episode) for episode in unseen])
-    labels = np.concatenate([episode.labels for episode in unseen])
-    middles = slice(RATE_HZ // 2, None, RATE_HZ)
-    in_series = np.concatenate([episode.waves[middles, IN_SERIES] > 0 for episode in unseen])
+    rows = [(*_logits(network, episode), episode.labels) for episode in unseen]
+    logits, in_series, labels = map(np.concatenate, zip(*rows, strict=True))
     return {
         "in_pauses": temperature(logits[~in_series], labels[~in_series]),
         "in_compressions": temperature(logits[in_series], labels[in_series]),
     }
+
+
+def from_other_folds(by_fold: Sequence[Mapping[str, float]]) -> list[dict[str, float]]:
+    """Each member takes the mean of the others', so its own fold stays unseen when it is tested."""
+    return [
+        {
+            key: round(fmean(other[key] for other in (*by_fold[:fold], *by_fold[fold + 1 :])), 3)
+            for key in own
+        }
+        for fold, own in enumerate(by_fold)
+    ]
 
 
 def temperature(logits: NDArray[np.float32], labels: Labels) -> float:
@@ -44,9 +55,8 @@ def temperature(logits: NDArray[np.float32], labels: Labels) -> float:
     return round(float(_TEMPERATURES[np.argmin(scores)]), 3)
 
 
-def _logits(network: Network, episode: TrainingEpisode) -> NDArray[np.float32]:
+def _logits(network: Network, episode: TrainingEpisode) -> tuple[NDArray[np.float32], Mask]:
     inputs = Inputs(episode.waves.astype(np.float32), episode.autocorrelations.astype(np.float32))
     with torch.no_grad():
-        logits = network(*map(torch.from_numpy, inputs.both_polarities()))[0]
-    rhythms: NDArray[np.float32] = logits.mean(dim=0)[:, RHYTHMS].numpy()
-    return rhythms
+        logits = answer(network, *map(torch.from_numpy, inputs.both_polarities()))[0]
+    return logits.mean(dim=0)[:, RHYTHMS].numpy(), inputs.in_series[:, 0] > 0

@@ -5,22 +5,23 @@ from pathlib import Path
 from string import Template
 
 from engine.evaluation.annotator import Evaluation
-from engine.evaluation.markdown import before_and_after, report
+from engine.evaluation.markdown import before_and_after, summary
 from engine.rhythm.model import Description
 from engine.support.files import write_atomically
 
 CARD_FILE = "MODEL_CARD.md"
+_REAL_ARTEFACT = "simulated, and real from vitabel's ZOLL and LIFEPAK cases"
+_NO_REAL_ARTEFACT = "all simulated, as the data folder had no `cpr/`"
 
 
 def write_card(folder: Path, description: Description, evaluation: Evaluation) -> None:
-    stretches = description.training["real_artefact"] or ["none: the data folder had no `cpr/`"]
+    training = description.training
     fields = {
-        **description.training,
-        "steps": " and ".join(map(str, description.training["steps"])),
-        "real_artefact": "\n".join(f"  - {stretch}" for stretch in stretches),
-        "in_pauses": description.calibration.in_pauses,
-        "in_compressions": description.calibration.in_compressions,
-        "figures": report(evaluation, "###").rstrip(),
+        **training,
+        "common_steps": training["steps"][0],
+        "member_steps": training["steps"][1],
+        "artefact": _REAL_ARTEFACT if training["real_artefact"] else _NO_REAL_ARTEFACT,
+        "figures": summary(evaluation, "###"),
     }
     _write(folder, "card.md", fields)
 
@@ -34,7 +35,7 @@ def write_tuned_card(
         **description.training,
         "other_half": "public ECG and simulation" if public else "simulation alone",
         "change": before_and_after(before, after),
-        "figures": report(after, "###").rstrip(),
+        "figures": summary(after, "###"),
     }
     _write(folder, "tuned-card.md", fields)
 

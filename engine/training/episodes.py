@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from engine.compressions import Compressions, Series, Source
 from engine.compressions.ecg import strokes_in
-from engine.evaluation.corpus import LabelledRecord
+from engine.evaluation.corpus import LabelledRecord, fold_of
 from engine.filters import FilterChoice, apply_filter
 from engine.labels import Rhythm
 from engine.recording import Channel, Recording
@@ -69,6 +69,14 @@ def real_signals(
 ) -> RealSignals:
     """Of `records`, with the real noise and the artefact of `folds`."""
     return RealSignals(SourceEcg(records), real_strokes(data, folds), noise_for_training(data))
+
+
+def signals_of_folds(
+    data: Path, records: Iterable[LabelledRecord], folds: Collection[int]
+) -> RealSignals:
+    """Only the patients and artefact of `folds`, and the patients that are in no fold."""
+    allowed = [record for record in records if fold_of(record.group) in (None, *folds)]
+    return real_signals(data, allowed, folds)
 
 
 def make_episode(rng: Generator, real: RealSignals) -> TrainingEpisode:

@@ -8,6 +8,7 @@ from torch import Tensor, nn
 from engine.rhythm.inputs import IN_SERIES, LAGS, RATE_HZ, WAVES
 
 OUTPUTS = 6  # four rhythms (asystole, organised, VF, VT), a pulse, heavy noise
+FIRST_KERNEL = 8
 _FRONT_LAYERS = 6
 _WIDTH = 128
 _MEMORY = 64
@@ -45,7 +46,7 @@ class Network(nn.Module):
     def __init__(self, waves: int = WAVES) -> None:
         super().__init__()
         self.waves = nn.Sequential(  # from 64 Hz down to 4 Hz
-            _Convolution(waves, 32, 8, stride=2),
+            _Convolution(waves, 32, FIRST_KERNEL, stride=2),
             _Convolution(32, 48, 6, stride=2),
             _Convolution(48, 48, 5),
             _Convolution(48, 64, 4, stride=2),
@@ -100,20 +101,51 @@ class Network(nn.Module):
         return logits, self.local_head(local), local @ self.projection
 
 
+class Front(nn.Module):
+    """What `network.onnx` holds in format 2."""
+
+    def __init__(self, network: Network) -> None:
+        super().__init__()
+        self.layers = network.front
+
+    def forward(self, waves: Tensor) -> Tensor:
+        features: Tensor = self.layers(_as_image(waves))
+        return features
+
+
+class Member(nn.Module):
+    """The rest of one network. Gives the logits, and an embedding."""
+
+    def __init__(self, network: Network) -> None:
+        super().__init__()
+        self.network = network
+
+    def forward(
+        self, features: Tensor, autocorrelations: Tensor, in_series: Tensor
+    ) -> tuple[Tensor, Tensor]:
+        around, local, embedding = self.network.behind_front(features, autocorrelations)
+        # Context clings to a rhythm through short changes, so each second keeps a say of its own.
+        say = _LOCAL_SAY_IN_PAUSES + in_series * (_LOCAL_SAY_IN_SERIES - _LOCAL_SAY_IN_PAUSES)
+        return around + say * (local - around), embedding
+
+
 class Ensemble(nn.Module):
-    """Networks that were trained apart, and answer as one: the logits, and an embedding."""
+    """Networks that answer as one, which is what `network.onnx` holds in format 1."""
 
     def __init__(self, members: Iterable[Network]) -> None:
         super().__init__()
         self.members = nn.ModuleList(members)
 
     def forward(self, waves: Tensor, autocorrelations: Tensor) -> tuple[Tensor, Tensor]:
-        # Context clings to a rhythm through short changes, so each second keeps a say of its own.
-        in_series = waves[:, RATE_HZ // 2 :: RATE_HZ, IN_SERIES : IN_SERIES + 1]
-        say = _LOCAL_SAY_IN_PAUSES + in_series * (_LOCAL_SAY_IN_SERIES - _LOCAL_SAY_IN_PAUSES)
-        answers = [member(waves, autocorrelations) for member in self.members]
-        logits = torch.stack([around + say * (local - around) for around, local, _ in answers])
-        return logits.mean(dim=0), answers[0][2]
+        networks = [one for one in self.members if isinstance(one, Network)]
+        answers = [answer(network, waves, autocorrelations) for network in networks]
+        return torch.stack([logits for logits, _ in answers]).mean(dim=0), answers[0][1]
+
+
+def answer(network: Network, waves: Tensor, autocorrelations: Tensor) -> tuple[Tensor, Tensor]:
+    """A whole network's logits and embedding, as they are when it is shipped."""
+    in_series = waves[:, RATE_HZ // 2 :: RATE_HZ, IN_SERIES : IN_SERIES + 1]
+    return Member(network).forward(network.front(_as_image(waves)), autocorrelations, in_series)
 
 
 def _as_image(rows: Tensor) -> Tensor:

@@ -7,19 +7,23 @@ cross-validation, and none of the training is spent on measuring alone.
 
 import copy
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import torch
 
 from engine.analysis.pipeline import AnalysisSettings
 from engine.evaluation.annotator import Evaluation, evaluate_on_corpus
 from engine.evaluation.corpus import LabelledRecord, fold_of, load_folds
 from engine.evaluation.splits import FOLDS
-from engine.rhythm.model import Description
+from engine.rhythm.model import FORMAT_VERSION, Calibration, Description
 from engine.support.progress import Progress, no_progress, part_of
+from engine.training.calibration import from_other_folds, temperatures
 from engine.training.card import write_card
-from engine.training.episodes import make_episode, real_signals
+from engine.training.episodes import make_episode, real_signals, signals_of_folds
 from engine.training.fitting import Fitting, Schedule
 from engine.training.network import Network
 from engine.training.runs import Run, check_destination, finish
@@ -27,6 +31,8 @@ from engine.training.saving import save_model
 
 COMMON_STEPS, MEMBER_STEPS = 12_000, 3_000
 _MEMBER_RATE = 2e-3
+_CALIBRATION_EPISODES = 120
+_OFFSETS = {"asystole_offset_in_compressions": 0.0, "vt_offset": 0.0, "vf_offset": 0.0}
 
 
 def train_on_public(
@@ -42,14 +48,35 @@ def train_on_public(
         schedule = member_schedule(fold, steps[1], seed)
         part = part_of(progress, 0.5 + 0.08 * fold, 0.58 + 0.08 * fold)
         members.append(train_member(data, records, out, common, fold, schedule, part))
+    count = max(round(_CALIBRATION_EPISODES * min(effort, 1)), 4)
     record = {"steps": steps, "seed": seed, "records": len(records)}
-    description = Description(members=len(members), by_fold=True, training=record)
+    description = described(data, records, members, count, record)
     save_model(out, members, description)
     settings = AnalysisSettings(model=out)
     evaluation = evaluate_on_corpus(data, settings, FOLDS, 1, part_of(progress, 0.9, 1))
     write_card(out, description, evaluation)
     finish(out)
     return evaluation
+
+
+def described(
+    data: Path,
+    records: Sequence[LabelledRecord],
+    members: Sequence[Network],
+    episodes: int,
+    record: dict[str, Any],
+) -> Description:
+    """With a calibration from so many `episodes` of each fold, read by the member that lacks it."""
+    by_fold = []
+    for fold, member in zip(FOLDS, members, strict=True):
+        own = [one for one in records if fold_of(one.group) == fold]
+        unseen = replace(real_signals(data, own, [fold]), noise=())
+        unseen = replace(unseen, strokes=[strokes for strokes in unseen.strokes if strokes.pure])
+        generators = (np.random.default_rng([fold, 2, index]) for index in range(episodes))
+        by_fold.append(temperatures(member, (make_episode(rng, unseen) for rng in generators)))
+    calibrations = tuple(Calibration(**own, **_OFFSETS) for own in from_other_folds(by_fold))
+    record = {**record, "real_artefact": bool(unseen.strokes)}
+    return Description(FORMAT_VERSION, members=calibrations, training=record)
 
 
 def train_common(
@@ -88,8 +115,8 @@ def _trained(
     schedule: Schedule,
     progress: Progress,
 ) -> Network:
-    allowed = [record for record in records if fold_of(record.group) in (None, *folds)]
-    make = partial(make_episode, real=real_signals(data, allowed, folds))
-    run = Run(Fitting(network, schedule, make), out, repr((schedule, len(allowed))), checkpoint)
+    make = partial(make_episode, real=signals_of_folds(data, records, folds))
+    recipe = repr((schedule, len(records)))
+    run = Run(Fitting(network, schedule, make), out, recipe, checkpoint)
     run.until(schedule.steps, progress)
     return network

@@ -205,10 +205,14 @@ def _ecg_by_kind(record: LabelledRecord) -> dict[Kind, PatientEcg]:
         labels[part] = sum({BITS.get(rhythm, 0) for rhythm in stretch.rhythms})
         if part.stop - part.start >= 3 * ecg.rate_hz:
             parts.setdefault(_kind_of(stretch.rhythms), []).append((part.start, part.stop))
-    database = record.name.split("/")[0]
     return {
         kind: PatientEcg(
-            leads, labels, ecg.rate_hz, np.array(of), _dominant(leads[0], of, ecg.rate_hz), database
+            leads,
+            labels,
+            ecg.rate_hz,
+            np.array(of),
+            _dominant(leads[0], of, ecg.rate_hz),
+            record.database,
         )
         for kind, of in parts.items()
     }

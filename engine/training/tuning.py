@@ -6,25 +6,31 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from msgspec.structs import replace
 
 from engine.analysis.pipeline import AnalysisSettings
 from engine.errors import ResusError
 from engine.evaluation.annotator import Evaluation
-from engine.evaluation.corpus import load_corpus, seconds_by_group
+from engine.evaluation.corpus import load_folds, seconds_by_group
 from engine.evaluation.metrics import Scores
 from engine.evaluation.reviewed import ReviewedCase, evaluate_on_reviewed
-from engine.evaluation.splits import Split, split_groups
+from engine.evaluation.splits import FOLDS, Split, split_groups
 from engine.filters import apply_filter
 from engine.labels import Rhythm
 from engine.rhythm.inputs import network_inputs
-from engine.rhythm.model import SHIPPED, Description, load_model
+from engine.rhythm.model import SHIPPED, load_model
 from engine.rhythm.quality import blind_spans
 from engine.signals.seconds import seconds_in
 from engine.spans import covered
 from engine.support.progress import Progress, no_progress, part_of
-from engine.training.artefacts import real_strokes
 from engine.training.card import write_tuned_card
-from engine.training.episodes import SECONDS, RealSignals, TrainingEpisode, make_episode
+from engine.training.episodes import (
+    SECONDS,
+    RealSignals,
+    TrainingEpisode,
+    make_episode,
+    signals_of_folds,
+)
 from engine.training.fitting import Fitting, Schedule
 from engine.training.runs import Run, check_destination, finish
 from engine.training.saving import load_networks, save_model
@@ -63,7 +69,7 @@ def fine_tune(
     lack are not forgotten: from the public databases under `data`, or else purely simulated.
     """
     check_destination(out)
-    calibration = load_model(base).description.calibration
+    described = load_model(base).description
     networks = load_networks(base or SHIPPED)
     learning, held_out = hold_out(cases, seed)
     before = evaluate_on_reviewed(
@@ -73,15 +79,17 @@ def fine_tune(
     for done, case in enumerate(learning):
         progress(0.05 + 0.05 * done / len(learning), "Preparing the reviewed episodes")
         episodes += episodes_of(case)
-    real = RealSignals(SourceEcg([]))
-    if data is not None:
-        real = RealSignals(
-            SourceEcg(load_corpus(data, Split.TRAIN)), real_strokes(data, Split.TRAIN.folds)
-        )
+    records = [] if data is None else load_folds(data, [*FOLDS, None])
 
     seconds = round(sum(one.span.duration_s for case in learning for one in case.stretches))
     steps = np.clip(seconds / _SECONDS_PER_STEP, _FEWEST_STEPS, _MOST_STEPS)
-    schedule = Schedule(max(round(steps * effort), 2), seed, _RATE)
+    schedule = Schedule(
+        max(round(steps * effort), 2),
+        seed,
+        _RATE,
+        from_scratch=False,
+        fixed_front=bool(described.members),
+    )
     record = {
         "steps": schedule.steps,
         "seed": seed,
@@ -92,11 +100,16 @@ def fine_tune(
         "with_public_data": data is not None,
     }
     for member, network in enumerate(networks):
+        # No member may learn the fold that it is measured on. Format 1 has only the test fold.
+        folds = [fold for fold in FOLDS if fold != (member if described.members else 0)]
+        real = (
+            RealSignals(SourceEcg([])) if data is None else signals_of_folds(data, records, folds)
+        )
         fitting = Fitting(network, schedule, partial(make_episode, real=real), episodes)
         shares = 0.1 + 0.85 * np.array([member, member + 1]) / len(networks)
         Run(fitting, out, repr(record), member).until(schedule.steps, part_of(progress, *shares))
 
-    description = Description(calibration=calibration, training=record)
+    description = replace(described, training=record)
     save_model(out, networks, description)
     after = evaluate_on_reviewed(held_out, AnalysisSettings(model=out), part_of(progress, 0.95, 1))
     write_tuned_card(out, description, before, after)

@@ -7,7 +7,7 @@ import msgspec
 from click.core import ParameterSource
 
 from engine.analysis.pipeline import AnalysisSettings, Setup
-from engine.evaluation.annotator import REPEATS, evaluate_on_corpus
+from engine.evaluation.annotator import REPEATS, evaluate_on_corpus, unseen_folds
 from engine.evaluation.corpus import REAL_CASES
 from engine.evaluation.markdown import report
 from engine.evaluation.reviewed import ReviewedCase, evaluate_on_reviewed
@@ -39,9 +39,7 @@ _FIXED_BY_A_PROTOCOL = ("method", "model", "filter_name", "split", "only")
 @click.option(
     "--split",
     type=click.Choice([split.value for split in Split]),
-    default=Split.TEST.value,
-    show_default=True,
-    help="Which patients of DATA. The shipped model has seen all but the test patients.",
+    help="Only these patients of DATA.  [default: all that the model can read unseen]",
 )
 @click.option(
     "--repeats",
@@ -77,7 +75,7 @@ def command(
     filter_name: str | None,
     reviewed: Path | None,
     reviewer: str | None,
-    split: str,
+    split: str | None,
     repeats: int,
     only: str | None,
     protocol: str | None,
@@ -88,7 +86,7 @@ def command(
 ) -> None:
     """Measure a method, in pauses and in compressions.
 
-    DATA is a folder that holds PhysioNet's vfdb, cudb and challenge-2015. With --reviewed, the
+    DATA is a folder that holds the public databases (see docs/training.md). With --reviewed, the
     suggestions are set against what your reviewers decided instead.
     """
     learning.require_a_source(data, reviewed, reviewer)
@@ -102,17 +100,17 @@ def command(
     stages = _stages(only, data, method, filter_name)
     cases = [] if reviewed is None else learning.reviewed_cases(reviewed, reviewer, options)
     results: dict[str, object] = {}
-    texts = []
+    texts, chosen = [], None if split is None else Split(split)
     for stage in stages:
         with learning.shown_progress() as progress:
             if stage == "rhythm" or data is None:
                 source = cases if data is None else data
                 result, text = _rhythm(
-                    source, method, model, filter_name, Split(split), repeats, progress
+                    source, method, model, filter_name, chosen, repeats, progress
                 )
                 results |= msgspec.structs.asdict(result)
             else:
-                results[stage], text = _signal_stage(stage, data, Split(split), progress)
+                results[stage], text = _signal_stage(stage, data, chosen or Split.TEST, progress)
         texts.append(text)
     tables, figures = "\n".join(texts), json_bytes(results)
     click.echo((figures.decode() if as_json else tables).rstrip())
@@ -139,7 +137,7 @@ def _rhythm(
     method: str,
     model: Path | None,
     filter_name: str | None,
-    split: Split,
+    split: Split | None,
     repeats: int,
     progress: Progress,
 ) -> tuple[msgspec.Struct, str]:
@@ -147,7 +145,8 @@ def _rhythm(
         setup = Setup(filter=FilterChoice(filter_name or ANNOTATORS[method].filter))
         settings = AnalysisSettings(method, model, setup)
         if isinstance(source, Path):
-            evaluation = evaluate_on_corpus(source, settings, split, repeats, progress)
+            folds = split.folds if split else unseen_folds(settings)
+            evaluation = evaluate_on_corpus(source, settings, folds, repeats, progress)
         else:
             evaluation = evaluate_on_reviewed(source, settings, progress)
         return evaluation, report(evaluation)
@@ -155,7 +154,9 @@ def _rhythm(
 
     data, cases = (source, []) if isinstance(source, Path) else (None, source)
     episodes = [(case.trial, case.compressions()) for case in cases]
-    findings = evaluate_advice(method, model, data, episodes, split, repeats, progress)
+    findings = evaluate_advice(
+        method, model, data, episodes, split or Split.TEST, repeats, progress
+    )
     return findings, findings.markdown()
 
 

@@ -44,7 +44,7 @@ def command(
 ) -> None:
     """Train a model, for use with --model DIR.
 
-    DATA is a folder that holds PhysioNet's vfdb, cudb and challenge-2015. From it alone, the
+    DATA is a folder that holds the public databases (see docs/training.md). From it alone, the
     shipped model is rebuilt. With --reviewed, a model learns from your own cases.
 
     The default method is measured on some cases that are held out, and repeating the command
