@@ -20,8 +20,8 @@ from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
 from engine.export.writers import WRITERS
 from engine.formats import NO_OPTIONS, ReadOptions, read_recording
-from engine.formats.common.problems import Doubt, Unreadable
-from engine.formats.common.standard_units import settle
+from engine.formats.common.problems import OpenQuestion, Unreadable
+from engine.formats.common.standard_units import standardise
 from engine.formats.labels import reader
 from engine.labels import Segment
 from engine.recording import Channel, Recording, Role
@@ -65,8 +65,8 @@ def from_arrays(
         raise ResusError(f"{name}: {odd[0]} must be an array of one dimension.")
     shocks = tuple(Event(float(time_s), EventKind.SHOCK) for time_s in shocks_s)
     try:
-        return settle(Recording(name, "arrays", channels, shocks), NO_OPTIONS)
-    except (Doubt, Unreadable) as problem:
+        return standardise(Recording(name, "arrays", channels, shocks), NO_OPTIONS)
+    except (OpenQuestion, Unreadable) as problem:
         raise FileError(name, str(problem)) from None
 
 

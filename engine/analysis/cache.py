@@ -95,8 +95,8 @@ def _doubts_folder() -> Path:
 
 def _doubt_file(path: Path, choices: bytes) -> Path:
     files = sorted(path.iterdir()) if path.is_dir() else [path]
-    stamps = [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)]
-    about = os.fsencode(f"{path.absolute()} {stamps}")
+    versions = [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)]
+    about = os.fsencode(f"{path.absolute()} {versions}")
     return _doubts_folder() / hashlib.sha256(about + choices).hexdigest()
 
 

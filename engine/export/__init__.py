@@ -1,1 +1,1 @@
-"""Labels and signals out to other tools, and labels back in."""
+"""Labels and signals out to other tools."""

@@ -8,7 +8,7 @@ from engine.episode import Episode
 from engine.errors import ResusError
 from engine.events import Event
 from engine.export.labels import rows_of
-from engine.export.provenance import Statement, statement_of
+from engine.export.provenance import LabelProvenance, provenance_of
 from engine.labels import Timeline
 from engine.review.document import Note
 from engine.spans import Span
@@ -32,7 +32,7 @@ class Content:
     labels: Timeline
     events: tuple[Event, ...]
     notes: tuple[Note, ...]
-    statement: Statement
+    provenance: LabelProvenance
 
     @property
     def span(self) -> Span:
@@ -57,7 +57,7 @@ def content_of(episode: Episode, options: ExportOptions) -> Content:
         labels,
         tuple(event for event in episode.events if asked.start_s <= event.time_s < asked.end_s),
         tuple(note for note in episode.notes if _touches(note.span, asked)),
-        statement_of(episode, labels, identifiers=options.identifiers),
+        provenance_of(episode, labels, identifiers=options.identifiers),
     )
 
 

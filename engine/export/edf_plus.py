@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.export.content import Content
+from engine.export.metadata import metadata_lines
 from engine.export.signals import FULL_SCALE, MISSING, digital, signals_of
-from engine.export.stamp import stamp_lines
 from engine.formats.common.label_spelling import (
     COMPRESSIONS,
     CONFIDENCE,
@@ -102,7 +102,7 @@ def _padded(signal: Channel, count: int, rate_hz: float) -> tuple["EdfSignal", l
 
 def _texts(content: Content, ecg: Channel) -> Iterator[tuple[Span, str]]:
     depth_note = content.episode.analysis.compressions.depth_note
-    for line in stamp_lines(content.statement, ecg, depth_note):
+    for line in metadata_lines(content.provenance, ecg, depth_note):
         yield Span(ecg.start_s, ecg.start_s), line
     for row in content.labels:
         if row.end_s > ecg.start_s:
@@ -123,6 +123,6 @@ def _origin_text(row: Segment) -> str:
 
 def _started(content: Content, ecg: Channel) -> datetime | None:
     """To the second: some readers add a fraction of one to every onset, and others do not."""
-    identity = content.statement.identity
+    identity = content.provenance.identity
     started = identity.wall_time(ecg.start_s) if identity else None
     return started.replace(microsecond=0) if started and started.year in _EDF_YEARS else None

@@ -6,8 +6,8 @@ from pathlib import Path
 from engine.episode import Episode, load_episode
 from engine.export import segments
 from engine.export.content import Content, ExportOptions, content_of
+from engine.export.overwriting import check_replaceable, write_together
 from engine.export.writers import WRITERS
-from engine.export.writing import check_replaceable, write_together
 from engine.formats import ReadOptions
 from engine.support.progress import Progress, no_progress
 

@@ -26,7 +26,7 @@ class Identity(msgspec.Struct, frozen=True):
         return self.clock_zero and self.clock_zero + timedelta(seconds=time_s)
 
 
-class Statement(msgspec.Struct, frozen=True):
+class LabelProvenance(msgspec.Struct, frozen=True):
     recording: str
     fingerprint: str
     simulated: bool
@@ -66,7 +66,9 @@ class Statement(msgspec.Struct, frozen=True):
         }
 
 
-def statement_of(episode: Episode, timeline: Timeline, *, identifiers: bool = False) -> Statement:
+def provenance_of(
+    episode: Episode, timeline: Timeline, *, identifiers: bool = False
+) -> LabelProvenance:
     """About `timeline`, which is the episode's or a stretch of it."""
     recording, review = episode.recording, episode.review
     setup = episode.analysis.provenance.setup
@@ -74,7 +76,7 @@ def statement_of(episode: Episode, timeline: Timeline, *, identifiers: bool = Fa
     edited = review.updated if review else None
     identity = Identity(dict(recording.identifiers), recording.clock_zero, edited)
     in_bulk_s = sum(span.duration_s for span in accepted_in_bulk(review, timeline)) if review else 0
-    return Statement(
+    return LabelProvenance(
         recording=recording.name,
         fingerprint=recording.fingerprint,
         simulated=recording.simulated,

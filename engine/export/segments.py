@@ -67,7 +67,7 @@ def cuts_of(content: Content) -> list[Cut]:
 
 
 def segments_file(content: Content) -> bytes:
-    analysis, statement = content.episode.analysis, content.statement
+    analysis, provenance = content.episode.analysis, content.provenance
     cuts = cuts_of(content)
     busy_s, pause_s = content.options.segment_s
     length = round((busy_s + pause_s) * RATE_HZ)
@@ -81,8 +81,8 @@ def segments_file(content: Content) -> bytes:
 
     instants = np.zeros((len(cuts), length), np.bool_)
     for row, cut in zip(instants, cuts, strict=True):
-        places = (analysis.compressions.times_in(cut.span) - cut.span.start_s) * RATE_HZ
-        row[np.minimum(np.rint(places).astype(np.intp), length - 1)] = True
+        samples = (analysis.compressions.times_in(cut.span) - cut.span.start_s) * RATE_HZ
+        row[np.minimum(np.rint(samples).astype(np.intp), length - 1)] = True
     arrays: dict[str, Any] = {
         "version": VERSION,
         "ecg": table(analysis.recording.ecg),
@@ -97,14 +97,14 @@ def segments_file(content: Content) -> bytes:
         "rate_hz": RATE_HZ,
         "compressions_s": busy_s,
         "pause_s": pause_s,
-        "recording": statement.recording,
+        "recording": provenance.recording,
         # By default the ECG itself, so that two copies of a case never land in two splits.
-        "group": content.options.groups.get(statement.recording, statement.fingerprint[:12]),
-        "reviewer": statement.reviewer or "",
-        "method": statement.method,
-        "model": statement.model,
-        "filter": statement.filter_text,
-        "simulated": statement.simulated,
+        "group": content.options.groups.get(provenance.recording, provenance.fingerprint[:12]),
+        "reviewer": provenance.reviewer or "",
+        "method": provenance.method,
+        "model": provenance.model,
+        "filter": provenance.filter_text,
+        "simulated": provenance.simulated,
     }
     stream = io.BytesIO()
     np.savez_compressed(stream, **arrays)

@@ -15,7 +15,7 @@ _BLOCK = 2**20
 
 
 @dataclass(frozen=True, eq=False)
-class Digital:
+class DigitalSignal:
     counts: NDArray[np.int16]  # MISSING in a gap
     gain: float  # counts per unit
 
@@ -49,7 +49,7 @@ def on_grid(channel: Channel, start_s: float, rate_hz: float, count: int) -> Sam
     return samples
 
 
-def digital(samples: Samples) -> Digital:
+def digital(samples: Samples) -> DigitalSignal:
     """Never clips. Gains go by fives, so that the usual steps (2.5 and 5 µV) stay exact."""
     known = np.isfinite(samples)
     peak = float(np.max(np.abs(samples), where=known, initial=0.0))
@@ -58,4 +58,4 @@ def digital(samples: Samples) -> Digital:
         gain /= 5
     counts = np.full(len(samples), MISSING, np.int16)
     np.copyto(counts, np.rint(samples * np.float32(gain)), casting="unsafe", where=known)
-    return Digital(counts, gain)
+    return DigitalSignal(counts, gain)

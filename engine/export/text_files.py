@@ -30,7 +30,7 @@ def json_file(content: Content) -> bytes:
         "format": JSON_FORMAT,
         "version": JSON_VERSION,
         "notice": NOT_FOR_TREATMENT,
-        **msgspec.structs.asdict(content.statement),
+        **msgspec.structs.asdict(content.provenance),
         **content.span._asdict(),
         "labels": [
             {**msgspec.structs.asdict(row), "compressions": int(row.compressions)}
@@ -49,11 +49,11 @@ def _event(event: Event) -> dict[str, object]:
 
 
 def _source_of(row: Segment, content: Content) -> dict[str, Cell]:
-    statement = content.statement
+    provenance = content.provenance
     return {
-        "recording": statement.recording,
-        "reviewer": statement.reviewer if row.decided else None,
-        **statement.method_columns,
-        "simulated": statement.simulated,
-        **statement.identity_columns(row.start_s, "milliseconds"),
+        "recording": provenance.recording,
+        "reviewer": provenance.reviewer if row.decided else None,
+        **provenance.method_columns,
+        "simulated": provenance.simulated,
+        **provenance.identity_columns(row.start_s, "milliseconds"),
     }

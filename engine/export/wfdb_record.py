@@ -10,8 +10,8 @@ import unicodedata
 import numpy as np
 
 from engine.export.content import Content
-from engine.export.signals import Digital, digital, signals_of
-from engine.export.stamp import stamp_line, stamp_lines
+from engine.export.metadata import metadata_line, metadata_lines
+from engine.export.signals import DigitalSignal, digital, signals_of
 from engine.formats.common.label_spelling import IN_COMPRESSIONS, ORIGIN_SUBTYPES, RHYTHM_CHANGE
 from engine.labels import Segment
 from engine.recording import Channel
@@ -55,14 +55,14 @@ def wfdb_files(content: Content, name: str) -> dict[str, bytes]:
 
 
 def _record_line(name: str, signals: tuple[Channel, ...], content: Content) -> str:
-    ecg, identity = signals[0], content.statement.identity
+    ecg, identity = signals[0], content.provenance.identity
     line = f"{name} {len(signals)} {_plain(ecg.rate_hz)} {len(ecg.samples)}"
     if identity and (started := identity.wall_time(ecg.start_s)):
         line += f" {started:%H:%M:%S.%f %d/%m/%Y}"
     return line
 
 
-def _signal_line(name: str, signal: Channel, column: Digital) -> str:
+def _signal_line(name: str, signal: Channel, column: DigitalSignal) -> str:
     checksum = (int(column.counts.sum(dtype=np.int64)) + 2**15) % 2**16 - 2**15
     scale = f"{_plain(column.gain)}(0)/{signal.unit}"
     return f"{name}.dat 16 {scale} 16 0 {column.counts[0]} {checksum} 0 {signal.name}"
@@ -77,14 +77,14 @@ def _comments(content: Content, ecg: Channel) -> list[str]:
         return " ".join(number_text(value) for value in values if value is not None)
 
     return [
-        *stamp_lines(content.statement, ecg, content.episode.analysis.compressions.depth_note),
-        stamp_line("annotations", _LEGEND),
-        *(stamp_line("unreviewed", numbers(*span)) for span in unreviewed(content.labels)),
+        *metadata_lines(content.provenance, ecg, content.episode.analysis.compressions.depth_note),
+        metadata_line("annotations", _LEGEND),
+        *(metadata_line("unreviewed", numbers(*span)) for span in unreviewed(content.labels)),
         *(
-            stamp_line("event", f"{numbers(event.time_s)} {event.kind} {numbers(event.value)}")
+            metadata_line("event", f"{numbers(event.time_s)} {event.kind} {numbers(event.value)}")
             for event in content.events
         ),
-        *(stamp_line("note", f"{numbers(*note.span)} {note.text}") for note in content.notes),
+        *(metadata_line("note", f"{numbers(*note.span)} {note.text}") for note in content.notes),
     ]
 
 

@@ -14,7 +14,7 @@ from engine.formats.catalogue import FORMATS, SUFFIXES, format_of
 from engine.formats.common import limits
 from engine.formats.common.channel_names import is_time, role_of, words_of
 from engine.formats.common.encodings import decode
-from engine.formats.common.problems import Unreadable, blaming
+from engine.formats.common.problems import Unreadable, errors_about
 from engine.formats.common.streams import COMPRESSION_SUFFIXES, read_head, sibling, unpacked_name
 from engine.formats.lifepak import code_stat
 from engine.formats.text import case_folder, delimited
@@ -50,7 +50,7 @@ def recording_name(path: Path | str) -> str:
     if os.path.isdir(path):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
         return path.name if path.name not in ("", "..") else path.resolve().name
     if path.suffix.lower() == ".xml":
-        with contextlib.suppress(FileError), blaming(path):
+        with contextlib.suppress(FileError), errors_about(path):
             path = main_file(path)
     name = unpacked_name(path)
     for candidates in (ARCHIVE_SUFFIXES, _SUFFIXES):
@@ -75,7 +75,7 @@ def main_file(path: Path) -> Path:
 
 def source_files(path: Path | str) -> list[Path]:
     """Every file that the case is read from."""
-    with blaming(Path(path)):
+    with errors_about(Path(path)):
         path = main_file(Path(path))
         if not path.is_dir():
             return [path, *_companions(path)]
@@ -100,7 +100,7 @@ def _companions(path: Path) -> list[Path]:
 def find_recordings(path: Path | str) -> list[Path]:
     """A case gives itself. Any other folder gives the cases in it and in its subfolders."""
     path = Path(path)
-    with blaming(path):
+    with errors_about(path):
         return _by_folder_if_alone(cases_in(path)) if path.is_dir() else [main_file(path)]
 
 

@@ -13,8 +13,8 @@ from engine.formats.common import limits
 from engine.formats.common.encodings import decode
 from engine.formats.common.options import NO_OPTIONS, ReadOptions
 from engine.formats.common.preview import layout_key
-from engine.formats.common.problems import Doubt, UnclearInput, Unreadable, blaming
-from engine.formats.common.standard_units import settle
+from engine.formats.common.problems import OpenQuestion, UnclearInput, Unreadable, errors_about
+from engine.formats.common.standard_units import standardise
 from engine.formats.common.streams import read_head, unpacked_name
 from engine.formats.lifepak import code_stat
 from engine.formats.remembered_layouts import remembered_answers
@@ -41,11 +41,11 @@ def read_recording(
             with np.errstate(all="ignore"):  # absurd numbers in a damaged file become gaps
                 recording = _read(path, options, progress, nesting=0)
             break
-        except Doubt as doubt:
-            answers = remembered_answers().get(layout_key(doubt.preview), NO_OPTIONS)
+        except OpenQuestion as unclear:
+            answers = remembered_answers().get(layout_key(unclear.preview), NO_OPTIONS)
             if options.filled_from(answers) == options:
                 raise UnclearInput(
-                    path, str(doubt), doubt.question, doubt.preview, options
+                    path, str(unclear), unclear.question, unclear.preview, options
                 ) from None
             options = options.filled_from(answers)
             recalled = [f"{_RECALLED}: {answers.describe()}."]
@@ -59,18 +59,18 @@ def rests_on_remembered_answers(recording: Recording) -> bool:
 
 
 def _read(path: Path, options: ReadOptions, progress: Progress, nesting: int) -> Recording:
-    with blaming(path):
+    with errors_about(path):
         path = main_file(path)
         if path.is_dir() and not case_folder.recognises(path):
             path = _only_case(path)
-    with blaming(path):
+    with errors_about(path):
         head = b"" if path.is_dir() else _head(path)
         if archives.is_archive(head):
             return _read_archive(path, head, options, progress, nesting + 1)
         row = format_of(path, head)
         if row is None:
             raise Unreadable(_why_unknown(path))
-        recording = settle(row.read(path, options, progress), options)
+        recording = standardise(row.read(path, options, progress), options)
     if not row.verified:
         caution = (
             f"The {row.title} reader is unverified: it has never been tried on a real file. "

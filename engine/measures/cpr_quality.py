@@ -22,7 +22,7 @@ LONGEST_COUNTED_GAP_S = 10.0  # devices blank the ECG for a few seconds at each 
 
 
 @dataclass(frozen=True, eq=False)
-class Measure:
+class PerCompression:
     """A value for each compression."""
 
     times_s: NDArray[np.float64]
@@ -43,21 +43,21 @@ class Measure:
     def share_on_target(self) -> float | None:
         return float(self.on_target.mean()) if len(self.values) else None
 
-    def within(self, spans: Iterable[Span]) -> "Measure":
+    def within(self, spans: Iterable[Span]) -> "PerCompression":
         inside = covered(self.times_s, spans)
-        return Measure(self.times_s[inside], self.values[inside], self.target)
+        return PerCompression(self.times_s[inside], self.values[inside], self.target)
 
 
 @dataclass(frozen=True, eq=False)
-class Quality:
+class CprQuality:
     resuscitation: Span | None  # None without any compression, shock or mark
     circulation: tuple[Span, ...]  # inside the resuscitation
     unrecorded: tuple[Span, ...]  # likewise: long gaps, of which nothing is known
     arrest: tuple[Span, ...]  # what is left of it
     pauses: tuple[Span, ...]  # in arrest
     count: int  # of compressions in arrest
-    rate: Measure
-    depth: Measure
+    rate: PerCompression
+    depth: PerCompression
 
     @property
     def arrest_s(self) -> float:
@@ -94,7 +94,7 @@ def cpr_quality(
     events: Sequence[Event],
     compressions: Compressions,
     gaps: Sequence[Span] = (),
-) -> Quality:
+) -> CprQuality:
     """`events` are in order of time, and `gaps` are the ECG's."""
     series = series_of(timeline)
     resuscitation = _resuscitation(span_of(timeline), series, events)
@@ -109,7 +109,7 @@ def cpr_quality(
     worked = subtract(arrest, pauses)
     times_s, depths_mm = compressions.times_s, compressions.depths_mm
     known = np.isfinite(depths_mm)
-    return Quality(
+    return CprQuality(
         resuscitation,
         circulation,
         unrecorded,
@@ -117,7 +117,7 @@ def cpr_quality(
         pauses,
         int(covered(times_s, worked).sum()),
         _rates(times_s, series).within(worked),
-        Measure(times_s[known], depths_mm[known], DEPTH_TARGET_MM).within(worked),
+        PerCompression(times_s[known], depths_mm[known], DEPTH_TARGET_MM).within(worked),
     )
 
 
@@ -168,9 +168,9 @@ def _marked_circulation(whole: Span, series: Sequence[Span], events: Sequence[Ev
     ]
 
 
-def _rates(times_s: NDArray[np.float64], series: Sequence[Span]) -> Measure:
+def _rates(times_s: NDArray[np.float64], series: Sequence[Span]) -> PerCompression:
     """From the interval before each compression, so never across a pause."""
     place = np.searchsorted(np.array(series, np.float64).ravel(), times_s, side="right")
     intervals_s = np.diff(times_s)
     paired = (place[1:] == place[:-1]) & (place[1:] % 2 == 1) & (intervals_s > 0)
-    return Measure(times_s[1:][paired], 60 / intervals_s[paired], RATE_TARGET)
+    return PerCompression(times_s[1:][paired], 60 / intervals_s[paired], RATE_TARGET)

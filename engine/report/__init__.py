@@ -1,1 +1,1 @@
-"""CPR quality and rhythm statistics, and the debriefing pages that show them."""
+"""The measures in print: the debriefing of a case, and the table of a cohort."""

@@ -6,10 +6,10 @@ from itertools import permutations
 from statistics import median
 
 from engine.episode import Episode
-from engine.export.provenance import Statement, statement_of
+from engine.export.provenance import LabelProvenance, provenance_of
 from engine.labels import CLASSES, Rhythm
-from engine.measures.cpr_quality import Quality, cpr_quality, total_s
-from engine.measures.rhythms import (
+from engine.measures.cpr_quality import CprQuality, cpr_quality, total_s
+from engine.measures.transitions import (
     RhythmTime,
     Shock,
     Transition,
@@ -23,10 +23,10 @@ from engine.timeline import crop, span_of
 
 
 @dataclass(frozen=True, eq=False)
-class Summary:
+class EpisodeSummary:
     episode: Episode
-    statement: Statement
-    quality: Quality
+    provenance: LabelProvenance
+    quality: CprQuality
     rhythms: dict[Rhythm, RhythmTime]  # over the whole recording
     transitions: tuple[Transition, ...]
     shocks: tuple[Shock, ...]
@@ -38,14 +38,14 @@ class Summary:
         return Counter((change.before, change.after) for change in self.transitions)
 
 
-def summarise(episode: Episode, *, identifiers: bool = False) -> Summary:
+def summarise(episode: Episode, *, identifiers: bool = False) -> EpisodeSummary:
     timeline, events = episode.timeline, episode.events
     quality = cpr_quality(
         timeline, events, episode.analysis.compressions, episode.recording.ecg.gaps
     )
-    return Summary(
+    return EpisodeSummary(
         episode,
-        statement_of(episode, timeline, identifiers=identifiers),
+        provenance_of(episode, timeline, identifiers=identifiers),
         quality,
         time_in_rhythms(timeline),
         transitions_of(timeline),
@@ -55,19 +55,19 @@ def summarise(episode: Episode, *, identifiers: bool = False) -> Summary:
     )
 
 
-def cohort_row(summary: Summary, name: str) -> dict[str, Cell]:
+def cohort_row(summary: EpisodeSummary, name: str) -> dict[str, Cell]:
     """Every case has the same columns. What is not known is empty, never zero."""
-    statement, quality, counts = summary.statement, summary.quality, summary.transition_counts
+    provenance, quality, counts = summary.provenance, summary.quality, summary.transition_counts
     whole = span_of(summary.episode.timeline)
     start_s, end_s = quality.resuscitation or (None, None)
     found = quality.fraction is not None
     return {
         "recording": name,
-        "reviewer": statement.reviewer,
-        "reviewed_share": statement.reviewed_share,
-        "bulk_accepted_share": statement.bulk_accepted_share,
-        "signed_off": statement.signed_off,
-        "simulated": statement.simulated,
+        "reviewer": provenance.reviewer,
+        "reviewed_share": provenance.reviewed_share,
+        "bulk_accepted_share": provenance.bulk_accepted_share,
+        "signed_off": provenance.signed_off,
+        "simulated": provenance.simulated,
         "duration_s": whole.duration_s,
         "resuscitation_start_s": start_s,
         "resuscitation_end_s": end_s,
@@ -76,7 +76,7 @@ def cohort_row(summary: Summary, name: str) -> dict[str, Cell]:
         "unrecorded_s": total_s(quality.unrecorded) if quality.resuscitation else None,
         "compressions_s": quality.compressions_s if found else None,
         "compression_fraction": _rounded(quality.fraction, 4),
-        "compressions_from": " and ".join(statement.compressions_from),
+        "compressions_from": " and ".join(provenance.compressions_from),
         "compression_count": quality.count if found else None,
         "rate_per_min": _rounded(quality.rate.median, 1),
         "rate_on_target": _rounded(quality.rate.share_on_target, 4),
@@ -93,8 +93,8 @@ def cohort_row(summary: Summary, name: str) -> dict[str, Cell]:
         **{f"{rhythm.lower()}_s": time.total_s for rhythm, time in summary.rhythms.items()},
         "transitions": len(summary.transitions),
         **{f"{a}_to_{b}".lower(): counts[a, b] for a, b in permutations(CLASSES, 2)},
-        **statement.method_columns,
-        **statement.identity_columns(whole.start_s, "seconds"),
+        **provenance.method_columns,
+        **provenance.identity_columns(whole.start_s, "seconds"),
     }
 
 

@@ -1,1 +1,1 @@
-"""The label timeline and what a reviewer does to it."""
+"""A review, and what a reviewer does to it."""

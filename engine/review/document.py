@@ -79,10 +79,10 @@ class Edit(msgspec.Struct, frozen=True, omit_defaults=True):
     when: datetime
     text: str = ""
     change: Change | None = None
-    step: tuple[int, ...] = ()  # for undo and redo: the edits concerned, by place in the history
+    step: tuple[int, ...] = ()  # for undo and redo: the edits concerned, by index in the history
 
 
-class Subject(msgspec.Struct, frozen=True):
+class ReviewedRecording(msgspec.Struct, frozen=True):
     """The recording that was reviewed."""
 
     name: str
@@ -90,36 +90,36 @@ class Subject(msgspec.Struct, frozen=True):
     lead: str  # the channel that was analysed
 
     @classmethod
-    def of(cls, recording: Recording) -> "Subject":
+    def of(cls, recording: Recording) -> "ReviewedRecording":
         return cls(storable(recording.name), recording.fingerprint, storable(recording.ecg.name))
 
 
-class Summary(msgspec.Struct, frozen=True):
+class ReviewProgress(msgspec.Struct, frozen=True):
     """Derived from the labels, and stored so that a study can be listed without them."""
 
     reviewed_share: float
     doubt: float
 
     @classmethod
-    def of(cls, timeline: Timeline) -> "Summary":
+    def of(cls, timeline: Timeline) -> "ReviewProgress":
         return cls(reviewed_share(timeline), doubt(timeline))
 
 
-class Header(msgspec.Struct, frozen=True):
+class ReviewHeader(msgspec.Struct, frozen=True):
     """The start of a review: enough to find it and list it."""
 
     format: str
     version: int
-    recording: Subject
+    recording: ReviewedRecording
     reviewer: str
     updated: datetime
-    summary: Summary
+    summary: ReviewProgress
     signed_off: Signature | None
     blind: bool  # to the suggestions
     consensus_of: tuple[str, ...]  # reviewers
 
 
-class Review(Header, frozen=True):
+class Review(ReviewHeader, frozen=True):
     timeline: Timeline
     details: Details
     first_suggestions: Timeline
@@ -149,10 +149,10 @@ def begin_review(analysis: Analysis, reviewer: str, *, blind: bool = False) -> R
     return Review(
         format=FORMAT_NAME,
         version=FORMAT_VERSION,
-        recording=Subject.of(recording),
+        recording=ReviewedRecording.of(recording),
         reviewer=reviewer,
         updated=now(),
-        summary=Summary.of(timeline),
+        summary=ReviewProgress.of(timeline),
         signed_off=None,
         blind=blind,
         consensus_of=(),

@@ -3,7 +3,16 @@
 from msgspec.structs import replace
 
 from engine.labels import Origin, Timeline
-from engine.review.document import Action, Change, Details, Edit, Review, Signature, Summary, now
+from engine.review.document import (
+    Action,
+    Change,
+    Details,
+    Edit,
+    Review,
+    ReviewProgress,
+    Signature,
+    now,
+)
 from engine.review.labelling import EditRefused
 from engine.spans import Span, subtract
 from engine.timeline import overwrite, unreviewed
@@ -24,11 +33,11 @@ def record(
     change = _difference(review, timeline or review.timeline, details or review.details)
     if change == Change():
         return review
-    place = len(review.history)
+    index = len(review.history)
     if follows_last and review.undoable:
-        undoable = (*review.undoable[:-1], (*review.undoable[-1], place))
+        undoable = (*review.undoable[:-1], (*review.undoable[-1], index))
     else:
-        undoable = (*review.undoable, (place,))
+        undoable = (*review.undoable, (index,))
     edited = replace(_apply(review, change), undoable=undoable, redoable=())
     return _log(edited, Edit(action, who, now(), text, change))
 
@@ -69,12 +78,12 @@ def reopen(review: Review, who: str) -> Review:
 
 
 def changes_of(review: Review, step: tuple[int, ...]) -> list[Change]:
-    return [change for place in step if (change := review.history[place].change)]
+    return [change for index in step if (change := review.history[index].change)]
 
 
 def accepted_in_bulk(review: Review, timeline: Timeline) -> tuple[Span, ...]:
     """The time in `timeline` that was accepted by its confidence, and perhaps never looked at."""
-    in_force = (review.history[place] for step in review.undoable for place in step)
+    in_force = (review.history[index] for step in review.undoable for index in step)
     in_bulk = [
         span
         for edit in in_force
@@ -104,7 +113,7 @@ def _difference(review: Review, timeline: Timeline, details: Details) -> Change:
 def _apply(review: Review, change: Change) -> Review:
     timeline = overwrite(review.timeline, change.added)
     details = change.details_after or review.details
-    return replace(review, timeline=timeline, details=details, summary=Summary.of(timeline))
+    return replace(review, timeline=timeline, details=details, summary=ReviewProgress.of(timeline))
 
 
 def _log(review: Review, edit: Edit) -> Review:

@@ -35,7 +35,7 @@ _SAME_CONFIDENCE = 0.0051  # WFDB keeps whole per cents
 
 
 @dataclass(frozen=True)
-class Import:
+class ImportPlan:
     """What a review would become. Hand it to `ReviewSession.import_labels`."""
 
     timeline: Timeline
@@ -65,7 +65,7 @@ def plan_import(
     found: LabelFile | None = None,
     *,
     keep_decided: bool = False,
-) -> Import:
+) -> ImportPlan:
     """Suggestions in the file stay suggestions, and never replace decided time.
 
     With `keep_decided`, neither do its reviewed labels, nor its series a reviewer's own.
@@ -98,7 +98,7 @@ def plan_import(
         if not (drawn and keep_decided):
             timeline = with_compressions(timeline, new)
             details = replace(details, setup=replace(details.setup, series=new))
-    return Import(
+    return ImportPlan(
         timeline,
         _with_origin_of_suggestions(details, review, found, resuggested=resuggested),
         path.name,

@@ -8,12 +8,18 @@ from msgspec.structs import replace
 from engine.analysis.pipeline import Analysis
 from engine.errors import FileError, ResusError
 from engine.review import history, labelling
-from engine.review.document import Action, Review, Subject, begin_review, storable
+from engine.review.document import Action, Review, ReviewedRecording, begin_review, storable
 from engine.review.session import ReviewSession
 from engine.review.storage.codec import load_review
 from engine.review.storage.paths import free_review_path
-from engine.review.storage.problems import RecordingChanged, ReviewProblem, WayOn
-from engine.review.storage.search import Findings, Found, default_reviewer, home_of, search_reviews
+from engine.review.storage.problems import RecordingChanged, Remedy, ReviewProblem
+from engine.review.storage.search import (
+    FoundReview,
+    SearchResult,
+    default_reviewer,
+    full_path_of,
+    search_reviews,
+)
 from engine.review.storage.store import ReviewStore
 from engine.review.storage.study_settings import settings_for
 
@@ -27,10 +33,10 @@ def open_review(
     analysis: Analysis,
     path: Path | None,
     reviewer: str | None = None,
-    way_on: WayOn | None = None,
+    remedy: Remedy | None = None,
     begin: Callable[[], Review] | None = None,
 ) -> ReviewSession:
-    """Raises a `ReviewProblem` when the reviewer has to choose; call again with their `way_on`.
+    """Raises a `ReviewProblem` when the reviewer has to choose; call again with their `remedy`.
 
     `path` is the recording's, or None if it has no file. Nothing is written before the first
     edit. `begin` makes the review if there is none yet, in place of one from the suggestions.
@@ -38,18 +44,18 @@ def open_review(
     reviewer = storable(reviewer if reviewer is not None else default_reviewer()).strip()
     if not reviewer:
         raise ResusError("The reviewer's name is empty.")
-    home = home_of(path, analysis.recording)
-    findings = search_reviews(path, analysis.recording, reviewer)
-    if findings.reviews:
-        return _resume(analysis, home, findings, way_on)
-    if findings.problems and way_on is None:
-        raise findings.problems[0]
+    home = full_path_of(path, analysis.recording)
+    search = search_reviews(path, analysis.recording, reviewer)
+    if search.reviews:
+        return _resume(analysis, home, search, remedy)
+    if search.problems and remedy is None:
+        raise search.problems[0]
     blind = settings_for(home.parent).blind_to_suggestions
     review = begin() if begin else begin_review(analysis, reviewer, blind=blind)
-    if way_on is WayOn.VIEW_ONLY:
+    if remedy is Remedy.VIEW_ONLY:
         return ReviewSession(analysis, review, None)
-    if way_on is WayOn.CARRY_OVER:
-        review = _carry_over(review, findings.problems)
+    if remedy is Remedy.CARRY_OVER:
+        review = _carry_over(review, search.problems)
     session = ReviewSession(analysis, review, _new_store(analysis, home, review))
     if review.history:
         session.save()
@@ -57,15 +63,15 @@ def open_review(
 
 
 def _resume(
-    analysis: Analysis, home: Path, findings: Findings, way_on: WayOn | None
+    analysis: Analysis, home: Path, search: SearchResult, remedy: Remedy | None
 ) -> ReviewSession:
-    (found,) = findings.reviews
+    (found,) = search.reviews
     notices = [
         f"{other.file} holds other edits of yours. The most recently saved review was opened."
-        for other in findings.superseded
+        for other in search.superseded
     ]
-    notices += [str(p) for p in findings.problems if not isinstance(p, RecordingChanged)]
-    if way_on is WayOn.VIEW_ONLY:
+    notices += [str(p) for p in search.problems if not isinstance(p, RecordingChanged)]
+    if remedy is Remedy.VIEW_ONLY:
         session = ReviewSession(analysis, found.review, None, notices)
     elif found.left_behind:
         session = _take_along(analysis, home, found, notices)
@@ -78,7 +84,7 @@ def _resume(
     return session
 
 
-def _store_of(found: Found, home: Path) -> ReviewStore:
+def _store_of(found: FoundReview, home: Path) -> ReviewStore:
     store = ReviewStore(found.file, home, seen=found.review)
     try:
         # Another window may have saved and closed between the reading and the locking.
@@ -90,8 +96,10 @@ def _store_of(found: Found, home: Path) -> ReviewStore:
     return store
 
 
-def _take_along(analysis: Analysis, home: Path, found: Found, notices: list[str]) -> ReviewSession:
-    review = replace(found.review, recording=Subject.of(analysis.recording))
+def _take_along(
+    analysis: Analysis, home: Path, found: FoundReview, notices: list[str]
+) -> ReviewSession:
+    review = replace(found.review, recording=ReviewedRecording.of(analysis.recording))
     notice = f"The recording was moved or renamed, so its review was copied from {found.file}."
     store = _new_store(analysis, home, review)
     session = ReviewSession(analysis, review, store, [notice, *notices])

@@ -13,8 +13,8 @@ from engine.export.writers import WRITERS
 from engine.formats import ReadOptions
 from engine.formats.labels.patient_groups import read_groups
 from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
+from workbench.commands.outputs import identifiers_option, is_cohort, names_folder, reviewer_option
 from workbench.commands.reading import reading_options
-from workbench.commands.results import identifiers_option, is_cohort, names_folder, reviewer_option
 
 _SHORTEST_S, _LONGEST_S = 1.0, 120.0
 

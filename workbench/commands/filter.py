@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from engine.compressions import CompressionSettings, Source, detect_compressions
-from engine.export.writing import check_replaceable_by_ecg
+from engine.export.overwriting import check_replaceable_by_ecg
 from engine.filters import FILTERS, FilterChoice, apply_filter, complete, filter_warnings
 from engine.filters.output import write_ecg_csv
 from engine.formats import ReadOptions, read_recording

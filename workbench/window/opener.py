@@ -13,7 +13,7 @@ from engine.errors import FileError, ResusError
 from engine.formats import NO_OPTIONS, ReadOptions, Truncated, UnclearInput, find_recordings
 from engine.review.opening import open_review
 from engine.review.session import ReviewSession
-from engine.review.storage.problems import OtherLead, ReviewProblem, WayOn
+from engine.review.storage.problems import OtherLead, Remedy, ReviewProblem
 from engine.support.progress import Progress, part_of
 from workbench.window import import_dialog
 from workbench.window.case.state import ready_to_draw
@@ -157,16 +157,16 @@ class Opener(QObject):
     def _session(
         self, analysis: Analysis, path: Path | None, options: ReadOptions
     ) -> ReviewSession | None:
-        way_on = None
+        remedy = None
         while True:
             try:
-                return open_review(analysis, path, self.reviewer, way_on)
+                return open_review(analysis, path, self.reviewer, remedy)
             except ReviewProblem as problem:
                 if isinstance(problem, OtherLead) and path and not options.ecg:
                     self.open_case(path, replace(options, ecg=problem.lead))
                     return None
                 kept = "Whichever you choose, that file is not overwritten."
-                answer = ask(self._window, str(problem), problem.ways_on, kept)
+                answer = ask(self._window, str(problem), problem.remedies, kept)
                 if answer is None:
                     return None
-                way_on = WayOn(answer)
+                remedy = Remedy(answer)

@@ -9,7 +9,7 @@ from engine.formats.common.channel_names import axis_of, is_counter, is_time, ro
 from engine.formats.common.grid import Numbers, Piece, TimeColumn, joined, time_column
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.preview import Column
-from engine.formats.common.problems import Doubt, Question, Unreadable, quoted
+from engine.formats.common.problems import OpenQuestion, Question, Unreadable, quoted
 from engine.formats.common.standard_units import MIN_ECG_RATE_HZ
 from engine.formats.common.units import FACTORS, SECONDS, known_unit
 from engine.recording import Channel, Role
@@ -19,7 +19,7 @@ _UNIX_TIME_S = 1e9
 
 
 @dataclass(frozen=True)
-class Timed:
+class TimedChannels:
     channels: tuple[Channel, ...]
     warnings: tuple[str, ...]
 
@@ -29,7 +29,7 @@ def timed_channels(
     options: ReadOptions,
     stated_rates_hz: Mapping[Column, float | None],
     clocks: Collection[str] = (),
-) -> Timed:
+) -> TimedChannels:
     """Each signal takes the time column to its left, or else the first, or else the rate."""
     empty = [column for column in columns if not np.isfinite(column.values).any()]
     columns = [column for column in columns if column not in empty]
@@ -53,7 +53,7 @@ def timed_channels(
             channels.append(channel)
     missed = [column for column in empty if role_of(column.name) not in (None, Role.OTHER)]
     timing.warnings += [f"{quoted(column.name)} holds no samples." for column in missed]
-    return Timed(_with_axes(channels), tuple(timing.warnings))
+    return TimedChannels(_with_axes(channels), tuple(timing.warnings))
 
 
 def _with_axes(channels: list[Channel]) -> tuple[Channel, ...]:
@@ -115,7 +115,9 @@ class _Timing:
                 self.warnings.append(f"{quoted(signal.name)} has no times, and was left out.")
                 return None
             if not rate_hz:
-                raise Doubt(Question.RATE, "has no time column and no sampling rate", self.columns)
+                raise OpenQuestion(
+                    Question.RATE, "has no time column and no sampling rate", self.columns
+                )
             counters = (c for c in self.columns if len(c.values) == len(signal.values))
             time = next((c for c in counters if _numbers_the_rows(c)), None)
             if time is None:
@@ -161,7 +163,7 @@ class _Timing:
             if step * SECONDS[stated] < 0.5 or not self._may_hold_ecg:
                 return SECONDS[stated]
             doubt = f"has {name} in steps of {step:g} {stated}, too slow for an ECG in that unit"
-            raise Doubt(Question.TIME_UNIT, doubt, self.columns)
+            raise OpenQuestion(Question.TIME_UNIT, doubt, self.columns)
         if given:
             return SECONDS[given]
         if step == 1 and rate_hz:
@@ -170,7 +172,7 @@ class _Timing:
             fitting = ["s"] if step < 10 else []
         if (step == 1 and self._may_hold_ecg) or not fitting:  # ms, or just the sample's number
             doubt = f"gives no unit for {name}, which counts in steps of {step:g}"
-            raise Doubt(Question.TIME_UNIT, doubt, self.columns)
+            raise OpenQuestion(Question.TIME_UNIT, doubt, self.columns)
         self.warnings.append(
             f"{name} has no unit; it is read in {fitting[0]}, which fits its steps."
         )

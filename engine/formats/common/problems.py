@@ -12,7 +12,7 @@ from engine.recording import Channel
 
 
 class Unreadable(ResusError):
-    """A cause, worded to follow a file's name. `blaming` adds the name."""
+    """A cause, worded to follow a file's name. `errors_about` adds the name."""
 
 
 class Question(StrEnum):
@@ -34,7 +34,7 @@ _REMEDIES = {
 }
 
 
-class Doubt(Exception):
+class OpenQuestion(Exception):
     """Raised by a reader. `read_recording` answers it from memory or hands it to the user."""
 
     def __init__(self, question: Question, doubt: str, columns: Iterable[Column | Channel]) -> None:
@@ -83,7 +83,7 @@ def truncation_note(file: Path, held_s: float, promised_s: float, options: ReadO
 
 
 @contextlib.contextmanager
-def blaming(path: Path) -> Iterator[None]:
+def errors_about(path: Path) -> Iterator[None]:
     """Turns what goes wrong in the block into one sentence about `path`."""
     try:
         yield

@@ -1,6 +1,6 @@
 """From channels as a file states them to channels that the engine can rely on.
 
-Roles, units and the sign of depth are settled here, once, for every format.
+Roles, units and the sign of depth are decided here, once, for every format.
 """
 
 import math
@@ -12,7 +12,7 @@ import numpy as np
 from engine.formats.common import limits
 from engine.formats.common.channel_names import lead_rank, role_of, split_heading
 from engine.formats.common.options import ReadOptions
-from engine.formats.common.problems import Doubt, Question, Unreadable, quoted
+from engine.formats.common.problems import OpenQuestion, Question, Unreadable, quoted
 from engine.formats.common.units import FACTORS, known_unit
 from engine.recording import Channel, Recording, Role, Samples
 
@@ -27,10 +27,10 @@ _SURELY_DEPTH = {"mm": (15.0, 120.0), "cm": (3.5, 9.0), "m": (0.02, 0.1)}
 _SURELY_CO2_MMHG = 15.0  # more than a patient exhales in kPa or %
 
 
-def settle(recording: Recording, options: ReadOptions) -> Recording:
+def standardise(recording: Recording, options: ReadOptions) -> Recording:
     limits.check_channels(len(recording.channels))
     limits.check_samples(sum(len(channel.samples) for channel in recording.channels))
-    work = _Settling(recording.channels, options)
+    work = _Conversion(recording.channels, options)
     channels = work.with_roles()
     ecg = work.analysed(channels)
     if ecg.rate_hz < MIN_ECG_RATE_HZ:
@@ -56,15 +56,15 @@ def settle(recording: Recording, options: ReadOptions) -> Recording:
     )
 
 
-class _Settling:
+class _Conversion:
     def __init__(self, channels: Sequence[Channel], options: ReadOptions) -> None:
         self.stated = _with_unique_names([_without_infinities(channel) for channel in channels])
         self.options = options
         self.warnings: list[str] = []
         self.lead_unit: str | None = None  # of the analysed lead, where its own was no use
 
-    def doubt(self, question: Question, text: str) -> Doubt:
-        return Doubt(question, text, self.stated)
+    def ask(self, question: Question, text: str) -> OpenQuestion:
+        return OpenQuestion(question, text, self.stated)
 
     def with_roles(self) -> list[Channel]:
         roles = {}
@@ -106,7 +106,7 @@ class _Settling:
             if chosen := _named(channels, self.options.ecg):
                 return chosen
             missing = quoted(self.options.ecg)
-            raise self.doubt(Question.ECG, f"has no channel {missing}, only {held}")
+            raise self.ask(Question.ECG, f"has no channel {missing}, only {held}")
         if leads := [channel for channel in channels if channel.role in _LEADS]:
             return self._best_lead(leads)
         unknown = [channel for channel in channels if _is_unknown(channel)]
@@ -116,7 +116,7 @@ class _Settling:
             self.warnings.append(f"{name} is the only voltage, so it is read as the ECG.")
             return voltages[0]
         if unknown:
-            raise self.doubt(Question.ECG, f"has no channel named as an ECG, only {held}")
+            raise self.ask(Question.ECG, f"has no channel named as an ECG, only {held}")
         raise Unreadable(f"has no ECG channel, only {held}")
 
     def _best_lead(self, leads: list[Channel]) -> Channel:
@@ -152,7 +152,7 @@ class _Settling:
             self.lead_unit = "mV"
             self._note_assumed("mV", ecg)
         else:
-            raise self.doubt(Question.ECG_UNIT, _unit_doubt(ecg, unit, swing))
+            raise self.ask(Question.ECG_UNIT, _unit_doubt(ecg, unit, swing))
         return _scaled(ecg, self.lead_unit)
 
     def converted(self, channel: Channel) -> Channel:
@@ -203,7 +203,7 @@ class _Settling:
             return given or "mm"
         fitting = [name for name, (low, high) in _SURELY_DEPTH.items() if low <= swing <= high]
         if unit or not fitting:
-            raise self.doubt(Question.DEPTH_UNIT, _unit_doubt(depth, unit, swing))
+            raise self.ask(Question.DEPTH_UNIT, _unit_doubt(depth, unit, swing))
         self._note_assumed(fitting[0], depth)
         return fitting[0]
 

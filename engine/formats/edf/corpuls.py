@@ -10,7 +10,7 @@ import numpy as np
 from engine.events import Event, EventKind
 from engine.formats.common.events import MM_PER_MIL
 from engine.formats.common.options import ReadOptions
-from engine.formats.common.problems import Unreadable, blaming
+from engine.formats.common.problems import Unreadable, errors_about
 from engine.formats.common.streams import read_bytes, unpacked_name
 from engine.formats.common.units import FACTORS, known_unit
 from engine.formats.edf import signals
@@ -45,7 +45,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
         elif channel.rate_hz > _TREND_HZ and (signal := _without_padding(channel)):
             channels.append(_scaled(signal, options, warnings))
     for log in companions(path):
-        with blaming(log):
+        with errors_about(log):
             events += _shocks(log)
     if not companions(path):
         warnings.append("The event log (events-db.bin) is missing, so there are no shocks.")

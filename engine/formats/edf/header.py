@@ -33,7 +33,7 @@ class Signal:
 
 
 @dataclass(frozen=True)
-class Header:
+class EdfHeader:
     patient: str
     began: datetime | None
     sample_bytes: int
@@ -46,7 +46,7 @@ class Header:
         return int(self.signals[-1].columns.stop)
 
 
-def read_header(stream: IO[bytes]) -> Header:
+def read_header(stream: IO[bytes]) -> EdfHeader:
     fixed = _exactly(stream, _BLOCK)
     count = int(_number(fixed[252:256], "number of signals"))
     if count < 1:
@@ -59,7 +59,7 @@ def read_header(stream: IO[bytes]) -> Header:
         signals.append(_signal(own, signals[-1].columns.stop if signals else 0, sample_bytes))
     if not signals[-1].columns.stop:
         raise Unreadable("has no ECG: it holds no samples")
-    return Header(
+    return EdfHeader(
         _text(fixed[8:88]),
         _began(_text(fixed[88:168]), _text(fixed[168:184])),
         sample_bytes,

@@ -18,13 +18,13 @@ from numpy.typing import NDArray
 from engine.formats.common import limits
 from engine.formats.common.encodings import decode
 from engine.formats.common.events import noted_event, shifted
+from engine.formats.common.export_metadata import PREFIX, ExportMetadata
 from engine.formats.common.grid import Piece, Times, joined
 from engine.formats.common.label_spelling import COMPRESSIONS, NO_SIGNAL, NOTE, ORIGIN_TEXTS
 from engine.formats.common.options import ReadOptions
-from engine.formats.common.problems import Unreadable, blaming, truncation_note
-from engine.formats.common.stamps import PREFIX, Stamps
+from engine.formats.common.problems import Unreadable, errors_about, truncation_note
 from engine.formats.common.streams import open_bytes, read_rest
-from engine.formats.edf.header import BDF_MARK, EDF_MARK, Header, Signal, read_header
+from engine.formats.edf.header import BDF_MARK, EDF_MARK, EdfHeader, Signal, read_header
 from engine.labels import Rhythm
 from engine.recording import Channel, Recording, Samples
 from engine.support.progress import Progress, no_progress
@@ -51,7 +51,7 @@ def recognises(path: Path, head: bytes) -> bool:
 
 def read_annotations(path: Path) -> list[Annotation]:
     """Every annotation, on the same clock as the recording that `read` gives."""
-    with blaming(path):
+    with errors_about(path):
         return _load(path, no_progress).annotations
 
 
@@ -76,27 +76,27 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
         tuple(file.channel(signal) for signal in signals),
         tuple(noted_event(note.start_s, note.text) for note in notes),
         tuple(warnings),
-        simulated=file.stamps.simulated,
-        clock_zero=shifted(header.began, -file.stamps.start_s),
+        simulated=file.metadata.simulated,
+        clock_zero=shifted(header.began, -file.metadata.start_s),
         identifiers={} if anonymous else {"patient": header.patient},
     )
 
 
 @dataclass(frozen=True, eq=False)
 class _File:
-    header: Header
+    header: EdfHeader
     records: NDArray[np.uint8]  # one row each
     onsets_s: Times  # of the records, from the start time in the header
     notes: list[Annotation]  # likewise
 
     @cached_property
-    def stamps(self) -> Stamps:
-        return Stamps.of(note.text for note in self.notes)
+    def metadata(self) -> ExportMetadata:
+        return ExportMetadata.of(note.text for note in self.notes)
 
     @cached_property
     def stretch(self) -> float:
         """True seconds per second of the file, where the header could not hold the true rate."""
-        true_hz, count = self.stamps.rate_hz, self.header.signals[0].samples_per_record
+        true_hz, count = self.metadata.rate_hz, self.header.signals[0].samples_per_record
         ratio = count / self.header.record_s / true_hz if true_hz and self.header.record_s else 1
         return ratio if 0.9 < ratio < 1.1 else 1.0
 
@@ -105,7 +105,7 @@ class _File:
         stretch = self.stretch
         return sorted(
             (
-                Annotation(self.stamps.start_s + start_s * stretch, span and span * stretch, text)
+                Annotation(self.metadata.start_s + start_s * stretch, span and span * stretch, text)
                 for start_s, span, text in self.notes
             ),
             key=lambda note: note.start_s,
@@ -120,8 +120,8 @@ class _File:
         jumps = np.flatnonzero(np.diff(np.rint((lag_s - lag_s[0]) * rate_hz))) + 1
         pieces = [
             Piece(
-                self.stamps.start_s + float(self.onsets_s[first]) * self.stretch,
-                samples[: self.stamps.samples][first * per_record : stop * per_record],
+                self.metadata.start_s + float(self.onsets_s[first]) * self.stretch,
+                samples[: self.metadata.samples][first * per_record : stop * per_record],
             )
             for first, stop in pairwise([0, *jumps.tolist(), len(self.onsets_s)])
         ]

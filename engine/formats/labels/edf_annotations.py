@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from engine.events import EDITABLE_EVENTS, EventKind
 from engine.formats.common.events import noted_event
+from engine.formats.common.export_metadata import PREFIX, read_metadata
 from engine.formats.common.label_spelling import (
     COMPRESSIONS,
     CONFIDENCE,
@@ -18,7 +19,6 @@ from engine.formats.common.label_spelling import (
 )
 from engine.formats.common.options import NO_OPTIONS
 from engine.formats.common.problems import Unreadable
-from engine.formats.common.stamps import PREFIX, read_stamp
 from engine.formats.edf import signals
 from engine.formats.edf.signals import Annotation
 from engine.formats.labels.label_file import LabelFile, in_order
@@ -36,7 +36,7 @@ _SAME_EDGE_S = 1e-5  # an onset and a duration are each rounded
 
 def read_edf_labels(path: Path) -> LabelFile:
     annotations = signals.read_annotations(path)
-    facts = read_stamp(annotation.text for annotation in annotations)
+    facts = read_metadata(annotation.text for annotation in annotations)
     vocabulary = Vocabulary()
     changes: list[tuple[Annotation, tuple[Rhythm, bool] | None]] = []
     series, origins = [], []

@@ -4,14 +4,14 @@ import csv
 from pathlib import Path
 
 from engine.formats.common.encodings import open_text
-from engine.formats.common.problems import Unreadable, blaming, quoted
+from engine.formats.common.problems import Unreadable, errors_about, quoted
 
 _COLUMNS = ("recording", "group")
 
 
 def read_groups(path: Path) -> dict[str, str]:
     """From a CSV with the columns `recording` (a NAME) and `group`."""
-    with blaming(path), open_text(path) as stream:
+    with errors_about(path), open_text(path) as stream:
         lines = stream.read().splitlines()
         for delimiter in ",;\t":
             rows = (

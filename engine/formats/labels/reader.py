@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from engine.formats.common.problems import Unreadable, blaming
+from engine.formats.common.problems import Unreadable, errors_about
 from engine.formats.labels.csv_and_json import read_text_labels
 from engine.formats.labels.edf_annotations import read_edf_labels
 from engine.formats.labels.label_file import LabelFile
@@ -23,7 +23,7 @@ def read_labels(path: Path) -> Timeline:
 
 
 def read_label_file(path: Path) -> LabelFile:
-    with blaming(path):
+    with errors_about(path):
         annotations = _wfdb_annotations(path)
         if annotations:
             found = read_wfdb_labels(annotations)

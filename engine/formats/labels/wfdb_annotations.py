@@ -11,15 +11,15 @@ import numpy as np
 
 from engine.formats.common.encodings import decode
 from engine.formats.common.events import number
+from engine.formats.common.export_metadata import read_metadata
 from engine.formats.common.label_spelling import IN_COMPRESSIONS, ORIGIN_SUBTYPES, RHYTHM_CHANGE
 from engine.formats.common.options import NO_OPTIONS
-from engine.formats.common.problems import Unreadable, blaming, library_reading
-from engine.formats.common.stamps import read_stamp
+from engine.formats.common.problems import Unreadable, errors_about, library_reading
 from engine.formats.common.streams import read_bytes
 from engine.formats.labels.label_file import LabelFile, in_order
 from engine.formats.labels.vocabulary import Vocabulary
 from engine.formats.wfdb import record
-from engine.formats.wfdb.header import Header, read_header
+from engine.formats.wfdb.header import WfdbHeader, read_header
 from engine.labels import Origin, Segment
 from engine.support.progress import no_progress
 
@@ -44,13 +44,15 @@ def read_wfdb_labels(path: Path) -> LabelFile:
     header_file = path.with_suffix(".hea")
     if not header_file.is_file():
         raise Unreadable(f"needs {header_file.name} beside it, which gives its rate and length")
-    with blaming(header_file):
+    with errors_about(header_file):
         header = read_header(header_file)
         lines = decode(read_bytes(header_file)).splitlines()
         end_s = _end_s(header_file, header, lines)
-    facts = read_stamp(_ESCAPE.sub(_unescaped, line.lstrip("# \t")) for line in lines)
+    facts = read_metadata(_ESCAPE.sub(_unescaped, line.lstrip("# \t")) for line in lines)
     rate_hz = _own_rate_hz(annotations) or header.frame_rate_hz
-    changes = [(header.stamps.start_s + one.sample / rate_hz, one) for one in _changes(annotations)]
+    changes = [
+        (header.metadata.start_s + one.sample / rate_hz, one) for one in _changes(annotations)
+    ]
     vocabulary = Vocabulary()
     labels = []
     for (start_s, change), (next_s, _) in pairwise([*changes, (end_s, None)]):
@@ -78,11 +80,11 @@ def _unescaped(escape: re.Match[str]) -> str:
     return chr(int("".join(escape.groups("")), 16))
 
 
-def _end_s(path: Path, header: Header, lines: list[str]) -> float:
+def _end_s(path: Path, header: WfdbHeader, lines: list[str]) -> float:
     """From the header where it says, as annotations often come without their signals."""
     record_line = next(line.split() for line in lines if line.strip()[:1] not in ("", "#"))
     if frames := number("".join(record_line[3:4])):
-        return header.stamps.start_s + frames / header.frame_rate_hz
+        return header.metadata.start_s + frames / header.frame_rate_hz
     channels = record.read(path, NO_OPTIONS, no_progress).channels
     return max((channel.end_s for channel in channels), default=0.0)
 

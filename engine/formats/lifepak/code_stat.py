@@ -17,7 +17,7 @@ from engine.formats.common.encodings import decode, xml_elements
 from engine.formats.common.events import number, shock_count_warnings
 from engine.formats.common.grid import Numbers, Piece, joined
 from engine.formats.common.options import ReadOptions
-from engine.formats.common.problems import Unreadable, blaming, quoted
+from engine.formats.common.problems import Unreadable, errors_about, quoted
 from engine.formats.common.streams import BLOCK_BYTES, sibling, unpacked_name
 from engine.recording import Channel, Recording, Role
 from engine.support.progress import Progress, part_of
@@ -134,7 +134,7 @@ def _read_log(path: Path | None, progress: Progress) -> _Log:
     if path is None:
         return log
     tags = ("Event", "TotalShocks", "PowerOn", "PowerOnDateTime", "PatientID")
-    with blaming(path):
+    with errors_about(path):
         for element in xml_elements(path, tags, progress):
             if element.tag != "Event":
                 log.facts[element.tag] = (element.text or "").strip()

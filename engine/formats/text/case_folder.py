@@ -12,7 +12,7 @@ from engine.events import Event, EventKind
 from engine.formats.common.cells import decimal_mark, to_number
 from engine.formats.common.channel_names import axis_of, is_time, role_of, split_heading, words_of
 from engine.formats.common.options import ReadOptions
-from engine.formats.common.problems import Unreadable, blaming, quoted
+from engine.formats.common.problems import Unreadable, errors_about, quoted
 from engine.formats.common.streams import read_head, unpacked_name
 from engine.formats.common.units import SECONDS, known_unit
 from engine.formats.text import delimited
@@ -87,7 +87,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     channels: list[Channel] = []
     warnings: list[str] = []
     for index, file in enumerate(files):
-        with blaming(file):
+        with errors_about(file):
             if role_of(_stem(file)) is not Role.ECG and not delimited.layout_of(read_head(file)):
                 warnings.append(f"{file.name} holds no samples.")
                 continue
@@ -97,7 +97,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
         warnings += part.warnings
     events: list[Event] = []
     for file in _event_files(path):
-        with blaming(file):
+        with errors_about(file):
             events += _status(file) if _stem(file) == _STATUS_FILE else _shocks(file)
     return Recording("", "", tuple(channels), tuple(events), tuple(warnings))
 

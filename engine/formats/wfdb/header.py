@@ -12,8 +12,8 @@ from pathlib import Path
 
 from engine.formats.common.encodings import decode
 from engine.formats.common.events import number, shifted
+from engine.formats.common.export_metadata import ExportMetadata
 from engine.formats.common.problems import Unreadable
-from engine.formats.common.stamps import Stamps
 from engine.formats.common.streams import read_bytes
 
 NO_FILE = "~"
@@ -29,24 +29,24 @@ class SignalLine:
 
 
 @dataclass(frozen=True)
-class Header:
+class WfdbHeader:
     frame_rate_hz: float
     signals: tuple[SignalLine, ...]
     segments: tuple[tuple[str, int], ...]  # names and lengths in frames
-    stamps: Stamps
+    metadata: ExportMetadata
     began: str  # time and date of the first sample
 
     @property
     def clock_zero(self) -> datetime | None:
         for pattern in ("%H:%M:%S %d/%m/%Y", "%H:%M:%S.%f %d/%m/%Y"):
             with contextlib.suppress(ValueError):
-                return shifted(datetime.strptime(self.began, pattern), -self.stamps.start_s)
+                return shifted(datetime.strptime(self.began, pattern), -self.metadata.start_s)
         return None
 
 
-def read_header(path: Path) -> Header:
+def read_header(path: Path) -> WfdbHeader:
     lines = [line.strip() for line in decode(read_bytes(path)).splitlines()]
-    stamps = Stamps.of(line.lstrip("# \t") for line in lines if line.startswith("#"))
+    metadata = ExportMetadata.of(line.lstrip("# \t") for line in lines if line.startswith("#"))
     first, *rest = [line for line in lines if line and not line.startswith("#")] or [""]
     record = _RECORD_LINE.fullmatch(first)
     rate_hz = record and (number(record[3]) if record[3] else _DEFAULT_RATE_HZ)
@@ -54,11 +54,11 @@ def read_header(path: Path) -> Header:
         raise Unreadable("is not a valid WFDB header")
     began = " ".join(first.split()[4:])
     if record[1]:
-        return Header(rate_hz, (), tuple(_segment(line) for line in rest), stamps, began)
+        return WfdbHeader(rate_hz, (), tuple(_segment(line) for line in rest), metadata, began)
     if len(rest) < int(record[2]):
         raise Unreadable(f"is truncated: it describes {len(rest)} of its {record[2]} signals")
     signals = tuple(_signal(line, index) for index, line in enumerate(rest[: int(record[2])], 1))
-    return Header(rate_hz, signals, (), stamps, began)
+    return WfdbHeader(rate_hz, signals, (), metadata, began)
 
 
 def _segment(line: str) -> tuple[str, int]:

@@ -13,8 +13,13 @@ from engine.formats.common import limits
 from engine.formats.common.channel_names import role_of
 from engine.formats.common.grid import Numbers, Piece, joined
 from engine.formats.common.options import ReadOptions
-from engine.formats.common.problems import Unreadable, blaming, library_reading, truncation_note
-from engine.formats.wfdb.header import NO_FILE, Header, SignalLine, read_header
+from engine.formats.common.problems import (
+    Unreadable,
+    errors_about,
+    library_reading,
+    truncation_note,
+)
+from engine.formats.wfdb.header import NO_FILE, SignalLine, WfdbHeader, read_header
 from engine.recording import Recording, Role
 from engine.support.progress import Progress
 
@@ -49,7 +54,7 @@ def companions(path: Path) -> list[Path]:
     return [file for file in files if file.is_file()]
 
 
-def _signal_files(path: Path, header: Header) -> list[Path]:
+def _signal_files(path: Path, header: WfdbHeader) -> list[Path]:
     names = dict.fromkeys(signal.file for signal in header.signals if signal.file != NO_FILE)
     return [path.parent / name for name in names]
 
@@ -63,21 +68,21 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
         _read_segments(path, header, options, traces, notes, progress)
     else:
         for key, samples in _signals(path, header, options, notes):
-            traces[key].append(Piece(header.stamps.start_s, samples))
+            traces[key].append(Piece(header.metadata.start_s, samples))
     return Recording(
         "",
         "",
         tuple(joined(*key[:3], pieces, among=len(traces)) for key, pieces in traces.items()),
-        header.stamps.events,
+        header.metadata.events,
         tuple(notes),
-        simulated=header.stamps.simulated,
+        simulated=header.metadata.simulated,
         clock_zero=header.clock_zero,
     )
 
 
 def _read_segments(
     path: Path,
-    header: Header,
+    header: WfdbHeader,
     options: ReadOptions,
     traces: dict[_Key, list[Piece]],
     notes: list[str],
@@ -86,13 +91,13 @@ def _read_segments(
     first_frame, listed, missing, total = 0, 0, 0, 0
     for index, (name, frames) in enumerate(header.segments):
         progress(index / len(header.segments), "Reading")
-        start_s = header.stamps.start_s + first_frame / header.frame_rate_hz
+        start_s = header.metadata.start_s + first_frame / header.frame_rate_hz
         first_frame += frames
         if name == NO_FILE or not frames:
             continue
         listed += 1
         segment = path.with_name(f"{name}.hea")
-        with blaming(segment):
+        with errors_about(segment):
             own = read_header(segment) if segment.is_file() else None
             if own is None or not any(file.is_file() for file in _signal_files(segment, own)):
                 missing += 1
@@ -111,7 +116,7 @@ def _read_segments(
 
 
 def _signals(
-    path: Path, header: Header, options: ReadOptions, notes: list[str]
+    path: Path, header: WfdbHeader, options: ReadOptions, notes: list[str]
 ) -> Iterator[tuple[_Key, Numbers]]:
     """File by file, so that one missing or short file costs only its own signals."""
     with warnings.catch_warnings(action="ignore"):  # it uses deprecated parts of pandas

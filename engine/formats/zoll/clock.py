@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.formats.zoll.records import Compression, Header
+from engine.formats.zoll.records import Compression, RecordHeader
 
 MAX_DRIFT = 0.002
 _AGREEMENT_S = 10.0
@@ -28,7 +28,7 @@ class _Run(NamedTuple):
 
 
 class Clock:
-    def __init__(self, start: Header, frames: Iterable[Header]) -> None:
+    def __init__(self, start: RecordHeader, frames: Iterable[RecordHeader]) -> None:
         self._zero_s = _counter_zero_s(start)
         self._runs = [] if self._zero_s is None else [_Run(self._zero_s, 0.0)]
         self._lags = np.zeros((2, 1))  # header times, and the lag at each
@@ -44,7 +44,7 @@ class Clock:
             return None
         return _EPOCH + timedelta(seconds=self._zero_s)
 
-    def _follow(self, frame: Header, previous: Header | None) -> None:
+    def _follow(self, frame: RecordHeader, previous: RecordHeader | None) -> None:
         zero_s = _counter_zero_s(frame)
         if zero_s is None or self._zero_s is None or self._shift_s(frame) is not None:
             return
@@ -54,7 +54,7 @@ class Clock:
             shift_s, self.restarted = zero_s - self._zero_s, True
         self._runs = [*self._runs[-50:], _Run(zero_s, shift_s)]
 
-    def _shift_s(self, header: Header, drift: float = 0.0) -> float | None:
+    def _shift_s(self, header: RecordHeader, drift: float = 0.0) -> float | None:
         zero_s = _counter_zero_s(header)
         if zero_s is None or not self._runs:
             return 0.0 if header.msec_time <= _JUNK_MS else None
@@ -62,7 +62,7 @@ class Clock:
         agreeing = (run for run in self._runs if abs(run.zero_s - zero_s) <= allowed_s)
         return next((run.shift_s for run in agreeing), None)
 
-    def frame_s(self, header: Header) -> float | None:
+    def frame_s(self, header: RecordHeader) -> float | None:
         if (shift_s := self._shift_s(header)) is not None:
             return header.msec_time / 1000 + shift_s
         wall_s = _wall_s(header)
@@ -89,7 +89,7 @@ class Clock:
             after = (last_s + far_s, last_lag_s + drift * far_s)
             self._lags = np.array([before, *pairs, after]).T.copy()
 
-    def event_s(self, header: Header) -> float | None:
+    def event_s(self, header: RecordHeader) -> float | None:
         """None for an event of another power-on."""
         if header.msec_time > _JUNK_MS:
             return self.frame_s(header)
@@ -99,7 +99,7 @@ class Clock:
         return time_s + float(np.interp(time_s, self._lags[0], self._lags[1]))
 
 
-def _wall_s(header: Header) -> float | None:
+def _wall_s(header: RecordHeader) -> float | None:
     try:
         wall = datetime.fromisoformat(header.dev_date_time)
     except ValueError:
@@ -107,7 +107,7 @@ def _wall_s(header: Header) -> float | None:
     return (wall.replace(tzinfo=None) - _EPOCH).total_seconds()
 
 
-def _counter_zero_s(header: Header) -> float | None:
+def _counter_zero_s(header: RecordHeader) -> float | None:
     wall_s = _wall_s(header)
     if wall_s is None or header.msec_time > _JUNK_MS:
         return None

@@ -14,7 +14,7 @@ from engine.formats.common.encodings import decode, xml_elements
 from engine.formats.common.events import number, shifted
 from engine.formats.common.grid import Numbers, Times, time_column
 from engine.formats.common.options import ReadOptions
-from engine.formats.common.problems import Unreadable, blaming
+from engine.formats.common.problems import Unreadable, errors_about
 from engine.formats.common.streams import read_head, sibling, unpacked_name
 from engine.formats.text import delimited
 from engine.formats.text.layout import Kind, split
@@ -78,7 +78,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     events = list(_compressions(times_s, columns.get("CprDepth", np.zeros(0))))
     warnings = [*rows.warnings, *grid.warnings]
     for log in companions(path):
-        with blaming(log):
+        with errors_about(log):
             events += _shocks(log)
     if not companions(path):
         warnings.append("The .xml file of this case is missing, so there are no shocks.")

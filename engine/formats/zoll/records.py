@@ -9,13 +9,13 @@ class _Fields(Struct, rename="pascal", gc=False):
     pass
 
 
-class Header(_Fields):
+class RecordHeader(_Fields):
     msec_time: float = 0.0
     dev_date_time: str = ""
 
 
-class Stamped(_Fields):
-    std_hdr: Header = field(default_factory=Header)
+class TimedRecord(_Fields):
+    std_hdr: RecordHeader = field(default_factory=RecordHeader)
 
 
 class Wave(_Fields):
@@ -30,30 +30,30 @@ class Trace(_Fields):
     wave_rec: Wave | None = None
 
 
-class WaveFrame(Stamped):
+class WaveFrame(TimedRecord):
     waveform: list[Trace] | Trace = []
 
 
-class SensorFrame(Stamped):
+class SensorFrame(TimedRecord):
     wave_rec: Wave | None = None
 
 
-class Compression(Stamped):
+class Compression(TimedRecord):
     time_stamp: float | None = None  # ms, on the waveform clock
     comp_disp: float | None = None  # 1/1000 inch
     comp_type: int = 1
 
 
-class Shock(Stamped):
+class Shock(TimedRecord):
     energy_sel: float | None = None  # J
     energy_del: float | None = None  # 0.1 J
 
 
-class Annotation(Stamped):
+class Annotation(TimedRecord):
     name: str = field(default="", name="@EvtName")
 
 
-class Treatment(Stamped):
+class Treatment(TimedRecord):
     treatment_lbl: _Text = ""
 
 
@@ -63,7 +63,7 @@ class Patient(_Fields):
     patient_id: _Text = ""
 
 
-class Summary(_Fields):
+class CaseSummary(_Fields):
     shock_cnt: int | None = None
     patient_data: Patient | None = None
 
@@ -85,7 +85,7 @@ class Scales(_Fields):
 class Record(_Fields):
     """Exactly one field is set."""
 
-    new_case: Stamped | None = None
+    new_case: TimedRecord | None = None
     contin_wave_rec: WaveFrame | None = None
     cpr_accel_wave_rec: SensorFrame | None = None
     apls_load_signal_record: SensorFrame | None = None
@@ -93,7 +93,7 @@ class Record(_Fields):
     defib_fire_evt: Shock | None = None
     annotation_evt: Annotation | None = None
     treatment_snapshot_evt: Treatment | None = None
-    case_summary: Summary | None = None
+    case_summary: CaseSummary | None = None
     device_configuration: Configuration | None = None
     data_channels: Scales | None = None
 
@@ -103,9 +103,9 @@ class Disclosure(_Fields):
     full_disclosure_record: list[Raw] = []
 
 
-class Case(_Fields):
+class Disclosures(_Fields):
     full_disclosure: list[Disclosure] | Disclosure
 
 
 class Export(Struct):
-    case: Case = field(name="ZOLL")
+    case: Disclosures = field(name="ZOLL")

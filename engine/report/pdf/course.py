@@ -2,9 +2,8 @@
 
 import math
 
-from engine.measures.cpr_quality import FRACTION_TARGET, Measure
-from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane
-from engine.report.pdf.paper import (
+from engine.measures.cpr_quality import FRACTION_TARGET, PerCompression
+from engine.report.pdf.canvas import (
     AMISS,
     INK,
     LEFT,
@@ -13,11 +12,12 @@ from engine.report.pdf.paper import (
     RIGHT,
     SERIES,
     SERIES_TINT,
-    Paper,
+    Canvas,
     Scale,
 )
+from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane
 from engine.report.pdf.timeline import LONG_PAUSE
-from engine.report.summary import Summary
+from engine.report.summary import EpisodeSummary
 from engine.spans import Span
 from engine.timeline import series_of
 
@@ -29,7 +29,7 @@ _COLUMNS = {"Fraction": RIGHT - 24, "Rate": RIGHT - 12.5, "Depth": RIGHT}
 _SHORTEST_JUDGED_S = 10.0  # of arrest in a row
 
 
-def draw(paper: Paper, summary: Summary) -> None:
+def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
     quality, clock = summary.quality, clock_of(summary)
     if quality.resuscitation is None or quality.fraction is None:
         return
@@ -37,53 +37,53 @@ def draw(paper: Paper, summary: Summary) -> None:
     start_s -= (start_s - clock.zero_s) % 60
     row_s = _CYCLE_S * math.ceil((end_s - start_s) / _CYCLE_S / _MOST_ROWS)
     remark = f"{row_s / 60:g} minutes a row, a tick for each compression; ✗ is off target"
-    paper.heading("Course", remark, keep=4 * _ROW_HEIGHT)
-    _column_titles(paper)
+    pdf.heading("Course", remark, keep=4 * _ROW_HEIGHT)
+    _column_titles(pdf)
     skipping = False
     for number in range(math.ceil((end_s - start_s) / row_s)):
         row = Span(start_s + number * row_s, start_s + (number + 1) * row_s)
         in_arrest = quality.fraction_in(row) is not None
-        if (in_arrest or not skipping) and paper.need(_ROW_HEIGHT):
-            _column_titles(paper)
+        if (in_arrest or not skipping) and pdf.need(_ROW_HEIGHT):
+            _column_titles(pdf)
         if in_arrest:
-            _row(paper, summary, Scale(row, _PLOT_LEFT, _PLOT_RIGHT))
+            _row(pdf, summary, Scale(row, _PLOT_LEFT, _PLOT_RIGHT))
         elif not skipping:
-            paper.text(LEFT, paper.y + 2.5, clock.text(row.start_s), 7, MUTED)
-            paper.text(_PLOT_LEFT, paper.y + 2.5, "⋯ no time in arrest ⋯", 7, MUTED)
-            paper.y += 5
+            pdf.text(LEFT, pdf.y + 2.5, clock.text(row.start_s), 7, MUTED)
+            pdf.text(_PLOT_LEFT, pdf.y + 2.5, "⋯ no time in arrest ⋯", 7, MUTED)
+            pdf.y += 5
         skipping = not in_arrest
 
 
-def _column_titles(paper: Paper) -> None:
+def _column_titles(pdf: Canvas) -> None:
     for title, x in _COLUMNS.items():
-        paper.text(x, paper.y + 1, title, 7, MUTED, align="right")
-    paper.y += 2
+        pdf.text(x, pdf.y + 1, title, 7, MUTED, align="right")
+    pdf.y += 2
 
 
-def _row(paper: Paper, summary: Summary, scale: Scale) -> None:
-    episode, quality, y = summary.episode, summary.quality, paper.y + 2.8
-    paper.text(LEFT, y + 3.5, clock_of(summary).text(scale.span.start_s), 7)
-    paper.bars([(scale.left, scale.right)], y, 7, PANEL)
-    rhythm_lane(paper, scale, episode.timeline, y, 3.2)
-    paper.bars(scale.bars(series_of(episode.timeline)), y + 3.5, 3.5, SERIES_TINT)
+def _row(pdf: Canvas, summary: EpisodeSummary, scale: Scale) -> None:
+    episode, quality, y = summary.episode, summary.quality, pdf.y + 2.8
+    pdf.text(LEFT, y + 3.5, clock_of(summary).text(scale.span.start_s), 7)
+    pdf.bars([(scale.left, scale.right)], y, 7, PANEL)
+    rhythm_lane(pdf, scale, episode.timeline, y, 3.2)
+    pdf.bars(scale.bars(series_of(episode.timeline)), y + 3.5, 3.5, SERIES_TINT)
     strokes = map(scale.x, episode.analysis.compressions.times_in(scale.span))
-    paper.lines([(x, y + 3.5, x, y + 7) for x in strokes], SERIES, 0.45)
+    pdf.lines([(x, y + 3.5, x, y + 7) for x in strokes], SERIES, 0.45)
     for pause in quality.long_pauses:
         for left, right in scale.bars([pause]):
-            paper.bars([(left, right)], y + 3.5, 3.5, LONG_PAUSE)
+            pdf.bars([(left, right)], y + 3.5, 3.5, LONG_PAUSE)
             text = f"{pause.duration_s:.0f} s"
-            if right - left > paper.width(text, 6):
-                paper.text((left + right) / 2, y + 5.25, text, 6, align="center")
+            if right - left > pdf.width(text, 6):
+                pdf.text((left + right) / 2, y + 5.25, text, 6, align="center")
     free_from = 0.0
-    for event in event_lines(paper, scale, episode.events, y - 2.3, y + 3.5):
+    for event in event_lines(pdf, scale, episode.events, y - 2.3, y + 3.5):
         name, x = event.kind.traits.brief, max(scale.x(event.time_s) + 0.8, free_from)
-        paper.text(x, y - 1.3, name, 6, event.kind.colour(INK), bold=True)
-        free_from = x + paper.width(name, 6, bold=True) + 1
-    _figures(paper, summary, scale.span, y + 3.5)
-    paper.y += _ROW_HEIGHT
+        pdf.text(x, y - 1.3, name, 6, event.kind.colour(INK), bold=True)
+        free_from = x + pdf.width(name, 6, bold=True) + 1
+    _figures(pdf, summary, scale.span, y + 3.5)
+    pdf.y += _ROW_HEIGHT
 
 
-def _figures(paper: Paper, summary: Summary, row: Span, y: float) -> None:
+def _figures(pdf: Canvas, summary: EpisodeSummary, row: Span, y: float) -> None:
     quality = summary.quality
     fraction = quality.fraction_in(row)
     if fraction is None or sum(part.overlap_s(row) for part in quality.arrest) < _SHORTEST_JUDGED_S:
@@ -94,10 +94,10 @@ def _figures(paper: Paper, summary: Summary, row: Span, y: float) -> None:
         _median(quality.depth.within([row])),
     )
     for (text, met), x in zip(figures, _COLUMNS.values(), strict=True):
-        paper.text(x, y, text if met else f"✗ {text}", 7.5, INK if met else AMISS, align="right")
+        pdf.text(x, y, text if met else f"✗ {text}", 7.5, INK if met else AMISS, align="right")
 
 
-def _median(measure: Measure) -> tuple[str, bool]:
+def _median(measure: PerCompression) -> tuple[str, bool]:
     if measure.median is None:
         return "–", True
     value = round(measure.median)

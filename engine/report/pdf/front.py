@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 from engine.display.clock import duration_text
 from engine.episode import share_text
-from engine.export.provenance import Statement
-from engine.measures.cpr_quality import FRACTION_TARGET, PAUSE_TARGET_S, Measure, Quality
-from engine.report.pdf.lanes import clock_of
-from engine.report.pdf.paper import (
+from engine.export.provenance import LabelProvenance
+from engine.measures.cpr_quality import FRACTION_TARGET, PAUSE_TARGET_S, CprQuality, PerCompression
+from engine.report.pdf.canvas import (
     AMISS,
     AMISS_TINT,
     GOOD,
@@ -18,9 +17,10 @@ from engine.report.pdf.paper import (
     PANEL,
     RIGHT,
     SHOCK,
-    Paper,
+    Canvas,
 )
-from engine.report.summary import Summary
+from engine.report.pdf.lanes import clock_of
+from engine.report.summary import EpisodeSummary
 
 _TILE_HEIGHT, _TILE_GAP = 31.0, 3.0
 _SIMULATED_TINT = "#fbe4ed"
@@ -37,55 +37,55 @@ class _Tile:
     met: bool | None = None
 
 
-def draw(paper: Paper, summary: Summary) -> None:
-    statement = summary.statement
-    paper.text(LEFT, paper.y + 3, "Resuscitation debriefing", 18, bold=True)
-    paper.text(RIGHT, paper.y + 4, paper.shortened(statement.recording, 80, 11), 11, align="right")
-    paper.y += 9
-    paper.paragraph(_outline(summary), 8.5)
-    if identity := statement.identity:
+def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
+    provenance = summary.provenance
+    pdf.text(LEFT, pdf.y + 3, "Resuscitation debriefing", 18, bold=True)
+    pdf.text(RIGHT, pdf.y + 4, pdf.shortened(provenance.recording, 80, 11), 11, align="right")
+    pdf.y += 9
+    pdf.paragraph(_outline(summary), 8.5)
+    if identity := provenance.identity:
         started = identity.wall_time(summary.episode.recording.ecg.start_s)
         said = [f"The ECG starts {started:%Y-%m-%d %H:%M:%S}" if started else "", identity.text]
-        paper.paragraph(" · ".join(filter(None, said)), 8, MUTED)
-    paper.y += 1
-    if statement.simulated:
-        _banner(paper, "Simulated", "This is no patient's recording.", SHOCK, _SIMULATED_TINT)
-    colours = (GOOD, GOOD_TINT) if statement.reviewed_share == 1 else (AMISS, AMISS_TINT)
-    _banner(paper, standing(statement), _review_text(paper, statement), *colours)
-    paper.y += 1.5
+        pdf.paragraph(" · ".join(filter(None, said)), 8, MUTED)
+    pdf.y += 1
+    if provenance.simulated:
+        _banner(pdf, "Simulated", "This is no patient's recording.", SHOCK, _SIMULATED_TINT)
+    colours = (GOOD, GOOD_TINT) if provenance.reviewed_share == 1 else (AMISS, AMISS_TINT)
+    _banner(pdf, review_status(provenance), _review_text(pdf, provenance), *colours)
+    pdf.y += 1.5
     tiles = _tiles(summary)
     width = (RIGHT - LEFT + _TILE_GAP) / len(tiles) - _TILE_GAP
     for place, tile in enumerate(tiles):
-        _draw_tile(paper, tile, LEFT + place * (width + _TILE_GAP), width)
-    paper.y += _TILE_HEIGHT
+        _draw_tile(pdf, tile, LEFT + place * (width + _TILE_GAP), width)
+    pdf.y += _TILE_HEIGHT
     if warnings := summary.episode.analysis.warnings:  # beside the figures that they put in doubt
-        paper.y += 2
-        paper.text(LEFT, paper.y + 1.85, "Take care", 7.5, AMISS, bold=True)
-        paper.paragraph("\n".join(warnings), 7.5, AMISS, LEFT + 17)
-        paper.y -= 2
+        pdf.y += 2
+        pdf.text(LEFT, pdf.y + 1.85, "Take care", 7.5, AMISS, bold=True)
+        pdf.paragraph("\n".join(warnings), 7.5, AMISS, LEFT + 17)
+        pdf.y -= 2
 
 
-def standing(statement: Statement) -> str:
-    if statement.reviewed_share == 1:
+def review_status(provenance: LabelProvenance) -> str:
+    if provenance.reviewed_share == 1:
         return "Reviewed"
-    return "Partly reviewed" if statement.reviewed_share else "Unreviewed"
+    return "Partly reviewed" if provenance.reviewed_share else "Unreviewed"
 
 
-def _review_text(paper: Paper, statement: Statement) -> str:
-    suggested = not (statement.blind or statement.consensus_of)
-    if not statement.reviewed_share and suggested:
+def _review_text(pdf: Canvas, provenance: LabelProvenance) -> str:
+    suggested = not (provenance.blind or provenance.consensus_of)
+    if not provenance.reviewed_share and suggested:
         return "The rhythms are automatic suggestions, and every figure rests on them."
-    by = f"by {paper.shortened(statement.reviewer or '', 35, 8)}"
-    by += ", signed off" if statement.signed_off else ""
-    if statement.bulk_accepted_share:
-        by += f" ({share_text(statement.bulk_accepted_share)} accepted in bulk)"
-    if statement.reviewed_share == 1:
+    by = f"by {pdf.shortened(provenance.reviewer or '', 35, 8)}"
+    by += ", signed off" if provenance.signed_off else ""
+    if provenance.bulk_accepted_share:
+        by += f" ({share_text(provenance.bulk_accepted_share)} accepted in bulk)"
+    if provenance.reviewed_share == 1:
         return f"All of the recording, {by}."
     rest = "automatic" if suggested else "unlabelled"
-    return f"{share_text(statement.reviewed_share).capitalize()} {by}; the rest is {rest}."
+    return f"{share_text(provenance.reviewed_share).capitalize()} {by}; the rest is {rest}."
 
 
-def _outline(summary: Summary) -> str:
+def _outline(summary: EpisodeSummary) -> str:
     quality, clock, count = summary.quality, clock_of(summary), len(summary.shocks)
     if span := quality.resuscitation:
         parts = [
@@ -103,15 +103,15 @@ def _outline(summary: Summary) -> str:
     return " · ".join(parts)
 
 
-def _banner(paper: Paper, title: str, text: str, colour: str, tint: str) -> None:
-    paper.bars([(LEFT, RIGHT)], paper.y, 6.5, tint)
-    paper.bars([(LEFT, LEFT + 1)], paper.y, 6.5, colour)
-    paper.text(LEFT + 3.5, paper.y + 3.25, title, 8, colour, bold=True)
-    paper.text(LEFT + 6 + paper.width(title, 8, bold=True), paper.y + 3.25, text, 8)
-    paper.y += 8
+def _banner(pdf: Canvas, title: str, text: str, colour: str, tint: str) -> None:
+    pdf.bars([(LEFT, RIGHT)], pdf.y, 6.5, tint)
+    pdf.bars([(LEFT, LEFT + 1)], pdf.y, 6.5, colour)
+    pdf.text(LEFT + 3.5, pdf.y + 3.25, title, 8, colour, bold=True)
+    pdf.text(LEFT + 6 + pdf.width(title, 8, bold=True), pdf.y + 3.25, text, 8)
+    pdf.y += 8
 
 
-def _tiles(summary: Summary) -> list[_Tile]:
+def _tiles(summary: EpisodeSummary) -> list[_Tile]:
     quality = summary.quality
     estimated = bool(summary.episode.analysis.compressions.depth_note)
     return [
@@ -122,7 +122,7 @@ def _tiles(summary: Summary) -> list[_Tile]:
     ]
 
 
-def _fraction_tile(quality: Quality) -> _Tile:
+def _fraction_tile(quality: CprQuality) -> _Tile:
     title, target = "Compression fraction", f"over {FRACTION_TARGET:.0%}"
     if quality.fraction is None:
         return _Tile(title, target)
@@ -133,7 +133,7 @@ def _fraction_tile(quality: Quality) -> _Tile:
     return _Tile(title, target, value, "%", "On target" if met else "Below target", hands_off, met)
 
 
-def _measure_tile(title: str, measure: Measure, unit: str) -> _Tile:
+def _measure_tile(title: str, measure: PerCompression, unit: str) -> _Tile:
     low, high = measure.target
     target = f"{low:g}–{high:g} {unit}"
     if measure.median is None:
@@ -144,7 +144,7 @@ def _measure_tile(title: str, measure: Measure, unit: str) -> _Tile:
     return _Tile(title, target, str(value), unit, verdict, detail, low <= value <= high)
 
 
-def _pause_tile(quality: Quality) -> _Tile:
+def _pause_tile(quality: CprQuality) -> _Tile:
     title, target = "Longest pause", f"under {PAUSE_TARGET_S:g} s"
     longest_s, count = quality.longest_pause_s, len(quality.long_pauses)
     if longest_s is None:
@@ -154,14 +154,14 @@ def _pause_tile(quality: Quality) -> _Tile:
     return _Tile(title, target, value, "s", "Too long" if count else "On target", detail, not count)
 
 
-def _draw_tile(paper: Paper, tile: _Tile, left: float, width: float) -> None:
-    y, x = paper.y, left + 3
+def _draw_tile(pdf: Canvas, tile: _Tile, left: float, width: float) -> None:
+    y, x = pdf.y, left + 3
     colour, mark = {True: (GOOD, "✓ "), False: (AMISS, "✗ "), None: (MUTED, "")}[tile.met]
-    paper.bars([(left, left + width)], y, _TILE_HEIGHT, PANEL)
-    paper.bars([(left, left + width)], y, 0.8, colour)
-    paper.text(x, y + 4.6, tile.title, 8, INK, bold=True)
-    paper.text(x, y + 11.8, tile.value, 21, bold=True)
-    paper.text(x + paper.width(tile.value, 21, bold=True) + 1.2, y + 13.3, tile.unit, 9, MUTED)
-    paper.text(x, y + 19.2, mark + tile.verdict, 8, colour, bold=True)
-    paper.text(x, y + 23.6, f"Target {tile.target}", 7, MUTED)
-    paper.text(x, y + 27.4, tile.detail, 7, MUTED)
+    pdf.bars([(left, left + width)], y, _TILE_HEIGHT, PANEL)
+    pdf.bars([(left, left + width)], y, 0.8, colour)
+    pdf.text(x, y + 4.6, tile.title, 8, INK, bold=True)
+    pdf.text(x, y + 11.8, tile.value, 21, bold=True)
+    pdf.text(x + pdf.width(tile.value, 21, bold=True) + 1.2, y + 13.3, tile.unit, 9, MUTED)
+    pdf.text(x, y + 19.2, mark + tile.verdict, 8, colour, bold=True)
+    pdf.text(x, y + 23.6, f"Target {tile.target}", 7, MUTED)
+    pdf.text(x, y + 27.4, tile.detail, 7, MUTED)

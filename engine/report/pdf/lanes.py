@@ -8,15 +8,15 @@ from engine.display.clock import Clock
 from engine.display.legend import RHYTHM_COLOURS
 from engine.events import Event
 from engine.labels import Rhythm, Timeline
-from engine.report.pdf.paper import INK, Paper, Scale
-from engine.report.summary import Summary
+from engine.report.pdf.canvas import INK, Canvas, Scale
+from engine.report.summary import EpisodeSummary
 from engine.timeline import crop, span_of
 
 _DARK = (Rhythm.AS, Rhythm.PR, Rhythm.VF)
 _STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400)
 
 
-def clock_of(summary: Summary) -> Clock:
+def clock_of(summary: EpisodeSummary) -> Clock:
     return Clock.elapsed(summary.episode.recording.ecg.start_s)
 
 
@@ -26,28 +26,28 @@ def ticks_s(scale: Scale, clock: Clock, apart_mm: float) -> list[float]:
     return [clock.zero_s + n * step_s for n in range(math.ceil(first), math.floor(last) + 1)]
 
 
-def rhythm_lane(paper: Paper, scale: Scale, timeline: Timeline, y: float, height: float) -> None:
+def rhythm_lane(pdf: Canvas, scale: Scale, timeline: Timeline, y: float, height: float) -> None:
     """Each stretch is named too, where there is room: colour alone would fail some readers."""
     shown = groupby(crop(timeline, scale.span), lambda segment: segment.rhythm)
     stretches = [(rhythm, span_of(tuple(run))) for rhythm, run in shown]
     for rhythm in Rhythm:
         bars = scale.bars(span for one, span in stretches if one is rhythm)
-        paper.bars(bars, y, height, RHYTHM_COLOURS[rhythm])
+        pdf.bars(bars, y, height, RHYTHM_COLOURS[rhythm])
         name, size = "?" if rhythm is Rhythm.UNCERTAIN else rhythm.value, min(1.6 * height, 7)
         ink = "white" if rhythm in _DARK else INK
         for left, right in bars:
-            if right - left > paper.width(name, size, bold=True) + 0.4:
-                paper.text(
+            if right - left > pdf.width(name, size, bold=True) + 0.4:
+                pdf.text(
                     (left + right) / 2, y + height / 2, name, size, ink, bold=True, align="center"
                 )
 
 
 def event_lines(
-    paper: Paper, scale: Scale, events: Iterable[Event], top: float, bottom: float
+    pdf: Canvas, scale: Scale, events: Iterable[Event], top: float, bottom: float
 ) -> list[Event]:
     """Returns the events that it drew."""
     shown = [event for event in events if scale.span.start_s <= event.time_s <= scale.span.end_s]
     for event in shown:
         x = scale.x(event.time_s)
-        paper.lines([(x, top, x, bottom)], event.kind.colour(INK), 0.9)
+        pdf.lines([(x, top, x, bottom)], event.kind.colour(INK), 0.9)
     return shown

@@ -4,10 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.measures.cpr_quality import PAUSE_TARGET_S
-from engine.measures.rhythms import SETTLING_S, Shock
+from engine.measures.transitions import SETTLING_S, Shock
 from engine.recording import Channel
-from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane, ticks_s
-from engine.report.pdf.paper import (
+from engine.report.pdf.canvas import (
     AMISS,
     FILTERED,
     GOOD,
@@ -17,10 +16,11 @@ from engine.report.pdf.paper import (
     PANEL,
     RIGHT,
     SERIES_TINT,
-    Paper,
+    Canvas,
     Scale,
 )
-from engine.report.summary import Summary
+from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane, ticks_s
+from engine.report.summary import EpisodeSummary
 from engine.spans import Span, covered
 from engine.timeline import series_of
 
@@ -32,31 +32,31 @@ _GAINS = (20.0, 10.0, 5.0, 2.5, 1.25)  # mm/mV
 _FINE_GRID, _BOLD_GRID, _UNFILTERED = "#fae9e8", "#f0bfbd", "#b4bac3"
 
 
-def draw(paper: Paper, summary: Summary) -> None:
+def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
     if not summary.shocks:
         return
     remark = "During compressions, blue is the filtered ECG and grey the ECG as recorded"
-    paper.heading("Shocks", remark, keep=_BLOCK_HEIGHT)
+    pdf.heading("Shocks", remark, keep=_BLOCK_HEIGHT)
     for number, shock in enumerate(summary.shocks, 1):
-        paper.need(_BLOCK_HEIGHT)
-        _title(paper, summary, shock, number)
-        _context(paper, summary, shock)
+        pdf.need(_BLOCK_HEIGHT)
+        _title(pdf, summary, shock, number)
+        _context(pdf, summary, shock)
         before = Span(shock.time_s - _STRIP_S, shock.time_s)
         after = Span(shock.time_s + SETTLING_S, shock.time_s + SETTLING_S + _STRIP_S)
         gain = _gain(summary.episode.analysis.filtered, before, after)
-        _strip(paper, summary, before, gain, f"The last {_STRIP_S:g} s before")
-        _strip(paper, summary, after, gain, f"From {SETTLING_S:g} s after")
-        paper.y += 3
+        _strip(pdf, summary, before, gain, f"The last {_STRIP_S:g} s before")
+        _strip(pdf, summary, after, gain, f"From {SETTLING_S:g} s after")
+        pdf.y += 3
 
 
-def _title(paper: Paper, summary: Summary, shock: Shock, number: int) -> None:
+def _title(pdf: Canvas, summary: EpisodeSummary, shock: Shock, number: int) -> None:
     parts = [
         f"Shock {number} at {clock_of(summary).text(shock.time_s)}",
         f"{shock.energy_j:g} J" if shock.energy_j else "",
         f"{shock.before or '?'} → {shock.after or '?'}",
     ]
-    y = paper.y + 2
-    paper.text(LEFT, y, " · ".join(filter(None, parts)), 9, bold=True)
+    y = pdf.y + 2
+    pdf.text(LEFT, y, " · ".join(filter(None, parts)), 9, bold=True)
     x = RIGHT
     for name, pause_s, instead in (
         ("post", shock.post_pause_s, "no CPR followed it"),
@@ -67,55 +67,55 @@ def _title(paper: Paper, summary: Summary, shock: Shock, number: int) -> None:
         else:
             mark, colour = ("✓", GOOD) if pause_s < PAUSE_TARGET_S else ("✗", AMISS)
             text = f"{mark} {name}-shock pause {pause_s:.1f} s"
-        paper.text(x, y, text, 8, colour, align="right")
-        x -= paper.width(text, 8) + 5
-    paper.y += 5
+        pdf.text(x, y, text, 8, colour, align="right")
+        x -= pdf.width(text, 8) + 5
+    pdf.y += 5
 
 
-def _context(paper: Paper, summary: Summary, shock: Shock) -> None:
-    episode, clock, y = summary.episode, clock_of(summary), paper.y
+def _context(pdf: Canvas, summary: EpisodeSummary, shock: Shock) -> None:
+    episode, clock, y = summary.episode, clock_of(summary), pdf.y
     scale = Scale(Span(shock.time_s - _AROUND_S, shock.time_s + _AROUND_S), LEFT, RIGHT)
-    rhythm_lane(paper, scale, episode.timeline, y, 3.2)
+    rhythm_lane(pdf, scale, episode.timeline, y, 3.2)
     top, bottom = y + 3.5, y + 3.5 + _CONTEXT_HEIGHT
-    paper.bars([(LEFT, RIGHT)], top, _CONTEXT_HEIGHT, PANEL)
-    paper.bars(scale.bars(series_of(episode.timeline)), top, _CONTEXT_HEIGHT, SERIES_TINT)
+    pdf.bars([(LEFT, RIGHT)], top, _CONTEXT_HEIGHT, PANEL)
+    pdf.bars(scale.bars(series_of(episode.timeline)), top, _CONTEXT_HEIGHT, SERIES_TINT)
     strokes = map(scale.x, episode.analysis.compressions.times_in(scale.span))
-    paper.lines([(x, top, x, top + 1.2) for x in strokes], MUTED, 0.5)
+    pdf.lines([(x, top, x, top + 1.2) for x in strokes], MUTED, 0.5)
     ecg = episode.recording.ecg
     gain = min(0.45 * _CONTEXT_HEIGHT / max(_reach_mv(ecg, scale.span, 98), 1e-3), 10)
-    paper.trace(*_points(ecg, scale, top, _CONTEXT_HEIGHT, gain), INK, 0.3)
-    event_lines(paper, scale, episode.events, y, bottom)
+    pdf.trace(*_points(ecg, scale, top, _CONTEXT_HEIGHT, gain), INK, 0.3)
+    event_lines(pdf, scale, episode.events, y, bottom)
     for time_s in ticks_s(scale, clock, 25):
         x = scale.x(time_s)
-        paper.lines([(x, bottom, x, bottom + 0.8)], MUTED)
-        paper.text(x, bottom + 2.2, clock.text(time_s), 6, MUTED, align="center")
-    paper.y = bottom + 4
+        pdf.lines([(x, bottom, x, bottom + 0.8)], MUTED)
+        pdf.text(x, bottom + 2.2, clock.text(time_s), 6, MUTED, align="center")
+    pdf.y = bottom + 4
 
 
-def _strip(paper: Paper, summary: Summary, span: Span, gain: float, title: str) -> None:
+def _strip(pdf: Canvas, summary: EpisodeSummary, span: Span, gain: float, title: str) -> None:
     episode, scale = summary.episode, Scale(span, LEFT, RIGHT)
-    paper.text(LEFT, paper.y + 2, title, 7)
-    paper.text(RIGHT, paper.y + 2, f"{_MM_PER_S:g} mm/s, {gain:g} mm/mV", 6.5, MUTED, align="right")
-    top = paper.y + 4
+    pdf.text(LEFT, pdf.y + 2, title, 7)
+    pdf.text(RIGHT, pdf.y + 2, f"{_MM_PER_S:g} mm/s, {gain:g} mm/mV", 6.5, MUTED, align="right")
+    top = pdf.y + 4
     bottom = top + _STRIP_HEIGHT
     for step, colour, points in ((1, _FINE_GRID, 0.25), (5, _BOLD_GRID, 0.35)):
         across = [
             (LEFT, top + mm, RIGHT, top + mm) for mm in range(0, int(_STRIP_HEIGHT) + 1, step)
         ]
         down = [(LEFT + mm, top, LEFT + mm, bottom) for mm in range(0, int(RIGHT - LEFT) + 1, step)]
-        paper.lines([*across, *down], colour, points)
+        pdf.lines([*across, *down], colour, points)
     ecg, filtered = episode.recording.ecg, episode.analysis.filtered
     middle_mv = _middle_mv(filtered, span)
     x, recorded = _points(ecg, scale, top, _STRIP_HEIGHT, gain, middle_mv)
     _, cleaned = _points(filtered, scale, top, _STRIP_HEIGHT, gain, middle_mv)
     busy = covered(ecg.times_s(ecg.slice_of(*span)), series_of(episode.timeline))
-    busy &= summary.statement.filter != "none"
-    paper.trace(x, np.where(busy, recorded, np.nan), _UNFILTERED, 0.4)
-    paper.trace(x, np.where(busy, cleaned, np.nan), FILTERED, 0.6)
-    paper.trace(x, np.where(busy, np.nan, recorded), INK, 0.6)
+    busy &= summary.provenance.filter != "none"
+    pdf.trace(x, np.where(busy, recorded, np.nan), _UNFILTERED, 0.4)
+    pdf.trace(x, np.where(busy, cleaned, np.nan), FILTERED, 0.6)
+    pdf.trace(x, np.where(busy, np.nan, recorded), INK, 0.6)
     if not np.isfinite(recorded).any():
-        paper.text((LEFT + RIGHT) / 2, (top + bottom) / 2, "No ECG", 8, MUTED, align="center")
-    paper.y = bottom + 1
+        pdf.text((LEFT + RIGHT) / 2, (top + bottom) / 2, "No ECG", 8, MUTED, align="center")
+    pdf.y = bottom + 1
 
 
 def _gain(ecg: Channel, *spans: Span) -> float:

@@ -5,10 +5,10 @@ from engine.display.legend import NOT_FOR_TREATMENT, RHYTHM_COLOURS, RHYTHM_NAME
 from engine.events import EventKind
 from engine.labels import CLASSES, Rhythm
 from engine.measures.cpr_quality import LONGEST_COUNTED_GAP_S, PAUSE_TARGET_S, total_s
-from engine.measures.rhythms import SETTLING_S, first_rhythm
+from engine.measures.transitions import SETTLING_S, first_rhythm
+from engine.report.pdf.canvas import AMISS, BOTTOM, INK, LEFT, MUTED, PANEL, RIGHT, RULE, Canvas
 from engine.report.pdf.lanes import clock_of
-from engine.report.pdf.paper import AMISS, BOTTOM, INK, LEFT, MUTED, PANEL, RIGHT, RULE, Paper
-from engine.report.summary import Summary
+from engine.report.summary import EpisodeSummary
 from engine.spans import Span
 from engine.timeline import crop
 
@@ -17,74 +17,74 @@ _PAUSES_LISTED = 5
 _MATRIX_LEFT, _CELL = RIGHT - 45, 9.0
 
 
-def draw_rhythms(paper: Paper, summary: Summary) -> None:
+def draw_rhythms(pdf: Canvas, summary: EpisodeSummary) -> None:
     count = len(summary.transitions)
     remark = f"Over the whole recording; {count or 'no'} transition{'s' * (count != 1)}"
-    paper.heading("Rhythms and transitions", remark, keep=7 * _ROW)
+    pdf.heading("Rhythms and transitions", remark, keep=7 * _ROW)
     whole_s = sum(time.total_s for time in summary.rhythms.values())
     time_x, share_x, busy_x = LEFT + 82, LEFT + 95, LEFT + 121
-    y = paper.y + 1
+    y = pdf.y + 1
     for title, x in (("Time", time_x), ("Share", share_x), ("In compressions", busy_x)):
-        paper.text(x, y, title, 7, MUTED, align="right")
-    paper.text(_MATRIX_LEFT - 1, y, "to", 7, MUTED, align="right")
+        pdf.text(x, y, title, 7, MUTED, align="right")
+    pdf.text(_MATRIX_LEFT - 1, y, "to", 7, MUTED, align="right")
     for column, rhythm in enumerate(CLASSES):
-        paper.text(_MATRIX_LEFT + (column + 0.5) * _CELL, y, rhythm, 7, MUTED, align="center")
+        pdf.text(_MATRIX_LEFT + (column + 0.5) * _CELL, y, rhythm, 7, MUTED, align="center")
     for rhythm, time in summary.rhythms.items():
         y += _ROW
         ink = INK if time.total_s else MUTED
-        paper.lines([(LEFT, y - _ROW / 2, RIGHT, y - _ROW / 2)], RULE, 0.3)
-        paper.bars([(LEFT, LEFT + 3.2)], y - 1.6, 3.2, RHYTHM_COLOURS[rhythm])
-        paper.text(LEFT + 4.7, y, "?" if rhythm is Rhythm.UNCERTAIN else rhythm, 8, ink, bold=True)
-        paper.text(LEFT + 14, y, RHYTHM_NAMES[rhythm], 8, ink)
+        pdf.lines([(LEFT, y - _ROW / 2, RIGHT, y - _ROW / 2)], RULE, 0.3)
+        pdf.bars([(LEFT, LEFT + 3.2)], y - 1.6, 3.2, RHYTHM_COLOURS[rhythm])
+        pdf.text(LEFT + 4.7, y, "?" if rhythm is Rhythm.UNCERTAIN else rhythm, 8, ink, bold=True)
+        pdf.text(LEFT + 14, y, RHYTHM_NAMES[rhythm], 8, ink)
         share = time.total_s / whole_s
         per_cent = "–" if not share else "<1%" if share < 0.005 else f"{share:.0%}"
-        paper.text(time_x, y, _length(time.total_s), 8, ink, align="right")
-        paper.text(share_x, y, per_cent, 8, ink, align="right")
-        paper.text(busy_x, y, _length(time.in_compressions_s), 8, ink, align="right")
+        pdf.text(time_x, y, _length(time.total_s), 8, ink, align="right")
+        pdf.text(share_x, y, per_cent, 8, ink, align="right")
+        pdf.text(busy_x, y, _length(time.in_compressions_s), 8, ink, align="right")
         if rhythm in CLASSES:
-            _transitions_from(paper, summary, rhythm, y)
-    paper.y = y + _ROW / 2
+            _transitions_from(pdf, summary, rhythm, y)
+    pdf.y = y + _ROW / 2
 
 
 def _length(seconds: float) -> str:
     return duration_text(seconds) if seconds else "–"
 
 
-def _transitions_from(paper: Paper, summary: Summary, before: Rhythm, y: float) -> None:
+def _transitions_from(pdf: Canvas, summary: EpisodeSummary, before: Rhythm, y: float) -> None:
     counts = summary.transition_counts
-    paper.text(_MATRIX_LEFT - 1, y, f"{before} →", 7, MUTED, align="right")
+    pdf.text(_MATRIX_LEFT - 1, y, f"{before} →", 7, MUTED, align="right")
     for column, after in enumerate(CLASSES):
         left = _MATRIX_LEFT + column * _CELL
         if after is before:
-            paper.bars([(left, left + _CELL)], y - _ROW / 2 + 0.2, _ROW - 0.4, PANEL)
+            pdf.bars([(left, left + _CELL)], y - _ROW / 2 + 0.2, _ROW - 0.4, PANEL)
         else:
             count = counts[before, after]
-            paper.text(
+            pdf.text(
                 left + _CELL / 2, y, str(count or "·"), 8, INK if count else MUTED, align="center"
             )
 
 
-def draw_pauses(paper: Paper, summary: Summary) -> None:
+def draw_pauses(pdf: Canvas, summary: EpisodeSummary) -> None:
     quality, clock = summary.quality, clock_of(summary)
     if quality.fraction is None or not quality.pauses:
         return
     # Shortened to what is left of the page, rather than taking a page of its own.
-    room = int((BOTTOM - paper.y - 14) // _ROW)
+    room = int((BOTTOM - pdf.y - 14) // _ROW)
     longest = sorted(quality.pauses, key=lambda pause: -pause.duration_s)
     listed = longest[: min(room, _PAUSES_LISTED) if room >= 3 else _PAUSES_LISTED]
     remark = f"{len(listed)} of {len(longest)} in arrest"
-    paper.heading("Longest pauses", remark, keep=len(listed) * _ROW)
-    paper.y -= 1.5
+    pdf.heading("Longest pauses", remark, keep=len(listed) * _ROW)
+    pdf.y -= 1.5
     for pause in sorted(listed):
-        y, too_long = paper.y + _ROW / 2, pause.duration_s >= PAUSE_TARGET_S
-        paper.text(LEFT, y, f"{clock.text(pause.start_s)}–{clock.text(pause.end_s)}", 8)
+        y, too_long = pdf.y + _ROW / 2, pause.duration_s >= PAUSE_TARGET_S
+        pdf.text(LEFT, y, f"{clock.text(pause.start_s)}–{clock.text(pause.end_s)}", 8)
         length = f"{'✗ ' * too_long}{pause.duration_s:.1f} s"
-        paper.text(LEFT + 46, y, length, 8, AMISS if too_long else INK, bold=True, align="right")
-        paper.text(LEFT + 52, y, paper.shortened(_circumstances(summary, pause), 128, 8), 8)
-        paper.y += _ROW
+        pdf.text(LEFT + 46, y, length, 8, AMISS if too_long else INK, bold=True, align="right")
+        pdf.text(LEFT + 52, y, pdf.shortened(_circumstances(summary, pause), 128, 8), 8)
+        pdf.y += _ROW
 
 
-def _circumstances(summary: Summary, pause: Span) -> str:
+def _circumstances(summary: EpisodeSummary, pause: Span) -> str:
     episode = summary.episode
     rhythm = first_rhythm(crop(episode.timeline, pause))
     said = [f"in {rhythm}" if rhythm else "rhythm unreadable"]
@@ -102,22 +102,22 @@ def _circumstances(summary: Summary, pause: Span) -> str:
     return ", ".join(said)
 
 
-def draw_notes(paper: Paper, summary: Summary) -> None:
+def draw_notes(pdf: Canvas, summary: EpisodeSummary) -> None:
     notes, clock = summary.episode.notes, clock_of(summary)
     if notes:
-        paper.heading("The reviewer's notes", keep=6)
+        pdf.heading("The reviewer's notes", keep=6)
     for note in notes:
-        paper.need(6)
-        paper.text(LEFT, paper.y + 2, "–".join(dict.fromkeys(map(clock.text, note.span))), 8, MUTED)
-        paper.paragraph(note.text, left=LEFT + 30)
+        pdf.need(6)
+        pdf.text(LEFT, pdf.y + 2, "–".join(dict.fromkeys(map(clock.text, note.span))), 8, MUTED)
+        pdf.paragraph(note.text, left=LEFT + 30)
 
 
-def draw_method(paper: Paper, summary: Summary) -> None:
-    statement, quality, analysis = summary.statement, summary.quality, summary.episode.analysis
-    paper.heading("How to read this report")
-    sources = " and ".join(statement.compressions_from)
-    edited = ", and the reviewer edited the series" if statement.series_edited else ""
-    consensus = " and ".join(statement.consensus_of)
+def draw_method(pdf: Canvas, summary: EpisodeSummary) -> None:
+    provenance, quality, analysis = summary.provenance, summary.quality, summary.episode.analysis
+    pdf.heading("How to read this report")
+    sources = " and ".join(provenance.compressions_from)
+    edited = ", and the reviewer edited the series" if provenance.series_edited else ""
+    consensus = " and ".join(provenance.consensus_of)
     entries = {
         "Purpose": f"{NOT_FOR_TREATMENT} Times are on the recording's own clock.",
         "In arrest": (
@@ -139,15 +139,15 @@ def draw_method(paper: Paper, summary: Summary) -> None:
         * bool(summary.shocks),
         "Review": consensus and f"A consensus of {consensus}.",
         "Made with": (
-            f"{statement.software}; method {statement.method}, model {statement.model}, "
-            f"filter {statement.filter_text}."
+            f"{provenance.software}; method {provenance.method}, model {provenance.model}, "
+            f"filter {provenance.filter_text}."
         ),
     }
     for title, text in entries.items():
         if text:
-            paper.need(8)
-            paper.text(LEFT, paper.y + 1.75, title, 7, bold=True)
-            paper.paragraph(text, 7, MUTED, LEFT + 24)
+            pdf.need(8)
+            pdf.text(LEFT, pdf.y + 1.75, title, 7, bold=True)
+            pdf.paragraph(text, 7, MUTED, LEFT + 24)
 
 
 def _left_out(spans: tuple[Span, ...]) -> str:

@@ -8,15 +8,15 @@ from typing import TypeVar
 import msgspec
 
 from engine.errors import os_cause
-from engine.review.document import FORMAT_NAME, FORMAT_VERSION, Header, Review
+from engine.review.document import FORMAT_NAME, FORMAT_VERSION, Review, ReviewHeader
 from engine.review.storage.problems import ReviewProblem, ReviewTooNew, damaged
 from engine.timeline import is_whole, span_of
 
 _HEADER_BYTES = 2048
-_Part = TypeVar("_Part", bound=Header)
+_Part = TypeVar("_Part", bound=ReviewHeader)
 
 
-class _Stamp(msgspec.Struct):
+class _Format(msgspec.Struct):
     format: str
     version: int
 
@@ -34,14 +34,14 @@ def load_review(path: Path) -> Review:
     return review
 
 
-def load_header(path: Path) -> Header:
+def load_header(path: Path) -> ReviewHeader:
     """Reads only the start of a file as we write it, so damage further on shows on opening."""
     with contextlib.suppress(OSError, ValueError, msgspec.MsgspecError), path.open("rb") as stream:
         start, found, _ = stream.read(_HEADER_BYTES).partition(b',"timeline":')
-        header = msgspec.json.decode(start + b"}", type=Header)
+        header = msgspec.json.decode(start + b"}", type=ReviewHeader)
         if found and (header.format, header.version) == (FORMAT_NAME, FORMAT_VERSION):
             return header
-    return _load(path, Header)
+    return _load(path, ReviewHeader)
 
 
 def _load(path: Path, part: type[_Part]) -> _Part:
@@ -50,13 +50,13 @@ def _load(path: Path, part: type[_Part]) -> _Part:
     except OSError as error:
         raise ReviewProblem(path, f"this review cannot be read ({os_cause(error)})") from error
     try:
-        stamp = msgspec.json.decode(content, type=_Stamp)
-        if stamp.format != FORMAT_NAME:
-            raise damaged(path, f"its format is {stamp.format!r}")
-        if stamp.version > FORMAT_VERSION:
+        stated = msgspec.json.decode(content, type=_Format)
+        if stated.format != FORMAT_NAME:
+            raise damaged(path, f"its format is {stated.format!r}")
+        if stated.version > FORMAT_VERSION:
             raise ReviewTooNew(
                 path,
-                f"this review was saved by a newer Resus Workbench (format {stamp.version}), "
+                f"this review was saved by a newer Resus Workbench (format {stated.version}), "
                 "so update the program to open it",
             )
         return msgspec.json.decode(content, type=part)
@@ -65,8 +65,8 @@ def _load(path: Path, part: type[_Part]) -> _Part:
 
 
 def _history_is_sound(review: Review) -> bool:
-    places = [place for step in (*review.undoable, *review.redoable) for place in step]
-    if not all(0 <= place < len(review.history) for place in places):
+    indices = [index for step in (*review.undoable, *review.redoable) for index in step]
+    if not all(0 <= index < len(review.history) for index in indices):
         return False
     whole = span_of(review.timeline)
     return all(

@@ -18,16 +18,16 @@ from engine.support.folders import data_folder
 SUFFIX = ".review.json"
 
 
-class Sighting(msgspec.Struct, frozen=True):
+class SavedLocation(msgspec.Struct, frozen=True):
     """Where a review was saved, and where its recording was then."""
 
     review: str
     recording: str
 
 
-class _Sightings(msgspec.Struct):
+class _SavedLocations(msgspec.Struct):
     version: int = 1
-    sightings: tuple[Sighting, ...] = ()
+    locations: tuple[SavedLocation, ...] = msgspec.field(default=(), name="sightings")
 
 
 def reviewer_slug(reviewer: str) -> str:
@@ -51,7 +51,7 @@ def path_key(path: Path) -> str:
 def review_files(folder: Path) -> dict[str, list[Path]]:
     """The review files of the recordings in `folder`, by recording name."""
     by_name: defaultdict[str, list[Path]] = defaultdict(list)
-    for place in (folder, _stand_in_for(folder)):
+    for place in (folder, _fallback_folder(folder)):
         with contextlib.suppress(OSError):
             for file in sorted(entry.name for entry in os.scandir(place)):
                 if file.endswith(SUFFIX) and not file.startswith("._"):
@@ -61,37 +61,37 @@ def review_files(folder: Path) -> dict[str, list[Path]]:
 
 def free_review_path(folder: Path, name: str, reviewer: str) -> Path:
     """A path that no file has yet."""
-    place = folder if _is_writable(folder) else _stand_in_for(folder)
+    place = folder if _is_writable(folder) else _fallback_folder(folder)
     stem = f"{name}.{reviewer_slug(reviewer)}"
     numbers = itertools.chain([""], (f"~{number}" for number in itertools.count(2)))
     paths = (place / f"{stem}{number}{SUFFIX}" for number in numbers)
     return next(path for path in paths if not os.path.lexists(path))
 
 
-def sightings_of(fingerprint: str) -> tuple[Sighting, ...]:
+def saved_locations(fingerprint: str) -> tuple[SavedLocation, ...]:
     """Reviews of this ECG saved from this account: how a moved recording finds its own."""
     try:
-        content = _sightings_file(fingerprint).read_bytes()
-        return msgspec.json.decode(content, type=_Sightings).sightings
+        content = _locations_file(fingerprint).read_bytes()
+        return msgspec.json.decode(content, type=_SavedLocations).locations
     except (OSError, ValueError, msgspec.MsgspecError):
         return ()
 
 
-def note_sighting(fingerprint: str, review: Path, recording: Path) -> None:
-    sighting = Sighting(str(review.resolve()), str(recording.resolve()))
-    known = sightings_of(fingerprint)
-    if sighting not in known:
+def remember_location(fingerprint: str, review: Path, recording: Path) -> None:
+    location = SavedLocation(str(review.resolve()), str(recording.resolve()))
+    known = saved_locations(fingerprint)
+    if location not in known:
         # The review itself is safe by now, so this must not fail its saving.
         with contextlib.suppress(FileError, UnicodeError):
-            content = msgspec.json.encode(_Sightings(sightings=(*known, sighting)))
-            write_atomically(_sightings_file(fingerprint), content, private=True)
+            content = msgspec.json.encode(_SavedLocations(locations=(*known, location)))
+            write_atomically(_locations_file(fingerprint), content, private=True)
 
 
-def _sightings_file(fingerprint: str) -> Path:
+def _locations_file(fingerprint: str) -> Path:
     return data_folder() / "sightings" / f"{fingerprint}.json"
 
 
-def _stand_in_for(folder: Path) -> Path:
+def _fallback_folder(folder: Path) -> Path:
     return data_folder() / "reviews" / path_key(folder)
 
 

@@ -1,4 +1,4 @@
-"""Why a review cannot simply be opened, and the ways on. None of them overwrites a review."""
+"""Why a review cannot simply be opened, and the remedies. None of them overwrites a review."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 from engine.errors import FileError
 
 
-class WayOn(StrEnum):
+class Remedy(StrEnum):
     """The value is the text of its button."""
 
     VIEW_ONLY = "View only"
@@ -15,7 +15,7 @@ class WayOn(StrEnum):
 
 
 class ReviewProblem(FileError):
-    ways_on: tuple[WayOn, ...] = (WayOn.START_NEW,)
+    remedies: tuple[Remedy, ...] = (Remedy.START_NEW,)
 
 
 class ReviewDamaged(ReviewProblem):
@@ -27,11 +27,11 @@ class ReviewTooNew(ReviewProblem):
 
 
 class ReviewInUse(ReviewProblem):
-    ways_on = (WayOn.VIEW_ONLY,)
+    remedies = (Remedy.VIEW_ONLY,)
 
 
 class RecordingChanged(ReviewProblem):
-    ways_on = (WayOn.CARRY_OVER, WayOn.START_NEW)
+    remedies = (Remedy.CARRY_OVER, Remedy.START_NEW)
 
 
 class OtherLead(RecordingChanged):

@@ -8,24 +8,26 @@ from pathlib import Path
 from engine.errors import FileError
 from engine.formats import recording_name
 from engine.recording import Recording
-from engine.review.document import Header, Review
+from engine.review.document import Review, ReviewHeader
 from engine.review.storage.codec import load_header, load_review
-from engine.review.storage.paths import review_files, reviewer_slug, sightings_of, slug_in
+from engine.review.storage.paths import review_files, reviewer_slug, saved_locations, slug_in
 from engine.review.storage.problems import OtherLead, RecordingChanged, ReviewProblem
 from engine.support.folders import data_folder
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundReview:
     file: Path
     review: Review
     left_behind: bool = False  # by a recording that has since been moved or renamed
 
 
 @dataclass(frozen=True)
-class Findings:
-    reviews: tuple[Found, ...]  # the latest of each reviewer
-    superseded: tuple[Found, ...]  # other files of the same reviewers, with edits of their own
+class SearchResult:
+    reviews: tuple[FoundReview, ...]  # the latest of each reviewer
+    superseded: tuple[
+        FoundReview, ...
+    ]  # other files of the same reviewers, with edits of their own
     problems: tuple[ReviewProblem, ...]
 
 
@@ -40,14 +42,14 @@ def same_reviewer(one: str, other: str) -> bool:
     return _spelling(one) == _spelling(other)
 
 
-def is_unfinished(review: Header, reviewer: str) -> bool:
+def is_unfinished(review: ReviewHeader, reviewer: str) -> bool:
     """Whether `reviewer` is still at work on it, and so must stay blind to the others' labels."""
     return same_reviewer(review.reviewer, reviewer) and not (
         review.signed_off or review.consensus_of
     )
 
 
-def home_of(path: Path | None, recording: Recording) -> Path:
+def full_path_of(path: Path | None, recording: Recording) -> Path:
     """The recording's full path. One without a file, such as the demo, is given a place."""
     if path is None:
         return data_folder() / "unfiled" / recording.fingerprint[:12] / recording.name
@@ -56,11 +58,11 @@ def home_of(path: Path | None, recording: Recording) -> Path:
     return path.resolve() if path.name in ("", "..") else path.parent.resolve() / path.name
 
 
-def search_reviews(path: Path | None, recording: Recording, reviewer: str | None) -> Findings:
+def search_reviews(path: Path | None, recording: Recording, reviewer: str | None) -> SearchResult:
     """The reviews of one reviewer, or of all, and the files that look like theirs but are unfit."""
-    found: list[Found] = []
+    found: list[FoundReview] = []
     problems: list[ReviewProblem] = []
-    for file, left_behind in _candidates(home_of(path, recording), recording).items():
+    for file, left_behind in _candidates(full_path_of(path, recording), recording).items():
         try:
             review = load_review(file)
         except ReviewProblem as error:
@@ -70,25 +72,25 @@ def search_reviews(path: Path | None, recording: Recording, reviewer: str | None
         if reviewer is not None and not same_reviewer(review.reviewer, reviewer):
             continue
         if review.recording.fingerprint == recording.fingerprint:
-            found.append(Found(file, review, left_behind))
+            found.append(FoundReview(file, review, left_behind))
         elif not left_behind:
             problems.append(_mismatch(file, review, recording))
     latest, superseded = _latest_of_each(found)
-    return Findings(latest, superseded, tuple(problems))
+    return SearchResult(latest, superseded, tuple(problems))
 
 
 def find_review(path: Path, recording: Recording, reviewer: str | None = None) -> Review | None:
     """The named reviewer's review, or else the only one. None if nobody has begun one."""
-    findings = search_reviews(path, recording, reviewer)
-    slugs = {reviewer_slug(found.review.reviewer) for found in findings.reviews}
-    for problem in findings.problems:
-        outdated = isinstance(problem, RecordingChanged) and findings.reviews
+    search = search_reviews(path, recording, reviewer)
+    slugs = {reviewer_slug(found.review.reviewer) for found in search.reviews}
+    for problem in search.problems:
+        outdated = isinstance(problem, RecordingChanged) and search.reviews
         if not outdated and slug_in(problem.path) not in slugs:
             raise problem
-    if len(findings.reviews) > 1:
-        raise FileError(path, f"it has reviews by {_names(findings)}: choose one with --reviewer")
-    if findings.reviews:
-        return findings.reviews[0].review
+    if len(search.reviews) > 1:
+        raise FileError(path, f"it has reviews by {_names(search)}: choose one with --reviewer")
+    if search.reviews:
+        return search.reviews[0].review
     if reviewer is not None:
         others = _names(search_reviews(path, recording, None))
         only = f", only by {others}" if others else ""
@@ -108,8 +110,8 @@ def _candidates(home: Path, recording: Recording) -> dict[Path, bool]:
     """Each file that may be a review of this recording, and whether it was left behind."""
     by_name = review_files(home.parent)
     candidates = dict.fromkeys(by_name.pop(recording.name, []), False)
-    for sighting in sightings_of(recording.fingerprint):
-        file, then = Path(sighting.review), Path(sighting.recording)
+    for location in saved_locations(recording.fingerprint):
+        file, then = Path(location.review), Path(location.recording)
         saved_elsewhere = then == home.resolve()
         if file.is_file() and (saved_elsewhere or not _still_there(then)):
             candidates.setdefault(file, not saved_elsewhere)
@@ -141,8 +143,10 @@ def _is_about(file: Path, recording: Recording) -> bool:
         return False
 
 
-def _latest_of_each(found: list[Found]) -> tuple[tuple[Found, ...], tuple[Found, ...]]:
-    latest: dict[str, Found] = {}
+def _latest_of_each(
+    found: list[FoundReview],
+) -> tuple[tuple[FoundReview, ...], tuple[FoundReview, ...]]:
+    latest: dict[str, FoundReview] = {}
     superseded = []
     for one in sorted(found, key=lambda f: (f.left_behind, -f.review.updated.timestamp())):
         kept = latest.setdefault(_spelling(one.review.reviewer), one)
@@ -156,5 +160,5 @@ def _spelling(reviewer: str) -> str:
     return " ".join(unicodedata.normalize("NFC", reviewer).casefold().split())
 
 
-def _names(findings: Findings) -> str:
-    return " and ".join(found.review.reviewer for found in findings.reviews)
+def _names(search: SearchResult) -> str:
+    return " and ".join(found.review.reviewer for found in search.reviews)

@@ -9,7 +9,7 @@ import filelock
 from engine.errors import FileError
 from engine.review.document import Review
 from engine.review.storage.codec import encode_review
-from engine.review.storage.paths import note_sighting, path_key
+from engine.review.storage.paths import path_key, remember_location
 from engine.review.storage.problems import ReviewInUse
 from engine.support.files import write_atomically
 from engine.support.folders import data_folder
@@ -33,25 +33,25 @@ class ReviewStore:
                 self._lock.acquire()
             except filelock.Timeout:
                 raise ReviewInUse(file, "this review is open in another window") from None
-        self._stamp = _stamp_of(file) if seen else None
-        self._sighted = False
+        self._last_seen = _time_and_size(file) if seen else None
+        self._remembered = False
 
     def save(self, review: Review) -> None:
-        stamp = _stamp_of(self.file)
-        if stamp is not None and stamp != self._stamp:
+        current = _time_and_size(self.file)
+        if current is not None and current != self._last_seen:
             cause = "another program or computer has changed this review, so it was not overwritten"
             raise FileError(self.file, cause)
         write_atomically(self.file, encode_review(review))
-        self._stamp = _stamp_of(self.file)
-        if not self._sighted:
-            note_sighting(review.recording.fingerprint, self.file, self.recording)
-            self._sighted = True
+        self._last_seen = _time_and_size(self.file)
+        if not self._remembered:
+            remember_location(review.recording.fingerprint, self.file, self.recording)
+            self._remembered = True
 
     def close(self) -> None:
         self._lock.release()
 
 
-def _stamp_of(file: Path) -> tuple[int, int] | None:
+def _time_and_size(file: Path) -> tuple[int, int] | None:
     try:
         status = os.lstat(file)
     except OSError:

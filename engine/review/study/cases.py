@@ -13,7 +13,7 @@ from engine.analysis.pipeline import DEFAULT_SETTINGS, AnalysisSettings
 from engine.errors import FileError
 from engine.formats import find_recordings, recording_name
 from engine.labels import Segment
-from engine.review.document import Header, Review
+from engine.review.document import Review, ReviewHeader
 from engine.review.storage.codec import load_header, load_review
 from engine.review.storage.paths import review_files, reviewer_slug, slug_in
 from engine.review.storage.search import is_unfinished, same_reviewer
@@ -61,10 +61,10 @@ def list_cases(
 def natural_order(name: str) -> list[str | int]:
     """A sort key that puts case2 before case10."""
     parts = re.split(r"([0-9]+)", name.casefold())
-    return [int(part) if place % 2 else part for place, part in enumerate(parts)]
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
-def with_review(row: CaseRow, review: Header) -> CaseRow:
+def with_review(row: CaseRow, review: ReviewHeader) -> CaseRow:
     """The row as its reviewer sees it once `review` is saved."""
     known = any(same_reviewer(name, review.reviewer) for name in row.reviewers)
     return CaseRow(

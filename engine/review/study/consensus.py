@@ -7,10 +7,10 @@ from msgspec.structs import replace
 from engine.analysis.pipeline import Analysis
 from engine.errors import ResusError
 from engine.labels import Origin, Rhythm, Segment
-from engine.review.document import Note, Review, Summary, begin_review
+from engine.review.document import Note, Review, ReviewProgress, begin_review
 from engine.review.opening import open_review
 from engine.review.session import ReviewSession
-from engine.review.storage.problems import WayOn
+from engine.review.storage.problems import Remedy
 from engine.review.storage.search import is_unfinished, search_reviews
 from engine.timeline import coalesce, overwrite, series_of, side_by_side, with_compressions
 
@@ -38,10 +38,10 @@ def open_consensus(
     first: Review,
     second: Review,
     who: str,
-    way_on: WayOn | None = None,
+    remedy: Remedy | None = None,
 ) -> ReviewSession:
     session = open_review(
-        analysis, path, CONSENSUS, way_on, lambda: begin_consensus(analysis, first, second)
+        analysis, path, CONSENSUS, remedy, lambda: begin_consensus(analysis, first, second)
     )
     session.who = who
     begun = session.review.history[0].when if session.review.history else session.review.updated
@@ -74,7 +74,7 @@ def begin_consensus(analysis: Analysis, first: Review, second: Review) -> Review
     return replace(
         review,
         timeline=timeline,
-        summary=Summary.of(timeline),
+        summary=ReviewProgress.of(timeline),
         details=details,
         consensus_of=(first.reviewer, second.reviewer),
     )

@@ -2,7 +2,7 @@ import pytest
 from msgspec.structs import replace
 
 from engine.episode import Episode
-from engine.measures.rhythms import RhythmTime, Shock, time_in_rhythms, transitions_of
+from engine.measures.transitions import RhythmTime, Shock, time_in_rhythms, transitions_of
 from engine.report.summary import cohort_row, summarise
 from tests.engine.report.cases import episode_of, shock, timeline_of
 

@@ -17,8 +17,8 @@ def opened():
     """Opens sessions, and closes them after the test."""
     sessions = []
 
-    def open_one(path, reviewer="a", way_on=None, analysis=None):
-        sessions.append(open_review(analysis or make_analysis(), path, reviewer, way_on))
+    def open_one(path, reviewer="a", remedy=None, analysis=None):
+        sessions.append(open_review(analysis or make_analysis(), path, reviewer, remedy))
         return sessions[-1]
 
     yield open_one

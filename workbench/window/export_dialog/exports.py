@@ -9,11 +9,17 @@ from typing import TYPE_CHECKING, TypeVar
 from engine.episode import Episode, episode_of, share_text
 from engine.export.content import ExportOptions
 from engine.export.exporting import ExportJob, Written, export_episode, write_index
+from engine.export.overwriting import check_replaceable
 from engine.export.writers import WRITERS
-from engine.export.writing import check_replaceable
 from engine.formats import NO_OPTIONS, find_recordings
 from engine.labels import Timeline
-from engine.report.writing import PDF_SUFFIX, TABLE_NAME, CaseReport, ReportJob, write_cohort_table
+from engine.report.reporting import (
+    PDF_SUFFIX,
+    TABLE_NAME,
+    CaseReport,
+    ReportJob,
+    write_cohort_table,
+)
 from engine.support.progress import Progress, part_of
 from engine.timeline import crop, reviewed_share
 from workbench.commands.batch import Case, Outcome, run_batch

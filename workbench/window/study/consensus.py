@@ -10,7 +10,7 @@ from engine.errors import ResusError
 from engine.labels import Timeline
 from engine.review.document import Review
 from engine.review.session import ReviewSession
-from engine.review.storage.problems import ReviewProblem, WayOn
+from engine.review.storage.problems import Remedy, ReviewProblem
 from engine.review.study.consensus import open_consensus, reviews_to_reconcile
 from workbench.window.study.pair import PairChooser
 from workbench.window.widgets import ask, plain_label, run_dialog, tell
@@ -24,16 +24,16 @@ class Consensus:
 
 def start_consensus(parent: QWidget, analysis: Analysis, path: Path, who: str) -> Consensus | None:
     """None if it cannot begin, which the user has been told, or if they cancelled."""
-    way_on: WayOn | None = None
+    remedy: Remedy | None = None
     try:
         pair = _choose_two(parent, reviews_to_reconcile(analysis, path, who))
         while pair:
             try:
-                session = open_consensus(analysis, path, *pair, who, way_on)
+                session = open_consensus(analysis, path, *pair, who, remedy)
             except ReviewProblem as problem:
-                if not (answer := ask(parent, str(problem), problem.ways_on)):
+                if not (answer := ask(parent, str(problem), problem.remedies)):
                     return None
-                way_on = WayOn(answer)
+                remedy = Remedy(answer)
             else:
                 return Consensus(session, {review.reviewer: review.timeline for review in pair})
     except ResusError as error:

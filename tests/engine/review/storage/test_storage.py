@@ -14,10 +14,10 @@ from engine.review.labelling import EditRefused
 from engine.review.storage.codec import load_review
 from engine.review.storage.problems import (
     RecordingChanged,
+    Remedy,
     ReviewDamaged,
     ReviewInUse,
     ReviewTooNew,
-    WayOn,
 )
 from engine.review.storage.search import find_review
 from engine.review.storage.study_settings import StudySettings, save_study_settings, settings_for
@@ -97,7 +97,7 @@ def test_a_second_window_can_only_view(case, session, opened):
     session.label(Span(40, 70), PEA)
     with pytest.raises(ReviewInUse, match="another window"):
         opened(case)
-    viewer = opened(case, way_on=WayOn.VIEW_ONLY)
+    viewer = opened(case, remedy=Remedy.VIEW_ONLY)
     assert rows(viewer.timeline)[2] == CORRECTED
     with pytest.raises(EditRefused, match="viewing only"):
         viewer.split(20)
@@ -141,7 +141,7 @@ def test_an_unreadable_review_is_named_and_kept(case, saved, opened, spoil, prob
         opened(case)
     with pytest.raises(problem):
         find_review(case, make_analysis().recording)
-    session = opened(case, way_on=WayOn.START_NEW)
+    session = opened(case, remedy=Remedy.START_NEW)
     session.split(20)
     session.close()
     assert saved.read_text() == spoilt
@@ -160,7 +160,7 @@ def test_a_changed_recording_is_noticed_and_its_labels_can_be_copied(case, saved
         opened(case, analysis=changed)
     with pytest.raises(RecordingChanged):
         find_review(case, changed.recording)
-    session = opened(case, way_on=WayOn.CARRY_OVER, analysis=changed)
+    session = opened(case, remedy=Remedy.CARRY_OVER, analysis=changed)
     assert rows(load_review(session.file).timeline)[2] == CORRECTED
     assert saved.read_bytes() == before
 

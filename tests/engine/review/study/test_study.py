@@ -5,7 +5,7 @@ from click.testing import CliRunner
 
 from engine.episode import Episode
 from engine.errors import ResusError
-from engine.export.provenance import statement_of
+from engine.export.provenance import provenance_of
 from engine.labels import Segment
 from engine.review.guidance.queue import review_queue
 from engine.review.storage.codec import load_review
@@ -63,7 +63,7 @@ def test_a_shared_gap_is_left_out_of_the_agreement_on_rhythms(tmp_path):
 
 def test_what_is_taken_from_a_review_says_how_much_was_accepted_in_bulk(session):
     def share():
-        return statement_of(Episode(session.analysis, session.review), session.timeline)
+        return provenance_of(Episode(session.analysis, session.review), session.timeline)
 
     session.accept(Span(30, 40))
     session.accept_confident(0.9)  # 10-30 s and 80-110 s

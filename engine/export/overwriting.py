@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from engine.errors import FileError, os_cause
-from engine.export.stamp import stamp_line
+from engine.export.metadata import metadata_line
 from engine.filters.output import is_ecg_csv
 from engine.formats import find_recordings, recording_name, source_files
 from engine.review.storage.paths import SUFFIX as REVIEW_SUFFIX
@@ -111,10 +111,10 @@ def _is_earlier_result(file: Path, fingerprint: str | None) -> bool:
         return header.is_file() and _is_earlier_result(header, fingerprint)
     with file.open("rb") as stream:
         head = stream.read(_SNIFFED)
-        if head.startswith(b"0       "):  # EDF: the stamp follows the first record's samples
+        if head.startswith(b"0       "):  # EDF: our metadata follow the first record's samples
             head += stream.read(16 * _SNIFFED)
     if len(head) < _TOO_SMALL_FOR_A_SIGNAL and not (head and suffix == ".hea"):
         return True
-    if fingerprint and stamp_line("fingerprint", fingerprint).encode() in head:
+    if fingerprint and metadata_line("fingerprint", fingerprint).encode() in head:
         return True
     return bool(_OUR_RESULTS.match(head if head.startswith(b"PK") else head.replace(b"\0", b"")))

@@ -13,7 +13,7 @@ PREFIX = "resus "
 
 
 @dataclass(frozen=True)
-class Stamps:
+class ExportMetadata:
     start_s: float  # of the first sample, on the original clock
     rate_hz: float | None  # an EDF header can only come near some rates
     samples: int | None  # EDF pads its last data record
@@ -21,7 +21,7 @@ class Stamps:
     events: tuple[Event, ...]
 
     @classmethod
-    def of(cls, lines: Iterable[str]) -> "Stamps":
+    def of(cls, lines: Iterable[str]) -> "ExportMetadata":
         entries = [line.split()[1:] for line in lines if line.startswith(PREFIX)]
         facts = {entry[0]: entry[1] for entry in entries if len(entry) > 1}
         samples = number(facts.get("samples"))
@@ -36,10 +36,10 @@ class Stamps:
         )
 
 
-def read_stamp(lines: Iterable[str]) -> dict[str, str]:
+def read_metadata(lines: Iterable[str]) -> dict[str, str]:
     """Empty for a file from another program."""
-    stamped = (line.removeprefix(PREFIX) for line in lines if line.startswith(PREFIX))
-    return {key: value for key, _, value in (line.partition(" ") for line in stamped)}
+    ours = (line.removeprefix(PREFIX) for line in lines if line.startswith(PREFIX))
+    return {key: value for key, _, value in (line.partition(" ") for line in ours)}
 
 
 def _event(time: str = "", kind: str = "", value: str = "") -> Event | None:

@@ -57,7 +57,7 @@ class Scale:
         return [(self.x(s.start_s), self.x(s.end_s)) for s in spans if s.overlap_s(self.span) > 0]
 
 
-class Paper:
+class Canvas:
     FOOTER = 288.0
 
     def __init__(self) -> None:

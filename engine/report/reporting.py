@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from engine.episode import Episode, load_episode
-from engine.export.writing import check_replaceable, write_together
+from engine.export.overwriting import check_replaceable, write_together
 from engine.formats import ReadOptions
 from engine.report.summary import cohort_row, summarise
 from engine.support.progress import Progress, no_progress

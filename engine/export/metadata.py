@@ -1,0 +1,39 @@
+"""What WFDB and EDF+ have no field for, as lines of `resus KEY VALUE`. Our readers use them."""
+
+from engine.display.legend import NOT_FOR_TREATMENT
+from engine.export.provenance import LabelProvenance
+from engine.formats.common.export_metadata import PREFIX
+from engine.recording import Channel
+from engine.support.spreadsheet import number_text, one_line
+
+VERSION = 1
+
+
+def metadata_lines(provenance: LabelProvenance, ecg: Channel, depth_note: str) -> list[str]:
+    """`ecg` is the exported part, whose first sample is the file's time zero."""
+    in_bulk = provenance.bulk_accepted_share
+    facts = {
+        "export": str(VERSION),
+        "fingerprint": provenance.fingerprint,
+        "recording": provenance.recording,
+        "start_s": number_text(ecg.start_s),
+        "rate_hz": repr(float(ecg.rate_hz)),
+        "samples": str(len(ecg.samples)),
+        "simulated": "yes" if provenance.simulated else "",
+        "reviewer": provenance.reviewer or "",
+        "reviewed_share": number_text(provenance.reviewed_share),
+        "bulk_accepted_share": number_text(in_bulk) if in_bulk else "",
+        "signed_off": "yes" if provenance.signed_off else "",
+        "method": provenance.method,
+        "model": provenance.model,
+        "filter": provenance.filter_text,
+        "depth": depth_note,
+        "software": provenance.software,
+        "identifiers": provenance.identity.text if provenance.identity else "",
+        "notice": NOT_FOR_TREATMENT,
+    }
+    return [metadata_line(key, value) for key, value in facts.items() if value]
+
+
+def metadata_line(key: str, value: str) -> str:
+    return f"{PREFIX}{key} {one_line(value)}"
