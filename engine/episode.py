@@ -1,6 +1,5 @@
 """A case as it stands: its signals, and its review if it has one. Reports and exports take this."""
 
-import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from msgspec.structs import replace
 from engine.analysis.cache import analyse_file
 from engine.analysis.pipeline import Analysis, Provenance, analyse
 from engine.display.clock import duration_text
+from engine.display.shares import share_text
 from engine.events import EDITABLE_EVENTS, Event
 from engine.formats import NO_OPTIONS, ReadOptions
 from engine.labels import Timeline
@@ -66,11 +66,6 @@ class Episode:
             why = "is still disputed" if self.review.consensus_of else "has no label yet"
             cautions.append(f"{duration_text(blank_s)} {why}, and counts as UNCERTAIN.")
         return tuple(cautions)
-
-
-def share_text(share: float) -> str:
-    """Rounded down, so that only all of it reads as 100%."""
-    return "under 1%" if 0 < share < 0.01 else f"{math.floor(share * 100 + 1e-9)}%"
 
 
 def load_episode(

@@ -6,9 +6,10 @@ from pathlib import Path
 from engine.episode import Episode, load_episode
 from engine.export import segments
 from engine.export.content import Content, ExportOptions, content_of
-from engine.export.overwriting import check_replaceable, write_together
+from engine.export.overwriting import check_replaceable
 from engine.export.writers import WRITERS
 from engine.formats import ReadOptions
+from engine.support.files import write_together
 from engine.support.progress import Progress, no_progress
 
 _EVERYTHING = ExportOptions()

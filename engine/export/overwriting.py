@@ -1,9 +1,8 @@
-"""Putting files in place: all of them or none, and never over a recording or a review."""
+"""Which files an export or a report may replace: never a recording or a review."""
 
 import contextlib
-import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 
 from engine.errors import FileError, os_cause
@@ -12,7 +11,6 @@ from engine.filters.output import is_ecg_csv
 from engine.formats import find_recordings, recording_name, source_files
 from engine.review.storage.paths import SUFFIX as REVIEW_SUFFIX
 from engine.review.storage.paths import review_files
-from engine.support.files import replacing
 
 _SIGNAL_FILES = (".hea", ".dat", ".atr", ".edf")
 _TOO_SMALL_FOR_A_SIGNAL = 256  # bytes
@@ -26,16 +24,6 @@ _OUR_RESULTS = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
-
-
-def write_together(files: Mapping[Path, bytes]) -> None:
-    """Every file is on disk as a draft before the first takes its place, in the order given."""
-    with contextlib.ExitStack() as drafts:
-        for path, content in reversed(list(files.items())):
-            stream = drafts.enter_context(replacing(path))
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())  # a full disk may only show now
 
 
 def check_replaceable(

@@ -2,23 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.compressions import Compressions
-from engine.events import Event, EventKind
-from engine.labels import Rhythm, Timeline
-from engine.spans import Span, covered, subtract, union
-from engine.timeline import series_of, span_of, tidy_time
+from engine.labels import Timeline
+from engine.spans import Span, covered, subtract
+from engine.timeline import series_of, tidy_time
 
 RATE_TARGET = (100.0, 120.0)  # a minute
 DEPTH_TARGET_MM = (50.0, 60.0)
 FRACTION_TARGET = 0.8  # over
 PAUSE_TARGET_S = 10.0  # under
-
-LONGEST_COUNTED_GAP_S = 10.0  # devices blank the ECG for a few seconds at each shock
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +46,7 @@ class PerCompression:
 
 @dataclass(frozen=True, eq=False)
 class CprQuality:
-    resuscitation: Span | None  # None without any compression, shock or mark
-    circulation: tuple[Span, ...]  # inside the resuscitation
-    unrecorded: tuple[Span, ...]  # likewise: long gaps, of which nothing is known
-    arrest: tuple[Span, ...]  # what is left of it
+    arrest: tuple[Span, ...]
     pauses: tuple[Span, ...]  # in arrest
     count: int  # of compressions in arrest
     rate: PerCompression
@@ -90,29 +83,14 @@ class CprQuality:
 
 
 def cpr_quality(
-    timeline: Timeline,
-    events: Sequence[Event],
-    compressions: Compressions,
-    gaps: Sequence[Span] = (),
+    timeline: Timeline, compressions: Compressions, arrest: tuple[Span, ...]
 ) -> CprQuality:
-    """`events` are in order of time, and `gaps` are the ECG's."""
     series = series_of(timeline)
-    resuscitation = _resuscitation(span_of(timeline), series, events)
-    whole = [resuscitation] if resuscitation else []
-    pulse = (*_pulsing(timeline), *_marked_circulation(span_of(timeline), series, events))
-    circulation = subtract(whole, subtract(whole, pulse))
-    long_gaps = (gap for gap in gaps if gap.duration_s > LONGEST_COUNTED_GAP_S)
-    unknown = subtract(long_gaps, (*series, *circulation))
-    unrecorded = subtract(whole, subtract(whole, unknown))
-    arrest = subtract(whole, (*circulation, *unrecorded))
     pauses = subtract(arrest, series)
     worked = subtract(arrest, pauses)
     times_s, depths_mm = compressions.times_s, compressions.depths_mm
     known = np.isfinite(depths_mm)
     return CprQuality(
-        resuscitation,
-        circulation,
-        unrecorded,
         arrest,
         pauses,
         int(covered(times_s, worked).sum()),
@@ -123,49 +101,6 @@ def cpr_quality(
 
 def total_s(spans: Iterable[Span]) -> float:
     return tidy_time(sum(span.duration_s for span in spans))
-
-
-def _resuscitation(whole: Span, series: Sequence[Span], events: Sequence[Event]) -> Span | None:
-    """From the marked start of arrest to the marked end; without marks, as long as rescuers act."""
-
-    def marked(kind: EventKind) -> list[float]:
-        return [event.time_s for event in events if event.kind is kind]
-
-    acts = [*(edge for span in series for edge in span), *marked(EventKind.SHOCK)]
-    arrests, returns, ends = map(marked, (EventKind.ARREST, EventKind.ROSC, EventKind.END))
-    if not (acts or arrests):
-        return None
-    # An arrest that is marked after a return of circulation is not the first.
-    first_is_marked = arrests and not (returns and returns[0] < arrests[0])
-    start_s = arrests[0] if first_is_marked else min([*acts, *arrests])
-    end_s = ends[-1] if ends else max([*acts, *arrests, *returns])
-    span = Span(max(start_s, whole.start_s), min(end_s, whole.end_s))
-    return span if span.duration_s > 0 else None
-
-
-def _pulsing(timeline: Timeline) -> tuple[Span, ...]:
-    """PR, and unreadable time without compressions that has PR on both sides."""
-    stretches = [(rhythm, tuple(run)) for rhythm, run in groupby(timeline, lambda s: s.rhythm)]
-    spans = [span_of(run) for rhythm, run in stretches if rhythm is Rhythm.PR]
-    for (before, _), (rhythm, run), (after, _) in zip(
-        stretches, stretches[1:], stretches[2:], strict=False
-    ):
-        between_pulses = before is after is Rhythm.PR and rhythm is Rhythm.UNCERTAIN
-        if between_pulses and not any(segment.compressions for segment in run):
-            spans.append(span_of(run))
-    return union(spans)
-
-
-def _marked_circulation(whole: Span, series: Sequence[Span], events: Sequence[Event]) -> list[Span]:
-    """From each marked return until the next marked arrest, shock or compression."""
-    relapses = (EventKind.ARREST, EventKind.SHOCK)
-    ends_s = [*(e.time_s for e in events if e.kind in relapses), *(s.start_s for s in series)]
-    returns_s = (event.time_s for event in events if event.kind is EventKind.ROSC)
-    return [
-        Span(at, min((end for end in ends_s if end > at), default=whole.end_s))
-        for at in returns_s
-        if at < whole.end_s
-    ]
 
 
 def _rates(times_s: NDArray[np.float64], series: Sequence[Span]) -> PerCompression:

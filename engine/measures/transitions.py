@@ -1,18 +1,11 @@
-"""Time in each rhythm, the changes between rhythms, and what each shock met and left."""
+"""Time in each rhythm, and the transitions between rhythms."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from engine.events import Event, EventKind
 from engine.labels import Rhythm, Segment, Timeline
-from engine.spans import Span
-from engine.timeline import crop, series_of, tidy_time
-
-SETTLING_S = 5.0  # after a shock the ECG is blank, then saturated
-_LOOK_S = 10.0  # for a readable rhythm, on either side
-_STROKE_S = 1.0  # a series that ends this soon after a shock only finished its last release
-_LONGEST_PULSE_IN_A_PAUSE_S = 30.0
+from engine.timeline import tidy_time
 
 
 @dataclass(frozen=True)
@@ -26,17 +19,6 @@ class Transition:
     time_s: float  # where the new rhythm is first seen
     before: Rhythm
     after: Rhythm
-
-
-@dataclass(frozen=True)
-class Shock:
-    time_s: float
-    energy_j: float | None
-    before: Rhythm | None
-    after: Rhythm | None
-    # None where no compressions lie on that side, or circulation lasted in between.
-    pre_pause_s: float | None
-    post_pause_s: float | None
 
 
 def time_in_rhythms(timeline: Timeline) -> dict[Rhythm, RhythmTime]:
@@ -60,32 +42,6 @@ def transitions_of(timeline: Timeline) -> tuple[Transition, ...]:
 
 def first_rhythm(segments: Iterable[Segment]) -> Rhythm | None:
     return next((segment.rhythm for segment in _readable(segments)), None)
-
-
-def shocks_of(
-    timeline: Timeline, events: Sequence[Event], circulation: Sequence[Span]
-) -> tuple[Shock, ...]:
-    series = series_of(timeline)
-
-    def pause_s(start_s: float | None, end_s: float | None) -> float | None:
-        if start_s is None or end_s is None:
-            return None
-        pause = Span(start_s, max(start_s, end_s))
-        pulse_s = sum(span.overlap_s(pause) for span in circulation)
-        return None if pulse_s > _LONGEST_PULSE_IN_A_PAUSE_S else tidy_time(pause.duration_s)
-
-    shocks = []
-    for event in (event for event in events if event.kind is EventKind.SHOCK):
-        at_s, settled_s = event.time_s, event.time_s + SETTLING_S
-        stopped_s = max((span.end_s for span in series if span.start_s < at_s), default=None)
-        going_on = (span for span in series if span.end_s > at_s + _STROKE_S)
-        resumed_s = min((span.start_s for span in going_on), default=None)
-        # A second early, as the label of the shock's own second can be that of what follows.
-        before = first_rhythm(reversed(crop(timeline, Span(at_s - 1 - _LOOK_S, at_s - 1))))
-        after = first_rhythm(crop(timeline, Span(settled_s, settled_s + _LOOK_S)))
-        pauses = pause_s(stopped_s, at_s), pause_s(at_s, resumed_s)
-        shocks.append(Shock(at_s, event.value or None, before, after, *pauses))
-    return tuple(shocks)
 
 
 def _readable(segments: Iterable[Segment]) -> Iterable[Segment]:

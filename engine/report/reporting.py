@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from engine.episode import Episode, load_episode
-from engine.export.overwriting import check_replaceable, write_together
+from engine.export.overwriting import check_replaceable
 from engine.formats import ReadOptions
-from engine.report.summary import cohort_row, summarise
+from engine.report.cohort_table import cohort_row
+from engine.report.summary import summarise
+from engine.support.files import write_together
 from engine.support.progress import Progress, no_progress
 from engine.support.spreadsheet import Cell, csv_bytes
 

@@ -1,31 +1,29 @@
-"""All that a report says about one case, and its row in the table of a cohort."""
+"""All that a report says about one case."""
 
 from collections import Counter
 from dataclasses import dataclass
-from itertools import permutations
-from statistics import median
 
 from engine.episode import Episode
 from engine.export.provenance import LabelProvenance, provenance_of
-from engine.labels import CLASSES, Rhythm
-from engine.measures.cpr_quality import CprQuality, cpr_quality, total_s
+from engine.labels import Rhythm
+from engine.measures.arrest_time import ArrestTime, arrest_time
+from engine.measures.cpr_quality import CprQuality, cpr_quality
+from engine.measures.shocks import Shock, shocks_of
 from engine.measures.transitions import (
     RhythmTime,
-    Shock,
     Transition,
     first_rhythm,
-    shocks_of,
     time_in_rhythms,
     transitions_of,
 )
-from engine.support.spreadsheet import Cell
-from engine.timeline import crop, span_of
+from engine.timeline import crop
 
 
 @dataclass(frozen=True, eq=False)
 class EpisodeSummary:
     episode: Episode
     provenance: LabelProvenance
+    arrest_time: ArrestTime
     quality: CprQuality
     rhythms: dict[Rhythm, RhythmTime]  # over the whole recording
     transitions: tuple[Transition, ...]
@@ -40,68 +38,15 @@ class EpisodeSummary:
 
 def summarise(episode: Episode, *, identifiers: bool = False) -> EpisodeSummary:
     timeline, events = episode.timeline, episode.events
-    quality = cpr_quality(
-        timeline, events, episode.analysis.compressions, episode.recording.ecg.gaps
-    )
+    time = arrest_time(timeline, events, episode.recording.ecg.gaps)
     return EpisodeSummary(
         episode,
         provenance_of(episode, timeline, identifiers=identifiers),
-        quality,
+        time,
+        cpr_quality(timeline, episode.analysis.compressions, time.arrest),
         time_in_rhythms(timeline),
         transitions_of(timeline),
-        shocks_of(timeline, events, quality.circulation),
-        first_rhythm(segment for span in quality.arrest for segment in crop(timeline, span)),
+        shocks_of(timeline, events, time.circulation),
+        first_rhythm(segment for span in time.arrest for segment in crop(timeline, span)),
         first_rhythm(reversed(timeline)),
     )
-
-
-def cohort_row(summary: EpisodeSummary, name: str) -> dict[str, Cell]:
-    """Every case has the same columns. What is not known is empty, never zero."""
-    provenance, quality, counts = summary.provenance, summary.quality, summary.transition_counts
-    whole = span_of(summary.episode.timeline)
-    start_s, end_s = quality.resuscitation or (None, None)
-    found = quality.fraction is not None
-    return {
-        "recording": name,
-        "reviewer": provenance.reviewer,
-        "reviewed_share": provenance.reviewed_share,
-        "bulk_accepted_share": provenance.bulk_accepted_share,
-        "signed_off": provenance.signed_off,
-        "simulated": provenance.simulated,
-        "duration_s": whole.duration_s,
-        "resuscitation_start_s": start_s,
-        "resuscitation_end_s": end_s,
-        "arrest_s": quality.arrest_s if quality.resuscitation else None,
-        "circulation_s": total_s(quality.circulation) if quality.resuscitation else None,
-        "unrecorded_s": total_s(quality.unrecorded) if quality.resuscitation else None,
-        "compressions_s": quality.compressions_s if found else None,
-        "compression_fraction": _rounded(quality.fraction, 4),
-        "compressions_from": " and ".join(provenance.compressions_from),
-        "compression_count": quality.count if found else None,
-        "rate_per_min": _rounded(quality.rate.median, 1),
-        "rate_on_target": _rounded(quality.rate.share_on_target, 4),
-        "depth_mm": _rounded(quality.depth.median, 1),
-        "depth_on_target": _rounded(quality.depth.share_on_target, 4),
-        "depth_note": summary.episode.analysis.compressions.depth_note,
-        "longest_pause_s": quality.longest_pause_s,
-        "long_pauses": len(quality.long_pauses) if found else None,
-        "shocks": len(summary.shocks),
-        "pre_shock_pause_s": _median([shock.pre_pause_s for shock in summary.shocks]),
-        "post_shock_pause_s": _median([shock.post_pause_s for shock in summary.shocks]),
-        "first_rhythm": summary.first_rhythm,
-        "last_rhythm": summary.last_rhythm,
-        **{f"{rhythm.lower()}_s": time.total_s for rhythm, time in summary.rhythms.items()},
-        "transitions": len(summary.transitions),
-        **{f"{a}_to_{b}".lower(): counts[a, b] for a, b in permutations(CLASSES, 2)},
-        **provenance.method_columns,
-        **provenance.identity_columns(whole.start_s, "seconds"),
-    }
-
-
-def _rounded(value: float | None, decimals: int) -> float | None:
-    return None if value is None else round(value, decimals)
-
-
-def _median(values: list[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return median(known) if known else None

@@ -3,7 +3,7 @@
 import contextlib
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import BinaryIO
 
@@ -34,6 +34,16 @@ def replacing(path: Path, *, private: bool = False) -> Iterator[BinaryIO]:
 def write_atomically(path: Path, content: bytes, *, private: bool = False) -> None:
     with replacing(path, private=private) as stream:
         stream.write(content)
+
+
+def write_together(files: Mapping[Path, bytes]) -> None:
+    """Every file is on disk as a draft before the first takes its place, in the order given."""
+    with contextlib.ExitStack() as drafts:
+        for path, content in reversed(list(files.items())):
+            stream = drafts.enter_context(replacing(path))
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())  # a full disk may only show now
 
 
 def json_bytes(value: object) -> bytes:

@@ -12,12 +12,7 @@ from engine.export.labels import write_labels_csv
 from engine.formats import ReadOptions
 from engine.rhythm import ANNOTATORS
 from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
-from workbench.commands.options import (
-    filter_option,
-    model_option,
-    out_folder_option,
-    source_option,
-)
+from workbench.commands.options import filter_option, model_option, out_folder_option, source_option
 from workbench.commands.reading import reading_options
 
 

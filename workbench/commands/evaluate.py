@@ -18,11 +18,7 @@ from engine.rhythm import ANNOTATORS
 from engine.support.files import json_bytes, write_atomically
 from engine.support.progress import Progress
 from workbench.commands import learning
-from workbench.commands.options import (
-    FOLDER,
-    filter_option,
-    model_option,
-)
+from workbench.commands.options import FOLDER, filter_option, model_option
 from workbench.commands.reading import reading_options
 
 _STAGES = ("rhythm", "filters", "compressions")

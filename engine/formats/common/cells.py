@@ -1,6 +1,7 @@
 """Numbers and clock times as spreadsheets write them."""
 
 import contextlib
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -18,6 +19,15 @@ _CLOCK = re.compile(
     r" ?(?P<half>[ap]m)? ?(?:Z|UTC|(?P<zone>[+-]\d\d):?(?P<zone_m>\d\d)?)?",
     re.I | re.A,
 )
+
+
+def number(text: str | None) -> float | None:
+    """A finite number with either decimal mark, or None."""
+    try:
+        value = float((text or "").replace(",", "."))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
 
 
 def is_blank(cell: str) -> bool:

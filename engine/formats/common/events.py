@@ -1,15 +1,12 @@
 """What several formats share about events and their times."""
 
 import contextlib
-import math
 import re
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from engine.events import Event, EventKind, EventTraits
 from engine.formats.common.channel_names import words_of
-
-MM_PER_MIL = 0.0254  # devices give depths in 1/1000 inch
 
 
 def noted_event(time_s: float, text: str) -> Event:
@@ -29,15 +26,6 @@ def _words_for(traits: EventTraits) -> re.Pattern[str]:
 
 
 _WORDS = {kind: _words_for(kind.traits) for kind in EventKind if kind.traits.label}
-
-
-def number(text: str | None) -> float | None:
-    """A finite number with either decimal mark, or None."""
-    try:
-        value = float((text or "").replace(",", "."))
-    except ValueError:
-        return None
-    return value if math.isfinite(value) else None
 
 
 def shifted(moment: datetime | None, seconds: float) -> datetime | None:

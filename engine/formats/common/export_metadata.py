@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from engine.events import Event, EventKind
-from engine.formats.common.events import number
+from engine.formats.common.cells import number
 
 PREFIX = "resus "
 

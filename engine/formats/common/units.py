@@ -31,6 +31,7 @@ _SPELLINGS = {
 }
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 
+MM_PER_MIL = 0.0254  # devices give depths in 1/1000 inch
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 _MILLIVOLTS = {"mV": 1.0, "uV": 1e-3, "nV": 1e-6, "V": 1e3}
 _MMHG = {"mmHg": 1.0, "kPa": 7.50062}

@@ -8,11 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from engine.events import Event, EventKind
-from engine.formats.common.events import MM_PER_MIL
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.problems import Unreadable, errors_about
 from engine.formats.common.streams import read_bytes, unpacked_name
-from engine.formats.common.units import FACTORS, known_unit
+from engine.formats.common.units import FACTORS, MM_PER_MIL, known_unit
 from engine.formats.edf import signals
 from engine.formats.edf.header import BDF_MARK
 from engine.recording import Channel, Recording, Role

@@ -7,8 +7,8 @@ from datetime import datetime
 from typing import IO
 
 from engine.formats.common import limits
+from engine.formats.common.cells import number
 from engine.formats.common.encodings import decode
-from engine.formats.common.events import number
 from engine.formats.common.problems import Unreadable, quoted
 
 BDF_MARK = b"\xffBIOSEMI"

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.formats.common.cells import number
 from engine.formats.common.encodings import decode
-from engine.formats.common.events import number
 from engine.formats.common.export_metadata import read_metadata
 from engine.formats.common.label_spelling import IN_COMPRESSIONS, ORIGIN_SUBTYPES, RHYTHM_CHANGE
 from engine.formats.common.options import NO_OPTIONS

@@ -13,8 +13,9 @@ import numpy as np
 
 from engine.events import Event, EventKind
 from engine.formats.common import limits
+from engine.formats.common.cells import number
 from engine.formats.common.encodings import decode, xml_elements
-from engine.formats.common.events import number, shock_count_warnings
+from engine.formats.common.events import shock_count_warnings
 from engine.formats.common.grid import Numbers, Piece, joined
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.problems import Unreadable, errors_about, quoted

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from engine.formats.common.cells import number
 from engine.formats.common.encodings import decode
-from engine.formats.common.events import number, shifted
+from engine.formats.common.events import shifted
 from engine.formats.common.export_metadata import ExportMetadata
 from engine.formats.common.problems import Unreadable
 from engine.formats.common.streams import read_bytes

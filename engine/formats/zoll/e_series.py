@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from engine.events import Event, EventKind
+from engine.formats.common.cells import number
 from engine.formats.common.encodings import decode, xml_elements
-from engine.formats.common.events import number, shifted
+from engine.formats.common.events import shifted
 from engine.formats.common.grid import Numbers, Times, time_column
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.problems import Unreadable, errors_about

@@ -8,9 +8,10 @@ import msgspec
 import numpy as np
 
 from engine.events import Event, EventKind
-from engine.formats.common.events import MM_PER_MIL, shock_count_warnings
+from engine.formats.common.events import shock_count_warnings
 from engine.formats.common.grid import Numbers, Piece, joined
 from engine.formats.common.problems import Unreadable
+from engine.formats.common.units import MM_PER_MIL
 from engine.formats.zoll.clock import MAX_DRIFT, Clock
 from engine.formats.zoll.records import Record, Wave
 from engine.recording import Channel, Recording, Role

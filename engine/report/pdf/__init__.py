@@ -8,7 +8,8 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 from engine.display.legend import NOT_FOR_TREATMENT
 from engine.report.pdf import course, front, shocks, tables, timeline
-from engine.report.pdf.canvas import MUTED, RIGHT, Canvas
+from engine.report.pdf.canvas import RIGHT, Canvas
+from engine.report.pdf.colours import MUTED
 from engine.report.summary import EpisodeSummary
 from engine.support.progress import Progress, no_progress, part_of
 

@@ -16,18 +16,12 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
-from engine.events import EventKind
+from engine.report.pdf.colours import INK, MUTED, RULE
 from engine.spans import Span
 from engine.support.spreadsheet import one_line
 
 WIDTH, HEIGHT = 210.0, 297.0
 LEFT, RIGHT, TOP, BOTTOM = 15.0, 195.0, 15.0, 280.0
-
-INK, MUTED, RULE, PANEL = "#1b2028", "#5d6673", "#d5d9df", "#f3f4f6"
-GOOD, GOOD_TINT = "#00694f", "#e3f2ec"
-AMISS, AMISS_TINT = "#a85400", "#fdf0dc"
-SERIES, SERIES_TINT, FILTERED = "#4a6a87", "#e6edf3", "#0b3a8c"
-SHOCK = EventKind.SHOCK.colour(INK)
 
 Align = Literal["left", "center", "right"]
 

@@ -3,20 +3,9 @@
 import math
 
 from engine.measures.cpr_quality import FRACTION_TARGET, PerCompression
-from engine.report.pdf.canvas import (
-    AMISS,
-    INK,
-    LEFT,
-    MUTED,
-    PANEL,
-    RIGHT,
-    SERIES,
-    SERIES_TINT,
-    Canvas,
-    Scale,
-)
+from engine.report.pdf.canvas import LEFT, RIGHT, Canvas, Scale
+from engine.report.pdf.colours import AMISS, INK, LONG_PAUSE, MUTED, PANEL, SERIES, SERIES_TINT
 from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane
-from engine.report.pdf.timeline import LONG_PAUSE
 from engine.report.summary import EpisodeSummary
 from engine.spans import Span
 from engine.timeline import series_of
@@ -31,9 +20,9 @@ _SHORTEST_JUDGED_S = 10.0  # of arrest in a row
 
 def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
     quality, clock = summary.quality, clock_of(summary)
-    if quality.resuscitation is None or quality.fraction is None:
+    if summary.arrest_time.resuscitation is None or quality.fraction is None:
         return
-    start_s, end_s = quality.resuscitation
+    start_s, end_s = summary.arrest_time.resuscitation
     start_s -= (start_s - clock.zero_s) % 60
     row_s = _CYCLE_S * math.ceil((end_s - start_s) / _CYCLE_S / _MOST_ROWS)
     remark = f"{row_s / 60:g} minutes a row, a tick for each compression; ✗ is off target"

@@ -3,22 +3,11 @@
 from dataclasses import dataclass
 
 from engine.display.clock import duration_text
-from engine.episode import share_text
+from engine.display.shares import share_text
 from engine.export.provenance import LabelProvenance
 from engine.measures.cpr_quality import FRACTION_TARGET, PAUSE_TARGET_S, CprQuality, PerCompression
-from engine.report.pdf.canvas import (
-    AMISS,
-    AMISS_TINT,
-    GOOD,
-    GOOD_TINT,
-    INK,
-    LEFT,
-    MUTED,
-    PANEL,
-    RIGHT,
-    SHOCK,
-    Canvas,
-)
+from engine.report.pdf.canvas import LEFT, RIGHT, Canvas
+from engine.report.pdf.colours import AMISS, AMISS_TINT, GOOD, GOOD_TINT, INK, MUTED, PANEL, SHOCK
 from engine.report.pdf.lanes import clock_of
 from engine.report.summary import EpisodeSummary
 
@@ -87,7 +76,7 @@ def _review_text(pdf: Canvas, provenance: LabelProvenance) -> str:
 
 def _outline(summary: EpisodeSummary) -> str:
     quality, clock, count = summary.quality, clock_of(summary), len(summary.shocks)
-    if span := quality.resuscitation:
+    if span := summary.arrest_time.resuscitation:
         parts = [
             f"Resuscitation {clock.text(span.start_s)}–{clock.text(span.end_s)}",
             f"{duration_text(quality.arrest_s)} in arrest",

@@ -8,7 +8,8 @@ from engine.display.clock import Clock
 from engine.display.legend import RHYTHM_COLOURS
 from engine.events import Event
 from engine.labels import Rhythm, Timeline
-from engine.report.pdf.canvas import INK, Canvas, Scale
+from engine.report.pdf.canvas import Canvas, Scale
+from engine.report.pdf.colours import INK
 from engine.report.summary import EpisodeSummary
 from engine.timeline import crop, span_of
 

@@ -4,21 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.measures.cpr_quality import PAUSE_TARGET_S
-from engine.measures.transitions import SETTLING_S, Shock
+from engine.measures.shocks import SETTLING_S, Shock
 from engine.recording import Channel
-from engine.report.pdf.canvas import (
-    AMISS,
-    FILTERED,
-    GOOD,
-    INK,
-    LEFT,
-    MUTED,
-    PANEL,
-    RIGHT,
-    SERIES_TINT,
-    Canvas,
-    Scale,
-)
+from engine.report.pdf.canvas import LEFT, RIGHT, Canvas, Scale
+from engine.report.pdf.colours import AMISS, FILTERED, GOOD, INK, MUTED, PANEL, SERIES_TINT
 from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane, ticks_s
 from engine.report.summary import EpisodeSummary
 from engine.spans import Span, covered

@@ -4,9 +4,12 @@ from engine.display.clock import duration_text
 from engine.display.legend import NOT_FOR_TREATMENT, RHYTHM_COLOURS, RHYTHM_NAMES
 from engine.events import EventKind
 from engine.labels import CLASSES, Rhythm
-from engine.measures.cpr_quality import LONGEST_COUNTED_GAP_S, PAUSE_TARGET_S, total_s
-from engine.measures.transitions import SETTLING_S, first_rhythm
-from engine.report.pdf.canvas import AMISS, BOTTOM, INK, LEFT, MUTED, PANEL, RIGHT, RULE, Canvas
+from engine.measures.arrest_time import LONGEST_COUNTED_GAP_S
+from engine.measures.cpr_quality import PAUSE_TARGET_S, total_s
+from engine.measures.shocks import SETTLING_S
+from engine.measures.transitions import first_rhythm
+from engine.report.pdf.canvas import BOTTOM, LEFT, RIGHT, Canvas
+from engine.report.pdf.colours import AMISS, INK, MUTED, PANEL, RULE
 from engine.report.pdf.lanes import clock_of
 from engine.report.summary import EpisodeSummary
 from engine.spans import Span
@@ -95,9 +98,9 @@ def _circumstances(summary: EpisodeSummary, pause: Span) -> str:
     ]
     if any(e.kind is EventKind.ARREST and e.time_s == pause.start_s for e in episode.events):
         said.append("from the start of arrest")
-    if any(span.end_s == pause.start_s for span in summary.quality.circulation):
+    if any(span.end_s == pause.start_s for span in summary.arrest_time.circulation):
         said.append("from the loss of circulation")
-    if any(span.start_s == pause.end_s for span in summary.quality.circulation):
+    if any(span.start_s == pause.end_s for span in summary.arrest_time.circulation):
         said.append("until circulation returned")
     return ", ".join(said)
 
@@ -113,7 +116,7 @@ def draw_notes(pdf: Canvas, summary: EpisodeSummary) -> None:
 
 
 def draw_method(pdf: Canvas, summary: EpisodeSummary) -> None:
-    provenance, quality, analysis = summary.provenance, summary.quality, summary.episode.analysis
+    provenance, time, analysis = summary.provenance, summary.arrest_time, summary.episode.analysis
     pdf.heading("How to read this report")
     sources = " and ".join(provenance.compressions_from)
     edited = ", and the reviewer edited the series" if provenance.series_edited else ""
@@ -123,13 +126,14 @@ def draw_method(pdf: Canvas, summary: EpisodeSummary) -> None:
         "In arrest": (
             "From the marked start of arrest, or else the first compression or shock, to the "
             "marked end, or else the last. Left out of it: circulation, whether labelled PR or "
-            f"marked ({_left_out(quality.circulation)}), and gaps in the ECG of over "
-            f"{LONGEST_COUNTED_GAP_S:g} s ({_left_out(quality.unrecorded)}). Fraction, rate, depth "
+            f"marked ({_left_out(time.circulation)}), and gaps in the ECG of over "
+            f"{LONGEST_COUNTED_GAP_S:g} s ({_left_out(time.unrecorded)}). Fraction, rate, depth "
             "and pauses count only time in arrest."
         ),
         "Compressions": sources
-        and f"{quality.count} in arrest, found from {sources}{edited}. Rate is taken within "
-        "series. The targets are those for manual CPR in adults; a mechanical device has its own.",
+        and f"{summary.quality.count} in arrest, found from {sources}{edited}. Rate is taken "
+        "within series. The targets are those for manual CPR in adults; a mechanical device has "
+        "its own.",
         "Depth": analysis.compressions.depth_note,
         "Shocks": (
             "The pre-shock pause runs from the last compression, the post-shock pause to the next; "

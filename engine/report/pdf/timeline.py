@@ -5,27 +5,23 @@ import numpy as np
 from engine.events import EventKind
 from engine.measures.cpr_quality import PAUSE_TARGET_S, PerCompression
 from engine.recording import Channel, Role
-from engine.report.pdf.canvas import (
+from engine.report.pdf.canvas import LEFT, RIGHT, Canvas, Scale
+from engine.report.pdf.colours import (
     AMISS,
     GOOD,
     GOOD_TINT,
     INK,
-    LEFT,
+    LONG_PAUSE,
     MUTED,
     PANEL,
-    RIGHT,
     RULE,
     SERIES,
     SHOCK,
-    Canvas,
-    Scale,
 )
 from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane, ticks_s
 from engine.report.summary import EpisodeSummary
 from engine.spans import Span, union
 from engine.timeline import series_of, span_of
-
-LONG_PAUSE = "#f0a23c"
 
 _PLOT_LEFT = LEFT + 26
 _PLOT_HEIGHT = 19.0
@@ -77,7 +73,7 @@ def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
 
 def _shown(summary: EpisodeSummary) -> Span:
     """The resuscitation and a little around it, as a monitor may run for hours."""
-    whole, span = span_of(summary.episode.timeline), summary.quality.resuscitation
+    whole, span = span_of(summary.episode.timeline), summary.arrest_time.resuscitation
     if span is None:
         return whole
     times_s = [*span, *(event.time_s for event in summary.episode.events)]

@@ -5,6 +5,7 @@ import pytest
 
 from engine.compressions import Compressions
 from engine.events import Event, EventKind
+from engine.measures.arrest_time import arrest_time
 from engine.measures.cpr_quality import cpr_quality
 from engine.spans import Span
 from tests.engine.report.cases import shock, strokes, timeline_of
@@ -21,7 +22,8 @@ TWO_ARRESTS = timeline_of(
 
 def quality_of(timeline, *events, compressions=None, gaps=()):
     events = [e if isinstance(e, Event) else Event(e[0], EventKind(e[1])) for e in events]
-    return cpr_quality(timeline, events, compressions or strokes(timeline), gaps)
+    arrest = arrest_time(timeline, events, gaps).arrest
+    return cpr_quality(timeline, compressions or strokes(timeline), arrest)
 
 
 def test_circulation_and_the_time_around_the_resuscitation_do_not_count():
@@ -72,9 +74,11 @@ def test_a_long_gap_is_no_pause_but_a_shock_s_blank_is():
         (20, "CVF"), (3, "UNCERTAIN"), (17, "CVF"), (60, "UNCERTAIN"), (20, "CUNCERTAIN")
     )
 
-    quality = quality_of(timeline, gaps=[Span(20, 23), Span(40, 120)])
+    gaps = [Span(20, 23), Span(40, 120)]
+    quality = quality_of(timeline, gaps=gaps)
 
-    assert (quality.pauses, quality.unrecorded) == (((20, 23),), ((40, 100),))
+    assert quality.pauses == ((20, 23),)
+    assert arrest_time(timeline, (), gaps).unrecorded == ((40, 100),)
     assert quality.fraction == pytest.approx(57 / 60)
 
 

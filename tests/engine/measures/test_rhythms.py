@@ -2,8 +2,10 @@ import pytest
 from msgspec.structs import replace
 
 from engine.episode import Episode
-from engine.measures.transitions import RhythmTime, Shock, time_in_rhythms, transitions_of
-from engine.report.summary import cohort_row, summarise
+from engine.measures.shocks import Shock
+from engine.measures.transitions import RhythmTime, time_in_rhythms, transitions_of
+from engine.report.cohort_table import cohort_row
+from engine.report.summary import summarise
 from tests.engine.report.cases import episode_of, shock, timeline_of
 
 COURSE = timeline_of(

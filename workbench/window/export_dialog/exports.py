@@ -6,7 +6,8 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from engine.episode import Episode, episode_of, share_text
+from engine.display.shares import share_text
+from engine.episode import Episode, episode_of
 from engine.export.content import ExportOptions
 from engine.export.exporting import ExportJob, Written, export_episode, write_index
 from engine.export.overwriting import check_replaceable
