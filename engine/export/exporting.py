@@ -1,25 +1,19 @@
 """Exporting an episode, or case after case: the one path of the command and the window."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from engine.episode import Episode, load_episode
-from engine.export import segments
 from engine.export.content import Content, ExportOptions, content_of
 from engine.export.overwriting import check_replaceable
-from engine.export.writers import WRITERS
+from engine.export.writers import WRITERS, Writer
 from engine.formats import ReadOptions
-from engine.support.files import write_together
+from engine.support.files import Written, write_together
 from engine.support.progress import Progress, no_progress
 
 _EVERYTHING = ExportOptions()
 _UNIX_TIME_S = 5e8  # 1985. No device has been switched on for that long.
-
-
-@dataclass(frozen=True)
-class Written:
-    files: tuple[Path, ...]
-    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -36,10 +30,10 @@ class ExportJob:
 
     def run(self, path: Path, name: str) -> Written:
         episode = load_episode(path, self.reading, self.reviewer)
-        file = self.out
+        writer, file = WRITERS[self.format_name], self.out
         if self.in_folder:
-            file = WRITERS[self.format_name].file_in(self.out, name, among_others=self.cohort)
-        written = _export_to_file(episode, self.format_name, file, self.options)
+            file = writer.file_in(self.out, name, among_others=self.cohort)
+        written = _export_to_file(episode, writer, file, self.options, no_progress)
         return Written(written.files, (*episode.analysis.warnings, *written.warnings))
 
 
@@ -54,19 +48,14 @@ def export_episode(
     writer = WRITERS[format_name]
     in_folder = writer.into_folder or out.is_dir()
     file = writer.file_in(out, episode.recording.name) if in_folder else out
-    written = _export_to_file(episode, format_name, file, options, progress)
+    written = _export_to_file(episode, writer, file, options, progress)
     return Written((*written.files, *write_index(format_name, out)), written.warnings)
 
 
 def _export_to_file(
-    episode: Episode,
-    format_name: str,
-    file: Path,
-    options: ExportOptions = _EVERYTHING,
-    progress: Progress = no_progress,
+    episode: Episode, writer: Writer, file: Path, options: ExportOptions, progress: Progress
 ) -> Written:
     """`file` is the format's main file, such as a WFDB header. It leaves any index alone."""
-    writer = WRITERS[format_name]
     progress(0.0, f"Exporting {writer.label}")
     content = content_of(episode, options)
     files = writer.files(content, file)
@@ -74,7 +63,7 @@ def _export_to_file(
     check_replaceable(files, sources, episode.recording.fingerprint)
     progress(0.9, "Writing")  # the last chance to cancel
     write_together(files)
-    return Written(tuple(files), _warnings(content, format_name))
+    return Written(tuple(files), (*_warnings(content, writer), *writer.warnings(content)))
 
 
 def write_index(format_name: str, folder: Path) -> tuple[Path, ...]:
@@ -85,20 +74,9 @@ def write_index(format_name: str, folder: Path) -> tuple[Path, ...]:
     return tuple(files)
 
 
-def _warnings(content: Content, format_name: str) -> tuple[str, ...]:
-    episode, options = content.episode, content.options
-    warnings = list(episode.cautions(content.labels))
-    if WRITERS[format_name].has_signals and episode.analysis.compressions.depth is None:
-        warnings.append("It has no depth or acceleration signal, so the export holds no depth.")
-    if content.span.start_s > _UNIX_TIME_S and not options.identifiers:
-        warnings.append("Its clock counts from 1970, so the exported times give away its date.")
-    if format_name == "segments":
-        if not segments.cuts_of(content):
-            busy_s, pause_s = options.segment_s
-            warnings.append(
-                f"It has no {busy_s:g} s of compressions beside {pause_s:g} s of pause "
-                "with one rhythm throughout, so it gives no segment."
-            )
-        if options.groups and episode.recording.name not in options.groups:
-            warnings.append("The table of groups does not list it, so it is a group of its own.")
-    return tuple(warnings)
+def _warnings(content: Content, writer: Writer) -> Iterator[str]:
+    yield from content.episode.cautions(content.labels)
+    if writer.has_signals and content.episode.analysis.compressions.depth is None:
+        yield "It has no depth or acceleration signal, so the export holds no depth."
+    if content.span.start_s > _UNIX_TIME_S and not content.options.identifiers:
+        yield "Its clock counts from 1970, so the exported times give away its date."

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from engine.errors import FileError, os_cause
 from engine.export.metadata import metadata_line
+from engine.export.writers import WRITERS
 from engine.filters.output import is_ecg_csv
 from engine.formats import find_recordings, recording_name, source_files
 from engine.review.storage.paths import SUFFIX as REVIEW_SUFFIX
@@ -15,15 +16,9 @@ from engine.review.storage.paths import review_files
 _SIGNAL_FILES = (".hea", ".dat", ".atr", ".edf")
 _TOO_SMALL_FOR_A_SIGNAL = 256  # bytes
 _SNIFFED = 2**16
-_OUR_RESULTS = re.compile(
-    rb"""\A(%PDF
-          |[^\n]*start_s[^\n]*rhythm            # labels, and the index of a segment set
-          |[^\n]*compression_fraction           # a cohort report
-          |[^"]*"format":\s*"resus-labels"
-          |PK.{28}version\.npy)                 # a segment set
-    """,
-    re.VERBOSE | re.DOTALL,
-)
+_REPORTS = (rb"%PDF", rb"[^\n]*compression_fraction")
+_EXPORTS = tuple(writer.signature for writer in WRITERS.values() if writer.signature)
+_OUR_RESULTS = re.compile(b"|".join((*_REPORTS, *_EXPORTS)), re.DOTALL)
 
 
 def check_replaceable(

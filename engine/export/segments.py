@@ -101,14 +101,23 @@ def segments_file(content: Content) -> bytes:
         # By default the ECG itself, so that two copies of a case never land in two splits.
         "group": content.options.groups.get(provenance.recording, provenance.fingerprint[:12]),
         "reviewer": provenance.reviewer or "",
-        "method": provenance.method,
-        "model": provenance.model,
-        "filter": provenance.filter_text,
+        **provenance.method_columns,
         "simulated": provenance.simulated,
     }
     stream = io.BytesIO()
     np.savez_compressed(stream, **arrays)
     return stream.getvalue()
+
+
+def warnings_about(content: Content) -> Iterator[str]:
+    (busy_s, pause_s), groups = content.options.segment_s, content.options.groups
+    if not cuts_of(content):
+        yield (
+            f"It has no {busy_s:g} s of compressions beside {pause_s:g} s of pause "
+            "with one rhythm throughout, so it gives no segment."
+        )
+    if groups and content.episode.recording.name not in groups:
+        yield "The table of groups does not list it, so it is a group of its own."
 
 
 def index_file(folder: Path) -> bytes:

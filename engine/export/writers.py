@@ -1,7 +1,7 @@
 """The export formats, from which the command line and the menus are built."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,10 +18,12 @@ class Writer:
     summary: str
     suffix: str  # follows NAME
     files: Callable[[Content, Path], dict[Path, bytes]]  # given the path of its main file
+    signature: bytes = b""  # a pattern for how its files begin, so that it may replace its own
     into_folder: bool = False  # it names its own files
     has_signals: bool = False
     safe_name: Callable[[str], str] = str
     index: Callable[[Path], dict[Path, bytes]] | None = None  # of a folder, after its cases
+    warnings: Callable[[Content], Iterable[str]] = lambda content: ()
 
     def file_in(self, folder: Path, name: str, *, among_others: bool = False) -> Path:
         safe = self.safe_name(name)
@@ -41,9 +43,19 @@ def _wfdb(content: Content, header: Path) -> dict[Path, bytes]:
 
 WRITERS = {
     "csv": Writer(
-        "CSV", "The labels, a row each, for a spreadsheet.", ".labels.csv", _one(csv_file)
+        "CSV",
+        "The labels, a row each, for a spreadsheet.",
+        ".labels.csv",
+        _one(csv_file),
+        signature=rb"[^\n]*start_s[^\n]*rhythm",  # also the index of a segment set
     ),
-    "json": Writer("JSON", "The labels, events, notes and gaps.", ".labels.json", _one(json_file)),
+    "json": Writer(
+        "JSON",
+        "The labels, events, notes and gaps.",
+        ".labels.json",
+        _one(json_file),
+        signature=rb'[^"]*"format":\s*"resus-labels"',
+    ),
     "wfdb": Writer(
         "WFDB",
         "ECG, filtered ECG and depth as a record, with rhythm annotations.",
@@ -65,8 +77,10 @@ WRITERS = {
         "Strips of one rhythm, in compressions and the pause beside them, for machine learning.",
         segments.SUFFIX,
         _one(segments.segments_file),
+        signature=rb"PK.{28}version\.npy",
         into_folder=True,
         has_signals=True,
         index=lambda folder: {folder / segments.INDEX_NAME: segments.index_file(folder)},
+        warnings=segments.warnings_about,
     ),
 }

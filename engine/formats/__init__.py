@@ -1,7 +1,7 @@
 """Reading recordings. `catalogue` lists the formats, each of which has a module."""
 
 from engine.formats.case_files import find_recordings, recording_name, source_files
-from engine.formats.catalogue import FILE_PATTERNS, FORMATS, Format
+from engine.formats.catalogue import FILE_PATTERNS, FORMATS
 from engine.formats.common.options import NO_OPTIONS, ReadOptions
 from engine.formats.common.problems import Question, Truncated, UnclearInput
 from engine.formats.reader import read_recording, rests_on_remembered_answers
@@ -11,7 +11,6 @@ __all__ = [
     "FILE_PATTERNS",
     "FORMATS",
     "NO_OPTIONS",
-    "Format",
     "Question",
     "ReadOptions",
     "Truncated",

@@ -35,9 +35,9 @@ _WFDB_PARTS = (".dat", ".atr", ".mat")
 # "_ecg" stays in a name, since any text file may end so.
 _SUFFIXES = sorted({*SUFFIXES, *_WFDB_PARTS} - {e_series.SUFFIX}, key=len, reverse=True)
 _WITH_COMPANIONS = [
-    (row.companions, tuple(suffix.lower() for suffix in row.suffixes))
+    (row.reader.companions, tuple(suffix.lower() for suffix in row.suffixes))
     for row in FORMATS.values()
-    if row.companions
+    if hasattr(row.reader, "companions")
 ]
 _HIDDEN = (".", "__MACOSX", "~$")
 _PACKED = re.compile(f"(?:{'|'.join(map(re.escape, COMPRESSION_SUFFIXES))})$")
@@ -179,6 +179,8 @@ def _looks_like_case(path: Path) -> bool:
         if suffix in (".json", ".xml"):
             is_other = head.lstrip()[:1] in (b"{", b"[", b"<") and len(head) > 1
             return not is_other or format_of(path, head) is not None
+        if (row := format_of(path, head)) and row.reader is not delimited:
+            return True
         layout = delimited.layout_of(head)
     except (Unreadable, OSError):
         return True

@@ -70,7 +70,7 @@ def _read(path: Path, options: ReadOptions, progress: Progress, nesting: int) ->
         row = format_of(path, head)
         if row is None:
             raise Unreadable(_why_unknown(path))
-        recording = standardise(row.read(path, options, progress), options)
+        recording = standardise(row.reader.read(path, options, progress), options)
     if not row.verified:
         caution = (
             f"The {row.title} reader is unverified: it has never been tried on a real file. "

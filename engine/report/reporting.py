@@ -9,7 +9,7 @@ from engine.export.overwriting import check_replaceable
 from engine.formats import ReadOptions
 from engine.report.cohort_table import cohort_row
 from engine.report.summary import summarise
-from engine.support.files import write_together
+from engine.support.files import write_atomically
 from engine.support.progress import Progress, no_progress
 from engine.support.spreadsheet import Cell, csv_bytes
 
@@ -40,23 +40,17 @@ class ReportJob:
 
     def report(self, episode: Episode, name: str, progress: Progress = no_progress) -> CaseReport:
         pdf = self.pdf / f"{name}{PDF_SUFFIX}" if self.pdf and self.in_folder else self.pdf
+        summary = summarise(episode, identifiers=self.identifiers)
         if pdf:
-            write_debriefing(episode, pdf, progress, identifiers=self.identifiers)
-        row = cohort_row(summarise(episode, identifiers=self.identifiers), name)
+            from engine.report.pdf import debriefing_pdf
+
+            check_replaceable([pdf], [episode.path] if episode.path else [])
+            write_atomically(pdf, debriefing_pdf(summary, progress))
         warnings = (*episode.analysis.warnings, *episode.cautions(episode.timeline))
-        return CaseReport(episode.path, row, pdf, warnings)
-
-
-def write_debriefing(
-    episode: Episode, file: Path, progress: Progress = no_progress, *, identifiers: bool = False
-) -> None:
-    from engine.report.pdf import debriefing_pdf
-
-    check_replaceable([file], [episode.path] if episode.path else [])
-    write_together({file: debriefing_pdf(summarise(episode, identifiers=identifiers), progress)})
+        return CaseReport(episode.path, cohort_row(summary, name), pdf, warnings)
 
 
 def write_cohort_table(reports: Sequence[CaseReport], file: Path) -> None:
     check_replaceable([file], (report.path for report in reports if report.path))
     rows = ([*report.row.values()] for report in reports)
-    write_together({file: csv_bytes(list(reports[0].row), rows)})
+    write_atomically(file, csv_bytes(list(reports[0].row), rows))

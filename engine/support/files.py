@@ -4,12 +4,19 @@ import contextlib
 import os
 import secrets
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
 import msgspec
 
 from engine.errors import FileError, os_cause
+
+
+@dataclass(frozen=True)
+class Written:
+    files: tuple[Path, ...]
+    warnings: tuple[str, ...] = ()
 
 
 @contextlib.contextmanager

@@ -8,10 +8,11 @@ import click
 
 from engine.errors import ResusError
 from engine.export.content import ExportOptions
-from engine.export.exporting import ExportJob, Written, write_index
+from engine.export.exporting import ExportJob, write_index
 from engine.export.writers import WRITERS
 from engine.formats import ReadOptions
 from engine.formats.labels.patient_groups import read_groups
+from engine.support.files import Written
 from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
 from workbench.commands.outputs import identifiers_option, is_cohort, names_folder, reviewer_option
 from workbench.commands.reading import reading_options

@@ -1,4 +1,4 @@
-"""ZOLL X Series JSON, bare or inside a .zol file."""
+"""ZOLL X Series JSON."""
 
 import codecs
 import contextlib
@@ -15,7 +15,6 @@ from engine.formats.zoll.x_series import listed, zoll_recording
 from engine.recording import Recording
 from engine.support.progress import Progress
 
-_COUNT_BYTES = 4
 _DECODER = msgspec.json.Decoder(Export, strict=False)
 
 
@@ -24,24 +23,11 @@ def recognises(path: Path, head: bytes) -> bool:
     return text.startswith("{") and '"ZOLL"' in text
 
 
-def recognises_zol(path: Path, head: bytes) -> bool:
-    return not recognises(path, head) and recognises(path, head[_COUNT_BYTES:])
-
-
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
-    return _parse(read_bytes(path, progress))
+    return parse(read_bytes(path, progress))
 
 
-def read_zol(path: Path, options: ReadOptions, progress: Progress) -> Recording:
-    """A byte count, the JSON, and then the reviewing program's own notes, which are not read."""
-    content = read_bytes(path, progress)
-    end = _COUNT_BYTES + int.from_bytes(content[:_COUNT_BYTES], "little")
-    if end > len(content):
-        raise Unreadable(f"is truncated: it has {len(content):,} of {end:,} bytes")
-    return _parse(content[_COUNT_BYTES:end])
-
-
-def _parse(content: bytearray) -> Recording:
+def parse(content: bytearray) -> Recording:
     try:
         export = _DECODER.decode(_in_utf_8(content))
     except msgspec.ValidationError as error:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 from engine.display.shares import share_text
 from engine.episode import Episode, episode_of
 from engine.export.content import ExportOptions
-from engine.export.exporting import ExportJob, Written, export_episode, write_index
+from engine.export.exporting import ExportJob, export_episode, write_index
 from engine.export.overwriting import check_replaceable
 from engine.export.writers import WRITERS
 from engine.formats import NO_OPTIONS, find_recordings
@@ -21,6 +21,7 @@ from engine.report.reporting import (
     ReportJob,
     write_cohort_table,
 )
+from engine.support.files import Written
 from engine.support.progress import Progress, part_of
 from engine.timeline import crop, reviewed_share
 from workbench.commands.batch import Case, Outcome, run_batch
