@@ -8,9 +8,9 @@ import click
 from engine.advice import ADVISERS, advise, adviser_version
 from engine.compressions import detect_compressions
 from engine.formats import ReadOptions, read_recording
-from engine.support.files import write_atomically
+from engine.support.files import Written, write_atomically
 from engine.support.spreadsheet import Cell, csv_bytes
-from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
+from workbench.commands.batch import jobs_option, list_written, recordings_argument, run_batch
 from workbench.commands.options import model_option, out_folder_option
 from workbench.commands.reading import reading_options
 
@@ -37,16 +37,14 @@ def command(
     """
     adviser_version(method, model)  # a bad model is one failure, not one per recording
     outcome = run_batch(recordings, partial(_advise, out, options, method, model), jobs, "Advising")
-    for case, (written, warnings) in outcome.results:
-        warn(case.path, warnings)
-        click.echo(written)
+    list_written(outcome.results)
     outcome.exit_on_failure()
 
 
 def _advise(
-    out: Path, options: ReadOptions, method: str, model: Path | None, case: Case
-) -> tuple[Path, tuple[str, ...]]:
-    recording = read_recording(case.path, options)
+    out: Path, options: ReadOptions, method: str, model: Path | None, path: Path, name: str
+) -> Written:
+    recording = read_recording(path, options)
     compressions = detect_compressions(recording)
     decisions = advise(recording, compressions, method, model)
     columns: dict[str, list[Cell]] = {
@@ -57,6 +55,6 @@ def _advise(
     }
     if decisions.stages:
         columns["stage"] = list(decisions.stages)
-    file = out / f"{case.name}.advice.csv"
+    file = out / f"{name}.advice.csv"
     write_atomically(file, csv_bytes(list(columns), zip(*columns.values(), strict=True)))
-    return file, (*recording.warnings, *compressions.warnings)
+    return Written((file,), (*recording.warnings, *compressions.warnings))

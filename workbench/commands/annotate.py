@@ -11,7 +11,8 @@ from engine.compressions import CompressionSettings, Source
 from engine.export.labels import write_labels_csv
 from engine.formats import ReadOptions
 from engine.rhythm import ANNOTATORS
-from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
+from engine.support.files import Written
+from workbench.commands.batch import jobs_option, list_written, recordings_argument, run_batch
 from workbench.commands.options import filter_option, model_option, out_folder_option, source_option
 from workbench.commands.reading import reading_options
 
@@ -52,16 +53,14 @@ def command(
     compressions = CompressionSettings(source=source, max_gap_s=max_gap)
     settings = settings_for_method(method, model, filter_name, compressions=compressions)
     outcome = run_batch(recordings, partial(_annotate, out, options, settings), jobs, "Annotating")
-    for case, (written, warnings) in outcome.results:
-        warn(case.path, warnings)
-        click.echo(written)
+    list_written(outcome.results)
     outcome.exit_on_failure()
 
 
 def _annotate(
-    out: Path, options: ReadOptions, settings: AnalysisSettings, case: Case
-) -> tuple[Path, tuple[str, ...]]:
-    analysis = analyse_file(case.path, options, settings)
-    file = out / f"{case.name}.labels.csv"
+    out: Path, options: ReadOptions, settings: AnalysisSettings, path: Path, name: str
+) -> Written:
+    analysis = analyse_file(path, options, settings)
+    file = out / f"{name}.labels.csv"
     write_labels_csv(analysis.suggestions, file)
-    return file, analysis.warnings
+    return Written((file,), analysis.warnings)

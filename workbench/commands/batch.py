@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
@@ -16,8 +16,11 @@ from typing import Generic, TypeVar
 import click
 
 from engine.errors import FileError, ResusError
+from engine.support.files import Written
 
 Result = TypeVar("Result")
+Work = Callable[[Path, str], Result]
+"""Takes a recording and its NAME, which is lengthened only where two cases share one."""
 
 recordings_argument = click.argument(
     "recordings", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False)
@@ -31,14 +34,9 @@ jobs_option = click.option(
 
 
 @dataclass(frozen=True)
-class Case:
-    path: Path
-    name: str  # the recording's NAME, lengthened only where two cases share one
-
-
-@dataclass(frozen=True)
-class Outcome(Generic[Result]):
-    results: list[tuple[Case, Result]]  # in the order given
+class BatchResults(Generic[Result]):
+    results: dict[Path, Result]  # by recording, in the order given
+    names: dict[Path, str]
     failures: list[str]
 
     def exit_on_failure(self) -> None:
@@ -54,30 +52,32 @@ def warn(subject: object, warnings: Sequence[str]) -> None:
         click.echo(f"Warning: {subject}: {warning}", err=True)
 
 
+def list_written(results: Mapping[Path, Written]) -> None:
+    for path, written in results.items():
+        warn(path, written.warnings)
+        click.echo(written.files[-1])
+
+
 def run_batch(
-    recordings: Sequence[Path], work: Callable[[Case], Result], jobs: int | None, label: str
-) -> Outcome[Result]:
+    recordings: Sequence[Path], work: Work[Result], jobs: int | None, label: str
+) -> BatchResults[Result]:
     """`work` must be picklable: a module's function, or a `functools.partial` of one."""
     cases, failures = _cases_in(recordings)
-    finished: dict[Case, Result | ResusError] = {}
+    finished: dict[Path, Result | ResusError] = {}
     hidden = len(cases) < 2 or not sys.stderr.isatty()
     with click.progressbar(
         length=len(cases), label=label, show_pos=True, file=sys.stderr, hidden=hidden
     ) as bar:
-        for case, result in _run(cases, work, min(jobs or _cores(), len(cases))):
-            finished[case] = result
+        for path, result in _run(cases, work, min(jobs or _cores(), len(cases))):
+            finished[path] = result
             bar.update(1)
-    results = []
-    for case in cases:
-        result = finished[case]
-        if isinstance(result, ResusError):
-            failures.append(str(result))
-        else:
-            results.append((case, result))
-    return Outcome(results, failures)
+    in_order = {path: finished[path] for path in cases}
+    failures += [str(one) for one in in_order.values() if isinstance(one, ResusError)]
+    results = {path: one for path, one in in_order.items() if not isinstance(one, ResusError)}
+    return BatchResults(results, cases, failures)
 
 
-def _cases_in(recordings: Sequence[Path]) -> tuple[list[Case], list[str]]:
+def _cases_in(recordings: Sequence[Path]) -> tuple[dict[Path, str], list[str]]:
     from engine.formats import find_recordings, recording_name
 
     paths: dict[Path, Path] = {}
@@ -93,7 +93,7 @@ def _cases_in(recordings: Sequence[Path]) -> tuple[list[Case], list[str]]:
         for path in found:
             paths.setdefault(path.parent.resolve() / path.name, path)
     names = _distinct_names({full: recording_name(path) for full, path in paths.items()})
-    return [Case(path, names[full]) for full, path in paths.items()], failures
+    return {path: names[full] for full, path in paths.items()}, failures
 
 
 def _distinct_names(names: dict[Path, str]) -> dict[Path, str]:
@@ -118,33 +118,33 @@ def _distinct_names(names: dict[Path, str]) -> dict[Path, str]:
 
 
 def _run(
-    cases: list[Case], work: Callable[[Case], Result], jobs: int
-) -> Iterator[tuple[Case, Result | ResusError]]:
+    cases: dict[Path, str], work: Work[Result], jobs: int
+) -> Iterator[tuple[Path, Result | ResusError]]:
     if jobs <= 1:
-        yield from ((case, _attempt(work, case)) for case in cases)
+        yield from ((path, _attempt(work, path, name)) for path, name in cases.items())
         return
     # Forking a process that has started threads can hang, and Windows cannot fork at all.
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
     try:
-        pending = {pool.submit(_attempt, work, case): case for case in cases}
+        pending = {pool.submit(_attempt, work, path, name): path for path, name in cases.items()}
         for future in as_completed(pending):
-            case = pending[future]
+            path = pending[future]
             try:
-                yield case, future.result()
+                yield path, future.result()
             except BrokenProcessPool:
-                yield case, FileError(case.path, "its process was stopped; try with --jobs 1")
+                yield path, FileError(path, "its process was stopped; try with --jobs 1")
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _attempt(work: Callable[[Case], Result], case: Case) -> Result | ResusError:
+def _attempt(work: Work[Result], path: Path, name: str) -> Result | ResusError:
     try:
-        return work(case)
+        return work(path, name)
     except ResusError as error:
-        named = str(case.path) in str(error) or isinstance(error, FileError)
-        return ResusError(str(error)) if named else FileError(case.path, str(error))
+        named = str(path) in str(error) or isinstance(error, FileError)
+        return ResusError(str(error)) if named else FileError(path, str(error))
     except Exception as error:  # one odd file must not cost a study the rest of its night
-        return FileError(case.path, f"failed unexpectedly ({type(error).__name__}: {error})")
+        return FileError(path, f"failed unexpectedly ({type(error).__name__}: {error})")
 
 
 def _start_worker() -> None:

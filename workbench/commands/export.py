@@ -1,7 +1,6 @@
 """`resus export`: reviewed episodes in the formats that other tools read."""
 
 import math
-from functools import partial
 from pathlib import Path
 
 import click
@@ -12,8 +11,7 @@ from engine.export.exporting import ExportJob, write_index
 from engine.export.writers import WRITERS
 from engine.formats import ReadOptions
 from engine.formats.labels.patient_groups import read_groups
-from engine.support.files import Written
-from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
+from workbench.commands.batch import jobs_option, list_written, recordings_argument, run_batch
 from workbench.commands.outputs import identifiers_option, is_cohort, names_folder, reviewer_option
 from workbench.commands.reading import reading_options
 
@@ -96,15 +94,9 @@ def command(
     if in_folder and Path(out).is_file():
         raise ResusError(f"{out}: is a file, but this export needs a folder.")
     job = ExportJob(format_name, Path(out), in_folder, cohort, reviewer, options, wanted)
-    outcome = run_batch(recordings, partial(_export, job), jobs, "Exporting")
-    for case, written in outcome.results:
-        warn(case.path, written.warnings)
-        click.echo(written.files[-1])
+    outcome = run_batch(recordings, job.run, jobs, "Exporting")
+    list_written(outcome.results)
     if outcome.results:
         for index in write_index(format_name, Path(out)):
             click.echo(index)
     outcome.exit_on_failure()
-
-
-def _export(job: ExportJob, case: Case) -> Written:
-    return job.run(case.path, case.name)

@@ -1,6 +1,5 @@
 """`resus report`: a PDF to debrief from, or a row of figures for each case."""
 
-from functools import partial
 from pathlib import Path
 
 import click
@@ -8,8 +7,8 @@ import click
 from engine.errors import FileError
 from engine.export.overwriting import check_replaceable
 from engine.formats import ReadOptions, find_recordings
-from engine.report.reporting import TABLE_NAME, CaseReport, ReportJob, write_cohort_table
-from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
+from engine.report.reporting import TABLE_NAME, ReportJob, write_cohort_table
+from workbench.commands.batch import jobs_option, recordings_argument, run_batch, warn
 from workbench.commands.outputs import identifiers_option, is_cohort, names_folder, reviewer_option
 from workbench.commands.reading import reading_options
 
@@ -48,16 +47,12 @@ def command(
     job = ReportJob(
         reviewer, options, identifiers, target if in_folder or one_pdf else None, in_folder
     )
-    outcome = run_batch(recordings, partial(_report, job), jobs, "Reporting")
-    for case, report in outcome.results:
-        warn(case.path, report.warnings)
+    outcome = run_batch(recordings, job.run, jobs, "Reporting")
+    for path, report in outcome.results.items():
+        warn(path, report.warnings)
         if report.pdf:
             click.echo(report.pdf)
     if outcome.results and not one_pdf:
-        write_cohort_table([report for _, report in outcome.results], file)
+        write_cohort_table(list(outcome.results.values()), file)
         click.echo(file)
     outcome.exit_on_failure()
-
-
-def _report(job: ReportJob, case: Case) -> CaseReport:
-    return job.run(case.path, case.name)

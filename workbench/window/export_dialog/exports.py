@@ -24,7 +24,7 @@ from engine.report.reporting import (
 from engine.support.files import Written
 from engine.support.progress import Progress, part_of
 from engine.timeline import crop, reviewed_share
-from workbench.commands.batch import Case, Outcome, run_batch
+from workbench.commands.batch import BatchResults, run_batch
 from workbench.window.export_dialog.form import Form, Kind, Offer, Order, Scope
 from workbench.window.export_dialog.waiting import wait_for
 from workbench.window.widgets import run_dialog, tell
@@ -151,22 +151,26 @@ def _write_study(
     study = window.study.panel.folder
     assert study is not None
 
-    def work(progress: Progress) -> Outcome[Result]:
+    def work(progress: Progress) -> BatchResults[Result]:
         total, numbers = len(find_recordings(study)), count(1)
 
-        def one(case: Case) -> Result:
+        def one(path: Path, name: str) -> Result:
             number = next(numbers)
-            progress((number - 1) / total, f"Case {number} of {total}: {case.name}")
-            return write(case.path, case.name)
+            progress((number - 1) / total, f"Case {number} of {total}: {name}")
+            return write(path, name)
 
         outcome = run_batch([study], one, 1, "Writing")
         progress(1.0, "Finishing")  # a batch takes a cancelled case for a failed one, and goes on
         if outcome.results:
-            finish([result for _, result in outcome.results])
+            finish(list(outcome.results.values()))
         return outcome
 
     if outcome := wait_for(window, work):
-        warnings = [f"{c.name}: {text}" for c, done in outcome.results for text in done.warnings]
+        warnings = [
+            f"{outcome.names[path]}: {text}"
+            for path, done in outcome.results.items()
+            for text in done.warnings
+        ]
         _tell_outcome(window, out, len(outcome.results), outcome.failures, warnings)
 
 
