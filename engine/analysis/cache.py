@@ -1,7 +1,7 @@
 """Analyses kept on disk, so that a case opens at once the second time.
 
 An entry holds patient signals, so only its owner can read it. Its name is a hash of all that it
-depends on (the files' bytes, the settings, the model, this code), so it cannot go stale.
+depends on (the files' bytes, the settings, the models, this code), so it cannot go stale.
 """
 
 import contextlib
@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 import engine
 from engine.analysis.pipeline import DEFAULT_SETTINGS, Analysis, AnalysisSettings, analyse
+from engine.compressions import model_version as compression_model_version
 from engine.errors import FileError, os_cause
 from engine.formats import (
     NO_OPTIONS,
@@ -102,7 +103,7 @@ def _doubt_file(path: Path, choices: bytes) -> Path:
 
 def _choices(settings: AnalysisSettings, *others: object) -> bytes:
     version = model_version(settings.method, settings.model)
-    choices = (settings, version, _code_version(), *others)
+    choices = (settings, version, compression_model_version(), _code_version(), *others)
     return msgspec.json.encode(choices, enc_hook=ascii, order="deterministic")
 
 

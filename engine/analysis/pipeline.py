@@ -92,7 +92,7 @@ def analyse(
     setup = settings.setup.completed()
     version = model_version(settings.method, settings.model)
     progress(0.0, "Finding compressions")
-    compressions = detect_compressions(recording, setup.compressions)
+    compressions = detect_compressions(recording, setup.compressions, settings.fold)
     if setup.series is not None:
         compressions = with_series(recording, compressions, setup.series)
     progress(0.25, "Filtering the artefact")

@@ -2,6 +2,7 @@
 
 from engine.compressions.detect import detect_compressions
 from engine.compressions.editing import with_series
+from engine.compressions.network import model_version
 from engine.compressions.result import Compressions, CompressionSettings, Series, Source
 from engine.compressions.sources import available_sources
 
@@ -12,5 +13,6 @@ __all__ = [
     "Source",
     "available_sources",
     "detect_compressions",
+    "model_version",
     "with_series",
 ]

@@ -19,11 +19,12 @@ _OVERRULING_RUN = 15
 
 
 def detect_compressions(
-    recording: Recording, settings: CompressionSettings = _DEFAULTS
+    recording: Recording, settings: CompressionSettings = _DEFAULTS, fold: int | None = None
 ) -> Compressions:
     """Each compression's time (s) and depth (mm), and their series, on the recording's clock.
 
     `settings` can force one source, and gives the longest gap (s) within a series.
+    `fold` is for cross-validation: only the network that never saw it reads the ECG.
     """
     available = available_sources(recording)
     if settings.source is not None and settings.source not in available:
@@ -40,7 +41,7 @@ def detect_compressions(
         wanted = [
             span for span in unmonitored if span.overlap_s(recording.ecg.span) > settings.max_gap_s
         ]
-        detection = detections[source] = read_source(recording, source, wanted)
+        detection = detections[source] = read_source(recording, source, wanted, fold)
         chosen[source] = _additions(detection, merged(chosen.values()), unmonitored, unrecorded)
         unmonitored = subtract(unmonitored, detection.working)
         sensor = sensor_of(recording, source)

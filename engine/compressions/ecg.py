@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from engine.compressions.network import INPUT_HZ, STEP, log_odds, network_input, shipped_network
+from engine.compressions.features import INPUT_HZ, STEP, network_input
+from engine.compressions.network import log_odds, voters
 from engine.compressions.strokes import NO_STROKES, Detection, Strokes, from_instants
 from engine.compressions.timing import instants_in
 from engine.recording import Channel
@@ -24,7 +25,7 @@ _SWITCH_COST = 1.0  # log odds times seconds
 _EDGE_REACH = 3  # steps
 
 
-def from_ecg(ecg: Channel, wanted: Iterable[Span]) -> Detection:
+def from_ecg(ecg: Channel, wanted: Iterable[Span], fold: int | None = None) -> Detection:
     """Series from the network's odds on `ecg` (mV), and strokes from the artefact's phase.
 
     It looks only around `wanted` (s), since the network costs more than a sensor does.
@@ -33,7 +34,7 @@ def from_ecg(ecg: Channel, wanted: Iterable[Span]) -> Detection:
     for start_s, end_s in union(wanted, bridge_s=2 * _CONTEXT_S):
         part = cropped(ecg, Span(start_s - _CONTEXT_S, end_s + _CONTEXT_S))
         if part.span.duration_s >= _CLEAR_S:
-            found += [strokes_in(part, span) for span in _series_in(part)]
+            found += [strokes_in(part, span) for span in _series_in(part, fold)]
     strokes = np.concatenate(found)
     return Detection(strokes, strokes, (ecg.span,))
 
@@ -49,8 +50,8 @@ def strokes_in(ecg: Channel, span: Span) -> Strokes:
     return strokes
 
 
-def _series_in(ecg: Channel) -> list[Span]:
-    series = _decoded(log_odds(network_input(trace_of(ecg)), shipped_network()), ecg.start_s)
+def _series_in(ecg: Channel, fold: int | None) -> list[Span]:
+    series = _decoded(log_odds(network_input(trace_of(ecg)), voters(fold)), ecg.start_s)
     gaps = [gap for gap in ecg.gaps if gap.duration_s > 1]
     return [span for span in subtract(series, gaps) if span.duration_s >= _SHORTEST_S]
 
@@ -61,7 +62,7 @@ def _decoded(odds: Floats, start_s: float) -> list[Span]:
         own = odds[first:stop]
         # A low threshold is crossed early, so each edge moves in to where the odds are even.
         lead, lag = (int(np.argmax(end[: _EDGE_REACH + 1] > -1)) for end in (own, own[::-1]))
-        span = Span(*(start_s + (step - 0.5) * _STEP_S for step in (first + lead, stop - lag)))
+        span = Span(*(start_s + step * _STEP_S for step in (first + lead, stop - lag)))
         if np.count_nonzero(own > _CLEAR) * _STEP_S >= _CLEAR_S:
             clear.append(span)
         if np.count_nonzero(own > _CLEAR_NEAR_A_SERIES) * _STEP_S >= _CLEAR_S:

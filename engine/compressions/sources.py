@@ -37,11 +37,15 @@ def sensor_of(recording: Recording, source: Source) -> Channel | None:
     return channel
 
 
-def read_source(recording: Recording, source: Source, wanted: Iterable[Span] = ()) -> Detection:
+def read_source(
+    recording: Recording, source: Source, wanted: Iterable[Span] = (), fold: int | None = None
+) -> Detection:
     """`wanted` is where the ECG is to be searched; the other sources are read whole."""
+    if source is Source.MARKS:
+        return from_marks(recording)
     channel = sensor_of(recording, source)
     if channel is None:
-        return from_marks(recording) if source is Source.MARKS else from_ecg(recording.ecg, wanted)
+        return from_ecg(recording.ecg, wanted, fold)
     if source is Source.ACCELERATION:
         return from_acceleration(channel, lambda times_s: device_depths_mm(recording, times_s))
     return from_depth(channel) if source is Source.DEPTH else from_impedance(channel)

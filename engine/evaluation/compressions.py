@@ -1,7 +1,7 @@
 """Compression detection against physicians' marks, other sensors and simulation."""
 
 import csv
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
@@ -11,10 +11,10 @@ import numpy as np
 
 from engine.compressions import CompressionSettings, Source, available_sources, detect_compressions
 from engine.compressions.marks import device_depths_mm
-from engine.evaluation.corpus import REAL_CASES, LabelledRecord, load_corpus, real_case
+from engine.evaluation.corpus import REAL_CASES, load_folds, real_case
+from engine.evaluation.ecg_alone import EcgAlone, cross_validate, ecg_alone_report
 from engine.evaluation.markdown import markdown_table
-from engine.evaluation.splits import Split
-from engine.labels import Rhythm
+from engine.evaluation.splits import FOLDS, Split
 from engine.recording import Channel, Recording, Role
 from engine.signals.traces import RATE_HZ, trace_of
 from engine.simulation import simulate_arrest
@@ -38,16 +38,15 @@ class Match(msgspec.Struct, frozen=True):
 
 class CompressionEvaluation(msgspec.Struct, frozen=True):
     matches: list[Match]
-    false_series: dict[
-        str, tuple[float, float]
-    ]  # minutes without compressions, per cent taken for them
+    false_series: dict[str, tuple[float, float]]  # minutes without, per cent taken for them
     depth_error_mm: float | None  # the median, against the device's figure
+    ecg_alone: EcgAlone
 
 
 def evaluate_compressions(
-    data: Path, split: Split = Split.TEST, progress: Progress = no_progress
+    data: Path, split: Split | None = None, progress: Progress = no_progress
 ) -> CompressionEvaluation:
-    """Uses whichever of the real cases `data` has."""
+    """On every fold unless `split` names some, and on whichever real cases `data` has."""
     progress(0.0, "Measuring compression detection")
     matches, depth_error_mm = list(_simulated()), None
     progress(0.3, "Measuring compression detection")
@@ -73,7 +72,12 @@ def evaluate_compressions(
             match("csv-case: ECG alone against physicians", _found(case, Source.ECG), marked, case)
         )
     progress(0.6, "Measuring compression detection")
-    return CompressionEvaluation(matches, false_series(load_corpus(data, split)), depth_error_mm)
+    ecg_alone = cross_validate(data, load_folds(data, split.folds if split else FOLDS))
+    false_series = {
+        name: (share.minutes, share.in_series.value or 0.0)
+        for name, share in ecg_alone.invented.items()
+    }
+    return CompressionEvaluation(matches, false_series, depth_error_mm, ecg_alone)
 
 
 def match(name: str, found: Sequence[Span], truth: Sequence[Span], recording: Recording) -> Match:
@@ -114,31 +118,6 @@ def derived_depth_error_mm(zoll: Recording) -> float:
     around = trace.index_of(times_s)[:, None] + np.arange(-15, 16)
     depths_mm = -trace.values[around].min(axis=1)
     return float(np.nanmedian(np.abs(depths_mm - device_depths_mm(zoll, times_s))))
-
-
-def false_series(records: Iterable[LabelledRecord]) -> dict[str, tuple[float, float]]:
-    kinds = {
-        "VT": {Rhythm.VT},
-        "VF or VT": {Rhythm.VF, Rhythm.VT},
-        "PEA/PR": {Rhythm.PEA, Rhythm.PR},
-    }
-    seconds = {name: np.zeros(2) for name in ("All, noise included", *kinds)}
-    for record in records:
-        found = detect_compressions(Recording(record.name, "WFDB", record.leads[:1])).spans
-        parts = [("All, noise included", record.leads[0].span)]
-        parts += [
-            (name, one.span)
-            for name, rhythms in kinds.items()
-            for one in record.stretches
-            if one.rhythms <= rhythms
-        ]
-        for name, span in parts:
-            seconds[name] += (span.duration_s, sum(span.overlap_s(other) for other in found))
-    return {
-        name: (float(total / 60), float(100 * false / total))
-        for name, (total, false) in seconds.items()
-        if total
-    }
 
 
 def with_accelerometer(recording: Recording, seed: int = 0) -> Recording:
@@ -193,10 +172,6 @@ def compressions_report(evaluation: CompressionEvaluation, heading: str = "##") 
         ]
         for one in evaluation.matches
     ]
-    false = [
-        [name, text(minutes, 0), text(share, 2)]
-        for name, (minutes, share) in evaluation.false_series.items()
-    ]
     parts = [
         f"{heading} Compression series",
         markdown_table(
@@ -210,12 +185,10 @@ def compressions_report(evaluation: CompressionEvaluation, heading: str = "##") 
             ],
             matches,
         ),
-        f"{heading} False series from the ECG alone",
-        markdown_table(["ECG without compressions", "Minutes", "Per cent in a series"], false),
     ]
     if evaluation.depth_error_mm is not None:
         parts.append(
             f"Depth derived from acceleration is {evaluation.depth_error_mm:.1f} mm (median) "
             "from the ZOLL's own figure for manual compressions."
         )
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join(parts + ecg_alone_report(evaluation.ecg_alone, heading)) + "\n"

@@ -1,157 +1,169 @@
-"""Trains the network that finds compressions in the ECG alone.
+"""The network that finds compressions in the ECG alone, and its training.
 
-python -m engine.training.compression_net DATA resources/models/compressions/network.onnx
+python -m engine.training.compression_net DATA resources/models/compressions
 """
 
+import copy
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import onnx
 import torch
-from numpy.random import Generator
+from onnx import numpy_helper
 from torch import Tensor, nn
+from torch.nn import functional
 
-from engine.compressions import network
-from engine.compressions.network import INPUT_HZ, STEP, Array
-from engine.evaluation.corpus import load_corpus
-from engine.evaluation.splits import Split
-from engine.recording import Channel, Role
-from engine.signals.traces import trace_of
-from engine.simulation import rhythms
-from engine.simulation.noise import band_noise, drift, log_uniform, pass_band, recoloured
-from engine.spans import covered
-from engine.support.arrays import Floats
-from engine.support.files import write_atomically
-from engine.training.artefacts import RealStrokes, real_strokes, resuscitation
-from engine.training.clean_ecg import rhythm_sequence
+from engine.compressions.features import FRAME, GRAIN, SPECTRA, STEP, WAVES, features
+from engine.compressions.network import MEMBER_FILE
+from engine.evaluation.corpus import fold_of, load_folds
+from engine.evaluation.splits import FOLDS
+from engine.support.files import replacing, write_atomically
+from engine.training.compression_strips import Strips, Tracks, tracks_of
+from engine.training.episodes import signals_of_folds
+from engine.training.muon import Muon
+from engine.training.network import _as_image, _Convolution
 from engine.training.saving import as_onnx
-from engine.training.source_ecg import RATE_HZ, Kind, SourceEcg
 
-_TRACK = round(64 * RATE_HZ)
-_STRIP = 192 * STEP
-_BATCH = 32
-_FALSE_ALARM_COST = 2.0  # a false series makes the filter take a tachycardia away
+_BATCH = 800  # grains, of 1.28 s
+_LENGTHS = (6, 12, 24, 48, 100)  # grains
+_LENGTH_SHARES = (0.08, 0.14, 0.28, 0.3, 0.2)
+_CHECKPOINT_EVERY = 500
+_FINE, _WIDTH, _MEMORY = 40, 64, 32
 
 
 class CompressionNet(nn.Module):
+    """Convolutions read the seconds around. An LSTM carries what a pause showed into the series."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.front = nn.Sequential(
-            _block(1, 12, 9), _block(12, 24, 7, 2), _block(24, 32, 7, 2), _block(32, 32, 7, 2)
+        self.steps = nn.Sequential(
+            _Convolution(WAVES, 16, 8, stride=2),
+            _Convolution(16, 32, 6, stride=2),
+            _Convolution(32, _FINE, 4, stride=2),
+            _Convolution(_FINE, _FINE, 3),
         )
-        self.join = _block(32 + len(network.LINES_HZ), 32, 1)
-        self.context = nn.ModuleList(_block(32, 32, 3, 1, spread) for spread in (1, 3, 9, 27, 2))
-        self.head = nn.Conv1d(32, 1, 1)
+        self.frames = nn.Sequential(
+            _Convolution(_FINE, _WIDTH, 4, stride=2),
+            _Convolution(_WIDTH, _WIDTH, 3),
+            _Convolution(_WIDTH, _WIDTH, 4, stride=2),
+        )
+        self.spectra = _Convolution(SPECTRA, _WIDTH, 1)
+        self.around = nn.Sequential(
+            _Convolution(2 * _WIDTH, _WIDTH, 1),
+            _Convolution(_WIDTH, _WIDTH, 3),
+            _Convolution(_WIDTH, _WIDTH, 3, gap=3),
+        )
+        self.context = nn.LSTM(_WIDTH, _MEMORY, batch_first=True, bidirectional=True)
+        self.joined = _Convolution(_WIDTH + 2 * _MEMORY, 32, 1)
+        self.edges = _Convolution(_FINE + 32, 16, 3)
+        self.head = nn.Conv2d(16, 1, 1)
+        self.share_head = nn.Conv2d(_WIDTH, 1, 1)
+        with torch.no_grad():  # start by remembering for up to two minutes
+            for bias in (self.context.bias_ih_l0, self.context.bias_ih_l0_reverse):
+                forget = torch.linspace(0, 4.5, _MEMORY)
+                bias[: 2 * _MEMORY] = torch.cat([-forget, forget])
 
-    def forward(self, waves: Tensor, lines: Tensor) -> Tensor:
-        shapes = self.front(waves.transpose(1, 2))
-        hidden = self.join(torch.cat([shapes, lines.transpose(1, 2)], dim=1))
-        for block in self.context:
-            hidden = hidden + block(hidden)
-        odds: Tensor = self.head(hidden)[:, 0]
-        return odds
+    def forward(self, waves: Tensor, spectra: Tensor) -> Tensor:
+        return self.with_share(waves, spectra)[0]
+
+    def with_share(self, waves: Tensor, spectra: Tensor) -> tuple[Tensor, Tensor]:
+        """The log odds at each step; and, to learn from, the artefact's share at each frame."""
+        steps = self.steps(_as_image(waves))
+        frames = self.around(torch.cat([self.frames(steps), self.spectra(_as_image(spectra))], 1))
+        grains = functional.avg_pool2d(frames, (1, GRAIN // FRAME))
+        context, _ = self.context(grains.permute(0, 2, 3, 1).flatten(1, 2))
+        joined = self.joined(torch.cat([frames, _held(_as_image(context), GRAIN // FRAME)], 1))
+        odds = self.head(self.edges(torch.cat([steps, _held(joined, FRAME // STEP)], 1)))
+        return odds.flatten(1), self.share_head(frames).flatten(1)
 
     def exported(self) -> bytes:
-        example = (torch.zeros(2, 8 * STEP, 1), torch.zeros(2, 8, len(network.LINES_HZ)))
-        axes = {"waves": {1: "samples"}, "lines": {1: "steps"}, "odds": {1: "steps"}}
-        return as_onnx(self, example, ["waves", "lines"], ["odds"], axes)
+        example = (torch.zeros(1, 4 * GRAIN, WAVES), torch.zeros(1, 4 * GRAIN // FRAME, SPECTRA))
+        axes = {"waves": {1: "samples"}, "spectra": {1: "frames"}, "odds": {1: "steps"}}
+        return _in_half_the_bytes(as_onnx(self, example, ["waves", "spectra"], ["odds"], axes))
 
 
-def _block(inputs: int, outputs: int, width: int, stride: int = 1, dilation: int = 1) -> nn.Module:
-    convolution = nn.Conv1d(inputs, outputs, width, stride, dilation * (width // 2), dilation)
-    return nn.Sequential(convolution, nn.BatchNorm1d(outputs), nn.ReLU())
+def _held(image: Tensor, times: int) -> Tensor:
+    held: Tensor = functional.interpolate(image, scale_factor=(1.0, float(times)))
+    return held
 
 
-@dataclass(frozen=True)
-class _Pool:
-    """Tracks at the network's rate, mixed afresh for every strip."""
-
-    rhythms_alone: list[Array]
-    records: list[Array]  # whole, with their noise
-    artefacts: list[tuple[Array, Array]]  # at unit RMS, and 1 during compressions
-
-    def strip(self, rng: Generator) -> tuple[Array, Array]:
-        source = self.records if rng.random() < 0.25 else self.rhythms_alone
-        ecg = _cut(rng, source[rng.integers(len(source))])[0] * log_uniform(rng, 0.6, 1.5)
-        if rng.random() < 0.5:
-            return ecg, np.zeros(_STRIP // STEP, np.float32)
-        artefact, active = _cut(rng, *self.artefacts[rng.integers(len(self.artefacts))])
-        # One that hardly shows could be told from a rhythm only by guessing.
-        size_mv = max(log_uniform(rng, 0.05, 1.2), float(ecg.std()) * log_uniform(rng, 0.35, 1))
-        return ecg + size_mv * artefact, active[::STEP]
+def _in_half_the_bytes(network: bytes) -> bytes:
+    """Weights are stored as 16-bit floats, and widened once, on loading."""
+    model = onnx.load_from_string(network)
+    for weights in model.graph.initializer:
+        if weights.data_type == onnx.TensorProto.FLOAT:
+            name, halves = weights.name, numpy_helper.to_array(weights).astype(np.float16)
+            weights.CopyFrom(numpy_helper.from_array(halves, f"{name}.16"))
+            cast = onnx.helper.make_node("Cast", [weights.name], [name], to=onnx.TensorProto.FLOAT)
+            model.graph.node.insert(0, cast)
+    return bytes(model.SerializeToString())
 
 
-def _cut(rng: Generator, signal: Array, *others: Array) -> list[Array]:
-    first = rng.integers(len(signal) - _STRIP + 1)
-    return [track[first : first + _STRIP] for track in (signal * int(rng.choice([-1, 1])), *others)]
+def fit(net: CompressionNet, strips: Strips, steps: int, rate: float, checkpoint: Path) -> None:
+    """Resumes from `checkpoint`, and leaves the finished state there."""
+    matrices = [weights for weights in net.parameters() if weights.ndim == 2]
+    others = [weights for weights in net.parameters() if weights.ndim != 2]
+    optimisers = [Muon(matrices, weight_decay=0.1), torch.optim.AdamW(others, weight_decay=0)]
+    parts: list[nn.Module | torch.optim.Optimizer] = [net.train(), *optimisers]
+    done = 0
+    if checkpoint.exists():
+        done, states, trouble = torch.load(checkpoint, weights_only=True)
+        strips.trouble = trouble.numpy()
+        for part, state in zip(parts, states, strict=True):
+            part.load_state_dict(state)
+    for step in range(done + 1, steps + 1):
+        net.zero_grad()
+        rng = np.random.default_rng([step, *checkpoint.name.encode()])
+        torch.autograd.backward(_loss(net, strips, rng))
+        nn.utils.clip_grad_norm_(net.parameters(), 1.0)
+        for optimiser in optimisers:
+            optimiser.param_groups[0]["lr"] = rate * min(step / 30, 1, 1.7 * (1.01 - step / steps))
+            optimiser.step()
+        if step % _CHECKPOINT_EVERY == 0 or step == steps:
+            with replacing(checkpoint) as stream:
+                states = [part.state_dict() for part in parts]
+                torch.save((step, states, torch.from_numpy(strips.trouble)), stream)
 
 
-def _as_input(mv: Floats) -> Array:
-    channel = Channel("ECG", Role.ECG, "mV", RATE_HZ, 0.0, mv.astype(np.float32))
-    return network.network_input(trace_of(channel))
+def _loss(net: CompressionNet, strips: Strips, rng: np.random.Generator) -> Tensor:
+    grains = int(rng.choice(_LENGTHS, p=_LENGTH_SHARES))
+    hearts, (ecg_mv, *targets) = strips.batch(rng, max(_BATCH // grains, 12), grains * GRAIN)
+    active, cost, share = map(torch.from_numpy, targets)
+    odds, share_odds = net.with_share(*map(torch.from_numpy, features(ecg_mv)))
+    free = cost * (1 - active)
+    strips.note(hearts, ((odds.detach().sigmoid() * free).sum(1) / (free.sum(1) + 10)).numpy())
+    share = functional.avg_pool1d(share, FRAME // STEP)
+    loss = functional.binary_cross_entropy_with_logits(odds, active, cost)
+    return loss + 0.7 * functional.binary_cross_entropy_with_logits(share_odds, share)
 
 
-def _through_pads(rng: Generator, mv: Floats) -> Array:
-    if rng.random() < 0.7:
-        mv = pass_band(mv, RATE_HZ, rng.uniform(0.3, 1.4), rng.uniform(18, 40), rng.random() < 0.5)
-    return _as_input(mv)
+def tracks_by_fold(data: Path, count: int) -> dict[int | None, Tracks]:
+    """None stands for simulation and the patients that are in no fold."""
+    records = load_folds(data, [None, *FOLDS])
+    tracks = {}
+    for seed, fold in enumerate([None, *FOLDS]):
+        own = [record for record in records if fold_of(record.group) == fold]
+        real = signals_of_folds(data, records, [] if fold is None else [fold])
+        rng = np.random.default_rng(seed)
+        tracks[fold] = tracks_of(rng, real, own, 4 * count if fold is None else count)
+    return tracks
 
 
-def _rhythm_alone(rng: Generator, patients: SourceEcg) -> Array:
-    """Often a wide rhythm at the pace of compressions, as that is what gets mistaken."""
-    choice = rng.random()
-    if choice < 0.65:
-        mv = rhythm_sequence(rng, patients, _TRACK).mv
-    else:
-        if choice < 0.82:
-            mv = patients.signal(rng, Kind.VT, _TRACK, lambda _: rng.uniform(0.55, 1.1))[0]
-        elif choice < 0.95:
-            mv = patients.signal(rng, Kind.PERFUSING, _TRACK, lambda _: rng.uniform(0.8, 1.5))[0]
-        else:
-            mv = rhythms.tachycardia(rng, _TRACK, RATE_HZ, rng.uniform(110, 190), 1.0)
-        mv = recoloured(rng, mv, RATE_HZ, rng.uniform(0, 0.5)) * log_uniform(rng, 0.4, 3.5)
-    if rng.random() < 0.3:  # the patient is handled, or driven
-        bursts = np.maximum(drift(rng, _TRACK, rng.uniform(1, 10) * RATE_HZ), 0) ** 2
-        movement = band_noise(rng, _TRACK, RATE_HZ, 0.3, log_uniform(rng, 0.7, 8))
-        mv = mv + movement * bursts * log_uniform(rng, 0.03, 0.6)
-    return _through_pads(rng, mv)
-
-
-def _artefact(rng: Generator, real: list[RealStrokes]) -> tuple[Array, Array]:
-    series, mv = resuscitation(rng, real, _TRACK)
-    artefact = _through_pads(rng, mv * np.exp(0.25 * drift(rng, _TRACK, 8 * RATE_HZ)))
-    active = covered(np.arange(len(artefact)) / INPUT_HZ, [one.span for one in series])
-    size = float(np.sqrt((artefact**2).sum() / max(active.sum(), 1)))
-    return artefact / max(size, 1e-6), active.astype(np.float32)
-
-
-def train(data: Path, steps: int = 10000, tracks: int = 3000, seed: int = 0) -> bytes:
-    rng = np.random.default_rng(seed)
-    torch.manual_seed(seed)
-    records = load_corpus(data, Split.TRAIN)
-    patients, real = SourceEcg(records), real_strokes(data, Split.TRAIN.folds)
-    whole = [network.network_input(trace_of(lead)) for record in records for lead in record.leads]
-    pool = _Pool(
-        [_rhythm_alone(rng, patients) for _ in range(2 * tracks)],
-        [lead for lead in whole for _ in range(min(len(lead) // _STRIP, 12))],
-        [_artefact(rng, real) for _ in range(tracks)],
-    )
-    net = CompressionNet()
-    optimiser = torch.optim.AdamW(net.parameters(), weight_decay=0.03)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 6e-3, total_steps=steps)
-    for _ in range(steps):
-        strips = [pool.strip(rng) for _ in range(_BATCH)]
-        columns = zip(*((*network.features(ecg), active) for ecg, active in strips), strict=True)
-        waves, lines, active = (torch.from_numpy(np.stack(column)) for column in columns)
-        cost = _FALSE_ALARM_COST - (_FALSE_ALARM_COST - 1) * active
-        loss = nn.functional.binary_cross_entropy_with_logits(net(waves, lines), active, cost)
-        optimiser.zero_grad()
-        loss.backward()  # type: ignore[no-untyped-call]
-        optimiser.step()
-        schedule.step()
-    return net.exported()
+def train(tracks: dict[int | None, Tracks], out: Path, steps: int, member_steps: int) -> None:
+    """One start for all, which sees no fold; then member k learns from every fold but k."""
+    torch.manual_seed(0)
+    start = CompressionNet()
+    fit(start, Strips([tracks[None]]), steps, 5e-3, out / "checkpoint-start.pt")
+    for fold in FOLDS:
+        member = copy.deepcopy(start)
+        strips = Strips([one for key, one in tracks.items() if key != fold])
+        fit(member, strips, member_steps, 3e-3, out / f"checkpoint-{fold}.pt")
+        write_atomically(out / MEMBER_FILE.format(fold), member.exported())
 
 
 if __name__ == "__main__":
-    write_atomically(Path(sys.argv[2]), train(Path(sys.argv[1])))
+    folder = Path(sys.argv[2])
+    train(tracks_by_fold(Path(sys.argv[1]), 800), folder, 7000, 1500)
+    for finished in folder.glob("checkpoint-*.pt"):
+        finished.unlink()

@@ -9,6 +9,7 @@ import pytest
 from engine.analysis import cache
 from engine.analysis.cache import analyse_file, cache_size_bytes, clear_cache, known_doubts
 from engine.analysis.pipeline import DEFAULT_SETTINGS, AnalysisSettings, Setup
+from engine.compressions import network
 from engine.errors import Cancelled
 from engine.filters import FilterChoice
 from engine.formats import ReadOptions, UnclearInput, forget_answers, remember_answers
@@ -61,6 +62,16 @@ def test_a_change_of_setting_or_model_is_noticed(case, tmp_path):
     description["calibration"]["in_pauses"] += 0.1
     (model / "model.json").write_text(json.dumps(description))
     assert was_computed(case, settings=settings)
+
+
+def test_a_change_of_the_compression_networks_is_noticed(case, tmp_path, monkeypatch):
+    analyse_file(case)
+    same, other = (shutil.copytree(network.SHIPPED, tmp_path / name) for name in ("same", "other"))
+    shutil.copy(other / "member-0.onnx", other / "member-4.onnx")
+    monkeypatch.setattr(network, "SHIPPED", same)
+    assert not was_computed(case)
+    monkeypatch.setattr(network, "SHIPPED", other)
+    assert was_computed(case)
 
 
 def test_a_change_of_remembered_answer_is_noticed(tmp_path):

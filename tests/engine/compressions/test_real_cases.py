@@ -4,12 +4,12 @@ import pytest
 from engine.compressions import CompressionSettings, Source, detect_compressions
 from engine.evaluation.compressions import (
     derived_depth_error_mm,
-    false_series,
     match,
     physicians_series,
 )
-from engine.evaluation.corpus import load_corpus, real_case
-from engine.evaluation.splits import Split
+from engine.evaluation.corpus import load_folds, real_case
+from engine.evaluation.ecg_alone import LABELLED, by_rhythm, seconds_as_recorded
+from engine.formats import read_recording
 from engine.spans import Span
 from tests.engine.compressions import made
 
@@ -58,6 +58,12 @@ def test_csv_case_from_the_ecg_alone(real_data):
 
 
 def test_public_ecg_has_hardly_any_false_series(real_data):
-    assert all(
-        share < 0.5 for _, share in false_series(load_corpus(real_data, Split.TEST)).values()
-    )
+    seconds = seconds_as_recorded(load_folds(real_data))
+    invented = by_rhythm(seconds[seconds["free"]])
+    assert invented[LABELLED].in_series.value <= 0.3
+    assert all(share.in_series.value < 0.5 for share in invented.values())
+
+
+@pytest.mark.parametrize("name", ["a819l", "t817l"])
+def test_wide_regular_beats_that_nothing_learned_from_are_not_cpr(real_data, name):
+    assert not spans(read_recording(real_data / "misses" / f"{name}.hea"))
