@@ -18,11 +18,14 @@ _STEP_S = STEP / INPUT_HZ
 _SHORTEST_S = 2.0
 # In log odds. Far from a pause a smooth artefact is much like a slow VT, and the network is
 # undecided; so a series needs a few clear seconds, and lasts until something speaks against it.
-_CLEAR, _CLEAR_S = 3.0, 3.0
-_CLEAR_NEAR_A_SERIES, _NEAR_S = 0.5, 30.0
-_AGAINST = -3.0
+_CLEAR, _CLEAR_S = 1.5, 2.5
+_CLEAR_NEAR_A_SERIES, _NEAR_S = 0.0, 30.0
+_AGAINST = -1.0
 _SWITCH_COST = 1.0  # log odds times seconds
-_EDGE_REACH = 3  # steps
+# Compressions start and stop at once, while a heart drifts into looking like them. So without a
+# sudden edge, the longer a run, the clearer it must be.
+_SUDDEN, _EDGE_STEPS = 3.0, 10
+_EDGELESS_S, _CLEAR_IF_EDGELESS = (10.0, 30.0, 90.0), (1.0, 3.0, 5.0)
 
 
 def from_ecg(ecg: Channel, wanted: Iterable[Span], fold: int | None = None) -> Detection:
@@ -59,16 +62,22 @@ def _series_in(ecg: Channel, fold: int | None) -> list[Span]:
 def _decoded(odds: Floats, start_s: float) -> list[Span]:
     clear, near = [], []
     for first, stop in runs(_best_path((odds - _AGAINST) * _STEP_S)):
-        own = odds[first:stop]
-        # A low threshold is crossed early, so each edge moves in to where the odds are even.
-        lead, lag = (int(np.argmax(end[: _EDGE_REACH + 1] > -1)) for end in (own, own[::-1]))
-        span = Span(*(start_s + step * _STEP_S for step in (first + lead, stop - lag)))
-        if np.count_nonzero(own > _CLEAR) * _STEP_S >= _CLEAR_S:
+        span = Span(start_s + first * _STEP_S, start_s + stop * _STEP_S)
+        level = np.sort(odds[first:stop])[-round(_CLEAR_S / _STEP_S) :][0]
+        needed = _CLEAR
+        if not (_falls_suddenly(odds, stop) or _falls_suddenly(odds[::-1], len(odds) - first)):
+            needed = float(np.interp(span.duration_s, _EDGELESS_S, _CLEAR_IF_EDGELESS))
+        if level > needed:
             clear.append(span)
-        if np.count_nonzero(own > _CLEAR_NEAR_A_SERIES) * _STEP_S >= _CLEAR_S:
+        if level > _CLEAR_NEAR_A_SERIES:
             near.append(span)
     rounds = [one for one in union(near, _NEAR_S) if any(map(one.overlap_s, clear))]
     return [span for span in near if any(map(span.overlap_s, rounds))]
+
+
+def _falls_suddenly(odds: Floats, step: int) -> bool:
+    before, after = odds[max(step - _EDGE_STEPS, 0) : step], odds[step : step + _EDGE_STEPS]
+    return len(after) > 0 and before.max() - after.min() > _SUDDEN
 
 
 def _best_path(evidence: Floats) -> Mask:
