@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.compressions.features import INPUT_HZ, STEP, network_input
 from engine.compressions.network import log_odds, voters
@@ -18,14 +19,15 @@ _STEP_S = STEP / INPUT_HZ
 _SHORTEST_S = 2.0
 # In log odds. Far from a pause a smooth artefact is much like a slow VT, and the network is
 # undecided; so a series needs a few clear seconds, and lasts until something speaks against it.
-_CLEAR, _CLEAR_S = 1.5, 2.5
+_CLEAR, _CLEAR_S = 1.25, 2.5
 _CLEAR_NEAR_A_SERIES, _NEAR_S = 0.0, 30.0
-_AGAINST = -1.0
+_AGAINST = (-1.5, 0.0)  # the bounds of a threshold that follows the best odds nearby
+_BELOW_THE_BEST, _NEARBY_STEPS = 4.0, 20
 _SWITCH_COST = 1.0  # log odds times seconds
-# Compressions start and stop at once, while a heart drifts into looking like them. So without a
-# sudden edge, the longer a run, the clearer it must be.
-_SUDDEN, _EDGE_STEPS = 3.0, 10
-_EDGELESS_S, _CLEAR_IF_EDGELESS = (10.0, 30.0, 90.0), (1.0, 3.0, 5.0)
+# Compressions start and stop at once, while a heart drifts into looking like them. So the longer
+# a run, the clearer it must be, unless the odds fall suddenly at one of its ends.
+_RUN_S, _CLEAR_IF_EDGELESS = (10.0, 30.0, 90.0), (1.0, 3.0, 5.5)
+_GRADUAL, _EDGE_STEPS = 3.0, 10
 
 
 def from_ecg(ecg: Channel, wanted: Iterable[Span], fold: int | None = None) -> Detection:
@@ -61,13 +63,14 @@ def _series_in(ecg: Channel, fold: int | None) -> list[Span]:
 
 def _decoded(odds: Floats, start_s: float) -> list[Span]:
     clear, near = [], []
-    for first, stop in runs(_best_path((odds - _AGAINST) * _STEP_S)):
+    nearby = sliding_window_view(np.pad(odds, _NEARBY_STEPS, "edge"), 2 * _NEARBY_STEPS + 1)
+    threshold = np.clip(nearby.max(axis=1) - _BELOW_THE_BEST, *_AGAINST)
+    for first, stop in runs(_best_path((odds - threshold) * _STEP_S)):
         span = Span(start_s + first * _STEP_S, start_s + stop * _STEP_S)
         level = np.sort(odds[first:stop])[-round(_CLEAR_S / _STEP_S) :][0]
-        needed = _CLEAR
-        if not (_falls_suddenly(odds, stop) or _falls_suddenly(odds[::-1], len(odds) - first)):
-            needed = float(np.interp(span.duration_s, _EDGELESS_S, _CLEAR_IF_EDGELESS))
-        if level > needed:
+        fall = max(_fall(odds, stop), _fall(odds[::-1], len(odds) - first), _GRADUAL)
+        needed = np.interp(span.duration_s, _RUN_S, _CLEAR_IF_EDGELESS) - (fall - _GRADUAL)
+        if level > max(float(needed), _CLEAR):
             clear.append(span)
         if level > _CLEAR_NEAR_A_SERIES:
             near.append(span)
@@ -75,9 +78,9 @@ def _decoded(odds: Floats, start_s: float) -> list[Span]:
     return [span for span in near if any(map(span.overlap_s, rounds))]
 
 
-def _falls_suddenly(odds: Floats, step: int) -> bool:
+def _fall(odds: Floats, step: int) -> float:
     before, after = odds[max(step - _EDGE_STEPS, 0) : step], odds[step : step + _EDGE_STEPS]
-    return len(after) > 0 and before.max() - after.min() > _SUDDEN
+    return float(before.max() - after.min()) if len(after) else 0.0
 
 
 def _best_path(evidence: Floats) -> Mask:

@@ -164,6 +164,6 @@ def train(tracks: dict[int | None, Tracks], out: Path, steps: int, member_steps:
 
 if __name__ == "__main__":
     folder = Path(sys.argv[2])
-    train(tracks_by_fold(Path(sys.argv[1]), 800), folder, 7000, 1500)
+    train(tracks_by_fold(Path(sys.argv[1]), 600), folder, 4500, 400)
     for finished in folder.glob("checkpoint-*.pt"):
         finished.unlink()
