@@ -9,7 +9,8 @@ import time
 from benchmark_cases import repeated_arrest
 
 from engine.compressions import detect_compressions
-from engine.published.readings import OPINIONS, opinion
+from engine.published import ALL_METHODS
+from engine.published.diagnoses import diagnose
 
 LENGTH_S = 30 * 60
 LIMIT_S = 15.0
@@ -23,11 +24,11 @@ def main() -> int:
     print("A first run also loads whatever no method above it has needed.\n")
     print(f"{'CPU seconds':16} {'first':>6} {'again':>6}")
     slowest_s = 0.0
-    for name in OPINIONS:
+    for name in ALL_METHODS:
         taken_s = []
         for _ in range(2):
             began_s = time.process_time()
-            opinion(recording, compressions, name)
+            diagnose(recording, compressions, name)
             taken_s.append(time.process_time() - began_s)
         print(f"{name:16} {taken_s[0]:6.2f} {taken_s[1]:6.2f}")
         slowest_s = max(slowest_s, *taken_s)

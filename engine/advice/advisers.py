@@ -1,11 +1,9 @@
 """The advice methods by name, from which the command line and the menus are built."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 
 from engine import published
-from engine.advice.default import WINDOW_S, decisions_from
+from engine.advice.default import decisions_from
 from engine.compressions import Compressions
 from engine.errors import ResusError
 from engine.filters import apply_filter
@@ -13,24 +11,7 @@ from engine.recording import Recording
 from engine.rhythm import estimate, model_version
 from engine.support.progress import Progress, no_progress
 
-
-@dataclass(frozen=True)
-class Adviser:
-    name: str
-    label: str
-    summary: str
-    window_s: float
-
-
-ADVISERS: Mapping[str, Adviser] = {
-    "default": Adviser(
-        "default", "Default", "The default annotator's probability of VF or VT", WINDOW_S
-    ),
-    **{
-        name: Adviser(name, method.label, method.summary, method.window_s)
-        for name, method in published.METHODS.items()
-    },
-}
+ADVISERS = ("default", *published.METHODS)
 
 
 def advise(
@@ -50,7 +31,9 @@ def advise(
 
 def adviser_version(method: str = "default", model: Path | None = None) -> str:
     """Changes whenever the weights do. Fails if `model` is not a folder for this method."""
-    return (published.fingerprint if _is_published(method) else model_version)(method, model)
+    if _is_published(method):
+        return published.fingerprint(published.METHODS[method], model)
+    return model_version(method, model)
 
 
 def _is_published(method: str) -> bool:

@@ -5,63 +5,58 @@ pauses, gaps and clipped samples. Settings are stated for 250 Hz, and rescaled s
 the same time at any rate. Unlike the papers, they adapt on the ECG less its baseline.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from engine.filters.settings import KalmanSettings, LmsSettings, RlsBandSettings, RlsSettings
-from engine.filters.stretches import Stretch
+from engine.compressions import Compressions
+from engine.filters.definition import Filter, Setting, harmonics_setting
+from engine.filters.stretches import SeriesEcg
+from engine.recording import Recording
 from engine.support.arrays import Floats
 
 _PAPER_RATE_HZ = 250.0
 _STARTING_GAIN = 0.03  # the project's choice
 
 
-def lms(stretches: Iterable[Stretch], settings: LmsSettings) -> Iterator[Floats]:
-    """As in Ayala et al., "A new shock advice algorithm designed to classify ECG signals during
-    cardiopulmonary resuscitation". Dividing the step by the harmonic is the project's choice.
+def lms(stretches: Iterable[SeriesEcg], harmonics: int, step: float) -> Iterator[Floats]:
+    """Least mean squares on `harmonics` multiples of the rate, as in `engine.published.ayala`.
+
+    `step` is per sample at 250 Hz. Dividing it by the harmonic is the project's choice.
     """
     from engine.filters.kernels import run_lms
 
-    orders = _orders(settings.harmonics)
+    orders = _orders(harmonics)
     weights = np.zeros(len(orders))
     for stretch in stretches:
-        steps = settings.step * _PAPER_RATE_HZ / stretch.rate_hz / orders
+        steps = step * _PAPER_RATE_HZ / stretch.rate_hz / orders
         steps /= max(1.0, steps.sum() / 2)  # beyond this it would diverge
-        yield run_lms(
-            *_signals(stretch),
-            _below_nyquist(stretch, stretch.cycle_s, settings.harmonics),
-            weights,
-            steps,
-        )
+        count = _below_nyquist(stretch, stretch.cycle_s, harmonics)
+        yield run_lms(*_signals(stretch), count, weights, steps)
 
 
-def rls(stretches: Iterable[Stretch], settings: RlsSettings) -> Iterator[Floats]:
-    """As in Isasi et al., "Diagnóstico del ritmo cardíaco durante la resucitación cardiopulmonar
-    mediante técnicas de aprendizaje profundo".
+def rls(
+    stretches: Iterable[SeriesEcg], harmonics: int, forgetting: float, rate: float | None = None
+) -> Iterator[Floats]:
+    """Recursive least squares on `harmonics` multiples; `forgetting` is per sample at 250 Hz.
 
-    The paper prints the phase as frequency times sample index. Here it is the frequency's
-    integral, as the literal form jumps at every compression.
+    It follows the compressions, as in `engine.published.isasi_manual`, or keeps to a fixed `rate`
+    a minute, as in `isasi_band`. The first prints the phase as frequency times sample index. Here
+    it is the frequency's integral, as the literal form jumps at every compression.
     """
-    return _tracked(stretches, settings.harmonics, settings.forgetting)
+    return _tracked(stretches, harmonics, forgetting, fixed_cycle_s=60 / rate if rate else None)
 
 
-def rls_band(stretches: Iterable[Stretch], settings: RlsBandSettings) -> Iterator[Floats]:
-    """As in Isasi et al., "Detection of shockable rhythms using convolutional neural networks
-    during chest compressions provided by a load distributing band": the rate is fixed.
+def kalman(stretches: Iterable[SeriesEcg], harmonics: int, memory_s: float) -> Iterator[Floats]:
+    """The project's design: the coefficients of `harmonics` multiples are states in a random walk.
+
+    The fundamental follows a change in `memory_s` seconds, and the higher ones more slowly.
     """
-    return _tracked(
-        stretches, settings.harmonics, settings.forgetting, fixed_cycle_s=60 / settings.rate
-    )
-
-
-def kalman(stretches: Iterable[Stretch], settings: KalmanSettings) -> Iterator[Floats]:
-    """The coefficients are states in a random walk, the higher harmonics' the slower."""
-    return _tracked(stretches, settings.harmonics, drift_per_s=1 / settings.memory_s)
+    return _tracked(stretches, harmonics, drift_per_s=1 / memory_s)
 
 
 def _tracked(
-    stretches: Iterable[Stretch],
+    stretches: Iterable[SeriesEcg],
     harmonics: int,
     forgetting: float = 1.0,
     drift_per_s: float = 0.0,
@@ -91,9 +86,63 @@ def _orders(harmonics: int) -> Floats:
     return np.repeat(np.arange(1.0, harmonics + 1), 2)
 
 
-def _below_nyquist(stretch: Stretch, cycle_s: float, harmonics: int) -> int:
+def _below_nyquist(stretch: SeriesEcg, cycle_s: float, harmonics: int) -> int:
     return max(1, min(harmonics, int(0.45 * stretch.rate_hz * cycle_s)))
 
 
-def _signals(stretch: Stretch) -> tuple[Floats, np.ndarray, Floats, Floats]:
+def _signals(stretch: SeriesEcg) -> tuple[Floats, np.ndarray, Floats, Floats]:
     return stretch.ecg_mv, stretch.usable & (stretch.moving == 1), stretch.cycles, stretch.moving
+
+
+def _at_another_rate(_: Recording, found: Compressions, chosen: Mapping[str, float]) -> str | None:
+    cycles = np.diff(found.times_s) * chosen["rate"] / 60
+    if not len(cycles) or np.mean(np.abs(cycles - 1) < 0.03) > 0.1:
+        return None
+    return (
+        f"The filter rls-band expects {chosen['rate']:g} compressions a minute, "
+        "and these are at another rate."
+    )
+
+
+def _forgetting(default: float) -> Setting:
+    meaning = "Per sample at 250 Hz. Lower follows the artefact faster, and distorts the ECG more"
+    return Setting("forgetting", "Forgetting", default, 0.98, 0.9999, 0.0001, meaning)
+
+
+_STEP_HELP = "At 250 Hz. Higher follows the artefact faster, and distorts the ECG more"
+_MEMORY_HELP = "How long the fundamental takes to follow a change"
+_RATE = Setting("rate", "Rate", 80.0, 50, 150, 0.5, "The machine's fixed rate", "/min")
+
+LMS = Filter(
+    "lms",
+    "LMS",
+    "Least mean squares on the compression harmonics",
+    lms,
+    (harmonics_setting(5), Setting("step", "Step", 0.0178, 0.0005, 0.1, 0.0005, _STEP_HELP)),
+    settling_s=(60, 5),
+)
+RLS = Filter(
+    "rls",
+    "RLS",
+    "Recursive least squares on the compression harmonics",
+    rls,
+    (harmonics_setting(4), _forgetting(0.999)),
+    settling_s=(60, 5),
+)
+RLS_BAND = Filter(
+    "rls-band",
+    "RLS for a band",
+    "RLS at the fixed rate of a load-distributing band",
+    rls,
+    (harmonics_setting(31), _forgetting(0.988), _RATE),
+    settling_s=(15, 5),
+    warning=_at_another_rate,
+)
+KALMAN = Filter(
+    "kalman",
+    "Kalman",
+    "Tracks the harmonics as drifting states",
+    kalman,
+    (harmonics_setting(6), Setting("memory_s", "Memory", 1.5, 0.2, 20, 0.1, _MEMORY_HELP, "s")),
+    settling_s=(60, 5),
+)

@@ -13,8 +13,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.filters.settings import SmootherSettings
-from engine.filters.stretches import Stretch
+from engine.filters.definition import Filter, Setting, harmonics_setting
+from engine.filters.stretches import SeriesEcg
 from engine.filters.template import repeating_part
 from engine.signals.traces import band, gaussian_sum, moving_mean, shaped
 from engine.support.arrays import Floats, Mask
@@ -26,17 +26,23 @@ _ACROSS_BINS = np.hanning(9) / 4
 _LURCH_CYCLES = 3.0
 
 
-def smoother(stretches: Iterable[Stretch], settings: SmootherSettings) -> Iterator[Floats]:
+def smoother(
+    stretches: Iterable[SeriesEcg], harmonics: int, window_s: float, strength: float
+) -> Iterator[Floats]:
+    """Averages `harmonics` multiples of the compression rate over at most `window_s` seconds.
+
+    `strength` is the largest share of the amplitude that is taken off between them.
+    """
     for stretch in stretches:
-        artefact, line_power = repeating_part(stretch, settings.harmonics, settings.window_s)
-        if settings.strength > 0:
+        artefact, line_power = repeating_part(stretch, harmonics, window_s)
+        if strength > 0:
             left = (stretch.ecg_mv - artefact) * stretch.usable
-            straying = _straying_part(left, stretch, line_power, settings.strength)
-            artefact += straying + _lurch(left - straying, stretch, settings.strength)
+            straying = _straying_part(left, stretch, line_power, strength)
+            artefact += straying + _lurch(left - straying, stretch, strength)
         yield artefact
 
 
-def _straying_part(left: Floats, stretch: Stretch, line_power: Floats, strength: float) -> Floats:
+def _straying_part(left: Floats, stretch: SeriesEcg, line_power: Floats, strength: float) -> Floats:
     """A Wiener filter: the artefact expected at each frequency, over all that is found there."""
     taper, hz = _frame(stretch.rate_hz)
     hop = len(taper) // 2
@@ -87,7 +93,7 @@ def _spread(rate_hz: float, cycle_s: float) -> tuple[Floats, Floats]:
     return (skirt + shoulder) * cycle_s + floor, np.exp(-0.5 * (offsets.min(axis=0) / 0.15) ** 2)
 
 
-def _lurch(left: Floats, stretch: Stretch, strength: float) -> Floats:
+def _lurch(left: Floats, stretch: SeriesEcg, strength: float) -> Floats:
     """The slow swing of the pads as hands land and lift, where it towers over the rest."""
     slow = shaped(left, band(None, 3.0), stretch.rate_hz, reach_s=1)
     power = moving_mean(slow**2, round(stretch.rate_hz / 2))
@@ -98,3 +104,19 @@ def _lurch(left: Floats, stretch: Stretch, strength: float) -> Floats:
     excess = np.maximum(0, 1 - 2.5 * usual / (np.abs(power) + 1e-12))
     lurch: Floats = min(2.25 * strength, 0.9) * nearness * excess * slow
     return lurch
+
+
+_WINDOW_HELP = "The longest averaging; strong harmonics get down to a fifth of it"
+_STRENGTH_HELP = "The most that is taken off between harmonics; 0 removes only what repeats"
+
+SMOOTHER = Filter(
+    "smoother",
+    "Smoother",
+    "Looks both ways, and fits its window to the artefact",
+    smoother,
+    (
+        harmonics_setting(30),
+        Setting("window_s", "Window", 9.0, 1, 30, 0.5, _WINDOW_HELP, "s"),
+        Setting("strength", "Strength", 0.4, 0, 0.9, 0.05, _STRENGTH_HELP),
+    ),
+)

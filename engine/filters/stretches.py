@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import tee
-from typing import TypeVar
 
 import numpy as np
 
@@ -24,7 +23,7 @@ _BLANK_S = 0.4
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class SeriesEcg:
     """One series. Times count from its first sample."""
 
     ecg_mv: Floats  # less its baseline
@@ -62,22 +61,17 @@ class Stretch:
         return float(np.median(self.knots_s[:, 2] - self.knots_s[:, 0]))
 
 
-S = TypeVar("S")
-Estimator = Callable[[Iterable[Stretch], S], Iterable[Floats]]
-"""Gives the artefact in each stretch in turn, so that it can carry what it learnt over a pause."""
+Estimator = Callable[..., Iterable[Floats]]
+"""Given every `SeriesEcg`, yields the artefact of each in mV. It may carry state over a pause."""
 
 
 def remove_artefact(
-    recording: Recording,
-    compressions: Compressions,
-    estimate: Estimator[S],
-    settings: S,
-    spans: Iterable[Span],
+    recording: Recording, compressions: Compressions, estimate: Estimator, spans: Iterable[Span]
 ) -> Samples:
     ecg = recording.ecg
     filtered = ecg.samples.copy()
     to_estimate, to_subtract = tee(_stretches(recording, compressions, spans))
-    artefacts = estimate((stretch for _, stretch in to_estimate), settings)
+    artefacts = estimate(stretch for _, stretch in to_estimate)
     for (part, stretch), artefact in zip(to_subtract, artefacts, strict=True):
         recorded = ecg.samples[part]
         fade = stretch.times_s[: round(_FADE_S * ecg.rate_hz) + 1].clip(max=_FADE_S) / _FADE_S
@@ -96,7 +90,7 @@ def references_of(recording: Recording, compressions: Compressions) -> tuple[Cha
 
 def _stretches(
     recording: Recording, compressions: Compressions, spans: Iterable[Span]
-) -> Iterator[tuple[slice, Stretch]]:
+) -> Iterator[tuple[slice, SeriesEcg]]:
     ecg, references = recording.ecg, references_of(recording, compressions)
     shocked = [Span(time_s, time_s + _AFTER_SHOCK_S) for time_s in recording.shocks_s]
     for span in spans:
@@ -109,7 +103,7 @@ def _stretches(
             start_s = ecg.time_of(part.start)
             ecg_mv = shaped(bridged(samples, usable), _BASELINE, ecg.rate_hz, reach_s=3)
             knots_s = _knots(instants_s - start_s, len(samples) / ecg.rate_hz)
-            yield part, Stretch(ecg_mv, usable, ecg.rate_hz, start_s, knots_s, references)
+            yield part, SeriesEcg(ecg_mv, usable, ecg.rate_hz, start_s, knots_s, references)
 
 
 def _usable(samples: Samples, rate_hz: float, shocked: Mask) -> Mask:

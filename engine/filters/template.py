@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.filters.stretches import Stretch
+from engine.filters.stretches import SeriesEcg
 from engine.signals.traces import band, gaussian_sum, moving_mean
 from engine.support.arrays import Floats
 
@@ -16,7 +16,7 @@ _OUTLIER_SPREADS = 2.0
 _QUICK_SHARE = 0.2  # of the window
 
 
-def repeating_part(stretch: Stretch, harmonics: int, window_s: float) -> tuple[Floats, Floats]:
+def repeating_part(stretch: SeriesEcg, harmonics: int, window_s: float) -> tuple[Floats, Floats]:
     """The estimate at each sample, and the power of each harmonic in each cycle.
 
     Neighbouring cycles are averaged, with QRS complexes weighted down. A harmonic that stands far
@@ -67,7 +67,7 @@ def _joined(shapes: Floats) -> Floats:
     return shapes.ravel()
 
 
-def _folded(stretch: Stretch) -> tuple[Floats, Floats]:
+def _folded(stretch: SeriesEcg) -> tuple[Floats, Floats]:
     """The ECG with a row per cycle, and 1 where that is a usable sample."""
     within = np.arange(_POINTS) / _POINTS
     hats = np.maximum(0, 1 - 2 * np.abs(within - np.array([[0.0], [0.5], [1.0]])))
@@ -115,7 +115,7 @@ def _unless_absent(series: Harmonics, recorded: Harmonics, cycle_s: float) -> Fl
 
 
 def _shifts(
-    stretch: Stretch, series: Harmonics, misfit: Harmonics, present: Floats, width: float
+    stretch: SeriesEcg, series: Harmonics, misfit: Harmonics, present: Floats, width: float
 ) -> Floats:
     """How late each cycle's artefact runs, in cycles: marks and impedance time strokes loosely."""
     unevenness = np.abs(np.diff(stretch.knots_s[:, 1], 2)) / stretch.cycle_s

@@ -1,7 +1,8 @@
-"""The published methods, as baselines: one annotator, and the methods that advise a shock."""
+"""The published methods, as baselines. Each paper has a module, named after its first author."""
 
 from engine.published.advising import Decisions, advise
-from engine.published.methods import METHODS, Method
+from engine.published.catalogue import ALL_METHODS, METHODS, method_named
+from engine.published.definition import Method
 from engine.published.models import fingerprint
 
-__all__ = ["METHODS", "Decisions", "Method", "advise", "fingerprint"]
+__all__ = ["ALL_METHODS", "METHODS", "Decisions", "Method", "advise", "fingerprint", "method_named"]

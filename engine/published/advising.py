@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 
 from engine.compressions import Compressions
 from engine.errors import ResusError
-from engine.published import rules
-from engine.published.methods import METHODS, Method
-from engine.published.models import Model, load_model
+from engine.published import ayala
+from engine.published.catalogue import METHODS
+from engine.published.definition import Method
+from engine.published.models import PublishedModel, load_model
 from engine.published.segments import classifier_input, own_filter, segments_of
 from engine.recording import Channel, Recording
 from engine.support.arrays import Floats, Mask
@@ -56,7 +57,10 @@ def advise(
     model: Path | None = None,
     progress: Progress = no_progress,
 ) -> Decisions:
-    """The method runs its own paper's filter."""
+    """Windows over the whole ECG by one of `METHODS`, which runs its own paper's filter.
+
+    `model` is a folder from `resus train`, or None for the shipped one.
+    """
     if method not in METHODS:
         raise ResusError(f"There is no advice method {method!r}; choose from {', '.join(METHODS)}.")
     chosen, ecg = METHODS[method], recording.ecg
@@ -76,7 +80,7 @@ def vote(
     ecg: Channel,
     filtered: Channel,
     method: Method,
-    model: Model,
+    model: PublishedModel,
     starts_s: Floats,
     progress: Progress = no_progress,
 ) -> Votes:
@@ -86,13 +90,16 @@ def vote(
     thresholds = model.description.thresholds
     for segments in segments_of(ecg, filtered, method, firsts_s):
         progress(segments.rows[0] / len(scores), f"Running {method.name}")
-        inputs = classifier_input(method, segments, model.description.features)
         active = np.ptp(segments.filtered, axis=1) >= ASYSTOLE_MV
+        if callable(method.classifier):
+            scores[segments.rows] = method.classifier(segments.filtered) * active
+            continue
+        inputs = classifier_input(method, segments, model.description.features)
         if thresholds is None:
             scores[segments.rows] = model.run(inputs)[0] * active
         else:
-            found = np.where(active, rules.outcomes(inputs, thresholds), rules.LOW_ACTIVITY)
-            outcomes[segments.rows], scores[segments.rows] = found, found == rules.SHOCK
+            found = np.where(active, ayala.outcomes(inputs, thresholds), ayala.LOW_ACTIVITY)
+            outcomes[segments.rows], scores[segments.rows] = found, found == ayala.SHOCK
     shape = (len(starts_s), method.votes)
     return Votes(scores.reshape(shape), None if thresholds is None else outcomes.reshape(shape))
 
@@ -110,7 +117,7 @@ def _stages(votes: Votes) -> tuple[str, ...]:
     """The stage that cast most of the winning votes."""
     if votes.outcomes is None:
         return ()
-    cast = (votes.outcomes[..., None] == np.arange(len(rules.STAGES))).sum(axis=1)
-    stages = np.where(majority(votes) > 0.5, rules.PEA, cast.argmax(axis=1))
+    cast = (votes.outcomes[..., None] == np.arange(len(ayala.STAGES))).sum(axis=1)
+    stages = np.where(majority(votes) > 0.5, ayala.PEA, cast.argmax(axis=1))
     voted = (votes.outcomes >= 0).any(axis=1)
-    return tuple(np.where(voted, np.array(rules.STAGES)[stages], "").tolist())
+    return tuple(np.where(voted, np.array(ayala.STAGES)[stages], "").tolist())

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 import resources
 from engine.errors import FileError
-from engine.published.methods import Method, Reads, method_named
-from engine.published.rules import Thresholds
+from engine.published.ayala import Thresholds
+from engine.published.definition import Method, NetworkSettings, Rules
 from engine.support.model_files import (
     DESCRIPTION_FILE,
     NETWORK_FILE,
@@ -32,19 +32,19 @@ _Correction = Annotated[
 _BATCH = 64
 
 
-class Description(msgspec.Struct, frozen=True, omit_defaults=True):
+class ModelDescription(msgspec.Struct, frozen=True, omit_defaults=True):
     format_version: int
     method: str
     features: tuple[str, ...] = ()  # the network's inputs, where they are not samples
     thresholds: Thresholds | None = None  # of the rules
     sharpness: Annotated[float, msgspec.Meta(gt=0)] = 1.0  # calibrates ara in pauses
-    correction: _Correction | None = None  # of ara in compressions: see `ara.evidence`
+    correction: _Correction | None = None  # of ara in compressions: see `rad.evidence`
     training: dict[str, Any] = {}  # a record for people; nothing depends on it
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    description: Description
+class PublishedModel:
+    description: ModelDescription
     network: bytes = b""
     folder: Path = Path()  # to name in an error
 
@@ -67,33 +67,35 @@ class Model:
         return answers, hidden
 
 
-def load_model(method: Method, folder: Path | None = None) -> Model:
+def load_model(method: Method, folder: Path | None = None) -> PublishedModel:
     """The shipped model, or the one that `resus train` left in `folder`."""
+    if callable(method.classifier):
+        return PublishedModel(ModelDescription(FORMAT_VERSION, method.name))
     folder = folder or SHIPPED / method.name
     description = _described(method, folder)
-    if method.reads is Reads.RULE_FEATURES:
-        return Model(description)
+    if isinstance(method.classifier, Rules):
+        return PublishedModel(description)
     return _kept(msgspec.json.encode(description), read_model_file(folder, NETWORK_FILE), folder)
 
 
-def fingerprint(method: str, folder: Path | None = None) -> str:
+def fingerprint(method: Method, folder: Path | None = None) -> str:
     """Changes with anything in the model that changes its answers."""
-    model = load_model(method_named(method), folder)
+    model = load_model(method, folder)
     essentials = msgspec.structs.replace(model.description, training={})
     return hashlib.sha256(msgspec.json.encode(essentials) + model.network).hexdigest()[:12]
 
 
 @lru_cache(maxsize=4)
-def _kept(description: bytes, network: bytes, folder: Path) -> Model:
-    return Model(msgspec.json.decode(description, type=Description), network, folder)
+def _kept(description: bytes, network: bytes, folder: Path) -> PublishedModel:
+    return PublishedModel(msgspec.json.decode(description, type=ModelDescription), network, folder)
 
 
-def _described(method: Method, folder: Path) -> Description:
+def _described(method: Method, folder: Path) -> ModelDescription:
     path = folder / DESCRIPTION_FILE
-    description = read_description(folder, Description, method.name, FORMAT_VERSION)
-    if method.reads is Reads.RULE_FEATURES and description.thresholds is None:
+    description = read_description(folder, ModelDescription, method.name, FORMAT_VERSION)
+    if isinstance(method.classifier, Rules) and description.thresholds is None:
         raise FileError(path, "has no thresholds")
-    if method.reads is Reads.FEATURES and folder.parent != SHIPPED:
+    if not isinstance(method.classifier, Rules | NetworkSettings) and folder.parent != SHIPPED:
         from engine.published.features.by_name import POOL  # slow to import
 
         if not description.features or not set(description.features) <= set(POOL):

@@ -14,15 +14,15 @@ from numpy.typing import NDArray
 
 from engine.compressions import Compressions
 from engine.filters import FilterChoice, apply_filter, complete
-from engine.published.methods import ARA, Method, Reads
-from engine.published.rules import rule_features
+from engine.published.ayala import rule_features
+from engine.published.definition import CommitteeSettings, Method, NetworkSettings, Rules
 from engine.recording import Channel, Recording
 from engine.signals.traces import band, bridged, shaped
 from engine.spans import Span, subtract
 from engine.support.arrays import Floats, Mask
 
 RATE_HZ = 250
-Table = NDArray[np.float32]
+InputRows = NDArray[np.float32]
 
 _SHORTEST_GAP_S = 1.0  # a shorter one is bridged: some recorders store clipped VF as missing
 _LEAST_ECG_S = 1.0
@@ -45,7 +45,7 @@ def own_filter(recording: Recording, compressions: Compressions, method: Method)
     The band's filter is locked to 80 a minute. In a series at another rate, the same filter
     follows the measured compressions.
     """
-    choice = complete(FilterChoice(method.filter))
+    choice = complete(method.filter)
     if "rate" not in choice.settings:
         return apply_filter(recording, compressions, choice)
     following = dict(choice.settings)
@@ -80,21 +80,20 @@ def segments_of(
         offsets = np.rint((firsts_s[block, None] - span.start_s) * RATE_HZ).astype(np.intp)
         index = offsets + there_and_back
         cleaned = _resampled(filtered, span, method)[index]
-        needs_both = method is ARA or method.reads is Reads.RULE_FEATURES
+        needs_both = isinstance(method.classifier, CommitteeSettings | Rules)
         yield Segments(
             block, cleaned, _resampled(ecg, span, method)[index] if needs_both else cleaned
         )
 
 
-def classifier_input(method: Method, segments: Segments, features: Sequence[str]) -> Table:
-    if method.reads is Reads.RULE_FEATURES:
+def classifier_input(method: Method, segments: Segments, features: Sequence[str]) -> InputRows:
+    if isinstance(method.classifier, Rules):
         return rule_features(segments.recorded, segments.filtered)
-    if method.reads is Reads.FEATURES:
-        from engine.published.features.by_name import measure
+    if isinstance(method.classifier, NetworkSettings):
+        return segments.filtered[:, :: RATE_HZ // method.classifier.rate_hz].astype(np.float32)
+    from engine.published.features.by_name import measure
 
-        return measure(segments.filtered, features)
-    step = 2 if method.reads is Reads.HALF_THE_SAMPLES else 1
-    return segments.filtered[:, ::step].astype(np.float32)
+    return measure(segments.filtered, features)
 
 
 def _placed(ecg: Channel, starts_s: Floats, length_s: float) -> tuple[Floats, Floats, Mask]:

@@ -11,8 +11,7 @@ from engine import published
 from engine.compressions import Compressions
 from engine.errors import ResusError
 from engine.filters import FilterChoice
-from engine.published.ara import annotate
-from engine.published.methods import ARA_VARIANTS
+from engine.published.rad import ARA, VARIANTS, annotate
 from engine.recording import Channel, Recording
 from engine.rhythm.default import estimate_default
 from engine.rhythm.model import fingerprint
@@ -43,12 +42,12 @@ def _estimate_ara(
     read = annotate(recording, compressions, filtered, model, variant, progress)
     no_evidence = np.zeros(len(read.values), dtype=np.float32)
     return Probabilities(
-        recording.ecg.start_s, read.values, read.readable, read.embedding, no_evidence, read.course
+        recording.ecg.start_s, read.values, read.readable, read.embedding, no_evidence, read.labels
     )
 
 
 def _ara_version(model: Path | None) -> str:
-    return published.fingerprint("ara", model)
+    return published.fingerprint(ARA, model)
 
 
 ANNOTATORS: Mapping[str, Annotator] = {
@@ -63,9 +62,14 @@ ANNOTATORS: Mapping[str, Annotator] = {
         ),
         *(
             Annotator(
-                name, ara.label, ara.summary, partial(_estimate_ara, name), _ara_version, ara.filter
+                name,
+                ara.label,
+                ara.summary,
+                partial(_estimate_ara, name),
+                _ara_version,
+                ara.filter.name,
             )
-            for name, ara in ARA_VARIANTS.items()
+            for name, ara in VARIANTS.items()
         ),
     )
 }

@@ -4,7 +4,7 @@ from PySide6.QtTest import QTest
 
 from engine.compressions import Source
 from engine.filters import FilterChoice, complete
-from engine.published.readings import Verdict
+from engine.published.diagnoses import Diagnosis
 from engine.review.storage.codec import load_review
 from engine.spans import Span
 from tests.window.driver import LEFT, wait_until
@@ -65,8 +65,8 @@ def test_another_source_can_be_chosen(user):
 def test_a_published_method_shows_as_a_lane_and_its_disagreement_follows_the_review(
     user, monkeypatch
 ):
-    advice = (Verdict(Span(10, 30), shockable=False), Verdict(Span(30, 50), shockable=False))
-    monkeypatch.setattr(opinions, "opinion", lambda *_: advice)
+    advice = (Diagnosis(Span(10, 30), shockable=False), Diagnosis(Span(30, 50), shockable=False))
+    monkeypatch.setattr(opinions, "diagnose", lambda *_: advice)
     view = user.window.view
     user.choose("opinions", "rules:")
     wait_until(lambda: not view.opinions.is_working)
@@ -83,7 +83,7 @@ def test_u_selects_each_methods_own_disagreement_and_the_lanes_follow_to_the_nex
     user, monkeypatch, case_file
 ):
     wrong = {"rules": Span(32, 47), "svm": Span(36, 40)}  # both within the VF
-    monkeypatch.setattr(opinions, "opinion", lambda *given: [Verdict(wrong[given[2]], False)])
+    monkeypatch.setattr(opinions, "diagnose", lambda *given: [Diagnosis(wrong[given[2]], False)])
     user.choose("opinions", "rules:")
     user.choose("opinions", "svm:")
     wait_until(lambda: not user.window.view.opinions.is_working)

@@ -174,7 +174,7 @@ def _signal_stage(
 
 def _compare_published(protocol: str, data: Path, out: Path, repeats: int, effort: float) -> None:
     learning.require_training_libraries(published=True)
-    from engine.evaluation.published.protocol_inputs import Bench
+    from engine.evaluation.published.protocol_inputs import ProtocolInputs
     from engine.training.published.protocols import protocols_named, run_protocol
 
     context = click.get_current_context()
@@ -182,8 +182,8 @@ def _compare_published(protocol: str, data: Path, out: Path, repeats: int, effor
         given = context.get_parameter_source(str(flag.name)) is ParameterSource.COMMANDLINE
         if given and flag.name in _FIXED_BY_A_PROTOCOL:
             click.echo(f"Warning: a protocol takes no notice of {flag.opts[0]}.", err=True)
-    bench = Bench(data, out, repeats, effort)
+    inputs = ProtocolInputs(data, out, repeats, effort)
     for name in protocols_named(protocol):
         with learning.shown_progress() as progress:
-            text = run_protocol(name, bench, progress)
+            text = run_protocol(name, inputs, progress)
         click.echo(text)

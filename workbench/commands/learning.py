@@ -25,7 +25,7 @@ _LOG_EVERY_S = 30.0
 data_argument = click.argument("data", required=False, type=FOLDER)
 method_option = click.option(
     "--method",
-    type=click.Choice(list({**ANNOTATORS, **ADVISERS})),
+    type=click.Choice(list(dict.fromkeys([*ANNOTATORS, *ADVISERS]))),
     default="default",
     show_default=True,
 )

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from engine.compressions import available_sources
 from engine.display.legend import EVENT_NAMES
 from engine.filters import FILTERS, FilterChoice
-from engine.published.readings import OPINIONS
+from engine.published import ALL_METHODS
 from engine.review.document import EDITABLE_EVENTS
 from engine.rhythm import ANNOTATORS
 from workbench.window.appearance import APPEARANCES
@@ -53,7 +53,7 @@ def annotators(window: "MainWindow") -> Iterator[Entry]:
 
 def opinions(window: "MainWindow") -> Iterator[Entry]:
     shown = window.view.opinions
-    for name, method in OPINIONS.items():
+    for name, method in ALL_METHODS.items():
         yield choice(f"{name}: {method.summary}", partial(shown.switch, name), name in shown.lanes)
 
 

@@ -8,28 +8,27 @@ import numpy as np
 from engine.compressions import Compressions, detect_compressions
 from engine.evaluation import annotator
 from engine.evaluation.metrics import MERGED, Scores, score
-from engine.evaluation.published import plots, reported
-from engine.evaluation.published.findings import Cell, Findings, Table
-from engine.evaluation.published.protocol_inputs import Bench
+from engine.evaluation.published import plots
+from engine.evaluation.published.protocol_inputs import ProtocolInputs
+from engine.evaluation.published.results import Cell, ProtocolResults, ResultTable
 from engine.evaluation.tally import Tally, tally
 from engine.filters import apply_filter
-from engine.published import ara
-from engine.published.methods import ARA
-from engine.published.models import Model, load_model
+from engine.published import rad
+from engine.published.models import PublishedModel, load_model
 from engine.published.segments import own_filter
 from engine.recording import Recording
 from engine.rhythm import Probabilities, decode, estimate
 from engine.support.progress import Progress, part_of
 
 
-def ara_by_step(bench: Bench, progress: Progress) -> Findings:
+def ara_by_step(inputs: ProtocolInputs, progress: Progress) -> ProtocolResults:
     """On the very mixtures that `resus evaluate` gives the default annotator."""
-    model, tables = load_model(ARA), []
+    model, tables = load_model(rad.ARA), []
     for column, protocol in enumerate(annotator.PROTOCOLS[:2]):
         part = part_of(progress, 0.25 * column, 0.25 + 0.75 * column)
         tallies: dict[str, list[Tally]] = defaultdict(list)
         for trial in annotator.trials_of(
-            protocol, bench.records, bench.artefact, bench.repeats, part
+            protocol, inputs.records, inputs.artefact, inputs.repeats, part
         ):
             compressions = (
                 detect_compressions(trial.recording) if protocol.in_series else Compressions()
@@ -37,47 +36,47 @@ def ara_by_step(bench: Bench, progress: Progress) -> Findings:
             for name, read in _readings(trial.recording, compressions, model, protocol.in_series):
                 counted = tally(trial, decode(trial.recording, compressions, read), read)
                 tallies[name].append(counted.where(counted.in_series == protocol.in_series))
-        papers = {name: both[column] for name, both in reported.ARA_BY_STEP.items()}
+        papers = {name: both[column] for name, both in rad.REPORTED_BY_STEP.items()}
         rows = [
             _row(name, score(Tally.joined(parts)), papers.get(name))
             for name, parts in tallies.items()
         ]
         header = ["Step", *MERGED, "Mean", "Mean, 95%", "Mean of five", "Mean of five, paper"]
-        tables.append(Table(protocol.name, header, rows))
-    plots.bars(bench.out / "ara.png", tables[1:], "Mean")
+        tables.append(ResultTable(protocol.name, header, rows))
+    plots.bars(inputs.out / "ara.png", tables[1:], "Mean")
     notes = [
-        f"Sensitivity per second on the {bench.split} patients' whole records. The mean has PEA "
+        f"Sensitivity per second on the {inputs.split} patients' whole records. The mean has PEA "
         "and PR as one class; the mean of five, which the paper reports, has them apart.",
-        f"{bench.artefact_note} {bench.repeats} random draw(s) for each record.",
+        f"{inputs.artefact_note} {inputs.repeats} random draw(s) for each record.",
     ]
-    return Findings(notes, tables)
+    return ProtocolResults(notes, tables)
 
 
 def _readings(
-    recording: Recording, compressions: Compressions, model: Model, in_series: bool
+    recording: Recording, compressions: Compressions, model: PublishedModel, in_series: bool
 ) -> Iterator[tuple[str, Probabilities]]:
     ecg, series = recording.ecg, compressions.spans
-    outputs = ara.committee_outputs(ecg, own_filter(recording, compressions, ARA), model)
-    values, readable = ara.probabilities(outputs, series, model.description), outputs.readable
-    averaged = ara.averaged(outputs.values, readable).argmax(axis=1)
-    courses = {
+    outputs = rad.committee_outputs(ecg, own_filter(recording, compressions, rad.ARA), model)
+    values, readable = rad.probabilities(outputs, series, model.description), outputs.readable
+    averaged = rad.averaged(outputs.values, readable).argmax(axis=1)
+    steps = {
         "Committee alone": outputs.values.argmax(axis=1),
         "+ 9 s average": averaged,
-        "+ 6 s rule (ara-published)": (as_published := ara.sustained(averaged, readable)),
+        "+ 6 s rule (ara-published)": (as_published := rad.sustained(averaged, readable)),
     }
     if in_series:
-        unfiltered = ara.averaged(ara.committee_outputs(ecg, ecg, model).values, readable)
-        corrected = ara.sustained(ara.likeliest(outputs, values, series), readable)
-        courses |= {
-            "The same, with no filter": ara.sustained(unfiltered.argmax(axis=1), readable),
-            "The same, with context": ara.same_before_and_after(as_published, outputs, series),
+        unfiltered = rad.averaged(rad.committee_outputs(ecg, ecg, model).values, readable)
+        corrected = rad.sustained(rad.likeliest(outputs, values, series), readable)
+        steps |= {
+            "The same, with no filter": rad.sustained(unfiltered.argmax(axis=1), readable),
+            "The same, with context": rad.same_before_and_after(as_published, outputs, series),
             "+ correction (ara)": corrected,
-            "+ context (ara-context)": ara.same_before_and_after(corrected, outputs, series),
+            "+ context (ara-context)": rad.same_before_and_after(corrected, outputs, series),
         }
     embedding, no_pulse = np.ones((len(values), 1), np.float16), np.zeros(len(values), np.float32)
-    for name, course in courses.items():
+    for name, labels in steps.items():
         fields = ecg.start_s, values.astype(np.float32), readable, embedding, no_pulse
-        yield name, Probabilities(*fields, course)
+        yield name, Probabilities(*fields, labels)
     yield "default", estimate(recording, compressions, apply_filter(recording, compressions))
 
 

@@ -9,8 +9,8 @@ from engine.advice import ADVISERS, advise, adviser_version
 from engine.compressions import Compressions, detect_compressions
 from engine.evaluation import annotator
 from engine.evaluation.corpus import REAL_CASES, real_case, reference_stretches
-from engine.evaluation.published.findings import RATES, Cell, Findings, Table
-from engine.evaluation.published.protocol_inputs import Bench
+from engine.evaluation.published.protocol_inputs import ProtocolInputs
+from engine.evaluation.published.results import RATES, Cell, ProtocolResults, ResultTable
 from engine.evaluation.published.statistics import per_cent, rates
 from engine.evaluation.splits import Split
 from engine.evaluation.tally import allowed_rhythms
@@ -22,7 +22,7 @@ from engine.spans import covered
 from engine.support.arrays import Mask
 from engine.support.progress import Progress, no_progress
 
-Episode = tuple[Trial, Compressions]
+DetectedTrial = tuple[Trial, Compressions]
 _CONDITIONS = {"No compressions": False, "Compressions": True}
 
 
@@ -30,36 +30,36 @@ def evaluate_advice(
     method: str,
     model: Path | None,
     data: Path | None,
-    trials: Sequence[Episode] = (),
+    trials: Sequence[DetectedTrial] = (),
     split: Split = Split.TEST,
     repeats: int = 1,
     progress: Progress = no_progress,
-) -> Findings:
+) -> ProtocolResults:
     """On the public corpus under `data`, or else on reviewed `trials`."""
     notes = [f"Method `{method}`, model `{adviser_version(method, model)}`. Per cent of seconds."]
     if data is None:
         notes.append(f"{len(trials)} reviewed case(s). A model trained on them is flattered.")
         counted = dict.fromkeys(_CONDITIONS, _by_second(method, model, trials))
     else:
-        bench = Bench(data, Path(), repeats, split=split)
-        notes.append(f"The {split} split. {bench.artefact_note} {repeats} random draw(s).")
+        inputs = ProtocolInputs(data, Path(), repeats, split=split)
+        notes.append(f"The {split} split. {inputs.artefact_note} {repeats} random draw(s).")
         counted = {}
         for name, protocol in zip(_CONDITIONS, annotator.PROTOCOLS, strict=False):
-            made = annotator.trials_of(protocol, bench.records, bench.artefact, repeats, progress)
+            made = annotator.trials_of(protocol, inputs.records, inputs.artefact, repeats, progress)
             episodes = ((trial, detect_compressions(trial.recording)) for trial in made)
             counted[name] = _by_second(method, model, episodes)
     rows: list[list[Cell]] = []
     for name, (advised, shockable, in_series) in counted.items():
         if (chosen := in_series == _CONDITIONS[name]).any():
             rows.append([name, int(chosen.sum()), *rates(advised[chosen], shockable[chosen])])
-    return Findings(notes, [Table("Shock advice", ["", "Seconds", *RATES], rows)])
+    return ProtocolResults(notes, [ResultTable("Shock advice", ["", "Seconds", *RATES], rows)])
 
 
-def on_real_cases(bench: Bench, progress: Progress) -> Findings:
+def on_real_cases(inputs: ProtocolInputs, progress: Progress) -> ProtocolResults:
     episodes = {
         case: (Trial(case, recording, reference_stretches(case)), detect_compressions(recording))
         for case in REAL_CASES
-        if (recording := real_case(bench.data, case)) is not None
+        if (recording := real_case(inputs.data, case)) is not None
     }
     names = [n for n in ADVISERS if n not in METHODS or METHODS[n].for_compressions]
     names += ["cnn-lstm", "svm"]
@@ -80,10 +80,10 @@ def on_real_cases(bench: Bench, progress: Progress) -> Findings:
         "of csv-case.",
     ]
     rows.insert(0, ["Seconds", *seconds.values()])
-    return Findings(notes, [Table("Real resuscitations", ["Method", *seconds], rows)])
+    return ProtocolResults(notes, [ResultTable("Real resuscitations", ["Method", *seconds], rows)])
 
 
-def _by_second(method: str, model: Path | None, episodes: Iterable[Episode]) -> list[Mask]:
+def _by_second(method: str, model: Path | None, episodes: Iterable[DetectedTrial]) -> list[Mask]:
     """For each labelled second: whether a shock was advised, was due, and fell in a series."""
     parts = []
     for trial, compressions in episodes:

@@ -1,4 +1,4 @@
-"""Plots of the findings. None shows a signal."""
+"""Plots of the results. None shows a signal."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -7,14 +7,14 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from engine.evaluation.published.findings import Table
+from engine.evaluation.published.results import ResultTable
 from engine.support.arrays import Floats, Mask
 from engine.support.files import replacing
 
 _OURS, _PAPER, _DEFAULT = "#0072b2", "#555555", "#d55e00"
 
 
-def beside_the_papers(path: Path, tables: Sequence[Table]) -> None:
+def beside_the_papers(path: Path, tables: Sequence[ResultTable]) -> None:
     """Each method's balanced accuracy with its interval, and its paper's, from `rates_table`s."""
     with _panels(path, len(tables)) as panels:
         for axes, table in zip(panels, tables, strict=True):
@@ -39,22 +39,22 @@ def beside_the_papers(path: Path, tables: Sequence[Table]) -> None:
         )
 
 
-def lines(path: Path, tables: Sequence[Table], columns: Sequence[str]) -> None:
+def lines(path: Path, tables: Sequence[ResultTable], columns: Sequence[str]) -> None:
     """A panel for each table, and a line for each column, over the table's first."""
     with _panels(path, len(tables), same_scale=True) as panels:
         for axes, table in zip(panels, tables, strict=True):
             steps = [str(row[0]) for row in table.rows]
             for name, colour in zip(columns, (_OURS, _PAPER, _DEFAULT), strict=False):
                 values = table.column(name)
-                places = [steps.index(step) for step in values]
-                axes.plot(places, list(values.values()), "o-", color=colour, label=name)
+                positions = [steps.index(step) for step in values]
+                axes.plot(positions, list(values.values()), "o-", color=colour, label=name)
             axes.set_xticks(range(len(steps)), steps)
             axes.set(title=table.title, xlabel=table.header[0])
         panels[0].set_ylabel("%")
         panels[0].legend(frameon=False)
 
 
-def bars(path: Path, tables: Sequence[Table], column: str) -> None:
+def bars(path: Path, tables: Sequence[ResultTable], column: str) -> None:
     with _panels(path, len(tables), same_scale=True) as panels:
         for axes, table in zip(panels, tables, strict=True):
             values = table.column(column)
@@ -68,8 +68,8 @@ def bars(path: Path, tables: Sequence[Table], column: str) -> None:
 
 def maps(path: Path, points: Mapping[str, Floats], shockable: Mask) -> None:
     with _panels(path, len(points)) as panels:
-        for axes, (title, places) in zip(panels, points.items(), strict=True):
-            x, y = places.T
+        for axes, (title, positions) in zip(panels, points.items(), strict=True):
+            x, y = positions.T
             axes.scatter(x[~shockable], y[~shockable], 4, color=_OURS, label="Not shockable")
             axes.scatter(x[shockable], y[shockable], 4, color=_DEFAULT, label="Shockable")
             axes.set(title=title, xticks=[], yticks=[])

@@ -10,7 +10,7 @@ from engine.evaluation.trials import ARTEFACT_MV, Artefact, held_out_artefact
 
 
 @dataclass(frozen=True)
-class Bench:
+class ProtocolInputs:
     data: Path
     out: Path
     repeats: int

@@ -15,7 +15,7 @@ from engine.labels import SHOCKABLE, Rhythm
 from engine.published import METHODS, Method
 from engine.published.advising import Votes, majority, vote
 from engine.published.features.beats import periodicity
-from engine.published.models import Model
+from engine.published.models import PublishedModel
 from engine.published.segments import RATE_HZ, own_filter, segments_of
 from engine.recording import Channel, Recording
 from engine.rhythm import estimate
@@ -28,7 +28,7 @@ _FINE_VF_MV, _SLOW_VT_PER_MINUTE = 0.2, 150
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class ScoredEcg:
     """A recording, and its segments of one rhythm each."""
 
     group: str
@@ -42,7 +42,7 @@ class Case:
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """A row for each segment of some cases."""
+    """A row for each segment that is scored."""
 
     groups: NDArray[np.str_]
     kinds: NDArray[np.str_]
@@ -66,17 +66,17 @@ class Truth:
         return Truth(*map(np.concatenate, zip(*map(astuple, parts), strict=True)))
 
 
-def truth_of(cases: Sequence[Case]) -> Truth:
+def truth_of(scored: Sequence[ScoredEcg]) -> Truth:
     return Truth(
-        np.array([case.group for case in cases for _ in case.kinds]),
-        np.array([kind for case in cases for kind in case.kinds]),
-        np.concatenate([case.intermediate for case in cases]),
+        np.array([one.group for one in scored for _ in one.kinds]),
+        np.array([kind for one in scored for kind in one.kinds]),
+        np.concatenate([one.intermediate for one in scored]),
     )
 
 
-def clean_cases(records: Iterable[LabelledRecord], length_s: int) -> list[Case]:
+def clean_segments(records: Iterable[LabelledRecord], length_s: int) -> list[ScoredEcg]:
     """Picon's: VFDB and CUDB as they were recorded, in segments that do not overlap."""
-    cases = []
+    scored = []
     for record in records:
         labelled = [
             (start_s, _kind(stretch.rhythms))
@@ -87,17 +87,19 @@ def clean_cases(records: Iterable[LabelledRecord], length_s: int) -> list[Case]:
             recording = trials.as_published(record).recording
             starts_s, kinds = np.array([s for s, _ in labelled]), tuple(k for _, k in labelled)
             doubtful = _intermediate(recording.ecg, starts_s, length_s, kinds)
-            cases.append(
-                Case(record.group, recording, Compressions(), starts_s, length_s, kinds, doubtful)
+            scored.append(
+                ScoredEcg(
+                    record.group, recording, Compressions(), starts_s, length_s, kinds, doubtful
+                )
             )
-    return cases
+    return scored
 
 
-def compressed_cases(
+def compressed_strips(
     records: Iterable[LabelledRecord], artefact: Artefact, draw: int
-) -> list[Case]:
+) -> list[ScoredEcg]:
     """Ayala's and Isasi's: strips of one rhythm as pads show it, under compressions throughout."""
-    cases = []
+    scored = []
     for record in records:
         rng = np.random.default_rng([draw, *record.name.encode()])
         for strip in trials.strips(rng, trials.through_pads(rng, record), STRIP_S):
@@ -106,49 +108,49 @@ def compressed_cases(
             doubtful = _intermediate(strip.recording.ecg, starts_s, STRIP_S, kinds)
             recording = trials.under_compressions(rng, strip, artefact, pauses=False).recording
             compressions = detect_compressions(recording)
-            cases.append(
-                Case(record.group, recording, compressions, starts_s, STRIP_S, kinds, doubtful)
+            scored.append(
+                ScoredEcg(record.group, recording, compressions, starts_s, STRIP_S, kinds, doubtful)
             )
-    return cases
+    return scored
 
 
-def band_cases(records: Iterable[LabelledRecord], draw: int) -> list[Case]:
+def band_strips(records: Iterable[LabelledRecord], draw: int) -> list[ScoredEcg]:
     """The same under a simulated band, a new one for each record: no real one is free of ECG."""
-    cases, count = [], 40 * RATE_HZ
+    scored, count = [], 40 * RATE_HZ
     for record in records:
         rng = np.random.default_rng([1, draw, *record.name.encode()])
         series = [cpr.strokes(rng, 1.0, 50, 80, cpr.Compressor.BAND)]
         added = cpr.artefact(rng, series, count, RATE_HZ, cpr.Compressor.BAND)
         depth_mm = cpr.depth_trace(series, count, RATE_HZ)
         artefact = Artefact(added, depth_mm, (series[0].span,), real=False)
-        cases += compressed_cases([record], artefact, draw)
-    return cases
+        scored += compressed_strips([record], artefact, draw)
+    return scored
 
 
-def votes_on(method: Method, model: Model, cases: Sequence[Case]) -> Votes:
+def votes_on(method: Method, model: PublishedModel, scored: Sequence[ScoredEcg]) -> Votes:
     """A row for each segment."""
     parts = []
-    for case in cases:
-        wait_s = max(_DECIDED_BY_S - method.window_s, 0) if case.length_s == STRIP_S else 0
-        filtered = own_filter(case.recording, case.compressions, method)
-        parts.append(vote(case.recording.ecg, filtered, method, model, case.starts_s + wait_s))
+    for one in scored:
+        wait_s = max(_DECIDED_BY_S - method.window_s, 0) if one.length_s == STRIP_S else 0
+        filtered = own_filter(one.recording, one.compressions, method)
+        parts.append(vote(one.recording.ecg, filtered, method, model, one.starts_s + wait_s))
     outcomes = [part.outcomes for part in parts if part.outcomes is not None]
     scores = np.concatenate([part.scores for part in parts])
     return Votes(scores, np.concatenate(outcomes) if outcomes else None)
 
 
-def advised_by(method: Method, model: Model, cases: Sequence[Case]) -> Mask:
-    return majority(votes_on(method, model, cases)) > 0.5
+def advised_by(method: Method, model: PublishedModel, scored: Sequence[ScoredEcg]) -> Mask:
+    return majority(votes_on(method, model, scored)) > 0.5
 
 
-def advised_by_default(cases: Sequence[Case]) -> Mask:
+def advised_by_default(scored: Sequence[ScoredEcg]) -> Mask:
     """The default annotator reads each whole recording; its mean over a segment decides."""
     scores = []
-    for case in cases:
-        filtered = apply_filter(case.recording, case.compressions)
-        estimated = estimate(case.recording, case.compressions, filtered)
+    for one in scored:
+        filtered = apply_filter(one.recording, one.compressions)
+        estimated = estimate(one.recording, one.compressions, filtered)
         shockable = estimated.shockable * estimated.readable
-        edges = np.searchsorted(estimated.middles_s, [case.starts_s, case.starts_s + case.length_s])
+        edges = np.searchsorted(estimated.middles_s, [one.starts_s, one.starts_s + one.length_s])
         scores += [shockable[first:stop].mean() for first, stop in edges.T]
     return np.array(scores) > 0.5
 

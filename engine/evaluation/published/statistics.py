@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import binom, norm, rankdata
+from scipy.stats import binomtest, norm
 
-from engine.support.arrays import Floats, Mask
+from engine.support.arrays import Mask
 
 
 class Rates(NamedTuple):
@@ -39,7 +39,7 @@ def lower_limit(hits: int, count: int) -> float:
 def mcnemar(first_right: Mask, second_right: Mask) -> float:
     """The exact two-sided p-value that two methods are right equally often."""
     wins, losses = (first_right & ~second_right).sum(), (second_right & ~first_right).sum()
-    return min(1.0, 2 * float(binom.cdf(min(wins, losses), wins + losses, 0.5)))
+    return float(binomtest(int(wins), int(wins + losses)).pvalue) if wins + losses else 1.0
 
 
 def weighted_mcnemar(first_right: Mask, second_right: Mask, shockable: Mask) -> float:
@@ -51,18 +51,3 @@ def weighted_mcnemar(first_right: Mask, second_right: Mask, shockable: Mask) -> 
     costs = 1 / np.bincount(shockable)[shockable.astype(np.intp)]
     leads = costs * (first_right.astype(np.float64) - second_right)
     return float(2 * norm.sf(abs(leads.sum()) / np.linalg.norm(leads))) if leads.any() else 1.0
-
-
-def auc(values: Floats, shockable: Mask) -> float:
-    """The area under the ROC curve, whichever way the feature points."""
-    positives, negatives = shockable.sum(), (~shockable).sum()
-    above = rankdata(values)[shockable].sum() - positives * (positives + 1) / 2
-    return 100 * float(max(area := above / (positives * negatives), 1 - area))
-
-
-def davies_bouldin(points: Floats, shockable: Mask) -> float:
-    """For two clusters: their mean radii, added, over the distance between them. Less is better."""
-    clusters = points[shockable], points[~shockable]
-    centres = [cluster.mean(axis=0) for cluster in clusters]
-    radii = (np.linalg.norm(c - m, axis=1).mean() for c, m in zip(clusters, centres, strict=True))
-    return float(sum(radii) / np.linalg.norm(centres[0] - centres[1]))

@@ -1,4 +1,4 @@
-"""Features that find a heart with little electrical activity under what a filter left behind."""
+"""Features that find a rhythms with little electrical activity under what a filter left behind."""
 
 import numpy as np
 

@@ -1,5 +1,5 @@
 """Fits the published methods, on the public corpus or on a team's reviewed episodes."""
 
-from engine.training.published.recipes import train
+from engine.training.published.model_fitting import train
 
 __all__ = ["train"]

@@ -1,9 +1,4 @@
-"""Rad's committee: ten networks, each trained without one tenth of the patients, on 14 features.
-
-Departures: the wrapper judges a set of features by a quadratic discriminant, as training a network
-for each would take days; the rhythms are drawn in equal numbers; and a label that allows two
-rhythms is shared between them.
-"""
+"""Rad's committee: each network is trained without one part of the patients."""
 
 from collections.abc import Sequence
 
@@ -14,14 +9,13 @@ from numpy.typing import NDArray
 from scipy.special import softmax
 from torch import Tensor, nn
 
-from engine.published.ara import HIDDEN
+from engine.published.definition import CommitteeSettings
 from engine.support.progress import Progress, no_progress
 from engine.training.published import levenberg
 from engine.training.published.examples import Examples
-from engine.training.published.labelled_recordings import PARTS
 from engine.training.published.scaling import Scaler, constant
+from engine.training.published.training_recordings import PARTS
 
-FEATURES_EACH = 14
 _FOR_WRAPPER = 3000
 
 
@@ -47,32 +41,29 @@ class Committee(nn.Module):
 
 
 def fit_committee(
-    rng: Generator,
-    clean: Examples,
-    rows: int,
-    iterations: int,
-    progress: Progress = no_progress,
+    rng: Generator, settings: CommitteeSettings, clean: Examples, progress: Progress = no_progress
 ) -> tuple[Committee, NDArray[np.intp]]:
     """The committee, and the columns of the examples that it takes."""
     scaler = Scaler(clean.inputs)
     scaled = Examples(scaler.scaled(clean.inputs), clean.targets, clean.parts)
     selected, members = [], []
-    for fold in range(PARTS):
-        progress(fold / PARTS, f"Training network {fold + 1} of {PARTS}")
+    for fold in range(settings.members):
+        progress(fold / settings.members, f"Training network {fold + 1} of {settings.members}")
         training = _unless_empty(scaled, scaled.parts != fold)
         judges = [(fold + step) % PARTS for step in (1, 2, 3)]
         columns = select_features(
             _unless_empty(training, ~np.isin(training.parts, judges)),
             _evenly(rng, _unless_empty(training, np.isin(training.parts, judges)), _FOR_WRAPPER),
-            FEATURES_EACH,
+            settings.features,
         )
-        drawn = _evenly(rng, training, rows)
+        drawn = _evenly(rng, training, settings.segments)
         targets = (2 * drawn.targets - 1).astype(np.float32)
         inputs = drawn.inputs[:, columns]
-        members.append(levenberg.fit(rng, inputs, targets, (HIDDEN, HIDDEN), iterations))
+        members.append(levenberg.fit(rng, inputs, targets, settings.hidden, settings.iterations))
         selected.append(columns)
     used, positions = np.unique(selected, return_inverse=True)
-    return Committee(Scaler(clean.inputs[:, used]), positions.reshape(PARTS, -1), members), used
+    scaler = Scaler(clean.inputs[:, used])
+    return Committee(scaler, positions.reshape(len(members), -1), members), used
 
 
 def select_features(fitting: Examples, judging: Examples, count: int) -> NDArray[np.intp]:

@@ -9,27 +9,28 @@ from scipy.optimize import minimize, minimize_scalar
 from scipy.special import log_softmax
 
 from engine.labels import CLASSES
-from engine.published.ara import committee_outputs, evidence
-from engine.published.methods import ARA
-from engine.published.models import Model
+from engine.published.models import PublishedModel
+from engine.published.rad import ARA, committee_outputs, evidence
 from engine.published.segments import own_filter
 from engine.rhythm.probabilities import PEA, PR
 from engine.spans import covered
 from engine.support.arrays import Floats
-from engine.training.published.labelled_recordings import Lesson
+from engine.training.published.training_recordings import TrainingRecording
 
 _LEAST_S = 60
 _CAUTION = 30.0  # in seconds of evidence, against moving away from the committee's own outputs
 
 
-def calibrated(model: Model, lessons: Sequence[Lesson]) -> Model:
+def calibrated(model: PublishedModel, recordings: Sequence[TrainingRecording]) -> PublishedModel:
     rows = []
-    for lesson in lessons:
-        filtered = own_filter(lesson.recording, lesson.compressions, ARA)
-        outputs = committee_outputs(lesson.recording.ecg, filtered, model)
-        in_series = covered(outputs.middles_s, lesson.compressions.spans)
-        usable = outputs.readable & lesson.targets.any(axis=1)
-        rows.append([x[usable] for x in (evidence(outputs, in_series), lesson.targets, in_series)])
+    for labelled in recordings:
+        filtered = own_filter(labelled.recording, labelled.compressions, ARA)
+        outputs = committee_outputs(labelled.recording.ecg, filtered, model)
+        in_series = covered(outputs.middles_s, labelled.compressions.spans)
+        usable = outputs.readable & labelled.targets.any(axis=1)
+        rows.append(
+            [x[usable] for x in (evidence(outputs, in_series), labelled.targets, in_series)]
+        )
     known, targets, in_series = map(np.concatenate, zip(*rows, strict=True))
     description = model.description
     if (~in_series).sum() >= _LEAST_S:

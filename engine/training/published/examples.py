@@ -1,4 +1,4 @@
-"""Segments of one rhythm, drawn from lessons and turned into a classifier's inputs."""
+"""Segments of one rhythm, drawn from recordings and turned into a classifier's inputs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -7,22 +7,23 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.random import Generator
 from numpy.typing import NDArray
+from sklearn.utils.class_weight import compute_sample_weight
 
-from engine.published.methods import Method
-from engine.published.segments import Table, classifier_input, own_filter, segments_of
+from engine.published.definition import Method
+from engine.published.segments import InputRows, classifier_input, own_filter, segments_of
 from engine.rhythm.probabilities import AS, PEA, VF
 from engine.signals.seconds import middles_of
 from engine.spans import covered
 from engine.support.arrays import Floats, Mask
 from engine.support.progress import Progress, no_progress
-from engine.training.published.labelled_recordings import Lesson
+from engine.training.published.training_recordings import TrainingRecording
 
-_PLENTY = 200  # seconds of one kind in one lesson; more adds little
+_PLENTY = 200  # seconds of one kind in one recording; more adds little
 
 
 @dataclass(frozen=True, eq=False)
 class Examples:
-    inputs: Table
+    inputs: InputRows
     targets: Floats  # (n, 5)
     parts: NDArray[np.intp]
 
@@ -46,17 +47,17 @@ class Examples:
 def draw_examples(
     rng: Generator,
     method: Method,
-    lessons: Sequence[Lesson],
+    recordings: Sequence[TrainingRecording],
     count: int,
     features: Sequence[str] = (),
     in_series: bool | None = None,
     progress: Progress = no_progress,
 ) -> list[Examples]:
-    """Up to `count` segments, as many of them shockable as not if the lessons allow.
+    """Up to `count` segments, as many of them shockable as not if the recordings allow.
 
     `in_series` keeps to compressions, or to pauses. The result comes in blocks, to be joined.
     """
-    found = [_candidates(lesson, method.segment_s, in_series) for lesson in lessons]
+    found = [_candidates(labelled, method.segment_s, in_series) for labelled in recordings]
     if not any(len(starts) for starts, _, _ in found):
         return []
     starts, shockable, weights = map(np.concatenate, zip(*found, strict=True))
@@ -65,21 +66,20 @@ def draw_examples(
     drawn = np.sort(np.argsort(rng.exponential(size=len(weights)) / weights)[:count])
     blocks = []
     for owner in np.unique(owners[drawn]).tolist():
-        progress(owner / len(lessons), "Cutting segments")
-        lesson, firsts = lessons[owner], starts[drawn[owners[drawn] == owner]]
-        ecg = lesson.recording.ecg
-        filtered = own_filter(lesson.recording, lesson.compressions, method)
+        progress(owner / len(recordings), "Cutting segments")
+        labelled, firsts = recordings[owner], starts[drawn[owners[drawn] == owner]]
+        ecg = labelled.recording.ecg
+        filtered = own_filter(labelled.recording, labelled.compressions, method)
         for segments in segments_of(ecg, filtered, method, ecg.start_s + firsts):
             middles = firsts[segments.rows] + method.segment_s // 2
             inputs = classifier_input(method, segments, features)
-            blocks.append(Examples(inputs, lesson.targets[middles], lesson.parts[middles]))
+            blocks.append(Examples(inputs, labelled.targets[middles], labelled.parts[middles]))
     return blocks
 
 
 def balancing(shockable: Mask) -> Floats:
     """Weights with a mean of one, and the same total for both classes."""
-    weights: Floats = len(shockable) / 2 / np.bincount(shockable)[shockable.astype(np.intp)]
-    return weights
+    return np.asarray(compute_sample_weight("balanced", shockable), np.float64)
 
 
 def best_cut(scores: Floats, shockable: Mask) -> float:
@@ -91,17 +91,19 @@ def best_cut(scores: Floats, shockable: Mask) -> float:
 
 
 def _candidates(
-    lesson: Lesson, length: int, in_series: bool | None
+    labelled: TrainingRecording, length: int, in_series: bool | None
 ) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
     """The seconds at which a segment of one kind starts, whether it is shockable, its weight."""
-    kinds = np.digitize(lesson.targets.argmax(axis=1), (PEA, VF))
-    usable = lesson.targets.any(axis=1)
+    kinds = np.digitize(labelled.targets.argmax(axis=1), (PEA, VF))
+    usable = labelled.targets.any(axis=1)
     if in_series is not None:
-        usable &= covered(middles_of(lesson.recording.ecg), lesson.compressions.spans) == in_series
+        usable &= (
+            covered(middles_of(labelled.recording.ecg), labelled.compressions.spans) == in_series
+        )
     spread = sliding_window_view(
         np.pad(np.where(usable, kinds, -1), (0, length), constant_values=-1), length
     )
     starts = np.flatnonzero((spread.min(axis=1) >= AS) & (np.ptp(spread, axis=1) == 0))
     kinds = kinds[starts]
-    weights = lesson.weight * (_PLENTY / np.bincount(kinds)[kinds]).clip(max=1) ** 0.7
+    weights = labelled.weight * (_PLENTY / np.bincount(kinds)[kinds]).clip(max=1) ** 0.7
     return starts, (kinds == 2).astype(np.intp), weights

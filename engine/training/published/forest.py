@@ -1,8 +1,4 @@
-"""Isasi's random forest: leaves of at least 3, and 7 features tried at each split.
-
-Departures: the paper lists neither its 25 features nor its number of trees. The 25 are those of the
-project's pool that a forest finds most important, which is how its authors chose theirs.
-"""
+"""A random forest, as a classifier and as a judge of features."""
 
 from typing import Any
 
@@ -12,14 +8,14 @@ from numpy.typing import NDArray
 from sklearn.ensemble import RandomForestClassifier
 from torch import Tensor, nn
 
-from engine.published.segments import Table
+from engine.published.definition import ForestSettings
+from engine.published.segments import InputRows
 from engine.support.arrays import Mask
 from engine.training.published.examples import best_cut
 from engine.training.published.scaling import constant
 
-_TREES = 120
-_DEEPEST = 20
 _FOR_SELECTION = 8000
+_SELECTOR = ForestSettings(features=0, tried=7, least_leaf=3, trees=40, depth=20)
 
 
 class Forest(nn.Module):
@@ -54,29 +50,29 @@ class Forest(nn.Module):
         return for_shock / (for_shock + against), votes
 
 
-def most_important(table: Table, shockable: Mask, count: int, seed: int) -> NDArray[np.intp]:
+def most_important(table: InputRows, shockable: Mask, count: int, seed: int) -> NDArray[np.intp]:
     """The columns that are left when a forest's least important are dropped, a third at a time."""
     rows = np.random.default_rng(seed).permutation(len(table))[:_FOR_SELECTION]
     columns = np.arange(table.shape[1])
     while len(columns) > count:
-        forest = _forest(40, seed).fit(table[rows][:, columns], shockable[rows])
+        forest = _forest(_SELECTOR, seed).fit(table[rows][:, columns], shockable[rows])
         kept = max(count, len(columns) * 2 // 3)
         columns = columns[np.argsort(-forest.feature_importances_)[:kept]]
     return columns
 
 
-def fit_forest(table: Table, shockable: Mask, seed: int) -> nn.Module:
-    forest = _forest(_TREES, seed, oob_score=True).fit(table, shockable)
+def fit_forest(settings: ForestSettings, table: InputRows, shockable: Mask, seed: int) -> nn.Module:
+    forest = _forest(settings, seed, oob_score=True).fit(table, shockable)
     cut = best_cut(forest.oob_decision_function_[:, 1], shockable)
     return Forest(forest, float(np.clip(cut, 0.2, 0.8)))
 
 
-def _forest(trees: int, seed: int, oob_score: bool = False) -> Any:
+def _forest(settings: ForestSettings, seed: int, oob_score: bool = False) -> Any:
     return RandomForestClassifier(
-        trees,
-        max_depth=_DEEPEST,
-        min_samples_leaf=3,
-        max_features=7,
+        settings.trees,
+        max_depth=settings.depth,
+        min_samples_leaf=settings.least_leaf,
+        max_features=settings.tried,
         class_weight="balanced",
         oob_score=oob_score,
         random_state=seed,

@@ -8,17 +8,17 @@ from numpy.random import Generator
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from scipy.linalg.lapack import dtrtri
 
-from engine.published.segments import Table
+from engine.published.segments import InputRows
 from engine.support.arrays import Floats
 
-Layers = list[Table]
+Layers = list[InputRows]
 """Each is (inputs + 1, outputs), with the biases in its last row."""
 
 _MOST_DAMPING = 1e10
 _ROWS_AT_ONCE = 1024
 
 
-def forward(layers: Layers, inputs: Table) -> list[Table]:
+def forward(layers: Layers, inputs: InputRows) -> list[InputRows]:
     """The inputs, then every layer's outputs."""
     values = [inputs]
     for layer in layers:
@@ -26,7 +26,7 @@ def forward(layers: Layers, inputs: Table) -> list[Table]:
     return values
 
 
-def jacobian(layers: Layers, inputs: Table) -> Table:
+def jacobian(layers: Layers, inputs: InputRows) -> InputRows:
     """Of each output of each row, in that order, by each weight."""
     values = forward(layers, inputs)
     rows, outputs = values[-1].shape
@@ -42,7 +42,7 @@ def jacobian(layers: Layers, inputs: Table) -> Table:
 
 
 def fit(
-    rng: Generator, inputs: Table, targets: Table, hidden: Sequence[int], iterations: int
+    rng: Generator, inputs: InputRows, targets: InputRows, hidden: Sequence[int], iterations: int
 ) -> Layers:
     """Minimises the squared errors plus `decay` times the squared weights.
 
@@ -80,7 +80,9 @@ def fit(
     return layers_of(weights)
 
 
-def _normal_equations(layers: Layers, inputs: Table, targets: Table) -> tuple[Floats, Floats]:
+def _normal_equations(
+    layers: Layers, inputs: InputRows, targets: InputRows
+) -> tuple[Floats, Floats]:
     count = sum(layer.size for layer in layers)
     curvature, gradient = np.zeros((count, count)), np.zeros(count)
     errors = forward(layers, inputs)[-1] - targets

@@ -1,31 +1,38 @@
-"""The papers' networks. Each gives a logit for shock, and the hidden values behind it.
+"""Builds and trains the papers' networks. Each gives a logit for shock, and the values behind it.
 
-Convolutions are 2-D with a height of one, since that is what torch runs quickly on a CPU. Pooling
-comes before the rectifier, which gives the same result for less work.
+Departures from every paper: AdamW with one cycle of the learning rate stands in for SGD with
+momentum, which would need hours of a GPU for Picon's 600 epochs; and each segment is given a random
+polarity and size. As in Picon, both classes weigh the same, and the threshold is the one with the
+best balanced accuracy in training. Isasi's are treated alike, in place of repeating shockable
+segments, and their two outputs under a softmax are one under a sigmoid.
 """
 
-from collections.abc import Sequence
 from itertools import pairwise
 
+import numpy as np
 import torch
 from torch import Tensor, nn
+from torch.nn import functional
+
+from engine.published.definition import Block, NetworkSettings
+from engine.support.progress import Progress, no_progress
+from engine.training.fitting import has_fast_bfloat16
+from engine.training.published.examples import Examples, balancing, best_cut
+
+_BATCH = 128
+_FOR_THRESHOLD = 8192
 
 
 class Convolutional(nn.Module):
-    """Convolution blocks, then dense layers of the given sizes, then one output."""
-
-    def __init__(
-        self, blocks: Sequence[nn.Module], samples: int, dense: Sequence[int], leak: float = 0.0
-    ) -> None:
+    def __init__(self, settings: NetworkSettings, samples: int) -> None:
         super().__init__()
-        self.blocks = nn.Sequential(*blocks, nn.Flatten())
+        ending = nn.AvgPool2d((1, settings.averaged)), nn.Dropout(settings.dropout), nn.Flatten()
+        self.blocks = nn.Sequential(*_blocks(settings), *ending)
         with torch.no_grad():
             flat = self.blocks.eval()(torch.zeros(1, 1, 1, samples)).shape[1]
-        sizes = pairwise([flat, *dense])
-        self.dense = nn.Sequential(
-            *(nn.Sequential(nn.Linear(*s), nn.LeakyReLU(leak)) for s in sizes)
-        )
-        self.head = nn.Linear(dense[-1], 1)
+        sizes = pairwise([flat, *settings.dense])
+        self.dense = nn.Sequential(*(nn.Sequential(nn.Linear(*s), nn.LeakyReLU()) for s in sizes))
+        self.head = nn.Linear(settings.dense[-1], 1)
 
     def forward(self, samples: Tensor) -> tuple[Tensor, Tensor]:
         hidden = self.dense(self.blocks(samples[:, None, None, :]))
@@ -33,19 +40,17 @@ class Convolutional(nn.Module):
 
 
 class CnnLstm(nn.Module):
-    """Picon: two blocks of 32 filters of 3, each pooled by 7, then an LSTM with 20 outputs."""
-
-    def __init__(self) -> None:
+    def __init__(self, settings: NetworkSettings) -> None:
         super().__init__()
-        self.blocks = nn.Sequential(_block(1, 32, 3, 7), _block(32, 32, 3, 7))
-        self.lstm = nn.LSTM(32, 20)
-        self.head = nn.Linear(20, 1)
+        self.blocks = nn.Sequential(*_blocks(settings))
+        self.lstm = nn.LSTM(settings.blocks[-1].filters, settings.lstm)
+        self.head = nn.Linear(settings.lstm, 1)
         # Filters of three samples that start as slopes and bends see the QRS from the first step.
         first = next(self.blocks.parameters())
         with torch.no_grad():
             first[8:] = 16 * (first[8:] - first[8:].mean(dim=-1, keepdim=True))
             first[:8] *= 3
-            self.lstm.get_parameter("bias_ih_l0")[20:40] = 1.5  # remember, to begin with
+            self.lstm.get_parameter("bias_ih_l0").view(4, -1)[1] = 1.5  # remember, to begin with
 
     def forward(self, samples: Tensor) -> tuple[Tensor, Tensor]:
         steps = self.blocks(samples[:, None, None, :])[:, :, 0].permute(2, 0, 1)
@@ -54,57 +59,72 @@ class CnnLstm(nn.Module):
             return self.head(hidden)[:, 0], hidden
 
 
-def isasi(samples: int, filters: Sequence[int], width: int, dropout: float = 0.0) -> nn.Module:
-    """Both of Isasi's: padded convolution, batch normalisation and pooling by 3; ten dense units.
+class _Thresholded(nn.Module):
+    """Scores from 0 to 1, with the threshold at a half."""
 
-    Two outputs under a softmax are one under a sigmoid, so there is one.
-    """
-    blocks = [
-        nn.Sequential(
-            nn.Conv2d(before, after, (1, width), padding=(0, width // 2), bias=False),
-            nn.BatchNorm2d(after),
-            nn.MaxPool2d((1, 3)),
-            nn.ReLU(),
+    def __init__(self, network: nn.Module, cut: float) -> None:
+        super().__init__()
+        self.network, self.cut = network, cut
+
+    def forward(self, inputs: Tensor) -> tuple[Tensor, Tensor]:
+        logits, hidden = self.network(inputs)
+        return torch.sigmoid(logits - self.cut), hidden
+
+
+def untrained(settings: NetworkSettings, samples: int) -> nn.Module:
+    return CnnLstm(settings) if settings.lstm else Convolutional(settings, samples)
+
+
+def fit_network(
+    settings: NetworkSettings, examples: Examples, steps: int, progress: Progress = no_progress
+) -> nn.Module:
+    network, rate = untrained(settings, examples.inputs.shape[1]), settings.learning_rate
+    inputs, shockable = torch.from_numpy(examples.inputs), torch.from_numpy(examples.shockable)
+    weights = torch.from_numpy(balancing(examples.shockable)).float()
+    for parameter in network.parameters():
+        if parameter.ndim == 4:
+            parameter.data = parameter.data.to(memory_format=torch.channels_last)
+    optimiser = torch.optim.AdamW(
+        network.parameters(), betas=(0.9, 0.98), weight_decay=0.02, fused=True
+    )
+    network.train()
+    for step in range(steps):
+        progress(step / steps, "Training")
+        rows = torch.randint(len(inputs), (_BATCH,))
+        gains = (0.2 * torch.randn(_BATCH, 1)).exp() * torch.randn(_BATCH, 1).sign()
+        with torch.autocast("cpu", enabled=has_fast_bfloat16()):
+            logits = network(inputs[rows] * gains)[0]
+        loss = functional.binary_cross_entropy_with_logits(
+            logits.float(), shockable[rows].float(), weights[rows]
         )
-        for before, after in pairwise([1, *filters])
-    ]
-    return Convolutional([*blocks, nn.Dropout(dropout)], samples, [10], leak=0.01)
+        optimiser.zero_grad()
+        torch.autograd.backward(loss)
+        nn.utils.clip_grad_norm_(network.parameters(), 1.0)
+        done = (step + 1) / steps
+        optimiser.param_groups[0]["lr"] = rate * min(done / 0.05, 1, (1 - done) / 0.7 + 0.005)
+        optimiser.step()
+
+    network.eval()
+    rows = torch.randperm(len(inputs))[:_FOR_THRESHOLD]
+    with torch.no_grad():
+        scores = torch.cat([network(inputs[some])[0] for some in torch.split(rows, _BATCH)])
+    cut = best_cut(scores.numpy().astype(np.float64), shockable[rows].numpy())
+    return _Thresholded(network, cut).eval()
 
 
-def cnn_manual(samples: int) -> nn.Module:
-    """The paper does not give its dropout's rate or place."""
-    return isasi(samples, (16, 16, 16), 16, dropout=0.2)
+def _blocks(settings: NetworkSettings) -> list[nn.Module]:
+    channels = [1, *(block.filters for block in settings.blocks[:-1])]
+    return [_block(settings, *pair) for pair in zip(channels, settings.blocks, strict=True)]
 
 
-def cnn_band(samples: int) -> nn.Module:
-    return isasi(samples, (32, 24, 16), 8)
-
-
-def kiranyaz(samples: int) -> nn.Module:
-    """32 and 16 filters, then 10 dense units. The widths and the pooling are the project's."""
-    blocks = [
-        _block(1, 32, 15, 6),
-        _block(32, 16, 15, 6),
-        nn.AvgPool2d((1, (samples - 14) // 36 - 3)),
-    ]
-    return Convolutional(blocks, samples, [10], leak=0.01)
-
-
-def zubair(samples: int) -> nn.Module:
-    """Three stages of convolution and pooling, and a dense layer. The sizes are the project's."""
-    blocks = [_block(1, 16, 5, 4), _block(16, 16, 5, 4), _block(16, 16, 5, 4)]
-    return Convolutional(blocks, samples, [16], leak=0.01)
-
-
-def acharya(samples: int) -> nn.Module:
-    """3, 5, 10 and 10 filters, each pooled by 2, then 10 and 5 dense units."""
-    shapes = ((1, 3, 5), (3, 5, 5), (5, 10, 5), (10, 10, 4))
-    blocks = [_block(*shape, pool=2, leak=0.01) for shape in shapes]
-    return Convolutional(blocks, samples, [10, 5], leak=0.01)
-
-
-def _block(before: int, after: int, width: int, pool: int, leak: float = 0.0) -> nn.Module:
-    convolution = nn.Conv2d(before, after, (1, width))
+def _block(settings: NetworkSettings, channels: int, block: Block) -> nn.Module:
+    """2-D with a height of one, and pooled before the rectifier: the same, but quicker on a CPU."""
+    sizes = channels, block.filters, (1, block.width)
+    ending = nn.MaxPool2d((1, block.pool)), nn.LeakyReLU(settings.leak)
+    if settings.normalised:
+        padded = nn.Conv2d(*sizes, padding=(0, block.width // 2), bias=False)
+        return nn.Sequential(padded, nn.BatchNorm2d(block.filters), *ending)
+    convolution = nn.Conv2d(*sizes)
     nn.init.kaiming_uniform_(convolution.weight, nonlinearity="linear")
     nn.init.zeros_(convolution.get_parameter("bias"))
-    return nn.Sequential(convolution, nn.MaxPool2d((1, pool)), nn.LeakyReLU(leak))
+    return nn.Sequential(convolution, *ending)

@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping
 
 from engine.errors import ResusError
 from engine.evaluation.published import ablations, advice, comparisons
-from engine.evaluation.published.findings import Findings
-from engine.evaluation.published.protocol_inputs import Bench
+from engine.evaluation.published.protocol_inputs import ProtocolInputs
+from engine.evaluation.published.results import ProtocolResults
 from engine.support.files import json_bytes, write_atomically
 from engine.support.progress import Progress, no_progress
 from engine.training.published import learned_features, retraining
 
-PROTOCOLS: Mapping[str, tuple[str, Callable[[Bench, Progress], Findings]]] = {
+PROTOCOLS: Mapping[str, tuple[str, Callable[[ProtocolInputs, Progress], ProtocolResults]]] = {
     "compressions": ("Shock advice during compressions", comparisons.in_compressions),
     "clean": ("Shock advice on clean ECG, and by segment length", comparisons.on_clean_ecg),
     "real-cases": ("Shock advice over the real resuscitations", advice.on_real_cases),
@@ -30,11 +30,11 @@ def protocols_named(name: str) -> list[str]:
     return list(PROTOCOLS) if name == "all" else [name]
 
 
-def run_protocol(name: str, bench: Bench, progress: Progress = no_progress) -> str:
-    """Writes NAME.md, NAME.json and any plots to the bench's folder, and gives the Markdown."""
+def run_protocol(name: str, inputs: ProtocolInputs, progress: Progress = no_progress) -> str:
+    """Writes NAME.md, NAME.json and any plots to the inputs's folder, and gives the Markdown."""
     summary, run = PROTOCOLS[name]
-    findings = run(bench, progress)
-    text = f"## {summary}\n\n{findings.markdown()}"
-    write_atomically(bench.out / f"{name}.md", text.encode())
-    write_atomically(bench.out / f"{name}.json", json_bytes(findings))
+    results = run(inputs, progress)
+    text = f"## {summary}\n\n{results.markdown()}"
+    write_atomically(inputs.out / f"{name}.md", text.encode())
+    write_atomically(inputs.out / f"{name}.json", json_bytes(results))
     return text

@@ -2,26 +2,26 @@
 
 import numpy as np
 import torch
+from sklearn.preprocessing import RobustScaler
 from torch import Tensor, nn
 
-from engine.published.segments import Table
+from engine.published.segments import InputRows
 
 
 class Scaler(nn.Module):
     """Centres on the median, divides by the spread and draws in the tails."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: InputRows) -> None:
         super().__init__()
-        low, middle, high = np.percentile(table, (10, 50, 90), axis=0)
-        spread = np.where(high - low > 1e-9, (high - low) / 2.56, 1)
-        self.middle, self.spread = constant(middle), constant(spread)
+        fitted = RobustScaler(quantile_range=(10, 90), unit_variance=True).fit(table)
+        self.middle, self.spread = constant(fitted.center_), constant(fitted.scale_)
 
     def forward(self, features: Tensor) -> Tensor:
         plain = (features - self.middle) / self.spread
         return 2 * plain.sign() * (1 + plain.abs() / 1.5).log()
 
-    def scaled(self, table: Table) -> Table:
-        scaled: Table = self(torch.from_numpy(table)).numpy()
+    def scaled(self, table: InputRows) -> InputRows:
+        scaled: InputRows = self(torch.from_numpy(table)).numpy()
         return scaled
 
 

@@ -1,9 +1,4 @@
-"""Picon's baseline: a Gaussian SVM with balanced classes, tuned by Bayesian optimisation.
-
-As in the paper, C and gamma lie between 0.001 and 200, and the 0.5% of segments that fit worst are
-dropped. Departures: the search has 14 trials on a sample; the features' tails are drawn in; and the
-best 8, which the paper does not list, are selected by a forest.
-"""
+"""Picon's baseline: a Gaussian SVM with balanced classes, tuned by Bayesian optimisation."""
 
 import warnings
 from typing import Any
@@ -17,16 +12,15 @@ from sklearn.gaussian_process.kernels import Matern
 from sklearn.svm import SVC
 from torch import Tensor, nn
 
+from engine.published.definition import SvmSettings
 from engine.support.arrays import Floats
 from engine.support.progress import Progress, no_progress
 from engine.training.published.examples import Examples, balancing
 from engine.training.published.scaling import Scaler, constant
 
-_BOUNDS = (-3.0, 2.3)  # of the logarithms
-_FIRST_TRIALS = ((0.0, -1.5), (1.5, -2.3), (1.5, -0.7), (-1.0, -1.0))  # C and gamma
+_FIRST_TRIALS = ((0.0, -1.5), (1.5, -2.3), (1.5, -0.7), (-1.0, -1.0))  # log C and log gamma
 _TRIALS = 14
 _FOR_SEARCH = 3000
-_OUTLIERS = 0.005
 
 
 class Svm(nn.Module):
@@ -45,7 +39,9 @@ class Svm(nn.Module):
         return torch.sigmoid(2 * margin), x
 
 
-def fit_svm(examples: Examples, seed: int, progress: Progress = no_progress) -> Svm:
+def fit_svm(
+    settings: SvmSettings, examples: Examples, seed: int, progress: Progress = no_progress
+) -> Svm:
     scaler = Scaler(examples.inputs)
     scaled = Examples(scaler.scaled(examples.inputs), examples.targets, examples.parts)
     rng = np.random.default_rng(seed)
@@ -55,12 +51,13 @@ def fit_svm(examples: Examples, seed: int, progress: Progress = no_progress) -> 
     for trial in range(_TRIALS):
         progress(trial / (_TRIALS + 6), "Tuning the SVM")
         if trial == len(tried):
-            tried.append(_most_promising(rng.uniform(*_BOUNDS, (500, 2)), tried, scores))
+            candidates = rng.uniform(*settings.log_bounds, (500, 2))
+            tried.append(_most_promising(candidates, tried, scores))
         scores.append(_cross_validated(sample, tried[trial]))
     best = tried[int(np.argmax(scores))]
     margins = _fitted(scaled, best).decision_function(scaled.inputs)
     margins *= np.where(scaled.shockable, 1, -1)
-    kept = scaled.where(margins >= min(np.quantile(margins, _OUTLIERS), 0))
+    kept = scaled.where(margins >= min(np.quantile(margins, settings.outliers), 0))
     return Svm(scaler, _fitted(kept if _has_both(kept) else scaled, best))
 
 

@@ -4,7 +4,7 @@ import msgspec
 import numpy as np
 from scipy.optimize import Bounds, differential_evolution
 
-from engine.published.rules import SHOCK, Thresholds, outcomes
+from engine.published.ayala import SHOCK, Thresholds, outcomes
 from engine.support.arrays import Floats
 from engine.training.published.examples import Examples, balancing
 

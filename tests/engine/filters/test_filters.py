@@ -6,14 +6,7 @@ import pytest
 from engine.compressions import Compressions, Series, Source, detect_compressions
 from engine.errors import ResusError
 from engine.evaluation.filters import SNRS_DB, evaluate_filters, filters_report
-from engine.filters import (
-    FILTERS,
-    FilterChoice,
-    apply_filter,
-    complete,
-    filter_samples,
-    filter_warnings,
-)
+from engine.filters import FILTERS, FilterChoice, apply_filter, complete, filter_warnings
 from engine.recording import Event, EventKind
 from engine.signals.traces import cropped
 from engine.simulation import cpr, rhythms
@@ -33,6 +26,13 @@ WORKING = [name for name in FILTERS if name != "none"]
 def filtered(samples, name="smoother", rate_hz=250, events=(), within=None, **settings):
     recording = made.recording(made.ecg(samples, rate_hz), events=events)
     return apply_filter(recording, KNOWN, FilterChoice(name, settings), within).samples
+
+
+def filter_samples(ecg_mv, rate_hz, times_s, spans, name="smoother"):
+    series = tuple(Series(*span, Source.MARKS) for span in spans)
+    compressions = Compressions(np.asarray(times_s, float), np.full(len(times_s), np.nan), series)
+    recording = made.recording(made.ecg(ecg_mv, rate_hz))
+    return apply_filter(recording, compressions, FilterChoice(name)).samples
 
 
 def rms(samples, rate_hz=250, span=SERIES[1]):
@@ -107,7 +107,7 @@ def test_published_filters_follow_their_equations(name):
                 gain - np.outer(gain @ waves, waves @ gain) / (0.999 + waves @ gain @ waves)
             ) / 0.999
             weights += gain @ waves * error
-    output = filter_samples(recorded, 250, instants_s, [(0, 12)], FilterChoice(name))
+    output = filter_samples(recorded, 250, instants_s, [(0, 12)], name)
     np.testing.assert_allclose(output[500:2500], expected[500:2500], atol=0.02)
 
 

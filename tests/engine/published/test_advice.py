@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from engine.errors import Cancelled, FileError, ResusError
-from engine.filters import FilterChoice, apply_filter
-from engine.published import METHODS, advise, fingerprint, rules
+from engine.filters import FilterChoice, apply_filter, complete
+from engine.published import ALL_METHODS, METHODS, Method, advise, ayala, fingerprint
 from engine.published.advising import Votes, majority
 from engine.published.models import SHIPPED
 from engine.published.segments import own_filter, segments_of
@@ -90,19 +90,19 @@ def test_picons_preprocessing_removes_drift_and_mains():
 
 
 def test_the_papers_thresholds_rule_out_in_order():
-    active = dict(zip(rules.FEATURES, (0.01, 2, 20, 0.01, 0.1, 0.3, 0.05), strict=True))
+    active = dict(zip(ayala.FEATURES, (0.01, 2, 20, 0.01, 0.1, 0.3, 0.05), strict=True))
     changes = [
-        ({}, rules.SHOCK),
-        ({"Pfmin": 6.9e-4, "bCP": 0.9}, rules.LOW_ACTIVITY),
-        ({"Pc/Pf": 12.6}, rules.LOW_ACTIVITY),
-        ({"Pfl": 59}, rules.LOW_ACTIVITY),
-        ({"sS": 2.1e-3}, rules.LOW_ACTIVITY),
-        ({"bCP": 0.78, "ensbCP": 0.5}, rules.CONDUCTING),
-        ({"bCP": 0.77}, rules.SHOCK),  # 11.45 x 0.77 - 18.02 x 0.3 - 3.44 is just under zero
-        ({"ensbCP": 0.121}, rules.PEA),
+        ({}, ayala.SHOCK),
+        ({"Pfmin": 6.9e-4, "bCP": 0.9}, ayala.LOW_ACTIVITY),
+        ({"Pc/Pf": 12.6}, ayala.LOW_ACTIVITY),
+        ({"Pfl": 59}, ayala.LOW_ACTIVITY),
+        ({"sS": 2.1e-3}, ayala.LOW_ACTIVITY),
+        ({"bCP": 0.78, "ensbCP": 0.5}, ayala.CONDUCTING),
+        ({"bCP": 0.77}, ayala.SHOCK),  # 11.45 x 0.77 - 18.02 x 0.3 - 3.44 is just under zero
+        ({"ensbCP": 0.121}, ayala.PEA),
     ]
     table = np.array([list((active | change).values()) for change, _ in changes], np.float32)
-    assert rules.outcomes(table, rules.Thresholds()).tolist() == [stage for _, stage in changes]
+    assert ayala.outcomes(table, ayala.Thresholds()).tolist() == [stage for _, stage in changes]
 
 
 def test_the_rules_say_which_stage_decided():
@@ -129,10 +129,11 @@ def test_it_can_be_cancelled():
 
 def test_no_method_needs_the_training_libraries():
     code = (
-        "import sys; from engine.papers.opinions import OPINIONS, opinion\n"
+        "import sys; from engine.published import ALL_METHODS\n"
+        "from engine.published.diagnoses import diagnose\n"
         "assert not {'scipy', 'numba', 'onnxruntime'} & sys.modules.keys()\n"
-        "from tests.papers.cases import *\n"
-        "for name in OPINIONS: assert opinion(recording_of(vf(8)), NO_CPR, name)\n"
+        "from tests.engine.published.cases import *\n"
+        "for name in ALL_METHODS: assert diagnose(recording_of(vf(8)), NO_CPR, name)\n"
         "assert not {'torch', 'sklearn'} & sys.modules.keys()"
     )
     subprocess.run([sys.executable, "-c", code], check=True, cwd=SHIPPED.parents[2])
@@ -166,9 +167,23 @@ def test_a_bad_model_is_named(tmp_path, spoil, cause):
 def test_the_version_follows_the_thresholds_and_not_the_notes(tmp_path):
     folder = shutil.copytree(SHIPPED / "rules", tmp_path / "model")
     edit(folder, training={"note": "copied"})
-    assert fingerprint("rules", folder) == fingerprint("rules")
+    assert fingerprint(METHODS["rules"], folder) == fingerprint(METHODS["rules"])
     edit(folder, thresholds={"power_ratio": 3})
-    assert fingerprint("rules", folder) != fingerprint("rules")
+    assert fingerprint(METHODS["rules"], folder) != fingerprint(METHODS["rules"])
+
+
+def test_a_filters_defaults_are_its_papers():
+    for method in ALL_METHODS.values():
+        assert complete(FilterChoice(method.filter.name)) == method.filter
+
+
+def test_a_formula_advises_without_a_model(monkeypatch):
+    def busy(mv):
+        return 2 * np.mean(np.abs(mv) > 0.3 * np.abs(mv).max(axis=1, keepdims=True), axis=1)
+
+    monkeypatch.setitem(METHODS, "busy", Method("busy", "", "", FilterChoice("none"), 4, busy))
+    recording = recording_of(np.concatenate([sinus(8), vf(8), 0.01 * vf(8)]))
+    assert advise(recording, NO_CPR, "busy").shockable[[0, 2, 5]].tolist() == [False, True, False]
 
 
 def test_an_unknown_method():

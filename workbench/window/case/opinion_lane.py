@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from engine.labels import Rhythm
-from engine.published.readings import Verdict
+from engine.published.diagnoses import Diagnosis
 from engine.spans import Span, overlapping, subtract, union
 from workbench.window.drawing.labels import caption
 from workbench.window.drawing.lane import Frame, Lane, fill_spans, write
@@ -19,13 +19,13 @@ class OpinionLane(Lane):
     def __init__(self, method: str, gaps: Sequence[Span]) -> None:
         super().__init__(method, height=26)
         self._gaps = gaps
-        self.verdicts: Sequence[Verdict] = ()
+        self.verdicts: Sequence[Diagnosis] = ()
         self.spans: Sequence[Span] = ()  # of the verdicts
         self.stretches: dict[tuple[str, Rhythm], tuple[Span, ...]] = {}  # by text and colour
         self.marked: Sequence[Span] = ()
         self.remark = ""  # in place of verdicts
 
-    def show_verdicts(self, verdicts: Sequence[Verdict], remark: str = "") -> None:
+    def show_verdicts(self, verdicts: Sequence[Diagnosis], remark: str = "") -> None:
         alike: dict[tuple[str, Rhythm], list[Span]] = {}
         for verdict in verdicts:
             colour = verdict.rhythm or (Rhythm.VF if verdict.shockable else Rhythm.UNCERTAIN)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.compressions import Compressions
 from engine.errors import ResusError
-from engine.published.readings import Verdict, disagreements, opinion
+from engine.published.diagnoses import Diagnosis, diagnose, disagreements
 from engine.rhythm.quality import long_gaps
 from engine.spans import Span
 from engine.timeline import clamp
@@ -48,7 +48,7 @@ class Opinions(QObject):
     def _ask(self, method: str) -> None:
         lane, analysis = self.lanes[method], self._case.session.analysis
 
-        def answer(verdicts: Sequence[Verdict]) -> None:
+        def answer(verdicts: Sequence[Diagnosis]) -> None:
             lane.show_verdicts(verdicts)
             lane.marked = disagreements(verdicts, self._case.session.timeline)
 
@@ -59,7 +59,7 @@ class Opinions(QObject):
         lane.show_verdicts((), "Reading the case…")
         lane.marked = ()
         job = self._jobs[method] = Job(
-            lambda progress: opinion(analysis.recording, analysis.compressions, method, progress),
+            lambda progress: diagnose(analysis.recording, analysis.compressions, method, progress),
             self,
         )
         job.ended.connect(lambda: self._jobs.pop(method))

@@ -10,8 +10,8 @@ from click.testing import CliRunner
 from engine.evaluation.corpus import LabelledRecord, Stretch
 from engine.evaluation.published import scored_segments
 from engine.evaluation.published.advice import evaluate_advice
-from engine.evaluation.published.findings import Findings
-from engine.evaluation.published.protocol_inputs import Bench
+from engine.evaluation.published.protocol_inputs import ProtocolInputs
+from engine.evaluation.published.results import ProtocolResults
 from engine.evaluation.trials import Trial
 from engine.labels import Rhythm
 from engine.simulation import rhythms
@@ -35,44 +35,44 @@ def record(seed):
 
 
 @pytest.fixture
-def bench(tmp_path):
-    bench = Bench(tmp_path, tmp_path, repeats=1, effort=0.005)
-    vars(bench).update(records=[record(0), record(1)], other_records=[*map(record, (2, 3, 4))])
-    return bench
+def inputs(tmp_path):
+    inputs = ProtocolInputs(tmp_path, tmp_path, repeats=1, effort=0.005)
+    vars(inputs).update(records=[record(0), record(1)], other_records=[*map(record, (2, 3, 4))])
+    return inputs
 
 
-def tables_of(name, bench):
-    assert run_protocol(name, bench) == (bench.out / f"{name}.md").read_text(encoding="utf-8")
-    found = msgspec.json.decode((bench.out / f"{name}.json").read_bytes(), type=Findings)
+def tables_of(name, inputs):
+    assert run_protocol(name, inputs) == (inputs.out / f"{name}.md").read_text(encoding="utf-8")
+    found = msgspec.json.decode((inputs.out / f"{name}.json").read_bytes(), type=ProtocolResults)
     return {table.title: table for table in found.tables}
 
 
-def test_clean(bench):
-    tables = tables_of("clean", bench)
+def test_clean(inputs):
+    tables = tables_of("clean", inputs)
     assert min(tables["Clean ECG, 4 s"].column("Balanced").values()) > 90
     assert tables["AHA goals"].column("Coarse VF") == {"Segments": 16}
     assert list(tables["cnn-lstm by segment length"].column("Balanced")) == ["2", "3", "4", "8"]
-    assert (bench.out / "clean.png").read_bytes().startswith(b"\x89PNG")
+    assert (inputs.out / "clean.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_compressions(bench):
-    balanced = tables_of("compressions", bench)["Manual compressions"].column("Balanced")
+def test_compressions(inputs):
+    balanced = tables_of("compressions", inputs)["Manual compressions"].column("Balanced")
     assert min(balanced["cnn-manual"], balanced["default"]) >= 75
 
 
-def test_the_rules_stages_account_for_every_segment(bench):
-    *_, shockable = tables_of("rules", bench)["rules"].rows
+def test_the_rules_stages_account_for_every_segment(inputs):
+    *_, shockable = tables_of("rules", inputs)["rules"].rows
     assert sum(float(cell.split()[0]) for cell in shockable[1:5]) == pytest.approx(100, abs=0.2)
 
 
-def test_ara_is_measured_step_by_step(bench):
-    tables = tables_of("ara", bench)
+def test_ara_is_measured_step_by_step(inputs):
+    tables = tables_of("ara", inputs)
     assert tables["No compressions"].column("Mean")["+ 9 s average"] > 90
     assert len(tables["Compressions"].column("Mean")) == 8
 
 
-def test_learned_features(bench):
-    tables = tables_of("learned-features", bench)
+def test_learned_features(inputs):
+    tables = tables_of("learned-features", inputs)
     assert tables["Learned and classical features"].column("Count") == {
         "Learned": 20,
         "Classical": 30,
@@ -80,27 +80,34 @@ def test_learned_features(bench):
     assert tables["An SVM on them"].column("Balanced")["4 learned"] > 90
 
 
-def test_repeated_splits_never_test_on_a_patient_they_learned_from(bench, monkeypatch):
-    taught, tested, corpus, clean_cases = [], [], retraining.Corpus, scored_segments.clean_cases
-    monkeypatch.setattr(retraining, "Corpus", lambda r, *a: taught.extend(r) or corpus(r, *a))
-    monkeypatch.setattr(
-        scored_segments, "clean_cases", lambda r, s: tested.extend(r) or clean_cases(r, s)
+def test_repeated_splits_never_test_on_a_patient_they_learned_from(inputs, monkeypatch):
+    trained_on, tested, corpus, clean_segments = (
+        [],
+        [],
+        retraining.TrainingCorpus,
+        scored_segments.clean_segments,
     )
-    assert tables_of("repeated-splits", bench)["Repeated splits"].column("Balanced")["svm"] > 90
+    monkeypatch.setattr(
+        retraining, "TrainingCorpus", lambda r, *a: trained_on.extend(r) or corpus(r, *a)
+    )
+    monkeypatch.setattr(
+        scored_segments, "clean_segments", lambda r, s: tested.extend(r) or clean_segments(r, s)
+    )
+    assert tables_of("repeated-splits", inputs)["Repeated splits"].column("Balanced")["svm"] > 90
     assert len(tested) == 1
-    assert sorted(one.group for one in taught + tested) == ["p0", "p1", "p2", "p3", "p4"]
+    assert sorted(one.group for one in trained_on + tested) == ["p0", "p1", "p2", "p3", "p4"]
 
 
-def test_cross_validation_tests_every_patient_once(bench, monkeypatch):
+def test_cross_validation_tests_every_patient_once(inputs, monkeypatch):
     monkeypatch.setattr(retraining, "_FOLDS", 2)
-    tables = tables_of("cross-validation", bench)
+    tables = tables_of("cross-validation", inputs)
     assert tables["AHA goals, repeat 1"].column("Perfusing") == {"Segments": 10}
     assert tables["Pooled"].column("Balanced") == tables["Cross-validation"].column("Balanced")
     assert tables["Pooled"].column("Balanced")["swt-forest"] >= 70
 
 
-def test_the_band_network_is_measured_in_every_shape(bench):
-    tables = tables_of("band-architectures", bench)
+def test_the_band_network_is_measured_in_every_shape(inputs):
+    tables = tables_of("band-architectures", inputs)
     papers_shape = {
         tables[f"cnn-band by {what}"].column("Balanced")[row]
         for what, row in (("blocks", "3"), ("width", "8"), ("filters", "L3"))
@@ -118,7 +125,7 @@ def test_fine_vf_and_slow_vt_are_left_out():
         for index, name in enumerate(("VF", "VF", "VT", "VT"))
     )
     truth = scored_segments.truth_of(
-        scored_segments.clean_cases([LabelledRecord("cudb/1", "", leads, labelled)], 8)
+        scored_segments.clean_segments([LabelledRecord("cudb/1", "", leads, labelled)], 8)
     )
     assert truth.curated.tolist() == [True, False, False, True]
 

@@ -2,10 +2,9 @@ import math
 
 import numpy as np
 import pytest
-from sklearn.metrics import davies_bouldin_score, roc_auc_score
 
 from engine.evaluation.published import statistics
-from engine.evaluation.published.findings import Findings, aha_table, rates_table
+from engine.evaluation.published.results import ProtocolResults, aha_table, rates_table
 from engine.evaluation.published.scored_segments import Truth
 
 
@@ -46,17 +45,6 @@ def test_weighted_mcnemar_compares_balanced_accuracy():
     assert statistics.weighted_mcnemar(first, second, shockable) == pytest.approx(0.0455, abs=1e-4)
 
 
-def test_auc_and_davies_bouldin_match_scikit_learn():
-    rng = np.random.default_rng(0)
-    shockable = rng.random(300) < 0.3
-    points = (rng.standard_normal((300, 2)) + shockable[:, None]).round(1)
-    area = 100 * roc_auc_score(shockable, points[:, 0])
-    assert statistics.auc(points[:, 0], shockable) == pytest.approx(area)
-    assert statistics.auc(-points[:, 0], shockable) == pytest.approx(area)
-    index = davies_bouldin_score(points, shockable)
-    assert statistics.davies_bouldin(points, shockable) == pytest.approx(index)
-
-
 def test_a_goal_needs_its_limit_as_well_as_its_rate():
     kinds = np.repeat(["VF", "AS", "VF"], [200, 10, 50])
     truth = Truth(np.arange(260).astype(str), kinds, intermediate=np.arange(260) >= 210)
@@ -64,5 +52,5 @@ def test_a_goal_needs_its_limit_as_well_as_its_rate():
     assert aha_table("", advised, truth).rows[-1] == [
         "m", "100.0 (99.0) *", None, None, None, "100.0 (83.3)",
     ]  # fmt: skip
-    text = Findings([], [rates_table("Rates", advised, truth, {"m": 95.5})]).markdown()
+    text = ProtocolResults([], [rates_table("Rates", advised, truth, {"m": 95.5})]).markdown()
     assert "|m|80.0|100.0|90.0|100.0|16.7|" in text.replace(" ", "")

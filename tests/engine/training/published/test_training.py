@@ -11,25 +11,26 @@ from sklearn.svm import SVC
 from engine.errors import ResusError
 from engine.evaluation.corpus import LabelledRecord, Stretch
 from engine.labels import Origin, Rhythm, Segment
-from engine.published import METHODS, advise, ara
-from engine.published.models import Description
-from engine.published.rules import Thresholds
+from engine.published import METHODS, advise, rad
+from engine.published.ayala import Thresholds
+from engine.published.definition import NetworkSettings
+from engine.published.models import ModelDescription
 from engine.rhythm.probabilities import PEA, PR, VF
 from engine.spans import Span
 from engine.training.published import levenberg, networks, train
 from engine.training.published.committee import Committee, select_features
 from engine.training.published.examples import Examples, best_cut, draw_examples
 from engine.training.published.forest import Forest
-from engine.training.published.labelled_recordings import deal, reviewed_lessons
-from engine.training.published.recipes import RECIPES, exported
+from engine.training.published.model_fitting import exported
 from engine.training.published.scaling import Scaler
 from engine.training.published.svm import Svm
 from engine.training.published.thresholds import fit_thresholds
+from engine.training.published.training_recordings import patient_folds, reviewed_recordings
 from tests.engine.published.cases import NO_CPR, recording_of, sinus, vf
 
 
 def shipped_form(module, inputs):
-    return exported(Description(1, "test"), module, inputs.shape[1]).run(inputs)[0]
+    return exported(ModelDescription(1, "test"), module, inputs.shape[1]).run(inputs)[0]
 
 
 @pytest.fixture
@@ -37,17 +38,20 @@ def table():
     return np.random.default_rng(0).standard_normal((300, 6)).astype(np.float32)
 
 
-@pytest.mark.parametrize("method", [name for name in RECIPES if RECIPES[name].network])
+@pytest.mark.parametrize(
+    "method", [name for name, one in METHODS.items() if isinstance(one.classifier, NetworkSettings)]
+)
 def test_a_network_is_shipped_as_it_was_trained(method):
     samples = METHODS[method].segment_s * (125 if METHODS[method].for_compressions else 250)
-    network = RECIPES[method].network(samples).eval()
+    network = networks.untrained(METHODS[method].classifier, samples).eval()
     inputs = np.random.default_rng(0).standard_normal((5, samples)).astype(np.float32)
     expected = network(torch.from_numpy(inputs))[0].detach().numpy()
     np.testing.assert_allclose(shipped_form(network, inputs), expected, atol=1e-4)
 
 
 def test_picons_lstm_is_given_40_steps_for_8_s():
-    assert networks.CnnLstm().blocks(torch.zeros(1, 1, 1, 2000)).shape == (1, 32, 1, 40)
+    network = networks.CnnLstm(METHODS["cnn-lstm-8s"].classifier)
+    assert network.blocks(torch.zeros(1, 1, 1, 2000)).shape == (1, 32, 1, 40)
 
 
 def test_a_forest_is_shipped_as_it_was_trained(table):
@@ -119,7 +123,7 @@ def test_the_cut_weighs_both_classes_alike():
 def test_folds_keep_a_patient_together():
     stretches = (Stretch(Span(0, 30), frozenset({Rhythm.VF})),)
     records = [LabelledRecord(str(n), str(n // 2), (), stretches) for n in range(20)]
-    groups = [{record.group for record in fold} for fold in deal(records, 5, seed=1)]
+    groups = [{record.group for record in fold} for fold in patient_folds(records, 5, seed=1)]
     assert [len(fold) for fold in groups] == [2] * 5
     assert len(set().union(*groups)) == 10
 
@@ -134,9 +138,9 @@ def review(first=Rhythm.VF, second=Rhythm.PR):
 
 
 def test_only_segments_of_one_decided_rhythm_are_learned_from():
-    lessons = reviewed_lessons([review()])
+    recordings = reviewed_recordings([review()])
     examples = Examples.joined(
-        draw_examples(np.random.default_rng(0), METHODS["zubair"], lessons, 999)
+        draw_examples(np.random.default_rng(0), METHODS["zubair"], recordings, 999)
     )
     assert examples.targets.sum(axis=0).tolist() == [0, 0, 87, 87, 0]
 
@@ -161,7 +165,7 @@ def test_the_rules_are_refitted_to_faint_vf(tmp_path):
 def test_ara_learns_what_the_reviewers_decided(tmp_path):
     train("ara", tmp_path, None, [review(Rhythm.PEA, Rhythm.VF)], effort=0.015)
     recording = recording_of(np.concatenate([vf(20, seed=1), sinus(20, seed=1)]))
-    course = ara.annotate(recording, NO_CPR, recording.ecg, tmp_path).course
+    course = rad.annotate(recording, NO_CPR, recording.ecg, tmp_path).labels
     assert course[[5, 35]].tolist() == [PEA, VF]
     assert PR not in course
 

@@ -1,18 +1,20 @@
-"""Rad's automatic resuscitation rhythm annotator, from the filtered ECG to a label a second.
+"""Rad, Eftestøl, Irusta, Kvaløy, Wik, Kramer-Johansen, Katsaggelos and Engan, "An automatic system
+for the comprehensive retrospective analysis of cardiac rhythms in resuscitation episodes".
+Resuscitation, 2018.
 
 Departures:
 - Compressions come from whichever signal shows them, not from depth alone.
-- The features are selected from the project's pool, since the paper does not list its own.
+- The features are selected from the project's pool, since the paper does not list its own. The
+  wrapper judges them by a quadratic discriminant, as a network for each set would take days.
+- The rhythms are drawn in equal numbers, and a label that allows two is shared between them.
 - Networks that know only clean ECG take the filter's residue over asystole for a rhythm. So in
   compressions, a linear correction weighs their outputs against how much the filter removed.
   `ara-published` leaves it out of the labels; it always gives the confidence.
 - A first label of under 6 s, having none before it, takes the one after it.
-
-`engine.training.published.committee` has those of the training.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -20,9 +22,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.compressions import Compressions
+from engine.filters import FilterChoice
 from engine.labels import CLASSES, Rhythm
-from engine.published.methods import ARA
-from engine.published.models import Description, Model, load_model
+from engine.published.definition import CommitteeSettings, Method
+from engine.published.models import ModelDescription, PublishedModel, load_model
 from engine.published.segments import classifier_input, segments_of
 from engine.recording import Channel, Recording
 from engine.signals.seconds import middles_of, seconds_in
@@ -30,32 +33,60 @@ from engine.spans import Span, covered, runs
 from engine.support.arrays import Floats, Mask
 from engine.support.progress import Progress, no_progress
 
-Course = NDArray[np.intp]
+COMMITTEE = CommitteeSettings(10, features=14, hidden=(25, 25), segments=4000, iterations=22)
+ARA = Method(
+    "ara",
+    "ARA",
+    "Rad's LMS filter, ten small networks on 14 features each, a 9 s average and a 6 s rule",
+    FilterChoice("lms", {"harmonics": 5, "step": 0.0178}),
+    3,
+    COMMITTEE,
+    training_segments=24_000,
+)
+_WITH_CONTEXT = "The same, and a series takes the rhythm found both before and after it"
+_UNCORRECTED = "The same, without the project's correction for the filter's residue"
+VARIANTS = {
+    method.name: method
+    for method in (
+        ARA,
+        replace(ARA, name="ara-context", label="ARA with context", summary=_WITH_CONTEXT),
+        replace(ARA, name="ara-published", label="ARA as published", summary=_UNCORRECTED),
+    )
+}
+
+REPORTED_BY_STEP = {
+    "Committee alone": (70.6, 48.8),
+    "+ 6 s rule (ara-published)": (75.0, 52.5),
+    "The same, with no filter": (75.0, 47.3),
+    "The same, with context": (75.0, 56.1),
+}
+"""The mean sensitivity over five rhythms in per cent, in pauses and in compressions."""
+
+Labels = NDArray[np.intp]
 """An index into `CLASSES` for each second."""
 
-HIDDEN = 25
 _ORGANISED = [CLASSES.index(Rhythm.PEA), CLASSES.index(Rhythm.PR)]
 _AVERAGED_S = 9
 _SUSTAINED_S = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Outputs:
+class CommitteeOutputs:
     """The committee's, with a row for each second of the ECG."""
 
     middles_s: Floats
     values: Floats  # (n, 5), from -1 to 1
     readable: Mask
-    hidden: Floats  # (n, HIDDEN)
+    hidden: Floats  # (n, units in the last hidden layer)
     sizes: Floats  # (n, 2): the logarithm of the RMS in mV, before the filter and after it
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class RhythmBySecond:
     """A row for each second of the ECG."""
 
     values: NDArray[np.float32]  # (n, 5) probabilities
-    course: Course
+    labels: Labels
     readable: Mask
     embedding: NDArray[np.float16]  # of unit length
 
@@ -67,28 +98,32 @@ def annotate(
     model: Path | None = None,
     variant: str = ARA.name,
     progress: Progress = no_progress,
-) -> Reading:
-    """The paper filters with `lms`. `variant` is one of `ARA_VARIANTS`."""
+) -> RhythmBySecond:
+    """A rhythm for each second of `filtered`, the ECG in mV after (in the paper) `ARA.filter`.
+
+    `model` is a folder from `resus train`, or None for the shipped one. `variant` is one of
+    `VARIANTS`.
+    """
     loaded = load_model(ARA, model)
     outputs = committee_outputs(recording.ecg, filtered, loaded, progress)
     values = probabilities(outputs, compressions.spans, loaded.description)
-    course = likeliest(outputs, values, () if variant == "ara-published" else compressions.spans)
-    course = sustained(course, outputs.readable)
+    labels = likeliest(outputs, values, () if variant == "ara-published" else compressions.spans)
+    labels = sustained(labels, outputs.readable)
     if variant == "ara-context":
-        course = same_before_and_after(course, outputs, compressions.spans)
+        labels = same_before_and_after(labels, outputs, compressions.spans)
     hidden = averaged(outputs.hidden, outputs.readable) + 1e-6
     embedding = hidden / np.linalg.norm(hidden, axis=1, keepdims=True)
-    return Reading(
-        values.astype(np.float32), course, outputs.readable, embedding.astype(np.float16)
+    return RhythmBySecond(
+        values.astype(np.float32), labels, outputs.readable, embedding.astype(np.float16)
     )
 
 
 def committee_outputs(
-    ecg: Channel, filtered: Channel, model: Model, progress: Progress = no_progress
-) -> Outputs:
+    ecg: Channel, filtered: Channel, model: PublishedModel, progress: Progress = no_progress
+) -> CommitteeOutputs:
     """Each second is read from the 3 s around it."""
     seconds, middles_s = seconds_in(ecg), middles_of(ecg)
-    values, hidden = np.zeros((seconds, len(CLASSES))), np.zeros((seconds, HIDDEN))
+    values, hidden = np.zeros((seconds, len(CLASSES))), np.zeros((seconds, COMMITTEE.hidden[-1]))
     readable, sizes = np.zeros(seconds, dtype=np.bool_), np.zeros((seconds, 2))
     for segments in segments_of(ecg, filtered, ARA, middles_s - ARA.segment_s / 2):
         progress(segments.rows[0] / seconds, "Running ara")
@@ -97,7 +132,7 @@ def committee_outputs(
         readable[segments.rows] = True
         spreads = segments.recorded.std(axis=1), segments.filtered.std(axis=1)
         sizes[segments.rows] = np.log(np.column_stack(spreads).clip(0.005, 5))
-    return Outputs(middles_s, values, readable, hidden, sizes)
+    return CommitteeOutputs(middles_s, values, readable, hidden, sizes)
 
 
 def averaged(values: Floats, readable: Mask) -> Floats:
@@ -110,7 +145,7 @@ def averaged(values: Floats, readable: Mask) -> Floats:
     return means
 
 
-def likeliest(outputs: Outputs, values: Floats, corrected: Iterable[Span]) -> Course:
+def likeliest(outputs: CommitteeOutputs, values: Floats, corrected: Iterable[Span]) -> Labels:
     """The highest averaged output; but where `corrected`, the likeliest by the probabilities.
 
     There PEA and PR stand together against the rest, since residue makes them hard to tell apart.
@@ -119,36 +154,38 @@ def likeliest(outputs: Outputs, values: Floats, corrected: Iterable[Span]) -> Co
     pooled[:, _ORGANISED] += values[:, _ORGANISED].min(axis=1, keepdims=True)
     own = averaged(outputs.values, outputs.readable)
     scores = np.where(covered(outputs.middles_s, corrected)[:, None], pooled, own)
-    course: Course = scores.argmax(axis=1)
-    return course
+    labels: Labels = scores.argmax(axis=1)
+    return labels
 
 
-def sustained(course: Course, readable: Mask) -> Course:
+def sustained(labels: Labels, readable: Mask) -> Labels:
     """A label that lasts under 6 s gives way to the one before it. None carries over a gap."""
-    kept = course.copy()
+    kept = labels.copy()
     for first, stop in runs(readable):
-        changes = first + 1 + np.flatnonzero(np.diff(course[first:stop]))
+        changes = first + 1 + np.flatnonzero(np.diff(labels[first:stop]))
         pieces = list(pairwise([first, *changes.tolist(), stop]))
-        lasting = (course[start] for start, end in pieces if end - start >= _SUSTAINED_S)
-        label = next(lasting, np.bincount(course[first:stop]).argmax())
+        lasting = (labels[start] for start, end in pieces if end - start >= _SUSTAINED_S)
+        label = next(lasting, np.bincount(labels[first:stop]).argmax())
         for start, end in pieces:
-            label = course[start] if end - start >= _SUSTAINED_S else label
+            label = labels[start] if end - start >= _SUSTAINED_S else label
             kept[start:end] = label
     return kept
 
 
-def same_before_and_after(course: Course, outputs: Outputs, series: Iterable[Span]) -> Course:
+def same_before_and_after(
+    labels: Labels, outputs: CommitteeOutputs, series: Iterable[Span]
+) -> Labels:
     """A series takes the label of the seconds on both sides of it, where these agree."""
-    kept = course.copy()
+    kept = labels.copy()
     for first, stop in runs(covered(outputs.middles_s, series)):
         sides = [first - 1, stop]
-        inside = first > 0 and stop < len(course)
-        if inside and outputs.readable[sides].all() and course[first - 1] == course[stop]:
-            kept[first:stop] = course[stop]
+        inside = first > 0 and stop < len(labels)
+        if inside and outputs.readable[sides].all() and labels[first - 1] == labels[stop]:
+            kept[first:stop] = labels[stop]
     return kept
 
 
-def evidence(outputs: Outputs, in_series: Mask) -> Floats:
+def evidence(outputs: CommitteeOutputs, in_series: Mask) -> Floats:
     """What the correction weighs: each rhythm's log probability, the two sizes, and a one.
 
     Outputs that were fitted to -1 and 1 are estimates of probabilities.
@@ -158,7 +195,9 @@ def evidence(outputs: Outputs, in_series: Mask) -> Floats:
     return np.column_stack([np.log(chances + 0.01), sizes, np.ones(len(sizes))])
 
 
-def probabilities(outputs: Outputs, series: Iterable[Span], description: Description) -> Floats:
+def probabilities(
+    outputs: CommitteeOutputs, series: Iterable[Span], description: ModelDescription
+) -> Floats:
     """Calibrated. In pauses, they keep the order of the averaged outputs."""
     in_series = covered(outputs.middles_s, series)
     known = evidence(outputs, in_series)

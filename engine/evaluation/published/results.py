@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import msgspec
 import numpy as np
@@ -9,15 +10,31 @@ import numpy as np
 from engine.evaluation.markdown import markdown_table
 from engine.evaluation.metrics import mean_share
 from engine.evaluation.published import statistics
-from engine.evaluation.published.reported import AHA_GOALS
 from engine.evaluation.published.scored_segments import Truth
+from engine.published import METHODS
 from engine.support.arrays import Mask
 
 Cell = str | int | float | None
 RATES = ("Se", "Sp", "Balanced", "PPV", "NPV")
 
 
-class Table(msgspec.Struct, frozen=True):
+class Goal(NamedTuple):
+    name: str
+    kinds: tuple[str, ...]  # the labels that stand in for it
+    rate: int
+    limit: int  # one-sided, 90%
+
+
+AHA_GOALS = (
+    Goal("Coarse VF", ("VF", "VF/VT"), 90, 87),
+    Goal("Rapid VT", ("VT",), 75, 67),
+    Goal("Perfusing", ("PR",), 99, 97),  # the goal is for normal sinus, which no label names
+    Goal("Other organised", ("PEA/PR",), 95, 88),
+    Goal("Asystole", ("AS",), 95, 92),
+)
+
+
+class ResultTable(msgspec.Struct, frozen=True):
     title: str
     header: list[str]
     rows: list[list[Cell]]
@@ -28,9 +45,9 @@ class Table(msgspec.Struct, frozen=True):
         return {first: cell for first, cell in cells if isinstance(cell, int | float)}
 
 
-class Findings(msgspec.Struct, frozen=True):
+class ProtocolResults(msgspec.Struct, frozen=True):
     notes: list[str]  # what was measured on
-    tables: list[Table]
+    tables: list[ResultTable]
 
     def markdown(self) -> str:
         parts = ["\n".join(self.notes)]
@@ -40,9 +57,14 @@ class Findings(msgspec.Struct, frozen=True):
         return "\n\n".join(parts) + "\n"
 
 
+def reported_with(*filters: str) -> dict[str, float]:
+    """The papers' balanced accuracies, for the methods that use one of these filters."""
+    return {n: m.reported for n, m in METHODS.items() if m.reported and m.filter.name in filters}
+
+
 def rates_table(
     title: str, advised: Mapping[str, Mask], truth: Truth, published: Mapping[str, float]
-) -> Table:
+) -> ResultTable:
     """The interval is by bootstrap over patients."""
     shockable, (_, patient) = truth.shockable, np.unique(truth.groups, return_inverse=True)
     rows: list[list[Cell]] = []
@@ -51,10 +73,12 @@ def rates_table(
         interval = None if limits is None else f"{limits[0]:.1f}-{limits[1]:.1f}"
         rows.append([name, *statistics.rates(shocks, shockable), interval, published.get(name)])
     header = ["Method", *RATES, "Balanced, 95%", "Balanced, paper"]
-    return _without_the_worst(Table(title, header, rows), advised, truth)
+    return _without_the_worst(ResultTable(title, header, rows), advised, truth)
 
 
-def _without_the_worst(table: Table, advised: Mapping[str, Mask], truth: Truth) -> Table:
+def _without_the_worst(
+    table: ResultTable, advised: Mapping[str, Mask], truth: Truth
+) -> ResultTable:
     """Adds what is left without the patient group in which most shocks are missed.
 
     With few patients, one whose labels are doubtful can decide every figure.
@@ -65,10 +89,10 @@ def _without_the_worst(table: Table, advised: Mapping[str, Mask], truth: Truth) 
     kept = truth.groups != worst
     rest = (statistics.rates(shocks[kept], truth.shockable[kept]) for shocks in advised.values())
     rows = [[*row, rates.balanced] for row, rates in zip(table.rows, rest, strict=True)]
-    return Table(table.title, [*table.header, f"Balanced, less {worst}"], rows)
+    return ResultTable(table.title, [*table.header, f"Balanced, less {worst}"], rows)
 
 
-def aha_table(title: str, advised: Mapping[str, Mask], truth: Truth) -> Table:
+def aha_table(title: str, advised: Mapping[str, Mask], truth: Truth) -> ResultTable:
     """A cell is the rate, then its one-sided 90% limit; a star marks one that meets both goals."""
     members = [np.isin(truth.kinds, goal.kinds) & ~truth.intermediate for goal in AHA_GOALS]
     rows: list[list[Cell]] = [
@@ -85,19 +109,19 @@ def aha_table(title: str, advised: Mapping[str, Mask], truth: Truth) -> Table:
             )
             star = " *" if rate > goal.rate and limit >= goal.limit else ""
             rows[-1].append(f"{rate:.1f} ({limit:.1f}){star}" if len(right) else None)
-    return Table(title, ["Method", *(goal.name for goal in AHA_GOALS)], rows)
+    return ResultTable(title, ["Method", *(goal.name for goal in AHA_GOALS)], rows)
 
 
 def mcnemar_table(
     title: str, advised: Mapping[str, Mask], truth: Truth, pairs: Iterable[tuple[str, str]]
-) -> Table:
+) -> ResultTable:
     rows: list[list[Cell]] = []
     for first, second in pairs:
         a, b = (advised[name] == truth.shockable for name in (first, second))
         p_values = statistics.mcnemar(a, b), statistics.weighted_mcnemar(a, b, truth.shockable)
         wins = int((a & ~b).sum()), int((b & ~a).sum())
         rows.append([first, second, *wins, *map(p_text, p_values)])
-    return Table(title, ["A", "B", "Only A right", "Only B right", "p", "p, weighted"], rows)
+    return ResultTable(title, ["A", "B", "Only A right", "Only B right", "p", "p, weighted"], rows)
 
 
 def counted(truth: Truth) -> str:

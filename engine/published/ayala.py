@@ -1,4 +1,8 @@
-"""Ayala's shock advice: three stages, each of which can rule a 3 s segment out.
+"""Ayala, Irusta, Ruiz, González-Otero, Alonso and Mazeika, "A new shock advice algorithm designed
+to classify ECG signals during cardiopulmonary resuscitation". Computing in Cardiology, 2012.
+
+Three stages, each of which can rule a 3 s segment out. In manual CPR, it reports Se 89.5% and Sp
+95.2%.
 
 Departures: sS is the mean slope, where the paper writes a sum that its threshold does not fit; and
 the constants inside bCP and bWT, which it does not give, are those of its authors' later work.
@@ -8,7 +12,35 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.filters import FilterChoice
+from engine.published.definition import Method, Rules
 from engine.support.arrays import Floats
+
+METHODS = tuple(
+    Method(
+        name,
+        label,
+        f"Ayala's LMS filter, three stages of rules with {whose} thresholds, majority of five",
+        FilterChoice("lms", {"harmonics": 5, "step": 0.0178}),
+        3,
+        Rules(),
+        training_segments,
+        votes=5,
+        reported=92.4,
+    )
+    for name, label, whose, training_segments in (
+        ("rules", "Rules, refitted", "refitted", 20_000),
+        ("rules-published", "Rules, as published", "the paper's", 0),
+    )
+)
+
+REPORTED_BY_STAGE = {
+    "AS": (76.3, 6.6, 7.9, 9.2),
+    "PEA/PR": (28.1, 48.9, 16.0, 7.0),
+    "PR": (8.9, 83.2, 6.9, 1.0),
+    "Shockable": (5.6, 2.1, 4.4, 87.9),
+}
+"""The per cent of 3 s segments that each stage rules out, and that none does."""
 
 STAGES = ("low-activity", "conducting", "pea")
 """The last stage decides either way, so every shock is its decision."""
@@ -31,7 +63,7 @@ class Thresholds(msgspec.Struct, frozen=True):
 
 
 def rule_features(recorded: Floats, filtered: Floats) -> NDArray[np.float32]:
-    """A row per segment in 0.5-30 Hz, and a column for each of `FEATURES`."""
+    """From a row of mV at 250 Hz, in 0.5-30 Hz, for each segment: a column for each feature."""
     from engine.published.features import activity, slopes
 
     least_power, least_slope = activity.least_power_and_slope(filtered)

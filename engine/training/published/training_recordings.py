@@ -31,21 +31,25 @@ _PULSE_AFTER_ARREST = 0.3  # the chance that stands in where a label says "PEA o
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
+class TrainingRecording:
     recording: Recording
     compressions: Compressions
     targets: Floats  # (second, 5): each row sums to one, or to zero where nothing is known
     parts: NDArray[np.intp]  # (second,): no patient is in two of the `PARTS`, if there are enough
     weight: float = 1.0
 
-    def opening(self, seconds: int) -> "Lesson":
+    def opening(self, seconds: int) -> "TrainingRecording":
         ecg = self.recording.ecg
         channels = (replace(ecg, samples=ecg.samples[: round(seconds * ecg.rate_hz)]),)
         recording = replace(self.recording, channels=channels)
-        return Lesson(recording, self.compressions, self.targets[:seconds], self.parts[:seconds])
+        return TrainingRecording(
+            recording, self.compressions, self.targets[:seconds], self.parts[:seconds]
+        )
 
 
-def deal(records: Sequence[LabelledRecord], folds: int, seed: int) -> list[list[LabelledRecord]]:
+def patient_folds(
+    records: Sequence[LabelledRecord], folds: int, seed: int
+) -> list[list[LabelledRecord]]:
     """Folds of whole patient groups, each with its share of every rhythm."""
     seconds = seconds_by_group([(record.group, record.stretches) for record in records])
     assigned = split_groups(seconds, dict.fromkeys(range(folds), 1 / folds), seed)
@@ -54,31 +58,31 @@ def deal(records: Sequence[LabelledRecord], folds: int, seed: int) -> list[list[
     ]
 
 
-class Corpus:
-    """Lessons from some patients. Episodes are made when first asked for, and kept."""
+class TrainingCorpus:
+    """Recordings from some patients. Episodes are made when first asked for, and kept."""
 
     def __init__(
         self, records: Sequence[LabelledRecord], strokes: Sequence[RealStrokes], seed: int = 0
     ) -> None:
-        self._parts, self._strokes, self._seed = deal(records, PARTS, seed), strokes, seed
-        self._episodes: dict[str, list[Lesson]] = {}
+        self._parts, self._strokes, self._seed = patient_folds(records, PARTS, seed), strokes, seed
+        self._episodes: dict[str, list[TrainingRecording]] = {}
 
     @cached_property
-    def records(self) -> list[Lesson]:
+    def records(self) -> list[TrainingRecording]:
         """As they were recorded; and those with an arrest also in each lead, at other speeds."""
         rng = np.random.default_rng(self._seed)
         return [
-            replace(_lesson(trial, Compressions(), part), weight=weight)
+            replace(_with_targets(trial, Compressions(), part), weight=weight)
             for part, records in enumerate(self._parts)
             for record in records
             for trial, weight in _versions(rng, record)
         ]
 
-    def clean(self, count: int) -> list[Lesson]:
+    def clean(self, count: int) -> list[TrainingRecording]:
         """Episodes of changing rhythms, real and simulated, as pads would show them."""
         return self._made("clean", count)
 
-    def compressed(self, count: int, by_band: bool = False) -> list[Lesson]:
+    def compressed(self, count: int, by_band: bool = False) -> list[TrainingRecording]:
         """The same under CPR: of every kind, or by a load-distributing band alone."""
         return self._made("band" if by_band else "any", count)
 
@@ -86,33 +90,37 @@ class Corpus:
     def _patients(self) -> list[SourceEcg]:
         return [SourceEcg(records) for records in self._parts]
 
-    def _made(self, cpr: str, count: int) -> list[Lesson]:
+    def _made(self, cpr: str, count: int) -> list[TrainingRecording]:
         made = self._episodes.setdefault(cpr, [])
         for index in range(len(made), count):
             rng = np.random.default_rng([self._seed, index, *cpr.encode()])
             made.append(self._episode(rng, cpr, index % PARTS))
         return made[:count]
 
-    def _episode(self, rng: Generator, cpr: str, part: int) -> Lesson:
+    def _episode(self, rng: Generator, cpr: str, part: int) -> TrainingRecording:
         count = round(SECONDS * RATE_HZ)
-        heart = rhythm_sequence(rng, self._patients[part], count)
-        mv, compressions = heart.mv + everyday_noise(rng, heart.mv), Compressions()
+        rhythms = rhythm_sequence(rng, self._patients[part], count)
+        mv, compressions = rhythms.mv + everyday_noise(rng, rhythms.mv), Compressions()
         if cpr != "clean":
             compressor = Compressor.BAND if cpr == "band" else None
             series, artefact = resuscitation(rng, self._strokes, count, compressor)
             mv, compressions = mv + artefact, as_detected(rng, series)
         (ecg,) = recorded(rng, mv)
         middles = ((np.arange(SECONDS) + 0.5) * RATE_HZ).astype(np.intp)
-        allowed = heart.labels[middles, None] & np.array([BITS[rhythm] for rhythm in CLASSES]) > 0
-        pulse = np.nan_to_num(heart.pulse[middles], nan=_PULSE_AFTER_ARREST)
+        allowed = rhythms.labels[middles, None] & np.array([BITS[rhythm] for rhythm in CLASSES]) > 0
+        pulse = np.nan_to_num(rhythms.pulse[middles], nan=_PULSE_AFTER_ARREST)
         targets = _targets(allowed, pulse)
-        return Lesson(Recording("", "", (ecg,)), compressions, targets, np.full(SECONDS, part))
+        return TrainingRecording(
+            Recording("", "", (ecg,)), compressions, targets, np.full(SECONDS, part)
+        )
 
 
-def reviewed_lessons(reviewed: Iterable[tuple[Recording, Compressions, Timeline]]) -> list[Lesson]:
+def reviewed_recordings(
+    reviewed: Iterable[tuple[Recording, Compressions, Timeline]],
+) -> list[TrainingRecording]:
     """Only what a reviewer decided counts. With few cases, the parts are half-minutes in turn."""
     cases = list(reviewed)
-    lessons = []
+    recordings = []
     for index, (recording, compressions, timeline) in enumerate(cases):
         stretches = tuple(
             Stretch(segment.span, frozenset({segment.rhythm}))
@@ -120,8 +128,8 @@ def reviewed_lessons(reviewed: Iterable[tuple[Recording, Compressions, Timeline]
             if segment.decided and segment.rhythm is not Rhythm.UNCERTAIN
         )
         part = index % PARTS if len(cases) >= PARTS else None
-        lessons.append(_lesson(Trial("", recording, stretches), compressions, part))
-    return lessons
+        recordings.append(_with_targets(Trial("", recording, stretches), compressions, part))
+    return recordings
 
 
 def _versions(rng: Generator, record: LabelledRecord) -> Iterator[tuple[Trial, float]]:
@@ -147,11 +155,13 @@ def _played(lead: Channel, stretches: Iterable[Stretch], speed: float) -> Trial:
     return Trial("", recording, tuple(moved))
 
 
-def _lesson(trial: Trial, compressions: Compressions, part: int | None) -> Lesson:
+def _with_targets(trial: Trial, compressions: Compressions, part: int | None) -> TrainingRecording:
     seconds = np.arange(seconds_in(trial.recording.ecg))
     allowed = allowed_rhythms(trial, middles_of(trial.recording.ecg))
     parts = seconds // 30 % PARTS if part is None else np.full(len(seconds), part)
-    return Lesson(trial.recording, compressions, _targets(allowed, _PULSE_AFTER_ARREST), parts)
+    return TrainingRecording(
+        trial.recording, compressions, _targets(allowed, _PULSE_AFTER_ARREST), parts
+    )
 
 
 def _targets(allowed: NDArray[np.bool_], pulse: Floats | float) -> Floats:

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from engine.labels import CLASSES, Origin, Rhythm, Segment
-from engine.published import advise, ara
-from engine.published.methods import ARA
-from engine.published.readings import Verdict, disagreements, opinion
+from engine.published import advise, rad
+from engine.published.diagnoses import Diagnosis, diagnose, disagreements
+from engine.published.rad import ARA
 from engine.published.segments import own_filter
 from engine.rhythm import decode, estimate
 from engine.rhythm.probabilities import AS, PEA, PR, VF
@@ -34,7 +34,7 @@ def readable(text):
     ],
 )
 def test_the_6_s_rule(before, after):
-    assert ara.sustained(course(before), readable(before)).tolist() == course(after).tolist()
+    assert rad.sustained(course(before), readable(before)).tolist() == course(after).tolist()
 
 
 @pytest.mark.parametrize(
@@ -43,15 +43,17 @@ def test_the_6_s_rule(before, after):
 )
 def test_the_same_before_and_after(before, after):
     empty = np.zeros((len(before), 0))
-    outputs = ara.Outputs(np.arange(len(before)) + 0.5, empty, readable(before), empty, empty)
-    found = ara.same_before_and_after(course(before), outputs, [Span(2, 4)])
+    outputs = rad.CommitteeOutputs(
+        np.arange(len(before)) + 0.5, empty, readable(before), empty, empty
+    )
+    found = rad.same_before_and_after(course(before), outputs, [Span(2, 4)])
     assert found.tolist() == course(after).tolist()
 
 
 def test_the_average_is_centred_and_skips_gaps():
     impulse = 9 * np.eye(21)[:, 10:11]
-    assert ara.averaged(impulse, np.ones(21, bool)).ravel().tolist() == [0] * 6 + [1] * 9 + [0] * 6
-    assert (ara.averaged(impulse + 2, np.arange(21) != 10) == 2).all()
+    assert rad.averaged(impulse, np.ones(21, bool)).ravel().tolist() == [0] * 6 + [1] * 9 + [0] * 6
+    assert (rad.averaged(impulse + 2, np.arange(21) != 10) == 2).all()
 
 
 @pytest.mark.parametrize("rate_hz", [125.0, 250.0, 360.0])
@@ -60,11 +62,11 @@ def test_a_course_of_rhythms(rate_hz):
     recording = recording_of(
         np.concatenate([sinus(20, rate_hz), vf(20, rate_hz), gap, flat]), rate_hz
     )
-    read = ara.annotate(recording, NO_CPR, recording.ecg)
-    assert len(read.course) == seconds_in(recording.ecg) == 71
-    assert set(read.course[:17]) <= {PEA, PR}
-    assert set(read.course[23:40]) == {VF}
-    assert set(read.course[50:]) == {AS}
+    read = rad.annotate(recording, NO_CPR, recording.ecg)
+    assert len(read.labels) == seconds_in(recording.ecg) == 71
+    assert set(read.labels[:17]) <= {PEA, PR}
+    assert set(read.labels[23:40]) == {VF}
+    assert set(read.labels[50:]) == {AS}
     assert np.flatnonzero(~read.readable).tolist() == list(range(40, 50))
     np.testing.assert_allclose(read.values.sum(axis=1), 1, atol=1e-5)
     np.testing.assert_allclose(np.linalg.norm(read.embedding.astype(float), axis=1), 1, atol=0.01)
@@ -83,21 +85,21 @@ def test_only_the_corrected_labels_see_asystole_under_compressions():
     recording = recording_of(0.4 * np.sin(2 * np.pi * done) + vf(60) / 7.5)
     filtered = own_filter(recording, compressions, ARA)
     corrected, published = (
-        (ara.annotate(recording, compressions, filtered, variant=variant).course == AS).mean()
+        (rad.annotate(recording, compressions, filtered, variant=variant).labels == AS).mean()
         for variant in ("ara", "ara-published")
     )
     assert corrected > 0.8
     assert published < 0.2
 
 
-def test_opinions_leave_out_time_with_no_signal():
+def test_diagnoses_leave_out_time_with_no_signal():
     recording = recording_of(np.concatenate([vf(16), np.full(2000, np.nan), vf(8)]), start_s=5)
-    assert [(v.span, v.text) for v in opinion(recording, NO_CPR, "ara")] == [
+    assert [(v.span, v.text) for v in diagnose(recording, NO_CPR, "ara")] == [
         ((5, 21), "VF"),
         ((29, 37), "VF"),
     ]
-    verdicts = opinion(recording, NO_CPR, "cnn-band")
-    assert [(v.span.start_s, v.text) for v in verdicts] == [
+    diagnoses = diagnose(recording, NO_CPR, "cnn-band")
+    assert [(v.span.start_s, v.text) for v in diagnoses] == [
         (5, "Shockable"),
         (13, "Shockable"),
         (29, "Shockable"),
@@ -110,15 +112,15 @@ def test_disagreements():
         Segment(5, 12, Rhythm.PEA, origin=Origin.REVIEWER),
         Segment(12, 20, Rhythm.UNCERTAIN, confidence=1.0),
     ]
-    shocks = [Verdict(Span(start_s, start_s + 4), True) for start_s in range(0, 20, 4)]
+    shocks = [Diagnosis(Span(start_s, start_s + 4), True) for start_s in range(0, 20, 4)]
     assert disagreements(shocks, timeline) == (Span(4, 12),)
-    assert disagreements([Verdict(Span(0, 8), True)], timeline) == ()
-    assert disagreements([Verdict(Span(1, 20), True, CLASSES[VF])], timeline) == (Span(5, 12),)
+    assert disagreements([Diagnosis(Span(0, 8), True)], timeline) == ()
+    assert disagreements([Diagnosis(Span(1, 20), True, CLASSES[VF])], timeline) == (Span(5, 12),)
     assert disagreements(shocks, []) == ()
 
 
 def test_models_saved_in_the_first_format_still_run():
     saved, recording = SAMPLES / "v1.papers", recording_of(vf(16))
-    assert set(ara.annotate(recording, NO_CPR, recording.ecg, saved / "ara").course) == {VF}
+    assert set(rad.annotate(recording, NO_CPR, recording.ecg, saved / "ara").labels) == {VF}
     for method in ("rules", "acharya"):
         assert advise(recording, NO_CPR, method, saved / method).shockable.all()

@@ -1,22 +1,18 @@
-"""Any published method's reading of a case, set against a timeline, for showing side by side."""
+"""Any published method's diagnoses of a case, set against a timeline, for showing side by side."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.compressions import Compressions
 from engine.labels import CLASSES, SHOCKABLE, Rhythm, Segment
-from engine.published import ara
+from engine.published import rad
 from engine.published.advising import advise
-from engine.published.methods import ARA, ARA_VARIANTS, METHODS, Method
 from engine.published.segments import own_filter
 from engine.recording import Recording
 from engine.spans import Span, runs, union
 from engine.support.progress import Progress, no_progress
-
-OPINIONS: Mapping[str, Method] = {**ARA_VARIANTS, **METHODS}
-"""What can be shown, in the order for a menu."""
 
 _STAGE_NOTES = {
     "low-activity": "Decided by the first stage, which finds low activity",
@@ -26,7 +22,7 @@ _STAGE_NOTES = {
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Diagnosis:
     span: Span
     shockable: bool
     rhythm: Rhythm | None = None  # only ara names one
@@ -37,18 +33,18 @@ class Verdict:
         return self.rhythm or ("Shockable" if self.shockable else "Not shockable")
 
 
-def opinion(
+def diagnose(
     recording: Recording, compressions: Compressions, method: str, progress: Progress = no_progress
-) -> tuple[Verdict, ...]:
+) -> tuple[Diagnosis, ...]:
     """In order, after the method's own filter. Time with no signal is left out."""
-    if method in ARA_VARIANTS:
+    if method in rad.VARIANTS:
         return _rhythms(recording, compressions, method, progress)
     decided = advise(recording, compressions, method, progress=progress)
     notes = [_STAGE_NOTES.get(stage, "") for stage in decided.stages]
     notes = notes or [f"Score {score:.0%}; shockable above 50%" for score in decided.scores]
     columns = (decided.starts_s, decided.ends_s, decided.shockable, decided.readable)
     return tuple(
-        Verdict(Span(start_s, end_s), shockable, note=note)
+        Diagnosis(Span(start_s, end_s), shockable, note=note)
         for start_s, end_s, shockable, readable, note in zip(
             *(column.tolist() for column in columns), notes, strict=True
         )
@@ -56,7 +52,7 @@ def opinion(
     )
 
 
-def disagreements(verdicts: Iterable[Verdict], timeline: Iterable[Segment]) -> tuple[Span, ...]:
+def disagreements(diagnoses: Iterable[Diagnosis], timeline: Iterable[Segment]) -> tuple[Span, ...]:
     """Where the two differ. Uncertain time disagrees with nothing.
 
     A rhythm is compared moment by moment. Advice is one answer for a whole window, so it is
@@ -65,32 +61,35 @@ def disagreements(verdicts: Iterable[Verdict], timeline: Iterable[Segment]) -> t
     known = [one for one in timeline if one.rhythm is not Rhythm.UNCERTAIN]
     starts_s, ends_s = np.array([one.span for one in known]).reshape(-1, 2).T
     differing = []
-    for verdict in verdicts:
-        first = np.searchsorted(ends_s, verdict.span.start_s, side="right")
-        under = known[first : np.searchsorted(starts_s, verdict.span.end_s)]
-        if verdict.rhythm is not None:
+    for diagnosis in diagnoses:
+        first = np.searchsorted(ends_s, diagnosis.span.start_s, side="right")
+        under = known[first : np.searchsorted(starts_s, diagnosis.span.end_s)]
+        if diagnosis.rhythm is not None:
             differing += [
-                Span(max(one.start_s, verdict.span.start_s), min(one.end_s, verdict.span.end_s))
+                Span(max(one.start_s, diagnosis.span.start_s), min(one.end_s, diagnosis.span.end_s))
                 for one in under
-                if one.rhythm is not verdict.rhythm
+                if one.rhythm is not diagnosis.rhythm
             ]
             continue
-        against = (one for one in under if (one.rhythm in SHOCKABLE) != verdict.shockable)
-        if sum(one.span.overlap_s(verdict.span) for one in against) > verdict.span.duration_s / 2:
-            differing.append(verdict.span)
+        against = (one for one in under if (one.rhythm in SHOCKABLE) != diagnosis.shockable)
+        if (
+            sum(one.span.overlap_s(diagnosis.span) for one in against)
+            > diagnosis.span.duration_s / 2
+        ):
+            differing.append(diagnosis.span)
     return union(differing)
 
 
 def _rhythms(
     recording: Recording, compressions: Compressions, variant: str, progress: Progress
-) -> tuple[Verdict, ...]:
+) -> tuple[Diagnosis, ...]:
     ecg = recording.ecg
-    filtered = own_filter(recording, compressions, ARA)
-    reading = ara.annotate(recording, compressions, filtered, None, variant, progress)
-    verdicts = []
+    filtered = own_filter(recording, compressions, rad.ARA)
+    reading = rad.annotate(recording, compressions, filtered, None, variant, progress)
+    diagnoses = []
     for index, rhythm in enumerate(CLASSES):
-        for first, stop in runs(reading.readable & (reading.course == index)):
+        for first, stop in runs(reading.readable & (reading.labels == index)):
             span = Span(ecg.start_s + first, min(ecg.start_s + stop, ecg.end_s))
             note = f"Confidence {reading.values[first:stop, index].mean():.0%}"
-            verdicts.append(Verdict(span, rhythm in SHOCKABLE, rhythm, note))
-    return tuple(sorted(verdicts, key=lambda verdict: verdict.span))
+            diagnoses.append(Diagnosis(span, rhythm in SHOCKABLE, rhythm, note))
+    return tuple(sorted(diagnoses, key=lambda diagnosis: diagnosis.span))
