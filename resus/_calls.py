@@ -15,15 +15,16 @@ from engine.analysis.pipeline import Analysis, settings_for_method
 from engine.compressions import detect_compressions
 from engine.episode import load_episode
 from engine.errors import FileError, ResusError
+from engine.events import Event, EventKind
 from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
 from engine.export.writers import WRITERS
 from engine.formats import NO_OPTIONS, ReadOptions, read_recording
-from engine.formats.common.problems import Doubt, Unreadable
-from engine.formats.common.standard_units import settle
+from engine.formats.common.problems import OpenQuestion, Unreadable
+from engine.formats.common.standard_units import standardise
 from engine.formats.labels import reader
 from engine.labels import Segment
-from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.recording import Channel, Recording, Role
 from engine.review.study.agreement import Agreement, compare
 from engine.simulation import simulate_arrest
 
@@ -64,8 +65,8 @@ def from_arrays(
         raise ResusError(f"{name}: {odd[0]} must be an array of one dimension.")
     shocks = tuple(Event(float(time_s), EventKind.SHOCK) for time_s in shocks_s)
     try:
-        return settle(Recording(name, "arrays", channels, shocks), NO_OPTIONS)
-    except (Doubt, Unreadable) as problem:
+        return standardise(Recording(name, "arrays", channels, shocks), NO_OPTIONS)
+    except (OpenQuestion, Unreadable) as problem:
         raise FileError(name, str(problem)) from None
 
 

@@ -8,15 +8,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from engine.events import Event, EventKind
 from engine.formats.common.cells import decimal_mark, to_number
 from engine.formats.common.channel_names import axis_of, is_time, role_of, split_heading, words_of
 from engine.formats.common.options import ReadOptions
-from engine.formats.common.problems import Unreadable, blaming, quoted
+from engine.formats.common.problems import Unreadable, errors_about, quoted
 from engine.formats.common.streams import read_head, unpacked_name
 from engine.formats.common.units import SECONDS, known_unit
 from engine.formats.text import delimited
 from engine.formats.text.layout import is_filler, split
-from engine.recording import Channel, Event, EventKind, Recording, Role
+from engine.recording import Channel, Recording, Role
 from engine.support.progress import Progress, part_of
 
 _TABLE = re.compile(r"[^.].*(?<!\.labels)(?<!\.advice)\.(?:csv|tsv|txt)(?:\.(?:bz2|gz|xz))?", re.I)
@@ -86,7 +87,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     channels: list[Channel] = []
     warnings: list[str] = []
     for index, file in enumerate(files):
-        with blaming(file):
+        with errors_about(file):
             if role_of(_stem(file)) is not Role.ECG and not delimited.layout_of(read_head(file)):
                 warnings.append(f"{file.name} holds no samples.")
                 continue
@@ -96,7 +97,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
         warnings += part.warnings
     events: list[Event] = []
     for file in _event_files(path):
-        with blaming(file):
+        with errors_about(file):
             events += _status(file) if _stem(file) == _STATUS_FILE else _shocks(file)
     return Recording("", "", tuple(channels), tuple(events), tuple(warnings))
 

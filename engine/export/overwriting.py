@@ -1,41 +1,24 @@
-"""Putting files in place: all of them or none, and never over a recording or a review."""
+"""Which files an export or a report may replace: never a recording or a review."""
 
 import contextlib
-import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 
 from engine.errors import FileError, os_cause
-from engine.export.stamp import stamp_line
+from engine.export.metadata import metadata_line
+from engine.export.writers import WRITERS
 from engine.filters.output import is_ecg_csv
 from engine.formats import find_recordings, recording_name, source_files
 from engine.review.storage.paths import SUFFIX as REVIEW_SUFFIX
 from engine.review.storage.paths import review_files
-from engine.support.files import replacing
 
 _SIGNAL_FILES = (".hea", ".dat", ".atr", ".edf")
 _TOO_SMALL_FOR_A_SIGNAL = 256  # bytes
 _SNIFFED = 2**16
-_OUR_RESULTS = re.compile(
-    rb"""\A(%PDF
-          |[^\n]*start_s[^\n]*rhythm            # labels, and the index of a segment set
-          |[^\n]*compression_fraction           # a cohort report
-          |[^"]*"format":\s*"resus-labels"
-          |PK.{28}version\.npy)                 # a segment set
-    """,
-    re.VERBOSE | re.DOTALL,
-)
-
-
-def write_together(files: Mapping[Path, bytes]) -> None:
-    """Every file is on disk as a draft before the first takes its place, in the order given."""
-    with contextlib.ExitStack() as drafts:
-        for path, content in reversed(list(files.items())):
-            stream = drafts.enter_context(replacing(path))
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())  # a full disk may only show now
+_REPORTS = (rb"%PDF", rb"[^\n]*compression_fraction")
+_EXPORTS = tuple(writer.signature for writer in WRITERS.values() if writer.signature)
+_OUR_RESULTS = re.compile(b"|".join((*_REPORTS, *_EXPORTS)), re.DOTALL)
 
 
 def check_replaceable(
@@ -111,10 +94,10 @@ def _is_earlier_result(file: Path, fingerprint: str | None) -> bool:
         return header.is_file() and _is_earlier_result(header, fingerprint)
     with file.open("rb") as stream:
         head = stream.read(_SNIFFED)
-        if head.startswith(b"0       "):  # EDF: the stamp follows the first record's samples
+        if head.startswith(b"0       "):  # EDF: our metadata follow the first record's samples
             head += stream.read(16 * _SNIFFED)
     if len(head) < _TOO_SMALL_FOR_A_SIGNAL and not (head and suffix == ".hea"):
         return True
-    if fingerprint and stamp_line("fingerprint", fingerprint).encode() in head:
+    if fingerprint and metadata_line("fingerprint", fingerprint).encode() in head:
         return True
     return bool(_OUR_RESULTS.match(head if head.startswith(b"PK") else head.replace(b"\0", b"")))
