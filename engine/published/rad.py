@@ -1,6 +1,6 @@
 """Rad, Eftestøl, Irusta, Kvaløy, Wik, Kramer-Johansen, Katsaggelos and Engan, "An automatic system
 for the comprehensive retrospective analysis of cardiac rhythms in resuscitation episodes".
-Resuscitation, 2018.
+Resuscitation 122, 2018. doi:10.1016/j.resuscitation.2017.11.035
 
 Departures:
 - Compressions come from whichever signal shows them, not from depth alone.

@@ -31,7 +31,7 @@ def protocols_named(name: str) -> list[str]:
 
 
 def run_protocol(name: str, inputs: ProtocolInputs, progress: Progress = no_progress) -> str:
-    """Writes NAME.md, NAME.json and any plots to the inputs's folder, and gives the Markdown."""
+    """Writes NAME.md, NAME.json and any plots to the output folder, and gives the Markdown."""
     summary, run = PROTOCOLS[name]
     results = run(inputs, progress)
     text = f"## {summary}\n\n{results.markdown()}"

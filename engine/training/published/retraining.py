@@ -95,7 +95,7 @@ def repeated_splits(inputs: ProtocolInputs, progress: Progress) -> ProtocolResul
         raise FileError(inputs.data, "has too few records of vfdb or cudb to test on")
     notes = [
         f"{inputs.repeats} split(s) of all the patients at an effort of {inputs.effort:g}, tested "
-        f"on 4 s of VFDB and CUDB without asystole, fine VF or slow VT: {counted(splits.joined()[1])}."
+        f"on 4 s of VFDB and CUDB, less asystole, fine VF, slow VT: {counted(splits.joined()[1])}."
     ]
     return ProtocolResults(notes, splits.tables("Repeated splits", reported_with("none")))
 
