@@ -144,7 +144,7 @@ def test_nothing_is_subtracted_while_the_rescuer_hesitates(name):
         250,
         strokes[0] + strokes[1] / 2,
         [(3, second.end_s)],
-        FilterChoice(name),
+        name,
     )
     assert rms(output, span=(first.end_s + 0.15, second.start_s - 0.15)) < 0.02
 
