@@ -19,9 +19,9 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QPushButton
 
 from engine.analysis.cache import cache_size_bytes
 from engine.labels import Rhythm
-from engine.review.storage.codec import load_review
-from tests.window.cases import known_analysis, write_case
-from tests.window.driver import LEFT, PLAIN, wait_until
+from engine.review.codec import load_review
+from tests.workbench.window.cases import known_analysis, write_case
+from tests.workbench.window.driver import LEFT, PLAIN, wait_until
 from workbench.cli import main
 from workbench.window import opener
 from workbench.window.preferences import Preferences
@@ -192,7 +192,7 @@ def test_enter_in_the_list_of_cases_opens_one_and_accepts_nothing(empty, tmp_pat
 
 
 def test_the_first_release_s_preferences_still_load(resus_home):
-    sample = Path(__file__).parents[1] / "samples" / "window-preferences-1.json"
+    sample = Path(__file__).parents[3] / "samples" / "window-preferences-1.json"
     (resus_home / "settings").mkdir()
     (resus_home / "settings" / "window.json").write_bytes(sample.read_bytes())
     loaded = Preferences.load()

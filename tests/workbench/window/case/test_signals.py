@@ -7,7 +7,7 @@ from engine.filters import FilterChoice, complete
 from engine.published.readings import Verdict
 from engine.review.storage.codec import load_review
 from engine.spans import Span
-from tests.window.driver import LEFT, wait_until
+from tests.workbench.window.driver import LEFT, wait_until
 from workbench.window.case import opinions
 from workbench.window.comparison.window import ComparisonWindow
 

@@ -1,10 +1,9 @@
 from PySide6.QtTest import QTest
 
 from engine.review.document import Action
-from engine.review.storage.codec import load_review
-from engine.review.storage.study_settings import StudySettings, save_study_settings
-from tests.window.cases import known_analysis
-from tests.window.driver import LEFT
+from engine.review.study_settings import StudySettings, save_study_settings
+from tests.workbench.window.cases import known_analysis
+from tests.workbench.window.driver import LEFT
 
 
 def test_n_walks_the_doubtful_stretches_first_and_says_why(user):

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 
-from engine.analysis.pipeline import analyse
-from engine.timeline import is_whole
-from tests.window.cases import known_analysis, made_up_recording
+from engine.analysis import analyse
+from engine.review.timeline import is_whole
+from tests.workbench.window.cases import known_analysis, made_up_recording
 from workbench.window.actions import MENUS
 from workbench.window.commands import Entry
 

@@ -6,9 +6,9 @@ from PySide6.QtGui import QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from engine.events import EventKind
-from tests.window.cases import known_analysis
-from tests.window.driver import LEFT, PLAIN
+from engine.recording import EventKind
+from tests.workbench.window.cases import known_analysis
+from tests.workbench.window.driver import LEFT, PLAIN
 from workbench.window.actions import MENUS
 from workbench.window.commands import Entry
 

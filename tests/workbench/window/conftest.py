@@ -1,7 +1,7 @@
 import pytest
 
-from tests.window.cases import known_analysis, write_case
-from tests.window.driver import Driver
+from tests.workbench.window.cases import known_analysis, write_case
+from tests.workbench.window.driver import Driver
 
 
 @pytest.fixture

@@ -18,7 +18,7 @@ from engine.review.storage.codec import load_review
 from engine.review.storage.problems import OtherLead
 from engine.spans import Span
 from tests.cases import write_case
-from tests.window.driver import LEFT, wait_until
+from tests.workbench.window.driver import LEFT, wait_until
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFileDialog
 from engine.formats.labels.reader import read_labels
 from engine.labels import Rhythm
 from engine.spans import Span
-from tests.window.driver import Driver
+from tests.workbench.window.driver import Driver
 from workbench.window.export_dialog import waiting
 from workbench.window.export_dialog.form import Scope
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 
 from engine.filters import FilterChoice, complete
 from engine.spans import Span
-from tests.window.driver import wait_until
+from tests.workbench.window.driver import wait_until
 from workbench.window.comparison import window as module
 from workbench.window.comparison.window import LONGEST_VIEW_S, ComparisonWindow
 

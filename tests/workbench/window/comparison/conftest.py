@@ -1,0 +1,3 @@
+from tests.comparison.conftest import analysis, view
+
+__all__ = ["analysis", "view"]
