@@ -32,6 +32,7 @@ from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
 if TYPE_CHECKING:
+    from engine.analysis.pipeline import Analysis
     from workbench.window.main_window import MainWindow
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -119,26 +120,25 @@ def new_window() -> "MainWindow":
 def ours(folder: Path) -> Figures:
     window = new_window()
     window.opener.open(folder / "case.hea")
-    while window.page is None:
+    while (page := window.page) is None:
         idle(5)
     window.repaint()
     figures = {START: since_launch_s()}
-    axis = window.case.axis
+    axis = page.case.axis
     axis.show(0, PAGE_S)
-    figures[PAGE] = painted_ms(window.view.stack, lambda: press(window, Qt.Key.Key_PageDown), 100)
+    figures[PAGE] = painted_ms(page.view.stack, lambda: press(window, Qt.Key.Key_PageDown), 100)
     starts_s = itertools.cycle((1, 0))
     figures[WHOLE] = painted_ms(
-        window.view.stack, lambda: axis.show(next(starts_s), axis.limits.end_s - 1), 20
+        page.view.stack, lambda: axis.show(next(starts_s), axis.limits.end_s - 1), 20
     )
     figures[MEMORY] = peak_mib()
-    return figures | with_many_segments(window, folder)
+    return figures | with_many_segments(window, page.case.session.analysis, folder)
 
 
-def with_many_segments(window: "MainWindow", folder: Path) -> Figures:
+def with_many_segments(window: "MainWindow", analysis: "Analysis", folder: Path) -> Figures:
     from engine.labels import CLASSES, Segment
     from engine.review.opening import open_review
 
-    analysis = window.case.session.analysis
     edges_s = np.linspace(*analysis.recording.ecg.span, SEGMENTS + 1).round(6).tolist()
     many = tuple(
         Segment(start_s, end_s, CLASSES[number // 7 % 5], confidence=0.5 + number % 50 / 100)
@@ -146,14 +146,15 @@ def with_many_segments(window: "MainWindow", folder: Path) -> Figures:
     )
     window.close_case()
     path = folder / "many.hea"
-    window.show_session(open_review(dataclasses.replace(analysis, suggestions=many), path), path)
+    session = open_review(dataclasses.replace(analysis, suggestions=many), path)
+    page = window.show_session(session, path)
     idle(500)
     keys = itertools.cycle((Qt.Key.Key_1, Qt.Key.Key_Return, Qt.Key.Key_4, Qt.Key.Key_Return))
-    key_ms = painted_ms(window.view.stack, lambda: press(window, next(keys)), 20, rest_ms=250)
-    assert len(window.case.review.history) >= 5, "the keys did not reach the review"
-    axis, starts_s = window.case.axis, itertools.cycle((0, 1))
+    key_ms = painted_ms(page.view.stack, lambda: press(window, next(keys)), 20, rest_ms=250)
+    assert len(page.case.review.history) >= 5, "the keys did not reach the review"
+    axis, starts_s = page.case.axis, itertools.cycle((0, 1))
     whole_ms = painted_ms(
-        window.view.stack, lambda: axis.show(next(starts_s), axis.limits.end_s - 1), 20
+        page.view.stack, lambda: axis.show(next(starts_s), axis.limits.end_s - 1), 20
     )
     return {
         f"Key to painted and saved, {SEGMENTS} segments (ms)": key_ms,
@@ -180,8 +181,10 @@ def steady(path: Path) -> Figures:
         press(window, key)
         finish(window)
     working_s = np.diff(ticks_s[opened:])
-    window.view.navigator.go_to(0)
-    page_ms = painted_ms(window.view.stack, lambda: press(window, Qt.Key.Key_PageDown), 20)
+    page = window.page
+    assert page is not None
+    page.navigator.go_to(0)
+    page_ms = painted_ms(page.view.stack, lambda: press(window, Qt.Key.Key_PageDown), 20)
     return {
         f"{path.name}: analysed and shown (s)": float(opening_s.sum()),
         f"{path.name}: longest freeze, opening (ms)": 1000 * float(opening_s.max()),
@@ -203,7 +206,7 @@ def in_a_row(folder: Path) -> Figures:
 
 def finish(window: "MainWindow") -> None:
     idle(50)
-    while window.opener.busy or window.case.is_working:
+    while window.opener.job.running or (window.page and window.page.case.is_working):
         idle(50)
 
 

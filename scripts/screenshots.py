@@ -11,10 +11,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
 from engine.labels import Rhythm
+from workbench.window.case.page import CasePage
+from workbench.window.common.jobs import Job
 from workbench.window.comparison.window import ComparisonWindow
-from workbench.window.jobs import Job
 from workbench.window.launch import open_window
-from workbench.window.main_window import MainWindow
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 SIZE = (1440, 810)
@@ -30,33 +30,34 @@ def wait_while(busy: Callable[[], bool]) -> None:
 
 
 def save(widget: QWidget, name: str) -> None:
-    wait_while(lambda: bool(widget.findChildren(Job)))
+    wait_while(lambda: any(job.running for job in widget.findChildren(Job)))
     if not widget.grab().save(str(IMAGES / f"{name}.png"), quality=0):
         raise SystemExit(f"{name}.png cannot be written to {IMAGES}")
 
 
-def press(window: MainWindow, *keys: str) -> None:
+def press(widget: QWidget, *keys: str) -> None:
     for key in keys:
-        QTest.keySequence(window, QKeySequence(key))
+        QTest.keySequence(widget, QKeySequence(key))
 
 
-def accept_to_end_of_series(window: MainWindow, rhythm: Rhythm, number: int) -> None:
+def accept_to_end_of_series(page: CasePage, rhythm: Rhythm, number: int) -> None:
     """Stops where the filtered ECG can be checked against the pause that follows."""
-    case = window.case
+    case = page.case
     ends_s = [s.end_s for s in case.session.series if case.segment_at(s.end_s - 1).rhythm is rhythm]
     while case.selection.start_s < ends_s[number]:
-        press(window, "Return")
+        press(page, "Return")
     case.select_at(ends_s[number] + 1.5)
     case.axis.show(ends_s[number] - 0.72 * case.axis.view.duration_s)
 
 
 def main() -> None:
     window = open_window("demo")
-    window.prefer(appearance="light")
+    window.preferences.change(appearance="light")
     window.resize(*SIZE)
     window.opener.open_demo()
-    wait_while(lambda: window.opener.busy)
-    accept_to_end_of_series(window, Rhythm.PEA, 1)
+    wait_while(lambda: window.opener.job.running)
+    assert window.page is not None
+    accept_to_end_of_series(window.page, Rhythm.PEA, 1)
     save(window, "demo")
 
     press(window, "C")
@@ -67,9 +68,9 @@ def main() -> None:
     comparison.close()
 
     window.activateWindow()
-    window.prefer(appearance="dark")
-    window.view.navigator.go_to(124)
-    window.menus.actions["sheet"].trigger()
+    window.preferences.change(appearance="dark")
+    window.page.navigator.go_to(124)
+    window.menus.actions["ecg_page"].trigger()
     save(window, "page")
     window.close()
 

@@ -1,13 +1,13 @@
-"""The bars at the edges of the window: settings above, status below, progress while waiting."""
+"""The bars at the edges of the window: settings above, status below, progress while opening."""
 
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import cast
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, QTimer
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
-    QHBoxLayout,
+    QMenu,
     QProgressBar,
     QPushButton,
     QSizePolicy,
@@ -19,13 +19,11 @@ from PySide6.QtWidgets import (
 
 from engine.display.legend import NOT_FOR_TREATMENT
 from engine.filters import FILTERS
-from workbench.window.case.view import CaseView
+from engine.review.session import ReviewSession
+from workbench.window.common.widgets import TextLine, hbox
 from workbench.window.drawing.lane import write
 from workbench.window.drawing.theme import font, theme_of
-from workbench.window.widgets import Line
-
-if TYPE_CHECKING:
-    from workbench.window.main_window import MainWindow
+from workbench.window.drawing.traces import EcgLane
 
 _REMARK_MS = 6000
 
@@ -56,39 +54,37 @@ class _MenuButton(QToolButton):
 class ToolBar(QToolBar):
     """Each button says what is set, and drops down the menu that changes it."""
 
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__("Settings", window, movable=False)
+    def __init__(self, actions: Mapping[str, QAction]) -> None:
+        super().__init__("Settings", movable=False)
         self.setObjectName("settings")
-        self._window = window
+        self._actions = actions
         self.toggleViewAction().setVisible(False)
         self.setFont(font(12))
         self.setContentsMargins(0, 1, 4, 1)
-        self._name = Line(font(14, bold=True), width=270)
+        self._name = TextLine(font(14, bold=True), width=270)
         self._name.setContentsMargins(8, 0, 8, 0)
         self.addWidget(self._name)
         self._buttons: dict[str, QToolButton] = {}
         for name in ("lead", "speed", "gain", "filter", "source", "lanes"):
             button = self._buttons[name] = _MenuButton(self)
-            button.setMenu(window.menus.submenus[name])
+            button.setMenu(cast(QMenu, actions[name].menu()))
             self.addWidget(button)
         self._buttons["speed"].setMinimumWidth(104)
-        self._add_actions(sheet="Page", calipers="Calipers", compare="Compare")
+        self._add_actions(ecg_page="Page", calipers="Calipers", compare="Compare")
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.addWidget(gap)
         self._add_actions(sign_off="Sign off", export="Export", keys="Keys")
 
-    def refresh(self) -> None:
-        view = self._window.view
-        session = view.case.session
-        source, lead = session.setup.compressions.source, view.lanes.ecg.channel
+    def describe(self, session: ReviewSession, ecg: EcgLane, speed_mm_per_s: float) -> None:
+        source, lead = session.setup.compressions.source, ecg.channel
         found = source.label if source else "best"
         texts = {
             "lead": self.fontMetrics()
             .elidedText(lead.name if lead else "", Qt.TextElideMode.ElideRight, 64)
             .replace("&", "&&"),
-            "speed": f"{view.speed_mm_per_s:.3g} mm/s",
-            "gain": f"{view.lanes.ecg.gain:g} mm/mV",
+            "speed": f"{speed_mm_per_s:.3g} mm/s",
+            "gain": f"{ecg.gain:g} mm/mV",
             "filter": f"Filter: {FILTERS[session.setup.filter.name].label}",
             "source": f"Compressions: {found if session.setup.series is None else 'edited'}",
             "lanes": "Lanes",
@@ -96,7 +92,7 @@ class ToolBar(QToolBar):
         self._name.show_text(f"{session.analysis.recording.name}  ·  {session.review.reviewer}")
         for name, button in self._buttons.items():
             button.setText(texts[name])
-            button.setEnabled(self._window.menus.actions[name].isEnabled())
+            button.setEnabled(self._actions[name].isEnabled())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -104,7 +100,7 @@ class ToolBar(QToolBar):
 
     def _add_actions(self, **texts: str) -> None:
         for name, text in texts.items():
-            action = self._window.menus.actions[name]
+            action = self._actions[name]
             action.setIconText(text)
             self.addAction(action)
 
@@ -112,9 +108,9 @@ class ToolBar(QToolBar):
 class StatusBar(QStatusBar):
     def __init__(self) -> None:
         super().__init__(sizeGripEnabled=False)
-        self.state, self.hint = Line(font(12, bold=True), width=250), Line(font(12))
+        self.state, self.hint = TextLine(font(12, bold=True), width=250), TextLine(font(12))
         self.state.setContentsMargins(8, 0, 0, 0)
-        caution = Line(font(11))
+        caution = TextLine(font(11))
         caution.setFixedWidth(caution.fontMetrics().horizontalAdvance(NOT_FOR_TREATMENT) + 10)
         caution.show_text(NOT_FOR_TREATMENT, "muted")
         self.addWidget(self.state)
@@ -132,73 +128,39 @@ class StatusBar(QStatusBar):
         self._remarking.stop()
         self.hint.show_text(self._usual_hint, "muted")
 
-    def describe(self, view: CaseView | None) -> None:
-        self._usual_hint = _hint(view) if view else ""
+    def describe(self, session: ReviewSession | None, hint: str) -> None:
+        self._usual_hint = hint
         if not self._remarking.isActive():
             self.end_remark()
-        if view is None:
+        if session is None:
             self.state.show_text("")
             return
-        session = view.case.session
         saved = "saved" if session.review.history else "no edits yet"
         saved = "NOT SAVED" if session.save_error else saved if session.file else "view only"
         # Rounded down, so that 100% means all of it.
         percent = math.floor(100 * session.review.summary.reviewed_share)
-        colour = "shock" if session.save_error else "text"
+        colour = "error" if session.save_error else "text"
         self.state.show_text(f"Reviewed {percent}%  ·  {saved}", colour)
 
 
-def _hint(view: CaseView) -> str:
-    case = view.case
-    if not case.session.editable:
-        keys = ["Ctrl+R reopens" if case.session.file else "Arrows move", "Ctrl+E exports"]
-    elif view.calipers.active:
-        keys = ["Drag on a trace to measure", "Esc puts the calipers away"]
-    elif case.review.summary.reviewed_share == 1:
-        keys = ["Everything is reviewed", "Ctrl+Enter signs off"]
-    elif case.segment_at(case.selection.start_s).blank:
-        keys = ["1–6 label it, then Enter moves on", "S split", "Drag to select", "Z shows more"]
-    elif view.shown is view.sheet:
-        keys = ["Shift+Enter accepts the page", "Space turns it", "Z shows the cursor in detail"]
-    elif case.selection.duration_s > 3 * case.axis.view.duration_s:
-        keys = ["Enter accepts all of it", "Shift+Enter only what is in view", "Z shows more"]
-    elif not case.is_segment:
-        keys = ["1–6 label this stretch", "A adds a series", "T writes a note", "Esc deselects"]
-    else:
-        then = "next in the list" if view.navigator.walking_queue else "next in time"
-        keys = [
-            f"Enter accepts, then {then}",
-            "N next doubt",
-            "S split",
-            "M merge",
-            "R whole rhythm",
-        ]
-    return "  ·  ".join([*keys, "? all keys"])
-
-
-class WaitingBar(QWidget):
-    def __init__(self, cancel: Callable[[], None]) -> None:
+class OpeningBar(QWidget):
+    def __init__(self) -> None:
         super().__init__()
         self._what = ""
         # A case from the cache is there sooner, and should not make the lanes jump.
         self._showing = QTimer(self, singleShot=True, interval=200)
         self._showing.timeout.connect(self.show)
-        self.line = Line(font(13))
+        self.line = TextLine(font(13))
         self.progress = QProgressBar(maximum=1000, textVisible=False)
         self.progress.setFixedSize(280, 8)
         self.cancel = QPushButton("Cancel")
         self.cancel.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.cancel.clicked.connect(lambda: cancel())
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(14, 6, 10, 6)
-        layout.setSpacing(12)
-        layout.addWidget(self.line, 1)
-        layout.addWidget(self.progress)
-        layout.addWidget(self.cancel)
+        widgets = self.line, self.progress, self.cancel
+        hbox(self, *widgets, grow=self.line, margins=(14, 6, 10, 6), spacing=12)
         self.hide()
 
-    def begin(self, what: str) -> None:
-        self._what = what
+    def begin(self, name: str) -> None:
+        self._what = f"Opening {name}"
         self.show_progress(0, "Starting")
         self._showing.start()
 

@@ -14,11 +14,11 @@ from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
+from workbench.window.common.dialogs import TITLE, tell
+from workbench.window.common.jobs import unexpected
 from workbench.window.display import no_window
-from workbench.window.jobs import unexpected
 from workbench.window.main_window import MainWindow
-from workbench.window.opener import Opener
-from workbench.window.widgets import TITLE, tell
+from workbench.window.opening.opener import Opener
 
 
 def start_application() -> QApplication:
@@ -63,7 +63,7 @@ def run_window(reviewer: str | None, first: Callable[[Opener], None] | None = No
 
     sys.excepthook = on_fault
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # every edit is saved, so Ctrl+C may just end it
-    window.opener.restore_model()
+    window.settings.restore_model()
     if first:
         first(window.opener)
     if status := QApplication.exec():

@@ -1,188 +1,157 @@
-"""The window itself: it holds the parts, and swaps one case for the next."""
+"""The window itself: it builds the parts, connects them, and swaps one case for the next."""
 
 import gc
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QWidget
 
-from engine.errors import ResusError
+from engine.analysis.pipeline import Analysis
+from engine.formats import ReadOptions
+from engine.labels import Timeline
 from engine.review.labelling import EditRefused
 from engine.review.session import ReviewSession
-from engine.review.storage.search import default_reviewer
-from workbench.window.appearance import apply_appearance
-from workbench.window.bars import StatusBar, ToolBar, WaitingBar
+from workbench.window.bars import OpeningBar, StatusBar, ToolBar
 from workbench.window.case.page import CasePage
 from workbench.window.case.queue_panel import QueuePanel
-from workbench.window.case.state import Case
-from workbench.window.case.view import CaseView
-from workbench.window.drawing.lane import Lane
-from workbench.window.drawing.theme import font
-from workbench.window.file_tasks import may_leave
-from workbench.window.jobs import Job
-from workbench.window.menus import Menus
-from workbench.window.opener import Opener
-from workbench.window.preferences import Preferences
-from workbench.window.study_dock import StudyDock
-from workbench.window.welcome import Welcome
-from workbench.window.widgets import TITLE, plain_label, tell
+from workbench.window.common.dialogs import TITLE, errors_told
+from workbench.window.common.jobs import cancel_jobs
+from workbench.window.common.preferences import PreferenceStore
+from workbench.window.common.widgets import SideDock, vbox
+from workbench.window.exporting.exporter import Exporter
+from workbench.window.menus.menu_bar import Menus
+from workbench.window.opening.opener import Opener
+from workbench.window.opening.review_settings import ReviewSettings
+from workbench.window.opening.welcome import Welcome
+from workbench.window.study.panel import StudyPanel
+from workbench.window.study.review_comparison import ReviewComparison
 
 _SIDE_WIDTH = 272
 
 
 class MainWindow(QMainWindow):
-    case_opened = Signal()
-
     def __init__(self, reviewer: str | None = None) -> None:
         super().__init__()
-        self.preferences: Preferences = Preferences.load()
-        self._apply_appearance()
         self.page: CasePage | None = None
         self._methods_shown: list[str] = []  # as lanes, carried from one case to the next
-        self.opener: Opener = Opener(
-            self, reviewer or self.preferences.reviewer or default_reviewer()
-        )
-        self.menus: Menus = Menus(self)
-        self.toolbar, self.status = ToolBar(self), StatusBar()
-        self.waiting = WaitingBar(self.opener.cancel)
-        self.welcome = Welcome(self.menus.actions)
-        self.welcome.chosen.connect(self.opener.open)
-        self.setCentralWidget(middle := QWidget())
-        self._middle = QVBoxLayout(middle)
-        self._middle.setContentsMargins(0, 0, 0, 0)
-        self._middle.setSpacing(0)
-        self._middle.addWidget(self.waiting)
-        self._middle.addWidget(self.welcome, 1)
-        self.addToolBar(self.toolbar)
-        self.setStatusBar(self.status)
-        self.study: StudyDock = StudyDock(self)
-        self.queue_dock = self.add_dock("To review")
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-        self.setAcceptDrops(True)
-        QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply_appearance)
-        self._restore_layout()
-        self.study.close()
+        self.preferences = PreferenceStore(self)
+        middle = self._middle = QWidget()  # the parts' dialogs open over it
+        self.setCentralWidget(middle)
+        self.settings = ReviewSettings(middle, self.preferences, reviewer)
+        self.opener = Opener(middle, self.preferences, self.settings)
+        self.exporter = Exporter(middle, self.settings)
+        self.reviews, self.study = ReviewComparison(middle, self.settings), StudyPanel()
+        self.study_dock, self.queue_dock = SideDock("Cases"), SideDock("To review")
+        parts = self.preferences, self.settings, self.opener, self.exporter, self.reviews
+        self.menus = Menus(self.menuBar(), (*parts, self.study))
+        self.toolbar, self.status = ToolBar(self.menus.actions), StatusBar()
+        self.opening_bar, self.welcome = OpeningBar(), Welcome(self.menus.actions)
+        self._column = vbox(middle, self.opening_bar, self.welcome, grow=self.welcome, spacing=0)
+        self._lay_out()
+        self._connect()
+        self.study.close_study()
         self._show_no_case()
 
-    @property
-    def view(self) -> CaseView:
-        assert self.page is not None, "the table of actions says when a case is needed"
-        return self.page.view
+    def _lay_out(self) -> None:
+        self.addActions([action for action in self.menus.actions.values() if action.shortcuts()])
+        self.addToolBar(self.toolbar)
+        self.setStatusBar(self.status)
+        self.study_dock.setWidget(self.study)
+        for dock in (self.study_dock, self.queue_dock):
+            self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock)
+            self.resizeDocks([dock], [_SIDE_WIDTH], Qt.Orientation.Horizontal)
+        self._has_shared_height = False
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.setAcceptDrops(True)
+        if not self.restoreGeometry(self.preferences.current.geometry):
+            screen = self.screen().availableGeometry()
+            self.resize(min(screen.width(), 1600), min(screen.height(), 960))
+        self.restoreState(self.preferences.current.layout)
 
-    @property
-    def case(self) -> Case:
-        return self.view.case
+    def _connect(self) -> None:
+        opener, study, requests = self.opener, self.study, self.menus.requests
+        self.menus.chosen.connect(self._attempt)
+        requests.close_case.connect(self.close_case)
+        requests.quit.connect(self.close)
+        requests.escape.connect(self._escape)
+        for signal in (requests.own_review, self.settings.changed, study.review_outdated):
+            signal.connect(self._open_again)
+        for part in (opener, study, self.exporter):
+            part.remarked.connect(self.status.remark)
+        self.preferences.changed.connect(self._apply_preferences)
+        self.welcome.chosen.connect(opener.open)
+        self.opening_bar.cancel.clicked.connect(opener.job.cancel)
+        opener.began.connect(self.opening_bar.begin)
+        opener.job.progressed.connect(self.opening_bar.show_progress)
+        opener.job.ended.connect(self.opening_bar.end)
+        opener.study_found.connect(lambda folder: self._attempt(partial(self.open_study, folder)))
+        opener.analysed.connect(lambda *case: self._attempt(partial(self._show_analysis, *case)))
+        study.case_chosen.connect(opener.open_case)
+        study.folder_changed.connect(self._follow_study)
+        self.reviews.consensus_started.connect(self._show_consensus)
+        study.escaped.connect(lambda: self.page and self.page.setFocus())
 
-    @property
-    def session(self) -> ReviewSession | None:
-        return self.case.session if self.page else None
+    def open_study(self, folder: Path, *, open_first: bool = True) -> None:
+        reviewer, analysis = self.settings.reviewer, self.settings.analysis
+        self.study.set_folder(folder, reviewer, analysis, open_first=open_first)
+        self.preferences.current.remember(folder)
 
-    def add_dock(self, title: str) -> QDockWidget:
-        dock = QDockWidget(title, self)
-        dock.setObjectName(title)
-        heading = plain_label(title, font(12, bold=True))
-        heading.setContentsMargins(10, 7, 4, 2)
-        dock.setTitleBarWidget(heading)
-        dock.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetMovable)
-        dock.setAllowedAreas(
-            Qt.DockWidgetArea.LeftDockWidgetArea | Qt.DockWidgetArea.RightDockWidgetArea
-        )
-        self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock)
-        self.resizeDocks([dock], [_SIDE_WIDTH], Qt.Orientation.Horizontal)
-        return dock
-
-    def attempt(self, task: Callable[[], object], *, only_moves: bool = False) -> None:
-        """Runs what the user asked for, and tells them if it cannot be done."""
-        self.status.end_remark()
-        try:
-            task()
-        except EditRefused as refusal:
-            self.status.remark(str(refusal))
-        except ResusError as error:
-            tell(self, str(error))
-        (self._describe if only_moves else self._refresh)()
-
-    def show_session(self, session: ReviewSession, path: Path | None) -> None:
+    def show_session(self, session: ReviewSession, path: Path | None) -> CasePage:
         """Shows a review. The case before it must have been closed."""
-        case = Case(session, path, self)
-        self.page = CasePage(case, self.preferences, self.menus.actions)
+        actions = self.menus.actions
+        page = self.page = CasePage(self._middle, session, path, self.preferences, actions)
+        case = self.opener.case = self.exporter.case = self.reviews.case = page.case
+        self.menus.set_case_parts(page.parts)
         self.welcome.hide()
         self.toolbar.show()
-        self.queue_dock.setWidget(QueuePanel(self.view))
-        self.queue_dock.setVisible(self.preferences.queue)
-        self._middle.addWidget(self.page, 1)
-        self.page.show()
-        self.page.setFocus()
+        self.queue_dock.setWidget(QueuePanel(case, page.navigator))
+        self.queue_dock.setVisible(self.preferences.current.queue)
+        self._column.addWidget(page, 1)
+        page.show()
+        page.setFocus()
         case.changed.connect(self._refresh)
-        case.selection_changed.connect(self._describe)
-        case.axis.moved.connect(self.toolbar.refresh)
-        case.said.connect(self.status.remark)
-        self.view.menu_wanted.connect(self.menus.pop_up)
+        case.selection_changed.connect(self._refresh_status)
+        case.axis.moved.connect(self._refresh_toolbar)
+        case.remarked.connect(self.status.remark)
+        page.view.menu_wanted.connect(self.menus.pop_up)
+        page.view.event_menu_wanted.connect(self.menus.pop_up_events)
         for method in () if session.review.blind else self._methods_shown:
-            self.view.opinions.switch(method)
+            page.methods.switch(method)
         recording = session.analysis.recording
         name = f"{recording.name} (simulated)" if recording.simulated else recording.name
         self.setWindowTitle(f"{name} – {session.review.reviewer} – {TITLE}")
-        self.case_opened.emit()
-        if path and not self.study.is_open:
-            self.preferences.remember(path)
-        self.preferences.save()
+        self.study.follow_case(case)
+        QTimer.singleShot(0, self, self._share_height)  # once the docks are laid out
+        if path and not self.study.folder:
+            self.preferences.current.remember(path)
+        self.preferences.current.save()
         self._refresh()
+        return page
 
     def close_case(self) -> bool:
         """False if the reviewer stays, to see to edits that are not saved."""
-        if self.page is None:
+        page = self.page
+        if page is None:
             return True
-        if not may_leave(self):
+        if not page.files.may_leave():
             return False
         self.study.leave_case()
-        if not self.case.review.blind:
-            self._methods_shown = list(self.view.opinions.lanes)
-        page, self.page = self.page, None
-        for job in page.findChildren(Job):
-            job.cancel()
+        if not page.case.review.blind:
+            self._methods_shown = list(page.methods.lanes)
+        self.page = self.opener.case = self.exporter.case = self.reviews.case = None
+        self.menus.set_case_parts(())
+        cancel_jobs(page)
         page.case.close()
-        self.menus.forget_case()
-        for widget in (page, self.queue_dock.widget()):
-            if widget:
-                widget.hide()
-                widget.deleteLater()
+        for widget in filter(None, (page, self.queue_dock.widget())):
+            widget.hide()
+            widget.deleteLater()
         # A case's signals hang in reference cycles, which Python would be slow to notice.
         QTimer.singleShot(300, self, lambda: gc.collect())
         self._show_no_case()
         return True
-
-    def prefer(self, **changes: object) -> None:
-        for name, value in changes.items():
-            setattr(self.preferences, name, value)
-        self.preferences.save()
-        if "appearance" in changes:
-            self._apply_appearance()
-        if self.page:
-            self.queue_dock.setVisible(self.preferences.queue)
-            self.view.apply_preferences()
-            self.case.queue_changed.emit()  # the clock may have changed
-        self.welcome.show_recent(self.preferences.recent)
-
-    def switch_lane(self, lane: Lane) -> None:
-        self.prefer(lanes={**self.preferences.lanes, lane.title: not lane.visible})
-
-    def escape(self) -> None:
-        """Backs out of one thing at a time, the most passing first."""
-        if self.opener.busy or self.page is None:
-            self.opener.cancel()
-        elif self.view.calipers.active:
-            self.view.switch_calipers()
-        elif self.case.offer:
-            self.case.dismiss_offer()
-        elif not self.case.is_segment:
-            self.case.select_at(self.case.axis.cursor_s)
-        elif self.view.shown is self.view.sheet:
-            self.view.switch_sheet()
-        else:
-            self.page.dismiss()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -198,33 +167,81 @@ class MainWindow(QMainWindow):
         if not self.close_case():
             event.ignore()
             return
-        self.study.close()
-        for job in self.findChildren(Job):
-            job.cancel()
-        self.prefer(geometry=geometry, layout=layout)
+        self.study.close_study()
+        cancel_jobs(self)
+        self.preferences.change(geometry=geometry, layout=layout)
 
-    def _apply_appearance(self) -> None:
-        apply_appearance(self.preferences.appearance)
+    def _attempt(self, task: Callable[[], object], only_moves: bool = False) -> None:
+        """Runs what the user asked for, and tells them if it cannot be done."""
+        self.status.end_remark()
+        with errors_told(self):
+            try:
+                task()
+            except EditRefused as refusal:
+                self.status.remark(str(refusal))
+        (self._refresh_status if only_moves else self._refresh)()
 
-    def _restore_layout(self) -> None:
-        if not self.restoreGeometry(self.preferences.geometry):
-            screen = self.screen().availableGeometry()
-            self.resize(min(screen.width(), 1600), min(screen.height(), 960))
-        self.restoreState(self.preferences.layout)
+    def _show_analysis(self, analysis: Analysis, path: Path | None, options: ReadOptions) -> None:
+        before = self.page.case if self.page else None
+        again = before and before.review.recording.fingerprint == analysis.recording.fingerprint
+        cursor_s = before.axis.cursor_s if before and again else None
+        # Closed first, or the same case opened again would find its own lock.
+        if self.close_case() and (session := self.opener.open_review(analysis, path, options)):
+            case = self.show_session(session, path).case
+            if cursor_s is not None:
+                case.select_at(cursor_s)
+                case.axis.centre_on(cursor_s)
+
+    def _show_consensus(self, session: ReviewSession, path: Path, two: dict[str, Timeline]) -> None:
+        if self.close_case():
+            self.show_session(session, path).show_reviews(two)
+        else:
+            session.close()
+
+    def _open_again(self) -> None:
+        if self.study.folder:
+            self.open_study(self.study.folder, open_first=False)
+        self.opener.open_again()
+
+    def _escape(self) -> None:
+        if self.page and not self.opener.job.running:
+            self.page.escape()
+        self.opener.job.cancel()
+
+    def _follow_study(self, folder: Path | None) -> None:
+        self.exporter.study = self.reviews.study = folder
+        self.study_dock.setVisible(folder is not None)
+
+    def _share_height(self) -> None:
+        """The list of cases shows first and takes the whole side, leaving the queue a sliver."""
+        docks = [self.study_dock, self.queue_dock]
+        if self._has_shared_height or not all(dock.isVisible() for dock in docks):
+            return
+        self._has_shared_height = True
+        heights = [dock.height() for dock in docks]
+        if min(heights) < sum(heights) / 3:  # anything more even may be the user's own layout
+            self.resizeDocks(docks, [sum(heights) // 2] * 2, Qt.Orientation.Vertical)
+
+    def _apply_preferences(self) -> None:
+        self.queue_dock.setVisible(self.page is not None and self.preferences.current.queue)
+        self.welcome.show_recent(self.preferences.current.recent)
 
     def _show_no_case(self) -> None:
         self.setWindowTitle(TITLE)
         self.toolbar.hide()
-        self.queue_dock.hide()
-        self.welcome.show_recent(self.preferences.recent)
+        self._apply_preferences()
         self.welcome.show()
         self._refresh()
 
     def _refresh(self) -> None:
         self.menus.refresh()
-        self._describe()
-        if self.page:
-            self.toolbar.refresh()
+        self._refresh_status()
+        self._refresh_toolbar()
 
-    def _describe(self) -> None:
-        self.status.describe(self.view if self.page else None)
+    def _refresh_status(self) -> None:
+        page = self.page
+        self.status.describe(page.case.session if page else None, page.hint() if page else "")
+
+    def _refresh_toolbar(self) -> None:
+        if page := self.page:
+            self.toolbar.describe(page.case.session, page.lanes.ecg, page.view.speed_mm_per_s)

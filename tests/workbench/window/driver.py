@@ -38,10 +38,26 @@ class Driver:
         self.window.show()
         self.focus()
 
+    @property
+    def case(self):
+        return self.window.page.case
+
+    @property
+    def session(self):
+        return self.window.page and self.case.session
+
+    @property
+    def view(self):
+        return self.window.page.view
+
+    @property
+    def lanes(self):
+        return self.window.page.lanes
+
     def close(self):
         self._watch.stop()
-        if self.window.session:
-            self.window.session.save_error = None
+        if self.session:
+            self.session.save_error = None
         self.window.close()
         self.window.deleteLater()
         assert not self._unexpected, self._unexpected
@@ -51,7 +67,7 @@ class Driver:
         wait_until(self.window.isActiveWindow)
 
     def show(self, analysis, path):
-        self.window.show_session(open_review(analysis, path, self.window.opener.reviewer), path)
+        self.window.show_session(open_review(analysis, path, self.window.settings.reviewer), path)
         self.settle()
 
     def open(self, path):
@@ -61,7 +77,9 @@ class Driver:
     def settle(self):
         QApplication.processEvents()
         window = self.window
-        wait_until(lambda: not window.opener.busy and not (window.page and window.case.is_working))
+        wait_until(
+            lambda: not window.opener.job.running and not (window.page and self.case.is_working)
+        )
 
     def press(self, *keys):
         for key in keys:
@@ -90,16 +108,16 @@ class Driver:
         action.trigger()
 
     def point(self, lane, time_s):
-        return self.window.view.shown.point_of(lane, time_s).toPoint()
+        return self.view.shown.point_of(lane, time_s).toPoint()
 
     def click(self, lane, time_s, modifier=PLAIN):
-        QTest.mouseClick(self.window.view.shown, LEFT, modifier, self.point(lane, time_s))
+        QTest.mouseClick(self.view.shown, LEFT, modifier, self.point(lane, time_s))
 
     def drag(self, lane, from_s, to_s, modifier=PLAIN):
         self.drag_points(self.point(lane, from_s), self.point(lane, to_s), modifier)
 
     def drag_points(self, start, end, modifier=PLAIN):
-        stack = self.window.view.shown
+        stack = self.view.shown
         QTest.mousePress(stack, LEFT, modifier, start)
         for point in ((start + end) / 2, end):
             QTest.mouseMove(stack, point)
@@ -118,13 +136,13 @@ class Driver:
     @property
     def rows(self):
         """The labels as they are on disk, which must be those in the window."""
-        session = self.window.session
+        session = self.session
         assert load_review(session.file).timeline == session.timeline
         return [(s.start_s, s.end_s, s.label, s.origin.value) for s in session.timeline]
 
     @property
     def selection(self):
-        return tuple(self.window.case.selection)
+        return tuple(self.case.selection)
 
     @property
     def remark(self):
@@ -132,7 +150,11 @@ class Driver:
 
     def _answer(self):
         dialog = QApplication.activeModalWidget()
-        if dialog is None or dialog.parentWidget() is not self.window:
+        if (
+            dialog is None
+            or not dialog.parentWidget()
+            or dialog.parentWidget().window() is not self.window
+        ):
             return
         if isinstance(dialog, QProgressDialog) and not self._answers:  # it ends by itself
             return

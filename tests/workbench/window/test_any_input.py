@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 
-from engine.analysis import analyse
-from engine.review.timeline import is_whole
+from engine.analysis.pipeline import analyse
+from engine.timeline import is_whole
 from tests.workbench.window.cases import known_analysis, made_up_recording
-from workbench.window.actions import MENUS
-from workbench.window.commands import Entry
+from workbench.window.menus.actions import MENUS
+from workbench.window.menus.entries import Entry
 
 ENDS_OR_ASKS = {"close", "quit", "keys", "details"}
 KEYS = [
@@ -35,7 +35,7 @@ def strip_with_a_gap():
 def test_seeded_random_use(new_driver, tmp_path, make):
     user, chance = new_driver(size=(1000, 640)), random.Random(1)
     user.show(make(), tmp_path / "made-up.csv")
-    case, view = user.window.case, user.window.view
+    case, view = user.case, user.view
     for _ in range(250):
         if chance.random() < 0.75:
             user.press(chance.choice(KEYS))

@@ -4,31 +4,30 @@ import contextlib
 from collections.abc import Iterator
 
 from engine.display.clock import duration_text
-from engine.events import Event
+from engine.events import Event, EventKind
 from engine.labels import Rhythm
-from engine.review.document import Note
 from engine.review.guidance import snapping
 from engine.review.guidance.queue import second_choice
 from engine.review.labelling import EditRefused
 from engine.spans import Span
 from engine.timeline import crop, index_at
 from workbench.window.case.navigation import Navigator
-from workbench.window.case.state import Case
+from workbench.window.case.open_case import OpenCase
 
 _REACH = 1 / 200  # of the view: about as near as the cursor can be placed by key
 
 
 @contextlib.contextmanager
-def refusals_told(case: Case) -> Iterator[None]:
+def refusals_told(case: OpenCase) -> Iterator[None]:
     """A refused edit is a remark in passing, not an error to click away."""
     try:
         yield
     except EditRefused as refusal:
-        case.said.emit(str(refusal))
+        case.remarked.emit(str(refusal))
 
 
 class Editor:
-    def __init__(self, case: Case, navigator: Navigator) -> None:
+    def __init__(self, case: OpenCase, navigator: Navigator) -> None:
         self._case, self._session, self._navigator = case, case.session, navigator
         self.snaps = True
 
@@ -98,7 +97,7 @@ class Editor:
             raise EditRefused("There is no offer. One may follow when you correct a label.")
         self._session.take_offer(offer)
         changed = duration_text(sum(segment.duration_s for segment in offer))
-        self._case.said.emit(f"{changed} became {offer[0].rhythm}. Ctrl+Z takes it back.")
+        self._case.remarked.emit(f"{changed} became {offer[0].rhythm}. Ctrl+Z takes it back.")
 
     def undo(self) -> None:
         self._show_change(self._session.undo(), "Undone.")
@@ -110,17 +109,14 @@ class Editor:
         near = [event for event in self._session.events if abs(event.time_s - time_s) <= reach_s]
         return min(near, key=lambda event: abs(event.time_s - time_s), default=None)
 
+    def add_event(self, kind: EventKind) -> None:
+        self._session.add_event(kind, self._case.axis.cursor_s)
+
     def move_event_here(self) -> None:
         self._session.move_event(self._nearest_event(), self._case.axis.cursor_s)
 
     def delete_event(self) -> None:
         self._session.delete_event(self._nearest_event())
-
-    @property
-    def note_at_cursor(self) -> Note | None:
-        cursor_s = self._case.axis.cursor_s
-        here = (n for n in self._session.notes if n.span.start_s <= cursor_s < n.span.end_s)
-        return min(here, key=lambda note: note.span.duration_s, default=None)
 
     def _nearest_event(self) -> Event:
         axis = self._case.axis
@@ -137,4 +133,4 @@ class Editor:
         # A change spread over the episode, such as an offer, is no stretch to select.
         if span and len({s.rhythm for s in crop(self._session.timeline, span)}) == 1:
             self._case.show(span)
-        self._case.said.emit(remark)
+        self._case.remarked.emit(remark)

@@ -7,11 +7,12 @@ from engine.recording import Channel, Role
 from engine.review.session import ReviewSession
 from engine.spans import Span
 from workbench.window.case.lanes import NoteLane, SeriesLane
+from workbench.window.common.preferences import PreferenceStore
 from workbench.window.drawing.grid import Ruler
 from workbench.window.drawing.labels import LabelLane
 from workbench.window.drawing.lane import Lane
 from workbench.window.drawing.probabilities import ProbabilityLane
-from workbench.window.drawing.traces import DepthLane, EcgLane, TraceLane
+from workbench.window.drawing.traces import GAINS_MM_PER_MV, DepthLane, EcgLane, TraceLane
 
 _ON_DEMAND = {
     Role.DEVICE_FILTERED_ECG: "Device filter",
@@ -24,8 +25,8 @@ _ON_DEMAND = {
 
 
 class LaneSet:
-    def __init__(self, session: ReviewSession) -> None:
-        self._session = session
+    def __init__(self, session: ReviewSession, preferences: PreferenceStore) -> None:
+        self._session, self._preferences = session, preferences
         analysis, blind = session.analysis, session.review.blind
         self.leads = [
             channel for channel in analysis.recording.channels if channel.role is Role.ECG
@@ -59,10 +60,21 @@ class LaneSet:
         other = "" if lead is self.leads[0] else f"; the labels are from {self.leads[0].name}"
         self.ecg.note = lead.name + other if len(self.leads) > 1 else ""
 
-    def set_gain(self, mm_per_mv: float) -> None:
+    def switch(self, lane: Lane) -> None:
+        switched = {**self._preferences.current.lanes, lane.title: not lane.visible}
+        self._preferences.change(lanes=switched)
+
+    def scale_gain(self, factor: float) -> None:
+        nearest = min(GAINS_MM_PER_MV, key=lambda gain: abs(gain - self.ecg.gain * factor))
+        self._preferences.change(gain_mm_per_mv=nearest)
+
+    def apply_preferences(self) -> None:
+        preferences = self._preferences.current
+        for lane, usually in self.optional.items():
+            lane.visible = preferences.lanes.get(lane.title, usually)
         for lane in self._traces:
             if isinstance(lane, EcgLane):
-                lane.set_gain(mm_per_mv)
+                lane.set_gain(preferences.gain_mm_per_mv)
 
     def show_review(self, *, analysing: bool) -> None:
         session = self._session

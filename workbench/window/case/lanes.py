@@ -9,7 +9,7 @@ from engine.compressions import Compressions
 from engine.display.clock import duration_text
 from engine.review.document import Note
 from engine.spans import Span, overlapping
-from workbench.window.drawing.lane import Frame, Lane, fill_spans, write
+from workbench.window.drawing.lane import Frame, Lane, fill_spans, set_text_style, write
 from workbench.window.drawing.theme import font
 
 
@@ -75,8 +75,7 @@ class NoteLane(Lane):
         self.notes: Sequence[Note] = ()
 
     def draw(self, painter: QPainter, frame: Frame) -> None:
-        painter.setFont(font(11))
-        painter.setPen(QColor(frame.theme.text))
+        set_text_style(painter, frame.theme.text, 11)
         for note in self.notes:
             if frame.shows(note.span):
                 box = frame.box(note.span, 1, frame.height - 2)

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from engine.spans import Span
 from engine.timeline import index_at
 from workbench.window.case.editing import Editor, refusals_told
-from workbench.window.case.state import Case
+from workbench.window.case.open_case import OpenCase
 from workbench.window.drawing.grid import Ruler
 from workbench.window.drawing.lane import Frame, Lane, write
 from workbench.window.drawing.theme import font, translucent
@@ -20,7 +20,7 @@ Finish = Callable[[float], None]
 
 
 class _CaseTool(Tool):
-    def __init__(self, case: Case, editor: Editor, lanes: Collection[Lane]) -> None:
+    def __init__(self, case: OpenCase, editor: Editor, lanes: Collection[Lane]) -> None:
         self._case, self._editor, self._lanes = case, editor, lanes
 
     def _time(self, pointer: Pointer, modifiers: Modifiers) -> float:
@@ -51,11 +51,9 @@ class SelectTool(_CaseTool):
         return Drag(move=move, drop=move, click=click)
 
     def draw_over(self, painter: QPainter, lane: Lane, frame: Frame) -> None:
-        if not frame.shows(self._case.selection):
+        if isinstance(lane, Ruler) or not frame.shows(self._case.selection):
             return
         box, accent = frame.box(self._case.selection), QColor(frame.theme.accent)
-        if isinstance(lane, Ruler):
-            return
         if not self._case.is_segment:
             painter.fillRect(box, translucent(accent, 0.08))
         for x in (box.left() - 1, box.right() - 1):
@@ -68,9 +66,7 @@ class SelectTool(_CaseTool):
 class _HandleTool(_CaseTool):
     """Drags something along the time axis, showing where it will land until it is let go."""
 
-    def __init__(self, case: Case, editor: Editor, lanes: Collection[Lane]) -> None:
-        super().__init__(case, editor, lanes)
-        self._swept: Span | None = None
+    _swept: Span | None = None
 
     def grip(self, pointer: Pointer) -> tuple[float, Finish] | None:
         """The time of the handle under the pointer, and the edit that dropping it makes."""
@@ -154,23 +150,17 @@ class EventTool(_HandleTool):
         return event.time_s, lambda to_s: self._case.session.move_event(event, to_s)
 
 
-class SelectionMark(Tool):
+class SelectionMark(_CaseTool):
     """Frames the selection in the overview, where all of a long one can be seen."""
 
-    def __init__(self, case: Case, lane: Lane) -> None:
-        self._case, self._lane = case, lane
-
     def draw_over(self, painter: QPainter, lane: Lane, frame: Frame) -> None:
-        if lane is self._lane:
+        if lane in self._lanes:
             for top in (0, frame.height - 2):
                 painter.fillRect(frame.box(self._case.selection, top, 2), QColor(frame.theme.text))
 
 
-class OfferPreview(Tool):
+class OfferPreview(_CaseTool):
     """Draws the offered rhythm, dashed, over each stretch that it would change."""
-
-    def __init__(self, case: Case, lanes: Collection[Lane]) -> None:
-        self._case, self._lanes = case, lanes
 
     def draw_over(self, painter: QPainter, lane: Lane, frame: Frame) -> None:
         if lane not in self._lanes:

@@ -8,13 +8,13 @@ from engine.review.document import Review
 from engine.review.guidance import snapping
 from engine.spans import Span
 from engine.timeline import index_at
-from workbench.window.case.state import Case
+from workbench.window.case.open_case import OpenCase
 
 _STEPS_IN_VIEW = 15
 
 
 class Navigator:
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: OpenCase) -> None:
         self._case, self._axis = case, case.axis
         self._walked: list[Span] = []
 
@@ -90,7 +90,7 @@ class Navigator:
     def next_in_queue(self) -> None:
         queue, walked = self._case.queue, set(self._walked)
         if not queue:
-            self._case.said.emit("Everything is reviewed. Ctrl+Enter signs off.")
+            self._case.remarked.emit("Everything is reviewed. Ctrl+Enter signs off.")
             return
         unseen = next((item for item in queue if item.segment.span not in walked), None)
         if unseen is None:
@@ -102,7 +102,7 @@ class Navigator:
         if self.walking_queue and len(self._walked) > 1:
             self._walked.pop()
         elif self.walking_queue or not self._walked:
-            self._case.said.emit("There is no earlier stretch to go back to.")
+            self._case.remarked.emit("There is no earlier stretch to go back to.")
             return
         self._case.show(self._walked[-1])
 
@@ -128,14 +128,15 @@ class Navigator:
     def zoom(self, factor: float) -> None:
         self._axis.zoom_to(self._axis.view.duration_s * factor)
 
-    def fit(self, span: Span) -> None:
+    def fit_selection(self) -> None:
+        span = self._case.selection
         self._axis.show(span.start_s - 0.04 * span.duration_s, 1.08 * span.duration_s)
 
     def fit_all(self) -> None:
         self._axis.show(self._axis.limits.start_s, self._axis.limits.duration_s)
 
     def _say_none(self, name: str, direction: int) -> None:
-        self._case.said.emit(f"There is no {'later' if direction > 0 else 'earlier'} {name}.")
+        self._case.remarked.emit(f"There is no {'later' if direction > 0 else 'earlier'} {name}.")
 
     def _neighbour(self, direction: int) -> Segment | None:
         start_s, end_s = self._case.selection

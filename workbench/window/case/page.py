@@ -1,78 +1,121 @@
 """Everything in the middle of the window while a case is open."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
+from engine.labels import Timeline
 from engine.review.opening import NEW_MODEL_NOTICE
+from engine.review.session import ReviewSession
+from workbench.window.case.dialogs import CaseDialogs
+from workbench.window.case.editing import Editor
+from workbench.window.case.filter_comparison import FilterComparison
+from workbench.window.case.lane_set import LaneSet
+from workbench.window.case.navigation import Navigator
+from workbench.window.case.open_case import OpenCase
+from workbench.window.case.published_methods import PublishedMethods
+from workbench.window.case.review_files import ReviewFiles
 from workbench.window.case.selection_bar import SelectionBar
-from workbench.window.case.state import Case
 from workbench.window.case.view import CaseView
-from workbench.window.preferences import Preferences
-from workbench.window.widgets import Banner
+from workbench.window.common.preferences import PreferenceStore
+from workbench.window.common.widgets import Banner, vbox
+from workbench.window.drawing.labels import LabelLane
 
 SIMULATED = "Simulated episode: no patient's data. The suggestions come from the real annotator."
 _WARNINGS_SHOWN = 2
 
 
 class CasePage(QWidget):
+    """Builds the parts that live as long as one case, and connects them."""
+
     def __init__(
-        self, case: Case, preferences: Preferences, actions: Mapping[str, QAction]
+        self,
+        over: QWidget,
+        session: ReviewSession,
+        path: Path | None,
+        preferences: PreferenceStore,
+        actions: Mapping[str, QAction],
     ) -> None:
         super().__init__()
-        self.case = case
-        self.view = CaseView(case, preferences)
-        self.selection_bar = SelectionBar(self.view, actions)
-        saving = [
-            ("Try again", actions["save"].trigger),
-            ("Save elsewhere…", actions["save_as"].trigger),
-        ]
-        self.unsaved = Banner("shock", saving)
-        self.trouble = Banner("shock", [])
-        self.locked = Banner("accent", [("Reopen", actions["reopen"].trigger)])
-        self.view_only = Banner("accent", [])
-        self.simulated = Banner("doubt", [])
-        self.notices = Banner(
-            "doubt", [("Details", actions["details"].trigger), ("Dismiss", self.dismiss)]
+        case = self.case = OpenCase(session, path, self)
+        navigator = self.navigator = Navigator(case)
+        editor = Editor(case, navigator)
+        self.lanes = LaneSet(session, preferences)
+        self.view = CaseView(case, editor, self.lanes, preferences)
+        self.methods = PublishedMethods(case, navigator)
+        self.files = ReviewFiles(over, case)
+        self.selection_bar = SelectionBar(case, editor, actions)
+        self.parts = (  # those that the menus act on
+            *(case, navigator, editor, self.lanes, self.view, self.methods, self.files),
+            *(CaseDialogs(over, case, navigator), FilterComparison(case, self)),
         )
-        take = [
-            ("Take the new suggestions", actions["resuggest"].trigger),
-            ("Dismiss", self.dismiss),
-        ]
-        self.new_model = Banner("doubt", take)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        for banner in (
-            self.unsaved,
-            self.trouble,
-            self.locked,
-            self.view_only,
-            self.simulated,
-            self.notices,
-            self.new_model,
-        ):
-            layout.addWidget(banner)
+        self._reviewers_lanes: list[LabelLane] = []
+        self._read: set[str] = set()
+        self._lay_out(actions)
+        self.methods.lanes_changed.connect(self._arrange_lanes)
+        preferences.changed.connect(case.queue_changed)  # the clock may have changed
+        case.changed.connect(self._show_state)
+        self.simulated.show_text(SIMULATED if session.analysis.recording.simulated else "")
+        self._show_state()
+
+    def _lay_out(self, actions: Mapping[str, QAction]) -> None:
+        def banner(colour: str, **buttons: str) -> Banner:
+            runs = {name: action.trigger for name, action in actions.items()}
+            runs["dismiss"] = self.dismiss
+            made = Banner(colour, [(text, runs[name]) for name, text in buttons.items()])
+            layout.addWidget(made)
+            return made
+
+        layout = vbox(self, spacing=0)
+        self.unsaved = banner("error", save="Try again", save_as="Save elsewhere…")
+        self.analysis_failed = banner("error")
+        self.locked = banner("accent", reopen="Reopen")
+        self.view_only = banner("accent")
+        self.simulated = banner("doubt")
+        self.notices = banner("doubt", details="Details", dismiss="Dismiss")
+        self.new_model = banner("doubt", resuggest="Take the new suggestions", dismiss="Dismiss")
         layout.addWidget(self.view, 1)
         layout.addWidget(self.selection_bar)
         self.setFocusProxy(self.view)
-        self._read: set[str] = set()
-        self.simulated.show_text(SIMULATED if case.session.analysis.recording.simulated else "")
-        case.changed.connect(self._show_state)
-        self._show_state()
+
+    def hint(self) -> str:
+        keys = _useful_keys(self.case, self.view, self.navigator)
+        return "  ·  ".join([*keys, "? all keys"])
+
+    def show_reviews(self, timelines: Mapping[str, Timeline]) -> None:
+        """Those that a consensus is between, by reviewer. It begins at their first difference."""
+        self._reviewers_lanes = [LabelLane(*each, height=28) for each in timelines.items()]
+        for lane in self._reviewers_lanes:
+            lane.blind = True  # what a reviewer left open is not their opinion
+        self._arrange_lanes()
+        self.navigator.next_in_queue()
+
+    def escape(self) -> None:
+        """Backs out of one thing at a time, the most passing first."""
+        if self.view.calipers.active:
+            self.view.switch_calipers()
+        elif self.case.offer:
+            self.case.set_offer(())
+        elif not self.case.is_segment:
+            self.case.select_at(self.case.axis.cursor_s)
+        elif self.view.shows_ecg_page:
+            self.view.switch_ecg_page()
+        else:
+            self.dismiss()
 
     def dismiss(self) -> None:
         self._read.update(self._unread())
         self._show_state()
 
+    def _arrange_lanes(self) -> None:
+        self.view.set_extra_lanes([*self.methods.lanes.values(), *self._reviewers_lanes])
+
     def _unread(self) -> list[str]:
         session = self.case.session
-        return [
-            text
-            for text in (*session.notices, *session.analysis.warnings)
-            if text not in self._read
-        ]
+        notices = (*session.notices, *session.analysis.warnings)
+        return [text for text in notices if text not in self._read]
 
     def _show_state(self) -> None:
         session, failure = self.case.session, self.case.analysis_error
@@ -80,7 +123,7 @@ class CasePage(QWidget):
         self.unsaved.show_text(
             f"Not saved. {error} Your edits are kept in this window." if error else ""
         )
-        self.trouble.show_text(
+        self.analysis_failed.show_text(
             f"The analysis could not follow your last edit. {failure}" if failure else ""
         )
         self.locked.show_text(
@@ -95,3 +138,22 @@ class CasePage(QWidget):
         unread = [text for text in unread if text != NEW_MODEL_NOTICE]
         more = [f"And {len(unread) - _WARNINGS_SHOWN} more."] * (len(unread) > _WARNINGS_SHOWN)
         self.notices.show_text("  ".join(unread[:_WARNINGS_SHOWN] + more))
+
+
+def _useful_keys(case: OpenCase, view: CaseView, navigator: Navigator) -> list[str]:
+    if not case.session.editable:
+        return ["Ctrl+R reopens" if case.session.file else "Arrows move", "Ctrl+E exports"]
+    if view.calipers.active:
+        return ["Drag on a trace to measure", "Esc puts the calipers away"]
+    if case.review.summary.reviewed_share == 1:
+        return ["Everything is reviewed", "Ctrl+Enter signs off"]
+    if case.segment_at(case.selection.start_s).blank:
+        return ["1–6 label it, then Enter moves on", "S split", "Drag to select", "Z shows more"]
+    if view.shows_ecg_page:
+        return ["Shift+Enter accepts the page", "Space turns it", "Z shows the cursor in detail"]
+    if case.selection.duration_s > 3 * case.axis.view.duration_s:
+        return ["Enter accepts all of it", "Shift+Enter only what is in view", "Z shows more"]
+    if not case.is_segment:
+        return ["1–6 label this stretch", "A adds a series", "T writes a note", "Esc deselects"]
+    then = "next in the list" if navigator.walking_queue else "next in time"
+    return [f"Enter accepts, then {then}", "N next doubt", "S split", "M merge", "R whole rhythm"]

@@ -4,23 +4,17 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter
-from PySide6.QtWidgets import (
-    QListView,
-    QStyle,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from engine.display.clock import Clock, duration_text
 from engine.labels import Rhythm
 from engine.review.guidance.queue import QueueItem
-from workbench.window.case.view import CaseView
+from workbench.window.case.navigation import Navigator
+from workbench.window.case.open_case import OpenCase
+from workbench.window.common.widgets import TextLine, vbox
 from workbench.window.drawing.labels import confidence_text
-from workbench.window.drawing.lane import write
+from workbench.window.drawing.lane import set_text_style, write
 from workbench.window.drawing.theme import font, ink_on, theme_of
-from workbench.window.widgets import Line
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -72,16 +66,13 @@ class _Row(QStyledItemDelegate):
         painter.fillRect(QRectF(box.left(), box.bottom() - 1, box.width(), 1), QColor(theme.window))
         chip, fill = QRectF(box.left() + 10, box.top() + 5, 44, 17), theme.rhythm(segment.rhythm)
         painter.fillRect(chip, fill)
-        painter.setFont(font(11, bold=True))
-        painter.setPen(ink_on(fill))
+        set_text_style(painter, ink_on(fill), 11, bold=True)
         write(painter, chip, _name(item), Qt.AlignmentFlag.AlignHCenter)
         line = QRectF(chip.right() + 8, chip.top(), box.right() - chip.right() - 16, chip.height())
-        painter.setFont(font(12))
-        painter.setPen(QColor(theme.text))
+        set_text_style(painter, theme.text, 12)
         start = self._items.clock.text(segment.start_s)
         write(painter, line, f"{start}  ·  {duration_text(segment.duration_s)}")
-        painter.setFont(font(11))
-        painter.setPen(QColor(theme.muted))
+        set_text_style(painter, theme.muted, 11)
         if segment.confidence is not None:
             write(painter, line, confidence_text(segment.confidence), Qt.AlignmentFlag.AlignRight)
         below, why = box.adjusted(10, 23, -6, -4), item.explanation
@@ -92,11 +83,11 @@ class _Row(QStyledItemDelegate):
 
 
 class QueuePanel(QWidget):
-    def __init__(self, view: CaseView) -> None:
+    def __init__(self, case: OpenCase, navigator: Navigator) -> None:
         super().__init__()
-        self._view, self._case = view, view.case
+        self._case, self._navigator = case, navigator
         self._items = _Items(self)
-        self.heading = Line(font(12))
+        self.heading = TextLine(font(12))
         self.heading.setContentsMargins(10, 2, 4, 6)
         self.list = QListView()
         self.list.setModel(self._items)
@@ -107,11 +98,7 @@ class QueuePanel(QWidget):
         self.list.setFrameShape(QListView.Shape.NoFrame)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.clicked.connect(self._visit)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.heading)
-        layout.addWidget(self.list)
+        vbox(self, self.heading, self.list, spacing=0)
         self._case.queue_changed.connect(self.refresh)
         self._case.selection_changed.connect(self._mark_selection)
         self._rows: dict[float, int] = {}
@@ -128,10 +115,10 @@ class QueuePanel(QWidget):
         self._mark_selection()
 
     def _visit(self, index: QModelIndex) -> None:
-        self._view.navigator.visit(self._items.items[index.row()].segment.span)
+        self._navigator.visit(self._items.items[index.row()].segment.span)
 
     def _mark_selection(self) -> None:
         row = self._rows.get(self._case.selection.start_s)
         # Scrolling the list after every segment paged past would hide its top, which matters most.
-        self.list.setAutoScroll(self._view.navigator.walking_queue)
+        self.list.setAutoScroll(self._navigator.walking_queue)
         self.list.setCurrentIndex(_ROOT if row is None else self._items.index(row))

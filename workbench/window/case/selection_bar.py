@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QAbstractButton, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractButton, QWidget
 
 from engine.display.clock import duration_text
 from engine.labels import Origin, Rhythm
-from workbench.window.case.view import CaseView
+from workbench.window.case.editing import Editor
+from workbench.window.case.open_case import OpenCase
+from workbench.window.common.widgets import TextLine, hbox, vbox
 from workbench.window.drawing.labels import confidence_text
 from workbench.window.drawing.lane import write
 from workbench.window.drawing.theme import font, ink_on, theme_of
-from workbench.window.widgets import Line
 
 
 class KeyButton(QAbstractButton):
@@ -27,12 +28,9 @@ class KeyButton(QAbstractButton):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
         self.setEnabled(action.isEnabled())
-        self.setFixedSize(self.sizeHint())
+        self.setFixedSize(self.fontMetrics().horizontalAdvance(key + text) + 28, 30)
         self.clicked.connect(action.trigger)
         action.enabledChanged.connect(self.setEnabled)
-
-    def sizeHint(self) -> QSize:
-        return QSize(self.fontMetrics().horizontalAdvance(self._key + self.text()) + 28, 30)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = theme_of(self.palette())
@@ -52,24 +50,17 @@ class KeyButton(QAbstractButton):
 
 
 class SelectionBar(QWidget):
-    def __init__(self, view: CaseView, actions: Mapping[str, QAction]) -> None:
+    def __init__(self, case: OpenCase, editor: Editor, actions: Mapping[str, QAction]) -> None:
         super().__init__()
-        self._view, self._case = view, view.case
-        self.summary, self.advice = Line(font(13, bold=True)), Line(font(12))
-        lines = QVBoxLayout()
-        lines.setSpacing(1)
-        lines.addWidget(self.summary)
-        lines.addWidget(self.advice)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(10, 4, 10, 6)
-        layout.setSpacing(5)
-        layout.addLayout(lines, 1)
+        self._case, self._editor = case, editor
+        self.summary, self.advice = TextLine(font(13, bold=True)), TextLine(font(12))
+        lines = vbox(None, self.summary, self.advice, spacing=1)
+        layout = hbox(self, lines, grow=lines, margins=(10, 4, 10, 6), spacing=5)
         for key, rhythm in enumerate(Rhythm, start=1):
             text = "Uncertain" if rhythm is Rhythm.UNCERTAIN else rhythm.value
             layout.addWidget(KeyButton(actions[f"label_{rhythm.lower()}"], str(key), text, rhythm))
         layout.addSpacing(8)
         layout.addWidget(KeyButton(actions["accept"], "Enter", "Accept"))
-        case = self._case
         for signal in (
             case.changed,
             case.queue_changed,
@@ -109,6 +100,6 @@ class SelectionBar(QWidget):
         here = [i for i in items if i.segment.start_s < end_s and i.segment.end_s > start_s]
         reasons = ", ".join(dict.fromkeys(reason for item in here for reason in item.reasons))
         sure = "Lowest confidence" if len(confidences) > 1 else "Confidence"
-        second = f"second choice {self._view.editor.second_choice} (X)"
+        second = f"second choice {self._editor.second_choice} (X)"
         parts = [f"{sure} {confidence_text(min(confidences))}", second, reasons]
         return "  ·  ".join(filter(None, parts)), "doubt" if reasons else "muted"

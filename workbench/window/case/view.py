@@ -4,109 +4,107 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QResizeEvent
-from PySide6.QtWidgets import QStackedLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QStackedLayout, QWidget
 
 from engine.display.clock import Clock
 from workbench.window.case import mouse
 from workbench.window.case.editing import Editor
 from workbench.window.case.lane_set import LaneSet
-from workbench.window.case.navigation import Navigator
-from workbench.window.case.opinions import Opinions
-from workbench.window.case.state import Case
+from workbench.window.case.open_case import OpenCase
+from workbench.window.common.preferences import PreferenceStore
+from workbench.window.common.widgets import vbox
 from workbench.window.drawing.calipers import Calipers
+from workbench.window.drawing.ecg_page import ROW_S, ROWS, EcgPage
 from workbench.window.drawing.lane import Lane
 from workbench.window.drawing.overview import Overview
-from workbench.window.drawing.sheet import ROW_S, ROWS, Sheet
 from workbench.window.drawing.stack import LaneStack
-from workbench.window.preferences import Preferences
 
 
 class CaseView(QWidget):
     menu_wanted = Signal(QPoint)  # in screen coordinates
+    event_menu_wanted = Signal(QPoint)
 
-    def __init__(self, case: Case, preferences: Preferences) -> None:
+    def __init__(
+        self, case: OpenCase, editor: Editor, lanes: LaneSet, preferences: PreferenceStore
+    ) -> None:
         super().__init__()
-        self.case, self._preferences = case, preferences
-        self.navigator = Navigator(case)
-        self.editor = Editor(case, self.navigator)
+        self._case, self._editor, self._lanes, self._preferences = case, editor, lanes, preferences
         self.calipers = Calipers()
-        self.lanes = LaneSet(case.session)
         self.overview = Overview(case.axis, shows_doubt=not case.review.blind)
-        self.stack = LaneStack(case.axis, self.lanes.in_order())
-        self.sheet = Sheet(case.axis)
-        self.opinions = Opinions(case)
-        self.opinions.lanes_changed.connect(self._arrange_lanes)
-        self._extra_lanes: Sequence[Lane] = ()
+        self.stack = LaneStack(case.axis, self._lanes.in_order())
+        self.ecg_page = EcgPage(case.axis)
         self._paper_mm: float | None = None
         self._make_tools()
         self._pages = QStackedLayout()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 2, 0, 0)
-        layout.setSpacing(6)
-        layout.addWidget(self.overview)
-        layout.addLayout(self._pages, 1)
+        vbox(self, self.overview, self._pages, grow=self._pages, margins=(0, 2, 0, 0), spacing=6)
         self._pages.addWidget(self.stack)
-        self._pages.addWidget(self.sheet)
+        self._pages.addWidget(self.ecg_page)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        preferences.changed.connect(self._apply_preferences)
         case.changed.connect(self._show_review)
-        case.settled.connect(self._show_overview)
-        for stack in (self.overview, self.stack, self.sheet):
+        case.edits_paused.connect(self._show_overview)
+        for stack in (self.overview, self.stack, self.ecg_page):
             case.selection_changed.connect(stack.refresh)
             case.offer_changed.connect(stack.refresh)
         self._show_review()
         self._show_overview()
-        self.apply_preferences()
+        self._apply_preferences()
+
+    @property
+    def shows_ecg_page(self) -> bool:
+        return self._pages.currentWidget() is self.ecg_page
 
     @property
     def shown(self) -> LaneStack:
-        return self.sheet if self._pages.currentWidget() is self.sheet else self.stack
+        return self.ecg_page if self.shows_ecg_page else self.stack
 
     @property
     def speed_mm_per_s(self) -> float:
-        return self.shown.paper_mm / self.case.axis.view.duration_s
+        return self.shown.paper_mm / self._case.axis.view.duration_s
 
-    @property
-    def has_clock(self) -> bool:
-        return self.case.session.analysis.recording.clock_zero is not None
+    def choose_speed(self, mm_per_s: float) -> None:
+        self._case.axis.zoom_to(self.shown.paper_mm / mm_per_s)
+        self._preferences.change(speed_mm_per_s=mm_per_s)
 
-    def set_speed(self, mm_per_s: float) -> None:
-        self.case.axis.zoom_to(self.shown.paper_mm / mm_per_s)
-
-    def switch_sheet(self) -> None:
-        axis, to_sheet = self.case.axis, self.shown is self.stack
-        self._pages.setCurrentWidget(self.sheet if to_sheet else self.stack)
-        if to_sheet:
+    def switch_ecg_page(self) -> None:
+        axis, to_page = self._case.axis, self.shown is self.stack
+        self._pages.setCurrentWidget(self.ecg_page if to_page else self.stack)
+        if to_page:
             axis.show(axis.view.start_s, ROWS * ROW_S)
         else:
-            self.set_speed(self._preferences.speed_mm_per_s)
+            axis.zoom_to(self.stack.paper_mm / self._preferences.current.speed_mm_per_s)
             axis.centre_on(axis.cursor_s)
 
     def switch_calipers(self) -> None:
         self.calipers.active = not self.calipers.active
-        if self.calipers.active and self.shown is self.sheet:
-            self.switch_sheet()
+        if self.calipers.active and self.shows_ecg_page:
+            self.switch_ecg_page()
         self.stack.refresh()
 
     def set_extra_lanes(self, lanes: Sequence[Lane]) -> None:
         """Other labels to read beside the review's, such as another reviewer's."""
-        self._extra_lanes = lanes
-        self._arrange_lanes()
+        self.stack.set_lanes(self._lanes.in_order(lanes))
 
-    def apply_preferences(self) -> None:
-        preferences, axis = self._preferences, self.case.axis
-        self.editor.snaps = preferences.snap
-        for lane, usually in self.lanes.optional.items():
-            lane.visible = preferences.lanes.get(lane.title, usually)
-        self.lanes.set_gain(preferences.gain_mm_per_mv)
-        for row in self.sheet.traces:
+    def ask_for_event(self) -> None:
+        """Asks for the menu of events, at the cursor."""
+        axis = self._case.axis
+        time_s = min(max(axis.cursor_s, axis.view.start_s), axis.view.end_s)
+        point = self.stack.point_of(self._lanes.ecg, time_s).toPoint()
+        self.event_menu_wanted.emit(self.stack.mapToGlobal(point))
+
+    def _apply_preferences(self) -> None:
+        preferences, axis = self._preferences.current, self._case.axis
+        self._editor.snaps = preferences.snap
+        self._lanes.apply_preferences()
+        for row in self.ecg_page.traces:
             row.set_gain(preferences.gain_mm_per_mv / 2)
-        clock_zero = self.case.session.analysis.recording.clock_zero
+        clock_zero = self._case.session.analysis.recording.clock_zero
         by_clock = preferences.clock_time and clock_zero
         axis.set_clock(Clock.wall(by_clock) if by_clock else Clock.elapsed(axis.limits.start_s))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """A wider window shows more paper, at the same speed."""
-        axis, speed = self.case.axis, self._preferences.speed_mm_per_s
+        axis, speed = self._case.axis, self._preferences.current.speed_mm_per_s
         if self._paper_mm:
             speed = self._paper_mm / axis.view.duration_s
         self._paper_mm = self.overview.paper_mm  # as wide as the lanes, and never hidden
@@ -116,46 +114,40 @@ class CaseView(QWidget):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         pointer = self.shown.pointer_at(QPointF(self.shown.mapFrom(self, event.pos())))
         if pointer and pointer.x >= 0 and event.reason() is QContextMenuEvent.Reason.Mouse:
-            time_s, series = pointer.time_s, self.lanes.series
+            time_s, series = pointer.time_s, self._lanes.series
             under = [span for span in series.spans if span.start_s <= time_s < span.end_s]
             if pointer.lane is series and under:
-                self.case.select(under[0], time_s)
+                self._case.select(under[0], time_s)
             else:
-                self.case.axis.set_cursor(time_s)
+                self._case.axis.set_cursor(time_s)
         self.menu_wanted.emit(event.globalPos())
 
-    def _arrange_lanes(self) -> None:
-        extra = [*self.opinions.lanes.values(), *self._extra_lanes]
-        self.stack.set_lanes(self.lanes.in_order(extra))
-
     def _make_tools(self) -> None:
-        case, editor, lanes = self.case, self.editor, self.lanes
-        labels = [lanes.reviewed, *self.sheet.labels]
+        case, editor, lanes = self._case, self._editor, self._lanes
+        labels = [lanes.reviewed, *self.ecg_page.labels]
         labelling = [
             mouse.BoundaryTool(case, editor, labels),
             mouse.SelectTool(case, editor, labels),
-            mouse.OfferPreview(case, labels),
+            mouse.OfferPreview(case, editor, labels),
         ]
-        self.sheet.tools[:0] = labelling
+        self.ecg_page.tools[:0] = labelling
         self.stack.tools[:0] = [
             self.calipers,
             mouse.EventTool(case, editor, [lanes.ecg]),
             mouse.SeriesTool(case, editor, [lanes.series]),
             *labelling,
         ]
-        self.overview.tools += [
-            mouse.OfferPreview(case, [self.overview.rhythms]),
-            mouse.SelectionMark(case, self.overview.rhythms),
-        ]
+        marks = mouse.OfferPreview, mouse.SelectionMark
+        self.overview.tools += [mark(case, editor, [self.overview.rhythms]) for mark in marks]
 
     def _show_review(self) -> None:
-        self.lanes.show_review(analysing=self.case.is_analysing)
-        filtered = self.lanes.filtered
-        for row, labels in zip(self.sheet.traces, self.sheet.labels, strict=True):
+        self._lanes.show_review(analysing=self._case.is_analysing)
+        filtered = self._lanes.filtered
+        for row, labels in zip(self.ecg_page.traces, self.ecg_page.labels, strict=True):
             row.channel, row.series, row.events = filtered.channel, filtered.series, filtered.events
-            labels.timeline = self.case.session.timeline
+            labels.timeline = self._case.session.timeline
 
     def _show_overview(self) -> None:
-        self.overview.show_timeline(self.case.session.timeline)
-        self.overview.series.spans = self.lanes.series.spans
-        self.overview.events.events = self.case.session.events
+        self.overview.show_timeline(self._case.session.timeline)
+        self.overview.series.spans = self._lanes.series.spans
+        self.overview.events.events = self._case.session.events

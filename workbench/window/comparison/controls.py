@@ -5,10 +5,11 @@ from decimal import Decimal
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QHBoxLayout, QLabel, QWidget
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QLabel, QWidget
 
 from engine.analysis.filter_comparison import DEVICE
 from engine.filters import FILTERS, FilterChoice, Setting, complete
+from workbench.window.common.widgets import hbox
 
 
 class SettingBox(QDoubleSpinBox):
@@ -54,9 +55,7 @@ class FilterPicker(QWidget):
             self.names.setItemData(index, summary, Qt.ItemDataRole.ToolTipRole)
         self.names.setCurrentIndex(self.names.findData(choice.name))
         self.boxes: dict[str, SettingBox] = {}
-        self._layout = QHBoxLayout(self)
-        self._layout.setContentsMargins(0, 0, 0, 0)
-        self._layout.addWidget(self.names)
+        self._layout = hbox(self, self.names)
         self._settings_widgets: list[QWidget] = []
         self._offer_settings(choice)
         self.names.currentIndexChanged.connect(self._pick)

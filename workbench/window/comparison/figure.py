@@ -23,6 +23,7 @@ from engine.analysis.filter_comparison import (
 from engine.analysis.pipeline import Analysis
 from engine.display.legend import RHYTHM_COLOURS
 from engine.errors import FileError
+from engine.events import EventKind
 from engine.labels import Timeline
 from engine.recording import Channel
 from engine.signals.traces import cropped
@@ -115,9 +116,12 @@ def _prepare(
     for span in analysis.compressions.spans:
         if span.overlap_s(view):
             axes.axvspan(*span, color="#eef1f5", linewidth=0, label="Compressions")
+    shock = EventKind.SHOCK
     for time_s in analysis.recording.shocks_s:
         if view.start_s <= time_s <= view.end_s:
-            axes.axvline(time_s, color=LIGHT.shock, linewidth=1, label="Shock")
+            axes.axvline(
+                time_s, color=shock.colour(LIGHT.muted), linewidth=1, label=shock.traits.label
+            )
 
 
 def _trace(axes: Axes, channel: Channel, view: Span, colour: str, name: str) -> None:

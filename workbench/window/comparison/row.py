@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QToolButton, QWidget
+from PySide6.QtWidgets import QGridLayout, QPushButton, QToolButton, QWidget
 
 from engine.analysis.filter_comparison import (
     DEVICE,
@@ -17,6 +17,8 @@ from engine.analysis.pipeline import Analysis
 from engine.errors import ResusError
 from engine.filters import FilterChoice
 from engine.spans import Span
+from workbench.window.common.jobs import Job
+from workbench.window.common.widgets import TextLine, hbox
 from workbench.window.comparison.controls import FilterPicker
 from workbench.window.comparison.spectrum import SpectrumPlot
 from workbench.window.drawing.axis import TimeAxis
@@ -24,8 +26,6 @@ from workbench.window.drawing.labels import LabelLane
 from workbench.window.drawing.stack import LaneStack
 from workbench.window.drawing.theme import font
 from workbench.window.drawing.traces import EcgLane
-from workbench.window.jobs import Job
-from workbench.window.widgets import Line
 
 LEAST_LANE_PX = 64
 _MARGIN_S = 10.0  # filtered beyond the view, so that a short scroll needs no new work
@@ -44,10 +44,10 @@ class FilterRow(QWidget):
         super().__init__()
         self.analysis, self.axis, self._suggests = analysis, axis, suggests
         self.output: Output | None = None
-        self._job: Job | None = None
+        self.job = Job(self)
         self._step: Step = filter_stretch
         self.picker = FilterPicker(offered(analysis.recording), choice)
-        self.summary = Line(font(12))
+        self.summary = TextLine(font(12))
         self.use_button = QPushButton()
         self.use_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.use_button.setFixedWidth(
@@ -70,11 +70,8 @@ class FilterRow(QWidget):
         self.show_analysis(analysis)
 
     def _lay_out(self) -> None:
-        bar = QHBoxLayout()
-        bar.setContentsMargins(8, 0, 6, 0)
-        bar.setSpacing(8)
-        for widget in (self.picker, self.summary, self.use_button, self.remove_button):
-            bar.addWidget(widget, int(widget is self.summary))
+        controls = self.picker, self.summary, self.use_button, self.remove_button
+        bar = hbox(None, *controls, grow=self.summary, margins=(8, 0, 6, 0), spacing=8)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 6, 0, 0)
         grid.setSpacing(3)
@@ -88,10 +85,6 @@ class FilterRow(QWidget):
         return self.picker.choice
 
     @property
-    def busy(self) -> bool:
-        return self._job is not None
-
-    @property
     def finished_output(self) -> Output | None:
         """What is on screen, once it is complete and up to date."""
         return self.output if self._next_step() is None else None
@@ -102,18 +95,13 @@ class FilterRow(QWidget):
             lane.series = analysis.compressions.spans
         self.summary.show_text("Filtering…", "muted")
         self.filtered.events = analysis.recording.events
-        self.stop()
+        self.job.cancel()
         self._work()
 
     def show_use(self, chosen: FilterChoice, *, editable: bool) -> None:
         used = self.choice == chosen
         self.use_button.setText("✓ Used for this case" if used else "Use for this case")
         self.use_button.setEnabled(editable and not used and self.choice != DEVICE)
-
-    def stop(self) -> None:
-        if self._job:
-            self._job.cancel()
-        self._job = None
 
     def _change(self) -> None:
         self.rhythm.timeline = ()
@@ -138,25 +126,22 @@ class FilterRow(QWidget):
         step, view = self._next_step(), self.axis.view
         if step is None:
             return
-        if self._job and (self._step is filter_stretch or step is annotate_stretch):
+        if self.job.running and (self._step is filter_stretch or step is annotate_stretch):
             return  # it looks again when that is done
-        self.stop()
         analysis, choice = self.analysis, self.choice
         span = Span(view.start_s - _MARGIN_S, view.end_s + _MARGIN_S)
-        self._step, self._job = step, Job(lambda _: step(analysis, choice, span), self)
-        self._job.succeeded.connect(self._show)
-        self._job.failed.connect(self._fail)
+        self._step = step
+        self.job.start(lambda _: step(analysis, choice, span), self._show, self._fail)
 
     def _show(self, output: Output) -> None:
-        self._job, self.output = None, output
+        self.output = output
         self.filtered.channel, self.removed.channel = output.filtered, output.removed
         self.rhythm.timeline = output.suggestions or ()
         self._measure()
         self._work()
 
     def _fail(self, error: ResusError) -> None:
-        self._job = None
-        self.summary.show_text(str(error), "shock")
+        self.summary.show_text(str(error), "error")
 
     def _measure(self) -> None:
         if self.output is None:

@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from engine.analysis.filter_comparison import TOP_HZ, Spectra
-from workbench.window.drawing.lane import write
+from workbench.window.drawing.lane import set_text_style, write
 from workbench.window.drawing.theme import Theme, font, theme_of, translucent
 
 _WIDTH = 270
@@ -46,8 +46,7 @@ class SpectrumPlot(QWidget):
 def _draw_axes(
     painter: QPainter, plot: QRectF, theme: Theme, limits_db: tuple[float, float]
 ) -> None:
-    painter.setFont(font(11))
-    painter.setPen(QColor(theme.muted))
+    set_text_style(painter, theme.muted, 11)
     right, middle = Qt.AlignmentFlag.AlignRight, Qt.AlignmentFlag.AlignHCenter
     for hz in (0, 5, 10):
         x = plot.left() + hz / TOP_HZ * plot.width()
@@ -92,8 +91,7 @@ class SpectrumKey(QWidget):
         theme = theme_of(self.palette())
         top = self.height() - 92
         with QPainter(self) as painter:
-            painter.setFont(font(12, bold=True))
-            painter.setPen(QColor(theme.text))
+            set_text_style(painter, theme.text, 12, bold=True)
             write(painter, QRectF(32, top, _WIDTH - 32, 17), "Spectrum of the stretch in view")
             painter.setFont(font(12))
             for row, (name, pen) in enumerate(reversed(_pens(theme).items()), start=1):

@@ -7,15 +7,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
-from PySide6.QtWidgets import (
-    QFileDialog,
-    QFrame,
-    QHBoxLayout,
-    QScrollArea,
-    QToolBar,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QFileDialog, QFrame, QScrollArea, QToolBar, QWidget
 
 from engine.analysis.filter_comparison import (
     DEVICE,
@@ -27,10 +19,12 @@ from engine.analysis.filter_comparison import (
 from engine.analysis.pipeline import Analysis
 from engine.display.clock import Clock, duration_text
 from engine.display.legend import NOT_FOR_TREATMENT
-from engine.errors import ResusError
 from engine.filters import FilterChoice, complete
 from engine.signals.traces import cropped
 from engine.spans import Span
+from workbench.window.common.dialogs import errors_told, tell
+from workbench.window.common.jobs import cancel_jobs
+from workbench.window.common.widgets import TextLine, hbox, vbox
 from workbench.window.comparison.row import LEAST_LANE_PX, FilterRow
 from workbench.window.comparison.spectrum import SpectrumKey
 from workbench.window.drawing.axis import TimeAxis
@@ -38,7 +32,6 @@ from workbench.window.drawing.grid import Ruler
 from workbench.window.drawing.stack import LaneStack
 from workbench.window.drawing.theme import font
 from workbench.window.drawing.traces import GAINS_MM_PER_MV, STANDARD_GAIN, EcgLane
-from workbench.window.widgets import Line, tell
 
 FEWEST, MOST = 2, 4
 LONGEST_VIEW_S = 60.0
@@ -69,7 +62,7 @@ class ComparisonWindow(QWidget):
     ) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self.analysis, self.chosen = analysis, complete(choice)
-        self._suggests, self._editable = suggests, editable
+        self._suggests, self.editable = suggests, editable
         self._before_pause: Span | None = None
         self._gain: float | None = None  # until the user sets one, it is fitted
         self.rows: list[FilterRow] = []
@@ -78,9 +71,8 @@ class ComparisonWindow(QWidget):
         self.recorded = EcgLane("As recorded", None)
         self.recorded.height = LEAST_LANE_PX + 10
         self.stack = LaneStack(self.axis, [Ruler(), self.recorded])
-        self.status = Line(font(12))
+        self.status = TextLine(font(12))
         self._toolbar = QToolBar()
-        self._rows_layout = QVBoxLayout()
         self._add_actions()
         self._lay_out()
         self.show_analysis(analysis)
@@ -116,25 +108,15 @@ class ComparisonWindow(QWidget):
         return action
 
     def _lay_out(self) -> None:
-        top = QHBoxLayout()
-        top.setSpacing(3)
-        top.addWidget(self.stack)
-        top.addWidget(SpectrumKey())
-        page = QWidget()
-        page.setLayout(self._rows_layout)
-        self._rows_layout.setContentsMargins(0, 0, 0, 0)
-        self._rows_layout.setSpacing(0)
+        top = hbox(None, self.stack, SpectrumKey(), spacing=3)
+        self._rows_layout = vbox(page := QWidget(), spacing=0)
         self._rows_layout.addLayout(top, 2)
         scroll = QScrollArea(widgetResizable=True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidget(page)
         self.status.setContentsMargins(10, 3, 10, 4)
         self.status.show_text(f"{_HINT}  ·  {NOT_FOR_TREATMENT}", "muted")
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        for widget in (self._toolbar, scroll, self.status):
-            layout.addWidget(widget)
+        vbox(self, self._toolbar, scroll, self.status, spacing=0)
         self.stack.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.stack.setFocus()
         room = self.screen().availableSize()
@@ -174,7 +156,7 @@ class ComparisonWindow(QWidget):
         self._show_rows()
 
     def _remove(self, row: FilterRow) -> None:
-        row.stop()
+        row.job.cancel()
         self.rows.remove(row)
         self.stack.setFocus()
         row.hide()
@@ -193,7 +175,7 @@ class ComparisonWindow(QWidget):
         self.recorded.set_gain(self._gain or self._fitting_gain())
         for row in self.rows:
             row.remove_button.setEnabled(len(self.rows) > FEWEST)
-            row.show_use(self.chosen, editable=self._editable)
+            row.show_use(self.chosen, editable=self.editable)
             row.removed.visible = with_removed
             row.stack.updateGeometry()
             for lane in (row.filtered, row.removed):
@@ -245,10 +227,8 @@ class ComparisonWindow(QWidget):
             if path.exists():  # the dialog asked only about the name without its ending
                 tell(self, f"{path} already exists; type its full name to replace it.")
                 return
-        try:
+        with errors_told(self):
             self.save(path)
-        except ResusError as error:
-            tell(self, str(error))
 
     def save(self, path: Path) -> None:
         from workbench.window.comparison.figure import save_figure
@@ -276,5 +256,4 @@ class ComparisonWindow(QWidget):
         return min(max(fitting, default=GAINS_MM_PER_MV[0]), STANDARD_GAIN)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        for row in self.rows:
-            row.stop()
+        cancel_jobs(self)

@@ -13,10 +13,9 @@ class TimeAxis(QObject):
     moved = Signal()
     cursor_moved = Signal()
 
-    def __init__(self, limits: Span, view: Span | None = None) -> None:
+    def __init__(self, limits: Span) -> None:
         super().__init__()
-        self.limits = limits
-        self.view = view or limits
+        self.limits = self.view = limits
         self.cursor_s = self.view.start_s
         self.clock = Clock.elapsed(limits.start_s)
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from engine.events import Event, EventKind
+from engine.events import Event
 from workbench.window.drawing.lane import Frame, tag
-from workbench.window.drawing.theme import font, ink_on
+from workbench.window.drawing.theme import DARK, font, ink_on
 
 
 def draw_events(
@@ -29,4 +29,4 @@ def draw_events(
 
 
 def _colour(event: Event, frame: Frame) -> QColor:
-    return QColor(frame.theme.shock if event.kind is EventKind.SHOCK else frame.theme.muted)
+    return QColor(event.kind.colour(frame.theme.muted, dark=frame.theme is DARK))

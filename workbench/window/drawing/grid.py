@@ -11,8 +11,8 @@ from PySide6.QtGui import QColor, QFontMetrics, QImage, QPainter
 
 from engine.display.clock import Clock
 from engine.spans import Span
-from workbench.window.drawing.lane import Frame, Lane, tag, write
-from workbench.window.drawing.theme import Theme, font, ink_on
+from workbench.window.drawing.lane import Frame, Lane, set_text_style, tag, write
+from workbench.window.drawing.theme import font, ink_on
 
 SMALL_SQUARE_S, LARGE_SQUARE_S = 0.04, 0.2
 _LEAST_LARGE_SQUARE_PX = 9
@@ -88,26 +88,22 @@ def _rule_paper(painter: QPainter, frame: Frame) -> None:
 
 
 class Ruler(Lane):
+    background = "window"
+
     def __init__(self, height: int = 22) -> None:
         super().__init__(height=height)
 
-    def background(self, theme: Theme) -> str:
-        return theme.window
-
     def draw(self, painter: QPainter, frame: Frame) -> None:
         muted = QColor(frame.theme.muted)
-        painter.setPen(muted)
-        painter.setFont(font(11))
+        set_text_style(painter, muted, 11)
         for x, box, text in _marks(frame):
             painter.fillRect(x, 0, 1, 4, muted)
             write(painter, box, text)
 
     def draw_cursor(self, painter: QPainter, frame: Frame, time_s: float) -> None:
         """The cursor's own time, in place of any mark that it would half cover."""
-        colour, text = (
-            QColor(frame.theme.text),
-            frame.clock.text(time_s, 1 + (frame.px_per_s > 150)),
-        )
+        colour = QColor(frame.theme.text)
+        text = frame.clock.text(time_s, 1 + (frame.px_per_s > 150))
         width = QFontMetrics(font(11, bold=True)).horizontalAdvance(text) + 10
         left = min(max(frame.x(time_s) - width / 2, 0), frame.width - width)
         for _, box, _ in _marks(frame):

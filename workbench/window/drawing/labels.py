@@ -13,7 +13,7 @@ from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 from engine.display.clock import duration_text
 from engine.display.legend import RHYTHM_NAMES
 from engine.labels import SHOCKABLE, Origin, Rhythm, Segment
-from workbench.window.drawing.lane import Frame, Lane
+from workbench.window.drawing.lane import Frame, Lane, set_text_style
 from workbench.window.drawing.theme import Theme, font, ink_on, translucent
 
 _RHYTHMS = tuple(Rhythm)
@@ -33,11 +33,6 @@ def short_name(rhythm: Rhythm) -> str:
 def confidence_text(confidence: float) -> str:
     """Rounding must not turn a suggestion into a certainty."""
     return f"{min(confidence, 0.99):.0%}" if confidence < 1 else "100%"
-
-
-def segment_at(timeline: Sequence[Segment], time_s: float) -> Segment | None:
-    index = bisect.bisect_right(timeline, time_s, key=_START) - 1
-    return timeline[index] if index >= 0 and time_s <= timeline[index].end_s else None
 
 
 class LabelLane(Lane):
@@ -62,15 +57,12 @@ class LabelLane(Lane):
             self._draw_columns(painter, frame, shown)
 
     def describe(self, time_s: float, frame: Frame) -> str:
-        segment = segment_at(self.timeline, time_s)
-        if segment is None or self._hides(segment):
+        index = bisect.bisect_right(self.timeline, time_s, key=_START) - 1
+        if index < 0 or time_s > (segment := self.timeline[index]).end_s or self._hides(segment):
             return ""
         during = ", during compressions" if segment.compressions else ""
-        sure = (
-            ""
-            if segment.confidence is None
-            else f", confidence {confidence_text(segment.confidence)}"
-        )
+        confidence = segment.confidence
+        sure = "" if confidence is None else f", confidence {confidence_text(confidence)}"
         return (
             f"{segment.label}: {RHYTHM_NAMES[segment.rhythm]}{during}\n"
             f"{frame.clock.text(segment.start_s, 1)} to {frame.clock.text(segment.end_s, 1)}"
@@ -181,8 +173,7 @@ def caption(
     centred: bool = False,
 ) -> None:
     """The first of `texts` that fits; failing that, the last one on its side."""
-    painter.setPen(ink_on(fill))
-    painter.setFont(font(12 if box.height() > 24 else 11, bold=bold))
+    set_text_style(painter, ink_on(fill), 12 if box.height() > 24 else 11, bold=bold)
     metrics, middle = painter.fontMetrics(), int(Qt.AlignmentFlag.AlignCenter)
     for text in texts:
         spare = box.width() - metrics.horizontalAdvance(text)

@@ -62,6 +62,8 @@ class Frame:
 class Lane:
     """Assigning to a public attribute redraws the lane; until then its picture is reused."""
 
+    background = "paper"  # a field of Theme
+
     def __init__(self, title: str = "", *, height: int, stretch: int = 0) -> None:
         self._revision = 0
         self._on_change: Callable[[], None] | None = None
@@ -93,7 +95,7 @@ class Lane:
         painter.fillRect(below, QColor(frame.theme.window))
         painter.save()
         painter.setClipRect(body.rect, Qt.ClipOperation.IntersectClip)
-        painter.fillRect(body.rect, QColor(self.background(frame.theme)))
+        painter.fillRect(body.rect, QColor(getattr(frame.theme, self.background)))
         self.draw(painter, body)
         painter.restore()
 
@@ -109,9 +111,6 @@ class Lane:
         """The part of the strip that is drawn on; any rest is a margin below it."""
         return frame
 
-    def background(self, theme: Theme) -> str:
-        return theme.paper
-
     def draw(self, painter: QPainter, frame: Frame) -> None:
         raise NotImplementedError
 
@@ -124,8 +123,7 @@ class Lane:
         painter.setPen(QColor(frame.theme.muted if thin else frame.theme.text))
         write(painter, box, self.title)
         if tall:
-            painter.setFont(font(11))
-            painter.setPen(QColor(frame.theme.muted))
+            set_text_style(painter, frame.theme.muted, 11)
             write(painter, box.translated(0, 16), self.subtitle)
 
     def draw_cursor(self, painter: QPainter, frame: Frame, time_s: float) -> None:
@@ -135,6 +133,11 @@ class Lane:
     def describe(self, time_s: float, frame: Frame) -> str:
         """Plain text for a tooltip."""
         return ""
+
+
+def set_text_style(painter: QPainter, ink: str | QColor, pixels: int, bold: bool = False) -> None:
+    painter.setFont(font(pixels, bold=bold))
+    painter.setPen(QColor(ink))
 
 
 def write(

@@ -15,7 +15,6 @@ from workbench.window.drawing.labels import LabelLane
 from workbench.window.drawing.lane import Frame, Lane, fill_spans
 from workbench.window.drawing.probabilities import DoubtLane
 from workbench.window.drawing.stack import LaneStack
-from workbench.window.drawing.theme import Theme
 from workbench.window.drawing.tools import Drag, Pointer, Tool
 
 
@@ -33,12 +32,11 @@ class SpanLane(Lane):
 
 
 class EventLane(Lane):
+    background = "window"
+
     def __init__(self) -> None:
         super().__init__("", height=17)
         self.events: Sequence[Event] = ()
-
-    def background(self, theme: Theme) -> str:
-        return theme.window
 
     def draw(self, painter: QPainter, frame: Frame) -> None:
         draw_events(painter, frame, self.events, named=True, brief=True)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from engine.labels import CLASSES, Segment
-from workbench.window.drawing.lane import Frame, Lane, write
+from workbench.window.drawing.lane import Frame, Lane, set_text_style, write
 from workbench.window.drawing.theme import font, ink_on
 
 
@@ -37,8 +37,7 @@ class ProbabilityLane(Lane):
 
     def draw_gutter(self, painter: QPainter, frame: Frame) -> None:
         row_height = frame.height / len(CLASSES)
-        painter.setFont(font(10))
-        painter.setPen(QColor(frame.theme.muted))
+        set_text_style(painter, frame.theme.muted, 10)
         write(painter, QRectF(-98, 0, 68, row_height), self.title)
         for row, rhythm in enumerate(CLASSES):
             write(painter, QRectF(-28, row * row_height, 28, row_height), rhythm.value)

@@ -24,7 +24,7 @@ class Theme:
     other_trace: str
     series: str
     shade: str  # thinned, behind a trace during compressions
-    shock: str
+    error: str
     doubt: str
 
     def rhythm(self, rhythm: Rhythm, strength: float = 1.0) -> QColor:
@@ -59,7 +59,7 @@ LIGHT = Theme(
     other_trace="#35606b",
     series="#5b7c99",
     shade="#2f8fe6",
-    shock="#c2185b",
+    error="#c2185b",
     doubt="#9c5a00",
 )
 
@@ -77,7 +77,7 @@ DARK = Theme(
     other_trace="#8fc7c9",
     series="#86a9c8",
     shade="#7db4ec",
-    shock="#ff6fa5",
+    error="#ff6fa5",
     doubt="#f0ad3d",
 )
 

@@ -29,10 +29,6 @@ class Pointer:
         return REACH_PX / self.frame.px_per_s
 
 
-def _nothing(pointer: Pointer) -> None:
-    pass
-
-
 @dataclass(frozen=True)
 class Drag:
     """A press ends in `click` if the mouse never moved, and otherwise in `drop`.
@@ -40,9 +36,9 @@ class Drag:
     It ends in `abandon` if something else, such as a dialog, takes the release.
     """
 
-    move: Callable[[Pointer], None] = _nothing
-    drop: Callable[[Pointer], None] = _nothing
-    click: Callable[[Pointer], None] = _nothing
+    move: Callable[[Pointer], None] = lambda _: None
+    drop: Callable[[Pointer], None] = lambda _: None
+    click: Callable[[Pointer], None] = lambda _: None
     abandon: Callable[[], None] = lambda: None
 
 

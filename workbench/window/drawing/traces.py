@@ -17,7 +17,15 @@ from engine.spans import Span
 from workbench.window.drawing import grid
 from workbench.window.drawing.envelope import Outline, outline
 from workbench.window.drawing.events import draw_events
-from workbench.window.drawing.lane import GUTTER, Frame, Lane, fill_spans, tag, write
+from workbench.window.drawing.lane import (
+    GUTTER,
+    Frame,
+    Lane,
+    fill_spans,
+    set_text_style,
+    tag,
+    write,
+)
 from workbench.window.drawing.theme import font, hairline, translucent
 
 GAINS_MM_PER_MV = (1.25, 2.5, 5.0, 10.0, 20.0, 40.0, 80.0)
@@ -144,8 +152,7 @@ class TraceLane(Lane):
         after = Span(channel.end_s, frame.view.end_s)
         gaps = [gap for gap in (before, *channel.gaps, after) if gap.end_s > gap.start_s]
         fill_spans(painter, frame, gaps, translucent(frame.theme.window, 0.85))
-        painter.setFont(font(11))
-        painter.setPen(QColor(frame.theme.muted))
+        set_text_style(painter, frame.theme.muted, 11)
         least_s = 70 / frame.px_per_s
         for gap in gaps:
             if gap.end_s - gap.start_s > least_s and gap.overlap_s(frame.view) > least_s:

@@ -4,39 +4,23 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QAbstractItemView,
     QCheckBox,
     QDialog,
-    QDialogButtonBox,
     QHeaderView,
     QTableWidget,
     QTableWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
-from engine.errors import ResusError
 from engine.review.study.agreement import RHYTHMS, Agreement, pooled
-from engine.review.study.cases import CaseAgreement, agreement_between, reviewers_in
+from engine.review.study.cases import CaseAgreement, agreement_between
+from workbench.window.common.dialogs import Button, dialog_buttons
+from workbench.window.common.jobs import Job
+from workbench.window.common.widgets import plain_label, vbox
 from workbench.window.drawing.theme import font, theme_of
-from workbench.window.jobs import Job
-from workbench.window.study.pair import PairChooser
-from workbench.window.widgets import plain_label, run_dialog, tell
+from workbench.window.study.reviewer_chooser import ReviewerChooser
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-
-
-def show_agreement(parent: QWidget, path: Path, who: str) -> None:
-    """`path` is a case or a study's folder."""
-    try:
-        reviewers = reviewers_in(path, with_consensus=True)
-    except ResusError as error:
-        tell(parent, str(error))
-        return
-    if len(reviewers) < 2:
-        tell(parent, f"Agreement needs reviews of {path.name} by two people.", warning=False)
-        return
-    run_dialog(AgreementDialog(parent, path, reviewers, who))
 
 
 class AgreementDialog(QDialog):
@@ -44,9 +28,9 @@ class AgreementDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(f"Agreement: {path.name}")
         self._path, self._who = path, who
-        self._job: Job | None = None
-        self.pair = PairChooser(reviewers)
-        self.pair.changed.connect(self._compute)
+        self._job = Job(self)
+        self.reviewers = ReviewerChooser(reviewers)
+        self.reviewers.changed.connect(self._compute)
         self.reviewed_only = QCheckBox("Only the time that both have reviewed")
         self.reviewed_only.setChecked(True)
         self.reviewed_only.toggled.connect(self._compute)
@@ -58,36 +42,26 @@ class AgreementDialog(QDialog):
         self.cases = _table(["Case, least agreed first", "Agreement", "Kappa", "Seconds"], 0)
         self.cases.verticalHeader().hide()
         self.cases.hide()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        for widget in (self.pair, self.reviewed_only, self.headline, self.remarks, self.matrix):
-            layout.addWidget(widget)
-        layout.addWidget(self.cases, 1)
-        layout.addWidget(buttons)
+        above = self.reviewers, self.reviewed_only, self.headline, self.remarks, self.matrix
+        buttons = dialog_buttons(self, Button.Close)
+        vbox(self, *above, self.cases, buttons, grow=self.cases, margins=None)
         self.setMinimumWidth(700)
         self._compute()
 
     def _compute(self) -> None:
-        if self._job:
-            self._job.cancel()
-        path, names, strict = self._path, self.pair.names, self.reviewed_only.isChecked()
+        path, names, strict = self._path, self.reviewers.names, self.reviewed_only.isChecked()
         who = self._who
         self.headline.setText("Comparing…")
-        self._job = Job(
-            lambda _: agreement_between(path, *names, reviewed_only=strict, asker=who), self
+        self._job.start(
+            lambda _: agreement_between(path, *names, reviewed_only=strict, asker=who),
+            lambda result: self._show(*result),
+            lambda error: self.headline.setText(str(error)),
         )
-        self._job.ended.connect(self._ended)
-        self._job.succeeded.connect(lambda result: self._show(*result))
-        self._job.failed.connect(lambda error: self.headline.setText(str(error)))
-
-    def _ended(self) -> None:
-        self._job = None
 
     def _show(self, cases: list[CaseAgreement], left_out: list[str]) -> None:
         total = pooled(case.agreement for case in cases)
         self.headline.setText(total.headline)
-        first, second = self.pair.names
+        first, second = self.reviewers.names
         remarks = [f"Seconds of each rhythm: {first} in the rows, {second} in the columns."]
         if total.readable_remark:
             remarks.insert(0, f"{total.readable_remark}.")
@@ -127,7 +101,7 @@ class AgreementDialog(QDialog):
 def _table(titles: list[str], rows: int) -> QTableWidget:
     table = QTableWidget(rows, len(titles))
     table.setHorizontalHeaderLabels(titles)
-    table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+    table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
     table.setTabKeyNavigation(False)
     table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
     table.horizontalHeader().setFixedHeight(24)

@@ -3,48 +3,45 @@
 import dataclasses
 from pathlib import Path
 
-from PySide6.QtCore import QModelIndex, Qt, Signal
-from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QComboBox,
-    QHBoxLayout,
-    QHeaderView,
-    QLineEdit,
-    QTableView,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableView, QWidget
 
 from engine.analysis.cache import known_doubts
 from engine.analysis.pipeline import DEFAULT_SETTINGS, AnalysisSettings
-from engine.errors import ResusError
-from engine.review.document import Review
 from engine.review.storage.search import same_reviewer
 from engine.review.storage.study_settings import StudySettings, save_study_settings, settings_for
 from engine.review.study.cases import CaseRow, Status, list_cases, with_review
+from workbench.window.case.open_case import OpenCase
+from workbench.window.common.dialogs import tell
+from workbench.window.common.jobs import Job
+from workbench.window.common.widgets import TextLine, hbox, vbox
 from workbench.window.drawing.theme import font
-from workbench.window.jobs import Job
-from workbench.window.study.ahead import AnalysisAhead
+from workbench.window.study.background_analysis import BackgroundAnalysis
 from workbench.window.study.case_table import COLUMNS, CaseTable
-from workbench.window.widgets import Line
 
-CASES_AHEAD = 3
+NEXT_CASES_ANALYSED = 3
 
 
 class StudyPanel(QWidget):
     case_chosen = Signal(object)  # Path
-    failed = Signal(object)  # ResusError
+    folder_changed = Signal(object)  # Path, or None
+    review_outdated = Signal()
+    escaped = Signal()  # the keys should go back to the case
+    remarked = Signal(str)
 
     def __init__(self) -> None:
         super().__init__()
         self.folder: Path | None = None
         self.blind = False
+        self._case: OpenCase | None = None
         self.cases = CaseTable()
         self._reviewer, self._settings = "", DEFAULT_SETTINGS
         self._reached: Path | None = None  # the case last asked for, even if it would not open
-        self._listing: Job | None = None
-        self._ahead = AnalysisAhead(self)
-        self._ahead.analysed.connect(self._show_doubt)
+        self._listing = Job(self)
+        self._listing.ended.connect(self._count)
+        self._background = BackgroundAnalysis(self)
+        self._background.analysed.connect(self._show_doubt)
 
         self.search = QLineEdit(placeholderText="Case or reviewer", clearButtonEnabled=True)
         self.search.textChanged.connect(self._filter)
@@ -56,18 +53,14 @@ class StudyPanel(QWidget):
         self.table = _table(self.cases)
         self.table.clicked.connect(self._choose)
         self.table.activated.connect(self._choose)
-        self.tally = Line(font(11))
+        self.summary = TextLine(font(11))
         self.cases.modelReset.connect(self._rearranged)
+        for widget in (self.search, self.status, self.table):
+            widget.installEventFilter(self)
 
-        filters = QHBoxLayout()
-        filters.addWidget(self.search, 1)
-        filters.addWidget(self.status)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 4, 6, 4)
-        layout.setSpacing(4)
-        layout.addLayout(filters)
-        layout.addWidget(self.table, 1)
-        layout.addWidget(self.tally)
+        filters = hbox(None, self.search, self.status, grow=self.search)
+        items = filters, self.table, self.summary
+        vbox(self, *items, grow=self.table, margins=(6, 4, 6, 4), spacing=4)
 
     def set_folder(
         self,
@@ -78,63 +71,75 @@ class StudyPanel(QWidget):
         open_first: bool = False,
     ) -> None:
         """Lists the cases in the background. `open_first` then chooses the first unfinished one."""
-        self.shut_down()
+        self._background.stop()
         self.folder, self._reviewer, self._settings = folder, reviewer, settings
         self.cases.set_rows([])
-        self.tally.show_text("Listing the cases…", "muted")
-        self._listing = Job(
-            lambda _: (list_cases(folder, reviewer, settings), settings_for(folder)), self
+        self.summary.show_text("Listing the cases…", "muted")
+        self._listing.start(
+            lambda _: (list_cases(folder, reviewer, settings), settings_for(folder)),
+            lambda result: self._listed(*result, open_first=open_first),
+            lambda error: tell(self, str(error)),
         )
-        self._listing.ended.connect(self._listing_ended)
-        self._listing.succeeded.connect(lambda result: self._listed(*result, open_first=open_first))
-        self._listing.failed.connect(self.failed)
+        self.folder_changed.emit(folder)
 
-    def set_current(self, path: Path) -> None:
-        """Call once a case is open. The cases after it are then analysed ahead."""
-        self.cases.current = self._reached = path
+    def close_study(self) -> None:
+        self._listing.cancel()
+        self._background.stop()
+        self.folder = None
+        self.folder_changed.emit(None)
+
+    def follow_case(self, case: OpenCase) -> None:
+        """The cases after it are analysed in the background. One from outside closes the study."""
+        self._case = case
+        if not (case.path and self.folder and case.path.is_relative_to(self.folder)):
+            self.close_study()
+            return
+        self.cases.current = self._reached = case.path
         self._rearranged()
         self.table.viewport().update()
-        self._show_doubt(path)
+        self._show_doubt(case.path)
+        case.edits_paused.connect(self._show_review)
 
-    def leave_current(self) -> None:
-        self.cases.current = None
+    def leave_case(self) -> None:
+        self._show_review()  # the last edit may be too recent to have reached the list
+        self._case = self.cases.current = None
         self.table.viewport().update()
 
-    def show_review(self, path: Path, review: Review) -> None:
-        row = self.cases.rows.get(path)
-        if row and review.history and same_reviewer(review.reviewer, self._reviewer):
-            self.cases.update_row(with_review(row, review))
-            self._count()
+    def step(self, direction: int) -> None:
+        """Chooses the next or previous case as listed."""
+        position = self._position()
+        target = 0 if position is None else position + direction
+        if 0 <= target < len(self.cases.shown):
+            self._ask_for(self.cases.shown[target])
+        else:
+            self.remarked.emit(f"This is the {'last' if direction > 0 else 'first'} case.")
 
-    def step(self, direction: int) -> bool:
-        """Chooses the next or previous case as listed. False at the end of the list."""
-        place = self._place()
-        target = 0 if place is None else place + direction
-        if not 0 <= target < len(self.cases.shown):
-            return False
-        self._ask_for(self.cases.shown[target])
-        return True
-
-    def set_blind(self, blind: bool) -> None:
+    def switch_blind(self) -> None:
         """Whether reviews begun in this study from now on hide the suggestions, for everyone."""
-        if self.folder is None:
-            return
-        try:
-            save_study_settings(self.folder, StudySettings(blind_to_suggestions=blind))
-        except ResusError as error:
-            self.failed.emit(error)
-            return
-        self.blind = blind
+        assert self.folder is not None, "the table of actions says when a study is needed"
+        save_study_settings(self.folder, StudySettings(blind_to_suggestions=not self.blind))
+        self.blind = not self.blind
         self.set_folder(self.folder, self._reviewer, self._settings)
+        # A review begins with its first edit, so the new rule holds for an unedited one too.
+        if self._case and not (self._case.review.history or self._case.review.consensus_of):
+            self.review_outdated.emit()
 
-    def shut_down(self) -> None:
-        if self._listing:
-            self._listing.cancel()
-        self._ahead.stop()
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """While the list has the keys, Enter must choose a case, not accept a label."""
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            if event.key() == Qt.Key.Key_Escape:
+                self.escaped.emit()
+            if not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+                event.accept()
+                return True
+        return False
 
-    def _listing_ended(self) -> None:
-        self._listing = None
-        self._count()
+    def _show_review(self) -> None:
+        if self._case and self._case.path in self.cases.rows:
+            row, review = self.cases.rows[self._case.path], self._case.review
+            if review.history and same_reviewer(review.reviewer, self._reviewer):
+                self.cases.update_row(with_review(row, review))
+                self._count()
 
     def _listed(self, rows: list[CaseRow], study: StudySettings, *, open_first: bool) -> None:
         self.blind = study.blind_to_suggestions
@@ -161,14 +166,14 @@ class StudyPanel(QWidget):
 
     def _rearranged(self) -> None:
         self._count()
-        place = self._place()
-        if place is None:
+        position = self._position()
+        if position is None:
             self.table.clearSelection()
             return
-        self.table.selectRow(place)
-        self._ahead.want(self._unfinished(place + 1)[:CASES_AHEAD], self._settings)
+        self.table.selectRow(position)
+        self._background.want(self._unfinished(position + 1)[:NEXT_CASES_ANALYSED], self._settings)
 
-    def _place(self) -> int | None:
+    def _position(self) -> int | None:
         shown, reached = self.cases.shown, self._reached
         return shown.index(reached) if reached is not None and reached in shown else None
 
@@ -188,17 +193,18 @@ class StudyPanel(QWidget):
         parts = [f"{done} of {len(rows)} done" if rows else "No cases here"]
         parts += [f"{shown} shown"] if shown < len(rows) else []
         parts += ["blind to suggestions"] if self.blind else []
-        self.tally.show_text(" · ".join(parts), "muted")
+        self.summary.show_text(" · ".join(parts), "muted")
 
 
 def _table(cases: CaseTable) -> QTableView:
     table = QTableView(showGrid=False, wordWrap=False)
+    table.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     table.setTabKeyNavigation(False)
     table.setAccessibleName("Cases")
     table.setFont(font(12))
     table.setModel(cases)
-    table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-    table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+    table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+    table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
     table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
     table.verticalHeader().hide()
     table.verticalHeader().setDefaultSectionSize(22)

@@ -1,8 +1,8 @@
 from PySide6.QtTest import QTest
 
 from engine.review.document import Action
-from engine.review.study_settings import StudySettings, save_study_settings
-from tests.workbench.window.cases import known_analysis
+from engine.review.storage.study_settings import StudySettings, save_study_settings
+from tests.workbench.empty.cases import known_analysis
 from tests.workbench.window.driver import LEFT
 
 
@@ -67,7 +67,7 @@ def test_bulk_acceptance_says_how_much_first(user):
         user.press("Ctrl+Shift+A")
     assert "accepts 45 s" in user.told[0]
     assert [row[0] for row in user.rows if row[3] == "accepted"] == [0, 30, 70]
-    assert user.window.session.review.history[-1].action is Action.BULK_ACCEPT
+    assert user.session.review.history[-1].action is Action.BULK_ACCEPT
 
 
 def test_sign_off_shows_what_is_left_and_locks_until_reopened(user):
@@ -87,11 +87,11 @@ def test_a_blind_review_gives_no_suggestion_away(empty, tmp_path):
     save_study_settings(tmp_path, StudySettings(blind_to_suggestions=True))
     empty.show(known_analysis(), tmp_path / "made-up.csv")
     empty.press("V", "X", "Return")
-    view, bar = empty.window.view, empty.window.page.selection_bar
+    view, bar = empty.view, empty.window.page.selection_bar
     shown = [lane for lane, _, _ in view.stack.placed() + view.overview.placed()]
-    assert not {view.lanes.automatic, view.lanes.probabilities, view.overview.doubt} & set(shown)
+    assert not {empty.lanes.automatic, empty.lanes.probabilities, view.overview.doubt} & set(shown)
     assert "PEA" not in bar.summary.text + bar.advice.text
-    assert not empty.window.session.review.history
+    assert not empty.session.review.history
     empty.press("2")
     assert empty.rows[0] == (0, 10, "PEA", "reviewer")
 
@@ -109,13 +109,13 @@ def test_the_demo_is_reviewed_from_opening_to_sign_off_by_keyboard_alone(empty):
     with empty.answering(lambda _: (empty.type("90"), empty.press("Return"))):
         empty.press("Ctrl+Shift+A")
     empty.press("N")
-    for _ in window.case.queue:
+    for _ in empty.case.queue:
         empty.press("Return")
     assert window.status.state.text == "Reviewed 100%  ·  saved"
     with empty.answering(lambda _: empty.press("Return")):
         empty.press("Ctrl+Return")
-    review = load_review(window.session.file)
+    review = load_review(empty.session.file)
     assert review.signed_off.who == "ana"
     assert Action.BULK_ACCEPT in {edit.action for edit in review.history}
     assert all(segment.decided for segment in review.timeline)
-    assert window.case.segment_at(corrected[0]).rhythm == "UNCERTAIN"
+    assert empty.case.segment_at(corrected[0]).rhythm == "UNCERTAIN"

@@ -22,7 +22,7 @@ def test_enter_accepts_and_moves_on_in_time(user, key):
     user.press(key, key)
     assert [row[3] for row in user.rows[:3]] == ["accepted", "accepted", "auto"]
     assert user.selection == (30, 50)
-    assert user.window.case.axis.in_view(30)
+    assert user.case.axis.in_view(30)
     assert user.window.status.state.text == "Reviewed 25%  ·  saved"
 
 
@@ -44,7 +44,7 @@ def test_split_selects_the_later_part_and_merge_joins_it_again(user):
 def test_a_refused_edit_is_a_remark_and_changes_nothing(user):
     user.press("S")
     assert "inside a segment" in user.remark
-    assert not user.window.session.review.history
+    assert not user.session.review.history
 
 
 def test_undo_and_redo_go_all_the_way_and_show_the_place(user):
@@ -53,26 +53,26 @@ def test_undo_and_redo_go_all_the_way_and_show_the_place(user):
     user.press("Ctrl+Z", "Ctrl+Z")
     assert {row[3] for row in user.rows} == {"auto"}
     assert user.selection == (0, 10)
-    assert user.window.case.axis.in_view(5)
+    assert user.case.axis.in_view(5)
     user.press("Ctrl+Shift+Z", "Ctrl+Shift+Z")
     assert user.rows == edited
 
 
 def test_a_dragged_stretch_takes_a_label_and_snaps_to_the_pause(user):
-    user.drag(user.window.view.lanes.ecg, 4, 9.97)
+    user.drag(user.lanes.ecg, 4, 9.97)
     user.press("4")
     assert user.rows[1] == (pytest.approx(4, abs=0.02), 10, "VF", "reviewer")
 
 
 def test_control_drags_without_snapping(user):
-    user.drag(user.window.view.lanes.reviewed, 4, 9.97, CONTROL)
+    user.drag(user.lanes.reviewed, 4, 9.97, CONTROL)
     assert user.selection[1] == pytest.approx(9.97, abs=0.011)
 
 
 def test_shift_and_arrows_draw_a_stretch_and_escape_drops_it(user):
     user.go_to("35")
     user.press("Shift+Right", "Shift+Right", "Shift+Right", "Shift+Left")
-    step_s = user.window.case.axis.view.duration_s / 30
+    step_s = user.case.axis.view.duration_s / 30
     assert user.selection == (35, pytest.approx(35 + 2 * step_s, abs=1e-4))
     user.press("Esc")
     assert user.selection == (30, 50)
@@ -83,13 +83,13 @@ def test_several_segments_are_selected_by_rhythm_by_key_or_by_shift_click(user):
     assert user.selection == (0, 30)
     user.press("Shift+Down", "W")
     assert user.selection == (0, 50)
-    user.click(user.window.view.lanes.ecg, 75, SHIFT)
+    user.click(user.lanes.ecg, 75, SHIFT)
     assert user.selection == (0, 85)
 
 
 def test_a_dragged_boundary_snaps_to_the_shock(user):
     user.go_to("82")
-    user.drag(user.window.view.lanes.reviewed, 85, 80.03)
+    user.drag(user.lanes.reviewed, 85, 80.03)
     assert user.rows[4:6] == [(70, 80, "VF", "auto"), (80, 85, "AS", "reviewer")]
 
 
@@ -106,10 +106,10 @@ def test_the_second_choice_is_one_key_away(user):
 
 
 def test_shift_enter_accepts_exactly_what_was_seen_page_after_page(user):
-    page_s = user.window.case.axis.view.duration_s
+    page_s = user.case.axis.view.duration_s
     user.press("1", "Shift+Return", "Shift+Return")
     assert user.rows[0] == (0, 10, "AS", "reviewer")
-    (still_open,) = unreviewed(user.window.session.timeline)
+    (still_open,) = unreviewed(user.session.timeline)
     assert still_open == pytest.approx((2 * page_s, 120))
     user.press(*["Shift+Return"] * int(120 / page_s))
     assert "auto" not in {row[3] for row in user.rows}
@@ -117,14 +117,14 @@ def test_shift_enter_accepts_exactly_what_was_seen_page_after_page(user):
 
 def hold_boundary(user, from_s, to_s):
     user.press("W")
-    stack, lane = user.window.view.stack, user.window.view.lanes.reviewed
+    stack, lane = user.view.stack, user.lanes.reviewed
     QTest.mousePress(stack, LEFT, PLAIN, user.point(lane, from_s))
     QTest.mouseMove(stack, user.point(lane, to_s))
     return stack, user.point(lane, to_s)
 
 
 def test_a_boundary_that_is_undone_in_mid_drag_moves_no_other(user):
-    user.window.session.label(Span(100, 120), Rhythm.VT)
+    user.session.label(Span(100, 120), Rhythm.VT)
     stack, point = hold_boundary(user, 100, 110)
     user.press("Ctrl+Z")
     QTest.mouseRelease(stack, LEFT, PLAIN, point)
@@ -135,5 +135,5 @@ def test_a_drag_whose_release_went_elsewhere_edits_nothing(user):
     stack, point = hold_boundary(user, 85, 100)
     QTest.mouseRelease(user.window.status, LEFT)
     QTest.mouseClick(stack, LEFT, PLAIN, point)
-    assert not user.window.session.review.history
+    assert not user.session.review.history
     assert user.selection == (85, 120)

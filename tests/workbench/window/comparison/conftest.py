@@ -1,3 +1,3 @@
-from tests.comparison.conftest import analysis, view
+from tests.engine.analysis.conftest import analysis, view
 
 __all__ = ["analysis", "view"]

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 from engine.filters import FilterChoice, complete
 from engine.spans import Span
 from tests.workbench.window.driver import wait_until
-from workbench.window.comparison import window as module
+from workbench.window.common import dialogs
 from workbench.window.comparison.window import LONGEST_VIEW_S, ComparisonWindow
 
 LEFT = Qt.MouseButton.LeftButton
@@ -15,7 +15,7 @@ LEFT = Qt.MouseButton.LeftButton
 
 def settle(window):
     QApplication.processEvents()
-    wait_until(lambda: not any(row.busy for row in window.rows))
+    wait_until(lambda: not any(row.job.running for row in window.rows))
 
 
 def press(window, *keys):
@@ -117,7 +117,7 @@ def test_a_blind_or_signed_review_shows_no_rhythm_and_takes_no_choice(opened, tm
 
 def test_the_figure_in_each_format(opened, tmp_path, monkeypatch):
     window, told = opened(), []
-    monkeypatch.setattr(module, "tell", lambda _, text: told.append(text))
+    monkeypatch.setattr(dialogs, "tell", lambda _, text: told.append(text))
     (tmp_path / "file").write_text("")
     for name in ("a.svg", "a.png", "a", "file/a.pdf"):
         answer = (str(tmp_path / name), "PDF document (*.pdf)")

@@ -8,16 +8,16 @@ from engine.formats.labels.reader import read_labels
 from engine.labels import Rhythm
 from engine.spans import Span
 from tests.workbench.window.driver import Driver
-from workbench.window.export_dialog import waiting
-from workbench.window.export_dialog.form import Scope
+from workbench.window.common import dialogs
+from workbench.window.exporting.dialog import Scope
 
 
 @pytest.fixture
 def user(qtbot, case, monkeypatch):
-    monkeypatch.setattr(waiting, "_SHOWN_AFTER_MS", 10**8)  # on a slow machine too
+    monkeypatch.setattr(dialogs, "_SHOWN_AFTER_MS", 10**8)  # on a slow machine too
     driver = Driver()
     driver.open(case)
-    driver.window.session.label(Span(102, 106), Rhythm.VT)
+    driver.session.label(Span(102, 106), Rhythm.VT)
     driver.settle()
     yield driver
     driver.close()
@@ -28,7 +28,7 @@ def filling_in(place=None, kind="csv", scope=Scope.CASE):
         form.formats.setCurrentIndex(form.formats.findData(kind))
         form.scopes[scope].click()
         if place:
-            form.place.setText(str(place))
+            form.destination.setText(str(place))
         form.accept()
 
     return fill
@@ -51,7 +51,7 @@ def test_the_menu_gives_the_same_files_as_the_command(user, resus, case, kind, t
 
 
 def test_the_selection_goes_beside_the_recording_by_default(user, case):
-    user.window.case.select(Span(104, 105))
+    user.case.select(Span(104, 105))
 
     with user.answering(filling_in(scope=Scope.SELECTION)):
         user.trigger("export")
@@ -76,7 +76,7 @@ def test_the_report_is_that_of_the_command(user, resus, case, tmp_path):
 
 
 def test_cancel_stops_the_work(user, monkeypatch):
-    monkeypatch.setattr(waiting, "_SHOWN_AFTER_MS", 0)
+    monkeypatch.setattr(dialogs, "_SHOWN_AFTER_MS", 0)
     stopped = threading.Event()
 
     def endless(progress):
@@ -88,14 +88,14 @@ def test_cancel_stops_the_work(user, monkeypatch):
             stopped.set()
 
     with user.answering("Cancel"):
-        assert waiting.wait_for(user.window, endless) is None
+        assert dialogs.wait_for(user.window, endless) is None
     assert stopped.wait(30)
 
 
 def test_a_study_is_written_beside_its_folder_past_a_bad_case(user, case, write_case, tmp_path):
     write_case(case.with_name("two.csv"), seed=1)
     case.with_name("broken.edf").write_text("nothing")
-    user.window.study.open(case.parent, open_first=False)
+    user.window.open_study(case.parent, open_first=False)
 
     for entry in ("export", "report"):
         with user.answering(filling_in(scope=Scope.STUDY), "OK"):

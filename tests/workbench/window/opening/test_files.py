@@ -19,12 +19,12 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QPushButton
 
 from engine.analysis.cache import cache_size_bytes
 from engine.labels import Rhythm
-from engine.review.codec import load_review
+from engine.review.storage.codec import load_review
 from tests.workbench.window.cases import known_analysis, write_case
 from tests.workbench.window.driver import LEFT, PLAIN, wait_until
 from workbench.cli import main
-from workbench.window import opener
-from workbench.window.preferences import Preferences
+from workbench.window.common.preferences import Preferences
+from workbench.window.opening import opener
 
 
 def naming(path):
@@ -62,7 +62,7 @@ def test_a_recording_opens_by_drop(empty, case_file):
     )
     QApplication.sendEvent(empty.window, QDropEvent(QPointF(99, 99), copy, dropped, LEFT, PLAIN))
     empty.settle()
-    assert empty.window.case.path == case_file
+    assert empty.case.path == case_file
 
 
 @pytest.mark.parametrize("content", [None, b"", b"\x89PNG\r\n\x1a\n\0\0\0"])
@@ -89,12 +89,12 @@ def test_analysis_shows_progress_and_escape_stops_it(empty, case_file, monkeypat
 
     monkeypatch.setattr(opener, "analyse_file", endless)
     empty.window.opener.open(case_file)
-    wait_until(lambda: empty.window.waiting.progress.value() == 400)
-    wait_until(empty.window.waiting.isVisible)
+    wait_until(lambda: empty.window.opening_bar.progress.value() == 400)
+    wait_until(empty.window.opening_bar.isVisible)
     empty.press("Esc")
     assert stopped.wait(10)
-    assert empty.window.session is None
-    assert not empty.window.waiting.isVisible()
+    assert empty.session is None
+    assert not empty.window.opening_bar.isVisible()
 
 
 def test_a_failed_write_is_shown_kept_and_saved_elsewhere(user, full_disk, tmp_path):
@@ -173,7 +173,7 @@ def test_a_closed_case_lets_go_of_its_signals(empty, case_file):
     empty.choose("gain", "20")
     empty.choose("lead", "ecg")
     empty.settle()
-    ecg = weakref.ref(empty.window.session.analysis.recording.ecg)
+    ecg = weakref.ref(empty.session.analysis.recording.ecg)
     empty.press("Ctrl+W")
     wait_until(lambda: gc.collect() is not None and ecg() is None, timeout_s=5)
 
@@ -182,7 +182,7 @@ def test_enter_in_the_list_of_cases_opens_one_and_accepts_nothing(empty, tmp_pat
     for name, seconds in (("first", 12), ("second", 14)):
         write_case(tmp_path / f"{name}.csv", seconds)
     empty.open(tmp_path)
-    wait_until(lambda: empty.window.session)
+    wait_until(lambda: empty.session)
     empty.press("Ctrl+F")
     empty.type("sec")
     empty.press("Return")
@@ -207,7 +207,7 @@ def test_a_new_model_changes_nothing_until_it_is_asked_to(user):
         suggestions=tuple(replace(s, rhythm=Rhythm.VT) for s in old.suggestions),
         provenance=replace(old.provenance, model_version="newer"),
     )
-    user.show(newer, Path(user.window.preferences.recent[0]))
+    user.show(newer, Path(user.window.preferences.current.recent[0]))
     assert user.rows[1][2] == "CPEA"
     QTest.mouseClick(user.window.page.new_model.findChild(QPushButton), LEFT)
     assert [row[2] for row in user.rows[:2]] == ["AS", "CVT"]
@@ -219,10 +219,10 @@ def test_a_model_folder_is_used_and_its_loss_is_told(empty, case_file, tmp_path)
     empty.open(case_file)
     with empty.answering(naming(folder)):
         empty.trigger("model")
-    assert empty.window.session.analysis.settings.model == folder
+    assert empty.session.analysis.settings.model == folder
     shutil.rmtree(folder)
     with empty.answering("OK"):
-        empty.window.opener.restore_model()
+        empty.window.settings.restore_model()
     assert "shipped model is used instead" in empty.told[-1]
 
 
@@ -230,7 +230,7 @@ def test_the_menu_exports_what_the_command_does(empty, case_file, tmp_path):
     empty.open(case_file)
     empty.press("5")
     by_menu, by_command = tmp_path / "menu.csv", tmp_path / "command.csv"
-    with empty.answering(lambda form: (form.place.setText(str(by_menu)), form.accept())):
+    with empty.answering(lambda form: (form.destination.setText(str(by_menu)), form.accept())):
         empty.press("Ctrl+E")
     wait_until(by_menu.exists)
     CliRunner().invoke(
@@ -241,20 +241,20 @@ def test_the_menu_exports_what_the_command_does(empty, case_file, tmp_path):
 
 
 def test_a_note_being_written_is_not_lost_to_a_case_that_finishes_opening(user, case_file):
-    first = user.window.session.file
+    first = user.session.file
     user.window.opener.open(case_file)
 
     def slowly(dialog):
         wait_until(lambda: threading.active_count() == 1)
         QTest.qWait(60)
-        assert user.window.opener.busy
+        assert user.window.opener.job.running
         user.type("kept")
         user.press("Return")
 
     with user.answering(slowly):
         user.press("T")
     assert load_review(first).details.notes[0].text == "kept"
-    assert user.window.case.path == case_file
+    assert user.case.path == case_file
 
 
 def test_a_file_without_a_rate_is_asked_about_and_then_opens(empty, tmp_path):
@@ -262,7 +262,7 @@ def test_a_file_without_a_rate_is_asked_about_and_then_opens(empty, tmp_path):
     path.write_text("ecg_mv\n" + "\n".join(map(str, known_analysis().recording.ecg.samples[:2500])))
     with empty.answering(lambda _: (empty.type("125"), empty.press("Return"))):
         empty.open(path)
-    assert empty.window.session.timeline[-1].end_s == 20
+    assert empty.session.timeline[-1].end_s == 20
 
 
 def test_half_a_download_opens_only_when_asked_to(empty, tmp_path):
@@ -276,14 +276,14 @@ def test_half_a_download_opens_only_when_asked_to(empty, tmp_path):
 
 
 def test_a_case_that_finishes_opening_waits_for_an_open_menu(user, case_file):
-    first = user.window.session
+    first = user.session
     user.window.opener.open_case(case_file)
     user.press("E")
     wait_until(lambda: threading.active_count() == 1)
     QTest.qWait(60)
     user.press("Return")
     user.settle()
-    assert user.window.session is not first
+    assert user.session is not first
     assert len(load_review(case_file.with_name("made-up.ana.review.json")).details.events) == 2
 
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QWidget
 from engine.formats import NO_OPTIONS, ReadOptions, UnclearInput, read_recording, remembered_answers
 from engine.recording import Role
 from tests.engine.formats.builders import assert_samples, depth_mm, ecg_mv, write_strip, write_table
-from workbench.window.import_dialog import ask_how_to_read, choose_channels
+from workbench.window.opening.import_dialog import ask_how_to_read, choose_channels
 
 
 @pytest.fixture

@@ -40,9 +40,9 @@ def review(path, reviewer, *labels, sign_off=True):
 def open_study(new_driver, folder, reviewer="a", size=(1600, 900)):
     user = new_driver(reviewer, size)
     user.open(folder)
-    wait_until(lambda: user.window.session)
+    wait_until(lambda: user.session)
     user.settle()
-    return user, user.window.study.panel
+    return user, user.window.study
 
 
 def column(panel, number):
@@ -54,10 +54,10 @@ def test_a_folder_opens_on_its_first_unfinished_case_and_the_next_is_analysed(ne
     review(study / "case1.csv", "a", (0, 25, "VF"))
     review(study / "case2.csv", "b", (0, 25, "VF"))
     user, panel = open_study(new_driver, study)
-    assert user.window.case.path.name == "case2.csv"
+    assert user.case.path.name == "case2.csv"
     assert column(panel, 0) == ["case1", "case2", "case10"]
     assert column(panel, 1) == ["done", "new", "new"]
-    assert not any(segment.decided for segment in user.window.session.timeline)
+    assert not any(segment.decided for segment in user.session.timeline)
 
     user.press("1")
     wait_until(lambda: column(panel, 3) == ["a", "b, a", ""])
@@ -90,16 +90,16 @@ def test_the_list_sorts_and_filters(new_driver, study):
     assert column(panel, 0) == ["case10"]
     user.press("Return")
     user.settle()
-    assert user.window.case.path.name == "case10.csv"
+    assert user.case.path.name == "case10.csv"
     assert not (study / "case1.a.review.json").exists()  # the typing labelled nothing
 
 
 def test_blindness_holds_for_every_reviewer_of_the_study(new_driver, study):
     user, panel = open_study(new_driver, study)
-    panel.set_blind(True)
+    user.trigger("blind")
     user.window.close()
     other, panel = open_study(new_driver, study, "b")
-    assert all(segment.blank for segment in other.window.session.timeline)
+    assert all(segment.blank for segment in other.session.timeline)
     assert column(panel, 2) == ["", "", ""]
     other.press("4")
     assert other.rows[0][2].endswith("VF")
@@ -129,7 +129,7 @@ def test_agreement_of_the_cohort(new_driver, disputed):
         user.press("Escape")
 
     with user.answering(read):
-        user.window.study.show_study_agreement()
+        user.trigger("study_agreement")
     assert seen == {
         "headline": "Agreement 86.3%, kappa 0.000, over 51.0 s",
         "cells": {"", "44.0", "5.0", "2.0"},
@@ -139,10 +139,10 @@ def test_agreement_of_the_cohort(new_driver, disputed):
 
 def test_a_consensus_is_walked_by_keys_and_saved_as_a_third_review(new_driver, disputed):
     user, _ = open_study(new_driver, disputed, "c")
-    user.window.study.begin_consensus()
+    user.trigger("consensus")
     user.settle()
     for _ in range(8):  # an edge of a series can cut a disagreement in two
-        if not any(segment.blank for segment in user.window.session.timeline):
+        if not any(segment.blank for segment in user.session.timeline):
             break
         start_s, end_s = user.selection
         assert 5 <= start_s < end_s <= 10 or 20 <= start_s < end_s <= 22
@@ -162,7 +162,7 @@ def test_a_review_made_on_another_lead_reopens_and_exports_on_it(new_driver, tmp
     session.close()
     user = new_driver("a")
     user.open(case)
-    assert user.window.session.analysis.recording.ecg.name == "II (mV)"
+    assert user.session.analysis.recording.ecg.name == "II (mV)"
     assert {row[3] for row in user.rows} == {"reviewer"}
     assert load_episode(case).recording.ecg.name == "II (mV)"
     with pytest.raises(OtherLead, match="the lead “II"):
@@ -171,7 +171,7 @@ def test_a_review_made_on_another_lead_reopens_and_exports_on_it(new_driver, tmp
 
 def test_the_list_and_the_queue_share_a_small_screen(new_driver, study):
     user, _ = open_study(new_driver, study, size=(1366, 768))
-    cases, queue = user.window.study.dock, user.window.queue_dock
+    cases, queue = user.window.study_dock, user.window.queue_dock
     wait_until(lambda: cases.height() == pytest.approx(queue.height(), rel=0.1), timeout_s=10)
     user.press("]")
     user.settle()
@@ -184,7 +184,7 @@ def test_a_closed_case_opens_again_from_the_list(new_driver, study):
     cell = panel.table.visualRect(panel.cases.index(0, 0))
     QTest.mouseClick(panel.table.viewport(), LEFT, pos=cell.center())
     user.settle()
-    assert user.window.case.path.name == "case1.csv"
+    assert user.case.path.name == "case1.csv"
 
 
 def test_the_next_case_lies_past_one_that_will_not_open(new_driver, study):
@@ -195,7 +195,7 @@ def test_the_next_case_lies_past_one_that_will_not_open(new_driver, study):
         user.press("]")
     user.press("]")
     user.settle()
-    assert user.window.case.path.name == "case10.csv"
+    assert user.case.path.name == "case10.csv"
 
 
 def test_blinding_a_study_holds_for_the_open_case_if_its_review_has_not_begun(new_driver, study):
@@ -211,7 +211,7 @@ def test_an_unedited_blind_review_exports_no_suggestion(new_driver, study, tmp_p
     user.trigger("blind")
     user.settle()
     out = tmp_path / "out.csv"
-    with user.answering(lambda form: (form.place.setText(str(out)), form.accept())):
+    with user.answering(lambda form: (form.destination.setText(str(out)), form.accept())):
         user.press("Ctrl+E")
     assert {line.split(",")[2] for line in out.read_text().splitlines()[1:]} == {"UNCERTAIN"}
 
@@ -232,7 +232,7 @@ def test_agreement_leaves_out_what_the_asker_is_still_reviewing(new_driver, disp
     assert "case1.csv: sign off your own review" in seen[1]
 
 
-def test_cases_are_analysed_ahead_with_the_method_s_own_filter(study):
+def test_cases_are_analysed_in_the_background_with_the_method_s_own_filter(study):
     case = study / "case1.csv"
     subprocess.run([sys.executable, "-m", "workbench.precompute", case, "ara"], check=True)
     assert case in known_doubts([case], settings_for_method("ara"))

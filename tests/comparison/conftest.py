@@ -1,1 +1,0 @@
-from tests.engine.analysis.conftest import *  # noqa: F403

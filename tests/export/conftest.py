@@ -1,1 +1,0 @@
-from tests.engine.export.conftest import *  # noqa: F403

@@ -1,0 +1,1 @@
+"""What the parts share: plain widgets, dialogs, background jobs and the preferences."""

@@ -1,0 +1,1 @@
+"""The menu's exports and reports. They take the same paths as the commands."""

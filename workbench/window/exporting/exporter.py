@@ -1,0 +1,188 @@
+"""The entries that write exports and reports, of the open case or of the whole study."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from engine.episode import Episode, episode_of, share_text
+from engine.export.content import ExportOptions
+from engine.export.exporting import ExportJob, Written, export_episode, write_index
+from engine.export.writers import WRITERS
+from engine.export.writing import check_replaceable
+from engine.formats import NO_OPTIONS, find_recordings
+from engine.labels import Timeline
+from engine.report.writing import PDF_SUFFIX, TABLE_NAME, CaseReport, ReportJob, write_cohort_table
+from engine.support.progress import Progress, part_of
+from engine.timeline import crop, reviewed_share
+from workbench.commands.batch import Case, Outcome, run_batch
+from workbench.window.case.open_case import OpenCase
+from workbench.window.common.dialogs import run_dialog, tell, wait_for
+from workbench.window.exporting.dialog import (
+    ExportDialog,
+    ExportRequest,
+    FileFormat,
+    Scope,
+    ScopeOption,
+)
+from workbench.window.opening.review_settings import ReviewSettings
+
+Result = TypeVar("Result", Written, CaseReport)
+
+_LISTED = 8
+
+
+class Exporter(QObject):
+    remarked = Signal(str)
+
+    def __init__(self, over: QWidget, settings: ReviewSettings) -> None:
+        super().__init__(over)
+        self._over, self._settings = over, settings
+        self.case: OpenCase | None = None
+        self.study: Path | None = None
+        self._last_folder: Path | None = None
+
+    def has_source(self) -> bool:
+        return bool(self.case or self.study)
+
+    @property
+    def _case_name(self) -> str:
+        return self.case.session.analysis.recording.name if self.case else ""
+
+    def export(self) -> None:
+        name = self._case_name
+        kinds = {
+            key: FileFormat(one.label, one.summary, None if one.into_folder else name + one.suffix)
+            for key, one in WRITERS.items()
+        }
+        if not (request := self._ask("Export", kinds, with_selection=True)):
+            return
+        options = ExportOptions(identifiers=request.identifiers, segment_s=request.segment_s)
+        if self.case and request.scope is Scope.SELECTION:
+            start_s, end_s = self.case.selection
+            options = replace(options, start_s=start_s, end_s=end_s)
+        reviewer = self._settings.reviewer if request.own_reviews else None
+        kind, out = request.kind, request.file or request.folder
+        if request.scope is Scope.STUDY:
+            job = ExportJob(kind, out, True, True, reviewer, NO_OPTIONS, options)
+            self._write_study(out, job.run, lambda _: write_index(kind, out))
+        else:
+            self._write_case(
+                lambda episode, progress: export_episode(episode, kind, out, options, progress)
+            )
+
+    def report(self) -> None:
+        name = self._case_name
+        kinds = {
+            "pdf": FileFormat(
+                "Debriefing PDF", "Timeline, rhythms, shocks, CPR quality.", name + PDF_SUFFIX
+            ),
+            "csv": FileFormat(
+                "CSV", "A row of figures for each case.", f"{name}.{TABLE_NAME}", TABLE_NAME
+            ),
+        }
+        if not (request := self._ask("Report", kinds, with_selection=False)):
+            return
+        out, file = request.file or request.folder, request.file or request.folder / TABLE_NAME
+        pdf, of_study = out if request.kind == "pdf" else None, request.scope is Scope.STUDY
+        reviewer = self._settings.reviewer if request.own_reviews else None
+        job = ReportJob(reviewer, NO_OPTIONS, request.identifiers, pdf, of_study)
+        check_replaceable([file])
+
+        def write(episode: Episode, progress: Progress) -> Written:
+            done = job.report(episode, name, progress)
+            if not pdf:
+                write_cohort_table([done], file)
+            return Written((file,), episode.cautions(episode.timeline))
+
+        if of_study:
+            self._write_study(out, job.run, lambda reports: write_cohort_table(reports, file))
+        else:
+            self._write_case(write)
+
+    def _ask(
+        self, verb: str, kinds: dict[str, FileFormat], *, with_selection: bool
+    ) -> ExportRequest | None:
+        scopes = {}
+        if case := self.case:
+            timeline, selection = case.session.timeline, case.selection
+            scopes[Scope.CASE] = ScopeOption("The whole &case", _caution(timeline))
+            if with_selection:
+                text = f"The se&lection, {' to '.join(map(case.axis.clock.text, selection))}"
+                scopes[Scope.SELECTION] = ScopeOption(text, _caution(crop(timeline, selection)))
+        if self.study:
+            caution = "Time that nobody has reviewed is marked as unreviewed."
+            scopes[Scope.STUDY] = ScopeOption("E&very case of the study", caution)
+        form = ExportDialog(self._over, verb, kinds, scopes, self._suggested_folder())
+        if not run_dialog(form):
+            return None
+        self._last_folder = form.request.folder
+        return form.request
+
+    def _suggested_folder(self) -> Path:
+        if self._last_folder:
+            return self._last_folder
+        if self.study:  # not in it, where signals would be listed as cases
+            study = self.study.resolve()
+            return study.parent / f"{study.name} exports"
+        return self.case.path.absolute().parent if self.case and self.case.path else Path.home()
+
+    def _write_case(self, write: Callable[[Episode, Progress], Written]) -> None:
+        """Takes the review as it is on screen, even if it could not be saved."""
+        assert self.case is not None
+        analysis, review, path = self.case.session.analysis, self.case.review, self.case.path
+
+        def work(progress: Progress) -> Written:
+            episode = episode_of(analysis, review, path, part_of(progress, 0.0, 0.4))
+            return write(episode, part_of(progress, 0.4, 1.0))
+
+        if written := wait_for(self._over, work):
+            self.remarked.emit(" ".join([f"Written to {written.files[-1]}.", *written.warnings]))
+
+    def _write_study(
+        self,
+        out: Path,
+        write: Callable[[Path, str], Result],
+        finish: Callable[[list[Result]], object],
+    ) -> None:
+        study = self.study
+        assert study is not None
+
+        def work(progress: Progress) -> Outcome[Result]:
+            total, numbers = len(find_recordings(study)), count(1)
+
+            def one(case: Case) -> Result:
+                number = next(numbers)
+                progress((number - 1) / total, f"Case {number} of {total}: {case.name}")
+                return write(case.path, case.name)
+
+            outcome = run_batch([study], one, 1, "Writing")
+            # A batch takes a cancelled case for a failed one, and goes on.
+            progress(1.0, "Finishing")
+            if outcome.results:
+                finish([result for _, result in outcome.results])
+            return outcome
+
+        if outcome := wait_for(self._over, work):
+            warnings = [f"{c.name}: {text}" for c, r in outcome.results for text in r.warnings]
+            done, failures = len(outcome.results), outcome.failures
+            headline = f"{done} of {done + len(failures)} cases written to {out}."
+            parts = (headline, _listed(failures), _listed(warnings))
+            tell(self._over, "\n\n".join(filter(None, parts)), warning=bool(failures))
+
+
+def _caution(timeline: Timeline) -> str:
+    share = reviewed_share(timeline)
+    if not share:
+        return "None of this is reviewed, and it will be marked so."
+    only = f"Only {share_text(share)} of this is reviewed; the rest will be marked as unreviewed."
+    return "" if share == 1 else only
+
+
+def _listed(lines: Sequence[str]) -> str:
+    more = [f"… and {len(lines) - _LISTED} more."] if len(lines) > _LISTED else []
+    return "\n".join([*lines[:_LISTED], *more])

@@ -1,0 +1,162 @@
+"""From a path to an open review: analysis in the background, then any question it raises."""
+
+from functools import partial
+from pathlib import Path
+
+from msgspec.structs import replace
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from engine.analysis.cache import analyse_file, cache_size_bytes, clear_cache
+from engine.analysis.pipeline import Analysis, analyse
+from engine.errors import FileError, ResusError
+from engine.formats import (
+    FILE_PATTERNS,
+    NO_OPTIONS,
+    ReadOptions,
+    Truncated,
+    UnclearInput,
+    find_recordings,
+    forget_answers,
+)
+from engine.review.opening import open_review
+from engine.review.session import ReviewSession
+from engine.review.storage.problems import OtherLead, WayOn
+from engine.support.progress import Progress, part_of
+from workbench.window.case.open_case import OpenCase, ready_to_draw
+from workbench.window.common.dialogs import ask, past_problems, tell
+from workbench.window.common.jobs import Job
+from workbench.window.common.preferences import PreferenceStore
+from workbench.window.opening import import_dialog
+from workbench.window.opening.review_settings import ReviewSettings
+
+
+class Opener(QObject):
+    """The open case stays until the next one is ready, so a bad file costs nothing."""
+
+    began = Signal(str)  # the name of what `job` is opening
+    study_found = Signal(object)  # its folder
+    analysed = Signal(object, object, object)  # the arguments of `open_review`
+    remarked = Signal(str)
+
+    def __init__(
+        self, over: QWidget, preferences: PreferenceStore, settings: ReviewSettings
+    ) -> None:
+        super().__init__(over)
+        self._over, self._preferences, self._settings = over, preferences, settings
+        self.case: OpenCase | None = None
+        self._options = NO_OPTIONS  # those of the open case
+        self.job = Job(self, after_dialogs=True)
+
+    @property
+    def recent(self) -> list[str]:
+        return self._preferences.current.recent
+
+    def choose_recording(self) -> None:
+        kinds = f"Recordings ({' '.join(FILE_PATTERNS)});;All files (*)"
+        name, _ = QFileDialog.getOpenFileName(self._over, "Open a recording", self._folder(), kinds)
+        if name:
+            self.open(Path(name))
+
+    def choose_folder(self) -> None:
+        title = "Open a case's folder, or a folder of cases"
+        if name := QFileDialog.getExistingDirectory(self._over, title, self._folder()):
+            self.open(Path(name))
+
+    def choose_channels(self) -> None:
+        if self.case and (path := self.case.path):
+            recording = self.case.session.analysis.recording
+            if options := import_dialog.choose_channels(self._over, recording, self._options):
+                self.open_case(path, options)
+
+    def open(self, path: Path) -> None:
+        """A case, or a folder of cases."""
+
+        def found(cases: list[Path]) -> None:
+            if not cases:
+                self._tell(FileError(path, "there is no recording in this folder"))
+            elif cases == [path] or not path.is_dir():
+                self.open_case(cases[0])
+            else:
+                self.study_found.emit(path)
+
+        path = path.absolute()
+        self.job.start(lambda _: find_recordings(path), found, self._tell)
+        self.began.emit(path.name)
+
+    def open_case(self, path: Path, options: ReadOptions = NO_OPTIONS) -> None:
+        settings = self._settings.analysis
+        self.job.start(
+            lambda progress: ready_to_draw(analyse_file(path, options, settings, progress)),
+            lambda analysis: self.analysed.emit(analysis, path, options),
+            partial(self._ask_how, path, options),
+        )
+        self.began.emit(path.name)
+
+    def open_demo(self) -> None:
+        settings = self._settings.analysis
+
+        def work(progress: Progress) -> Analysis:
+            from engine.simulation import simulate_arrest
+
+            progress(0.0, "Simulating an arrest")
+            recording = simulate_arrest().recording
+            return ready_to_draw(analyse(recording, settings, part_of(progress, 0.2, 1.0)))
+
+        self.job.start(work, lambda done: self.analysed.emit(done, None, NO_OPTIONS), self._tell)
+        self.began.emit("the demo")
+
+    def open_again(self) -> None:
+        """After a change of model or reviewer."""
+        if self.case and self.case.path:
+            self.open_case(self.case.path, self._options)
+        elif self.case:
+            self.open_demo()
+
+    def open_review(
+        self, analysis: Analysis, path: Path | None, options: ReadOptions
+    ) -> ReviewSession | None:
+        """None if the user cancels, or if the case is first read again on the review's lead."""
+
+        def open_it(way_on: WayOn | None) -> ReviewSession | None:
+            try:
+                return open_review(analysis, path, self._settings.reviewer, way_on)
+            except OtherLead as problem:
+                if path is None or options.ecg:
+                    raise
+                self.open_case(path, replace(options, ecg=problem.lead))
+                return None
+
+        self._options = options
+        kept = "Whichever you choose, that file is not overwritten."
+        return past_problems(self._over, open_it, kept)
+
+    def forget_recent(self) -> None:
+        self._preferences.change(recent=[])
+
+    def forget_layouts(self) -> None:
+        self.remarked.emit(f"File layouts forgotten: {forget_answers()}.")
+
+    def clear_cache(self) -> None:
+        text = f"The cache holds {cache_size_bytes() / 1e6:.0f} MB of analysed patient signals."
+        kept = "Recordings and reviews are not touched. Each case is analysed again when it opens."
+        if ask(self._over, text, ["Clear it"], kept):
+            clear_cache()
+            self.remarked.emit("The cache is empty.")
+
+    def _ask_how(self, path: Path, options: ReadOptions, error: ResusError) -> None:
+        """Tries again if the user can answer what stopped the reading."""
+        if isinstance(error, UnclearInput):
+            if answers := import_dialog.ask_how_to_read(self._over, error):
+                self.open_case(path, answers)
+        elif isinstance(error, Truncated):
+            if ask(self._over, f"{error.path}: {error.shortfall}.", ["Open what is there"]):
+                self.open_case(path, replace(options, partial=True))
+        else:
+            self._tell(error)
+
+    def _tell(self, error: ResusError) -> None:
+        tell(self._over, str(error))
+
+    def _folder(self) -> str:
+        return str(Path(self.recent[0]).parent) if self.recent else ""

@@ -1,0 +1,61 @@
+"""Setting reviews side by side: their agreement, and a third review that is their consensus."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QDialog, QWidget
+
+from engine.review.document import Review
+from engine.review.study.cases import reviewers_in
+from engine.review.study.consensus import open_consensus, reviews_to_reconcile
+from workbench.window.case.open_case import OpenCase
+from workbench.window.common.dialogs import Button, dialog_buttons, past_problems, run_dialog, tell
+from workbench.window.common.widgets import plain_label, vbox
+from workbench.window.opening.review_settings import ReviewSettings
+from workbench.window.study.agreement_dialog import AgreementDialog
+from workbench.window.study.reviewer_chooser import ReviewerChooser
+
+
+class ReviewComparison(QObject):
+    consensus_started = Signal(object, object, object)  # session, path, timelines by reviewer
+
+    def __init__(self, over: QWidget, settings: ReviewSettings) -> None:
+        super().__init__(over)
+        self._over, self._settings = over, settings
+        self.case: OpenCase | None = None
+        self.study: Path | None = None
+
+    def show_agreement(self, *, of_study: bool) -> None:
+        path = self.study if of_study else self.case.path if self.case else None
+        assert path is not None, "the table of actions says when each is needed"
+        reviewers = reviewers_in(path, with_consensus=True)
+        if len(reviewers) > 1:
+            run_dialog(AgreementDialog(self._over, path, reviewers, self._settings.reviewer))
+        else:
+            text = f"Agreement needs reviews of {path.name} by two people."
+            tell(self._over, text, warning=False)
+
+    def begin_consensus(self) -> None:
+        assert self.case is not None
+        assert self.case.path is not None
+        analysis, path, who = self.case.session.analysis, self.case.path, self._settings.reviewer
+        if two := _choose_two(self._over, reviews_to_reconcile(analysis, path, who)):
+            start = partial(open_consensus, analysis, path, *two, who)
+            if session := past_problems(self._over, start):
+                self.consensus_started.emit(session, path, {r.reviewer: r.timeline for r in two})
+
+
+def _choose_two(parent: QWidget, reviews: list[Review]) -> tuple[Review, Review] | None:
+    if len(reviews) == 2:
+        return reviews[0], reviews[1]
+    by_name = {review.reviewer: review for review in reviews}
+    dialog, chooser = QDialog(parent), ReviewerChooser(list(by_name))
+    dialog.setWindowTitle("Consensus")
+    question = plain_label("Whose disagreements do you want to settle?")
+    buttons = dialog_buttons(dialog, Button.Ok | Button.Cancel)
+    vbox(dialog, question, chooser, buttons, margins=None)
+    if not run_dialog(dialog):
+        return None
+    first, second = chooser.names
+    return by_name[first], by_name[second]
