@@ -10,7 +10,7 @@ from engine.compressions import detect_compressions
 from engine.formats import ReadOptions, read_recording
 from engine.support.files import write_atomically
 from engine.support.spreadsheet import Cell, csv_bytes
-from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
+from workbench.batch import Case, jobs_option, recordings_argument, run_batch, warn
 from workbench.commands.options import (
     model_option,
     out_folder_option,

@@ -11,7 +11,7 @@ from engine.compressions import CompressionSettings, Source
 from engine.export.labels import write_labels_csv
 from engine.formats import ReadOptions
 from engine.rhythm import ANNOTATORS
-from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
+from workbench.batch import Case, jobs_option, recordings_argument, run_batch, warn
 from workbench.commands.options import (
     filter_option,
     model_option,

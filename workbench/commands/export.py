@@ -12,7 +12,7 @@ from engine.export.exporting import ExportJob, Written, write_index
 from engine.export.writers import WRITERS
 from engine.formats import ReadOptions
 from engine.formats.labels.patient_groups import read_groups
-from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
+from workbench.batch import Case, jobs_option, recordings_argument, run_batch, warn
 from workbench.commands.reading import reading_options
 from workbench.commands.results import identifiers_option, is_cohort, names_folder, reviewer_option
 

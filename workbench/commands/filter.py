@@ -9,7 +9,7 @@ from engine.export.writing import check_replaceable_by_ecg
 from engine.filters import FILTERS, FilterChoice, apply_filter, complete, filter_warnings
 from engine.filters.output import write_ecg_csv
 from engine.formats import ReadOptions, read_recording
-from workbench.commands.batch import warn
+from workbench.batch import warn
 from workbench.commands.options import source_option
 from workbench.commands.reading import reading_options
 

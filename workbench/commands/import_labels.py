@@ -11,7 +11,7 @@ from engine.formats import ReadOptions
 from engine.formats.labels.reader import read_label_file
 from engine.review.importing import plan_import
 from engine.review.opening import open_review
-from workbench.commands.batch import warn
+from workbench.batch import warn
 from workbench.commands.reading import reading_options
 
 _PATH = click.Path(path_type=Path, readable=False)

@@ -9,7 +9,7 @@ from engine.errors import FileError
 from engine.export.writing import check_replaceable
 from engine.formats import ReadOptions, find_recordings
 from engine.report.writing import TABLE_NAME, CaseReport, ReportJob, write_cohort_table
-from workbench.commands.batch import Case, jobs_option, recordings_argument, run_batch, warn
+from workbench.batch import Case, jobs_option, recordings_argument, run_batch, warn
 from workbench.commands.reading import reading_options
 from workbench.commands.results import identifiers_option, is_cohort, names_folder, reviewer_option
 

@@ -19,7 +19,7 @@ from engine.labels import Timeline
 from engine.report.writing import PDF_SUFFIX, TABLE_NAME, CaseReport, ReportJob, write_cohort_table
 from engine.support.progress import Progress, part_of
 from engine.timeline import crop, reviewed_share
-from workbench.commands.batch import Case, Outcome, run_batch
+from workbench.batch import Case, Outcome, run_batch
 from workbench.window.case.open_case import OpenCase
 from workbench.window.common.dialogs import run_dialog, tell, wait_for
 from workbench.window.exporting.dialog import (
