@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from engine.errors import ResusError
-from engine.review.storage.problems import ReviewProblem, WayOn
+from engine.review.storage.problems import Remedy, ReviewProblem
 from engine.support.progress import Progress
 from workbench.window.common.jobs import Job, Result
 from workbench.window.common.widgets import plain_label
@@ -56,17 +56,17 @@ def ask(parent: QWidget, text: str, answers: Sequence[str], detail: str = "") ->
 
 
 def past_problems(
-    parent: QWidget, open_it: Callable[[WayOn | None], Result], detail: str = ""
+    parent: QWidget, open_it: Callable[[Remedy | None], Result], detail: str = ""
 ) -> Result | None:
     """Opens a review, and asks how to go on at each problem with it. None for Cancel."""
-    way_on = None
+    remedy = None
     while True:
         try:
-            return open_it(way_on)
+            return open_it(remedy)
         except ReviewProblem as problem:
-            if not (answer := ask(parent, str(problem), problem.ways_on, detail)):
+            if not (answer := ask(parent, str(problem), problem.remedies, detail)):
                 return None
-            way_on = WayOn(answer)
+            remedy = Remedy(answer)
 
 
 def ask_text(parent: QWidget, question: str, text: str = "") -> str | None:

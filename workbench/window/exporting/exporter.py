@@ -9,17 +9,25 @@ from typing import TypeVar
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from engine.episode import Episode, episode_of, share_text
+from engine.display.shares import share_text
+from engine.episode import Episode, episode_of
 from engine.export.content import ExportOptions
-from engine.export.exporting import ExportJob, Written, export_episode, write_index
+from engine.export.exporting import ExportJob, export_episode, write_index
+from engine.export.overwriting import check_replaceable
 from engine.export.writers import WRITERS
-from engine.export.writing import check_replaceable
 from engine.formats import NO_OPTIONS, find_recordings
 from engine.labels import Timeline
-from engine.report.writing import PDF_SUFFIX, TABLE_NAME, CaseReport, ReportJob, write_cohort_table
+from engine.report.reporting import (
+    PDF_SUFFIX,
+    TABLE_NAME,
+    CaseReport,
+    ReportJob,
+    write_cohort_table,
+)
+from engine.support.files import Written
 from engine.support.progress import Progress, part_of
 from engine.timeline import crop, reviewed_share
-from workbench.batch import Case, Outcome, run_batch
+from workbench.batch import BatchResults, run_batch
 from workbench.window.case.open_case import OpenCase
 from workbench.window.common.dialogs import run_dialog, tell, wait_for
 from workbench.window.exporting.dialog import (
@@ -152,23 +160,27 @@ class Exporter(QObject):
         study = self.study
         assert study is not None
 
-        def work(progress: Progress) -> Outcome[Result]:
+        def work(progress: Progress) -> BatchResults[Result]:
             total, numbers = len(find_recordings(study)), count(1)
 
-            def one(case: Case) -> Result:
+            def one(path: Path, name: str) -> Result:
                 number = next(numbers)
-                progress((number - 1) / total, f"Case {number} of {total}: {case.name}")
-                return write(case.path, case.name)
+                progress((number - 1) / total, f"Case {number} of {total}: {name}")
+                return write(path, name)
 
             outcome = run_batch([study], one, 1, "Writing")
             # A batch takes a cancelled case for a failed one, and goes on.
             progress(1.0, "Finishing")
             if outcome.results:
-                finish([result for _, result in outcome.results])
+                finish(list(outcome.results.values()))
             return outcome
 
         if outcome := wait_for(self._over, work):
-            warnings = [f"{c.name}: {text}" for c, r in outcome.results for text in r.warnings]
+            warnings = [
+                f"{outcome.names[path]}: {text}"
+                for path, result in outcome.results.items()
+                for text in result.warnings
+            ]
             done, failures = len(outcome.results), outcome.failures
             headline = f"{done} of {done + len(failures)} cases written to {out}."
             parts = (headline, _listed(failures), _listed(warnings))

@@ -21,7 +21,7 @@ from engine.formats import (
 )
 from engine.review.opening import open_review
 from engine.review.session import ReviewSession
-from engine.review.storage.problems import OtherLead, WayOn
+from engine.review.storage.problems import OtherLead, Remedy
 from engine.support.progress import Progress, part_of
 from workbench.window.case.open_case import OpenCase, ready_to_draw
 from workbench.window.common.dialogs import ask, past_problems, tell
@@ -118,9 +118,9 @@ class Opener(QObject):
     ) -> ReviewSession | None:
         """None if the user cancels, or if the case is first read again on the review's lead."""
 
-        def open_it(way_on: WayOn | None) -> ReviewSession | None:
+        def open_it(remedy: Remedy | None) -> ReviewSession | None:
             try:
-                return open_review(analysis, path, self._settings.reviewer, way_on)
+                return open_review(analysis, path, self._settings.reviewer, remedy)
             except OtherLead as problem:
                 if path is None or options.ecg:
                     raise

@@ -1,11 +1,11 @@
-"""Time in each rhythm, the changes between rhythms, and what each shock met and left."""
+"""The rhythms and the pauses on either side of each shock."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from engine.events import Event, EventKind
-from engine.labels import Rhythm, Segment, Timeline
+from engine.labels import Rhythm, Timeline
+from engine.measures.transitions import first_rhythm
 from engine.spans import Span
 from engine.timeline import crop, series_of, tidy_time
 
@@ -13,19 +13,6 @@ SETTLING_S = 5.0  # after a shock the ECG is blank, then saturated
 _LOOK_S = 10.0  # for a readable rhythm, on either side
 _STROKE_S = 1.0  # a series that ends this soon after a shock only finished its last release
 _LONGEST_PULSE_IN_A_PAUSE_S = 30.0
-
-
-@dataclass(frozen=True)
-class RhythmTime:
-    total_s: float
-    in_compressions_s: float
-
-
-@dataclass(frozen=True)
-class Transition:
-    time_s: float  # where the new rhythm is first seen
-    before: Rhythm
-    after: Rhythm
 
 
 @dataclass(frozen=True)
@@ -37,29 +24,6 @@ class Shock:
     # None where no compressions lie on that side, or circulation lasted in between.
     pre_pause_s: float | None
     post_pause_s: float | None
-
-
-def time_in_rhythms(timeline: Timeline) -> dict[Rhythm, RhythmTime]:
-    def seconds(rhythm: Rhythm, segments: Iterable[Segment]) -> float:
-        return tidy_time(sum(s.duration_s for s in segments if s.rhythm is rhythm))
-
-    busy = [segment for segment in timeline if segment.compressions]
-    return {
-        rhythm: RhythmTime(seconds(rhythm, timeline), seconds(rhythm, busy)) for rhythm in Rhythm
-    }
-
-
-def transitions_of(timeline: Timeline) -> tuple[Transition, ...]:
-    """Uncertain time is passed over: VF, noise, VF is no change."""
-    return tuple(
-        Transition(after.start_s, before.rhythm, after.rhythm)
-        for before, after in pairwise(_readable(timeline))
-        if before.rhythm is not after.rhythm
-    )
-
-
-def first_rhythm(segments: Iterable[Segment]) -> Rhythm | None:
-    return next((segment.rhythm for segment in _readable(segments)), None)
 
 
 def shocks_of(
@@ -86,7 +50,3 @@ def shocks_of(
         pauses = pause_s(stopped_s, at_s), pause_s(at_s, resumed_s)
         shocks.append(Shock(at_s, event.value or None, before, after, *pauses))
     return tuple(shocks)
-
-
-def _readable(segments: Iterable[Segment]) -> Iterable[Segment]:
-    return (segment for segment in segments if segment.rhythm is not Rhythm.UNCERTAIN)
