@@ -53,13 +53,13 @@ def _not_blind(case: OpenCase) -> bool:
     return not case.review.blind
 
 
-def _label(key: int, rhythm: Rhythm) -> Entry[Editor]:
+def _label(key: int, rhythm: Rhythm) -> Entry[Any]:
     name = RHYTHM_NAMES[rhythm]
     text = name if rhythm is Rhythm.UNCERTAIN else f"{rhythm}: {name}"
     return Entry(f"label_{rhythm.lower()}", text, Editor, lambda e: e.label(rhythm), (str(key),))
 
 
-def _move(name: str, text: str, run: Callable[[Navigator], None], *keys: str) -> Entry[Navigator]:
+def _move(name: str, text: str, run: Callable[[Navigator], None], *keys: str) -> Entry[Any]:
     return Entry(name, text, Navigator, run, keys, only_moves=True)
 
 
@@ -145,7 +145,7 @@ _REVIEW: Menu = (
           needs=lambda c: c.session.file and not _editable(c)),
 )
 
-_GO: Menu = [
+_GO: Menu = (
     _move("right", "Forward", lambda n: n.step(1), "Right"),
     _move("left", "Back", lambda n: n.step(-1), "Left"),
     _move("nudge_right", "Cursor forward a little", lambda n: n.nudge(1), ".", "Ctrl+Right"),
@@ -166,7 +166,7 @@ _GO: Menu = [
     _move("start", "Start", lambda n: n.go_to(float("-inf")), "Home"),
     _move("end", "End", lambda n: n.go_to(float("inf")), "End"),
     Entry("go_to", "Go to a &time…", CaseDialogs, CaseDialogs.go_to_time, ("G",)),
-]
+)
 
 _SIGNALS: Menu = (
     Entry("channels", "Choose the &lead to analyse, and channels…", Opener, Opener.choose_channels,

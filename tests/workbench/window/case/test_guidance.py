@@ -1,8 +1,9 @@
 from PySide6.QtTest import QTest
 
 from engine.review.document import Action
+from engine.review.storage.codec import load_review
 from engine.review.storage.study_settings import StudySettings, save_study_settings
-from tests.workbench.empty.cases import known_analysis
+from tests.workbench.window.cases import known_analysis
 from tests.workbench.window.driver import LEFT
 
 

@@ -4,6 +4,7 @@ from PySide6.QtTest import QTest
 
 from engine.labels import Rhythm
 from engine.spans import Span
+from engine.timeline import unreviewed
 from tests.workbench.window.driver import LEFT, PLAIN
 from workbench.window.case.selection_bar import KeyButton
 
