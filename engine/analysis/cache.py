@@ -59,17 +59,17 @@ def analyse_file(
                 _store(entry, analysis)
                 _evict(keep=entry)
     with contextlib.suppress(OSError, FileError):
-        if not (file := _doubt_file(path, _choices(settings))).exists():
+        if not (file := _doubt_file(path, _settings_key(settings))).exists():
             write_atomically(file, str(doubt(analysis.suggestions)).encode(), private=True)
     return analysis
 
 
 def known_doubts(paths: Iterable[Path], settings: AnalysisSettings) -> dict[Path, float]:
     """The doubt of each recording that has been analysed. Opens none, so it suits a long list."""
-    choices, known = _choices(settings), {}
+    key, known = _settings_key(settings), {}
     for path in paths:
         with contextlib.suppress(OSError, ValueError):
-            known[path] = float(_doubt_file(path, choices).read_bytes())
+            known[path] = float(_doubt_file(path, key).read_bytes())
     return known
 
 
@@ -93,17 +93,17 @@ def _doubts_folder() -> Path:
     return cache_folder() / "doubts"
 
 
-def _doubt_file(path: Path, choices: bytes) -> Path:
+def _doubt_file(path: Path, key: bytes) -> Path:
     files = sorted(path.iterdir()) if path.is_dir() else [path]
     versions = [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)]
     about = os.fsencode(f"{path.absolute()} {versions}")
-    return _doubts_folder() / hashlib.sha256(about + choices).hexdigest()
+    return _doubts_folder() / hashlib.sha256(about + key).hexdigest()
 
 
-def _choices(settings: AnalysisSettings, *others: object) -> bytes:
+def _settings_key(settings: AnalysisSettings, *others: object) -> bytes:
     version = model_version(settings.method, settings.model)
-    choices = (settings, version, _code_version(), *others)
-    return msgspec.json.encode(choices, enc_hook=ascii, order="deterministic")
+    key = (settings, version, _code_version(), *others)
+    return msgspec.json.encode(key, enc_hook=ascii, order="deterministic")
 
 
 def _entries_for(path: Path, options: ReadOptions, settings: AnalysisSettings) -> list[Path]:
@@ -111,7 +111,7 @@ def _entries_for(path: Path, options: ReadOptions, settings: AnalysisSettings) -
 
     Neither where the files cannot be read; the reader then says why.
     """
-    digest = hashlib.sha256(_choices(settings, options, os.fsencode(recording_name(path))))
+    digest = hashlib.sha256(_settings_key(settings, options, os.fsencode(recording_name(path))))
     try:
         files = sorted(source_files(path))
         for file in files:
@@ -136,14 +136,14 @@ def _code_version() -> str:
 def _store(entry: Path, analysis: Analysis) -> None:
     arrays: dict[str, Any] = {}
 
-    def set_aside(value: object) -> object:
+    def encode_array(value: object) -> object:
         if isinstance(value, np.ndarray):
             name = f"array{len(arrays)}"
             arrays[name] = value
             return name
         return value.item() if isinstance(value, np.generic) else str(value)
 
-    outline = np.frombuffer(msgspec.msgpack.encode(analysis, enc_hook=set_aside), np.uint8)
+    outline = np.frombuffer(msgspec.msgpack.encode(analysis, enc_hook=encode_array), np.uint8)
     with replacing(entry, private=True) as stream:
         np.savez(stream, outline=outline, **arrays)
 
@@ -152,11 +152,11 @@ def _load(entry: Path) -> Analysis | None:
     try:
         with entry.open("rb") as stream, np.load(stream, allow_pickle=False) as arrays:
 
-            def fetch(kind: type, name: str) -> Path | NDArray[Any]:
+            def decode_array(kind: type, name: str) -> Path | NDArray[Any]:
                 return Path(name) if kind is Path else arrays[name]
 
             outline = arrays["outline"].tobytes()
-            analysis = msgspec.msgpack.decode(outline, type=Analysis, dec_hook=fetch)
+            analysis = msgspec.msgpack.decode(outline, type=Analysis, dec_hook=decode_array)
         os.utime(entry)
     except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile, msgspec.MsgspecError):
         return None

@@ -137,14 +137,14 @@ def spectra(analysis: Analysis, output: Output, view: Span) -> Spectra:
         reduction_db = float(10 * np.log10(before[used].var() / after[used].var()))
 
     cycles_s = np.diff(compressions.times_in(view))
-    pace_hz = 1 / float(np.median(cycles_s)) if len(cycles_s) else math.inf
+    fundamental_hz = 1 / float(np.median(cycles_s)) if len(cycles_s) else math.inf
     pause = nearest_pause(analysis, view)
     clean = cropped(analysis.recording.ecg, pause).samples if pause and enough else before[:0]
     return Spectra(
         _spectrum(before, used, ecg.rate_hz),
         _spectrum(after, used, ecg.rate_hz),
         _spectrum(clean, np.isfinite(clean), ecg.rate_hz, _PAUSE_FRAME_S),
-        pace_hz * np.arange(1, TOP_HZ // pace_hz + 1),
+        fundamental_hz * np.arange(1, TOP_HZ // fundamental_hz + 1),
         reduction_db,
     )
 
@@ -152,7 +152,7 @@ def spectra(analysis: Analysis, output: Output, view: Span) -> Spectra:
 def nearest_pause(analysis: Analysis, view: Span) -> Span | None:
     """Up to ten seconds of clean ECG. No shock lies between, if possible: rhythms change there."""
     ecg, shocks_s = analysis.recording.ecg, analysis.recording.shocks_s
-    spoilt = [
+    unclean = [
         *(
             Span(start_s, end_s + _AFTER_RELEASE_S)
             for start_s, end_s in analysis.compressions.spans
@@ -162,15 +162,15 @@ def nearest_pause(analysis: Analysis, view: Span) -> Span | None:
     ]
     middle_s = sum(view) / 2
 
-    def remoteness(pause: Span) -> tuple[bool, float]:
+    def distance(pause: Span) -> tuple[bool, float]:
         nearest_s = min(max(middle_s, pause.start_s), pause.end_s)
         low_s, high_s = sorted((nearest_s, middle_s))
         return any(low_s <= time_s < high_s for time_s in shocks_s), high_s - low_s
 
-    pauses = [one for one in subtract([ecg.span], spoilt) if one.duration_s >= _CLEAN_PAUSE_S]
+    pauses = [one for one in subtract([ecg.span], unclean) if one.duration_s >= _CLEAN_PAUSE_S]
     if not pauses:
         return None
-    pause = min(pauses, key=remoteness)
+    pause = min(pauses, key=distance)
     start_s = max(pause.start_s, min(middle_s - _PAUSE_SHOWN_S / 2, pause.end_s - _PAUSE_SHOWN_S))
     return Span(start_s, min(pause.end_s, start_s + _PAUSE_SHOWN_S))
 

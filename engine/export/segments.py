@@ -38,50 +38,52 @@ _MARGIN_S = 0.2  # keeps the resampler's edge effects outside the segment
 
 
 @dataclass(frozen=True)
-class Cut:
+class Excerpt:
     span: Span
     rhythm: Rhythm
     pause_first: bool
     reviewed: bool  # all of it
 
 
-def cuts_of(content: Content) -> list[Cut]:
+def excerpts_of(content: Content) -> list[Excerpt]:
     """No compression is in two segments. None holds a shock, a gap or uncertain time."""
-    cuts = []
+    excerpts = []
     ecg = content.episode.recording.ecg
     shocks_s = [event.time_s for event in content.events if event.kind is EventKind.SHOCK]
     taken_until_s = -np.inf
-    for busy, span, pause_first in _candidates(content):
+    for compressing, span, pause_first in _candidates(content):
         rows = crop(content.labels, span)
         rhythms = {row.rhythm for row in rows}
         if (
-            busy.start_s >= taken_until_s
+            compressing.start_s >= taken_until_s
             and len(rhythms) == 1
             and Rhythm.UNCERTAIN not in rhythms
             and not any(span.start_s <= shock_s <= span.end_s for shock_s in shocks_s)
             and np.isfinite(ecg.samples[ecg.slice_of(*span)]).all()
         ):
-            cuts.append(Cut(span, rows[0].rhythm, pause_first, all(row.decided for row in rows)))
-            taken_until_s = busy.end_s
-    return cuts
+            excerpts.append(
+                Excerpt(span, rows[0].rhythm, pause_first, all(row.decided for row in rows))
+            )
+            taken_until_s = compressing.end_s
+    return excerpts
 
 
 def segments_file(content: Content) -> bytes:
     analysis, provenance = content.episode.analysis, content.provenance
-    cuts = cuts_of(content)
-    busy_s, pause_s = content.options.segment_s
-    length = round((busy_s + pause_s) * RATE_HZ)
+    excerpts = excerpts_of(content)
+    compressions_s, pause_s = content.options.segment_s
+    length = round((compressions_s + pause_s) * RATE_HZ)
 
     def table(channel: Channel | None, dtype: type = np.float32) -> NDArray[Any]:
-        rows: NDArray[Any] = np.full((len(cuts), length), np.nan, dtype)
-        for row, cut in zip(rows, cuts, strict=True):
+        rows: NDArray[Any] = np.full((len(excerpts), length), np.nan, dtype)
+        for row, excerpt in zip(rows, excerpts, strict=True):
             if channel:
-                row[:] = _resampled(channel, cut.span.start_s, length)
+                row[:] = _resampled(channel, excerpt.span.start_s, length)
         return rows
 
-    instants = np.zeros((len(cuts), length), np.bool_)
-    for row, cut in zip(instants, cuts, strict=True):
-        samples = (analysis.compressions.times_in(cut.span) - cut.span.start_s) * RATE_HZ
+    instants = np.zeros((len(excerpts), length), np.bool_)
+    for row, excerpt in zip(instants, excerpts, strict=True):
+        samples = (analysis.compressions.times_in(excerpt.span) - excerpt.span.start_s) * RATE_HZ
         row[np.minimum(np.rint(samples).astype(np.intp), length - 1)] = True
     arrays: dict[str, Any] = {
         "version": VERSION,
@@ -89,13 +91,13 @@ def segments_file(content: Content) -> bytes:
         "ecg_filtered": table(analysis.filtered),
         "depth": table(analysis.compressions.depth),
         "compression_instants": instants,
-        "start_s": np.array([cut.span.start_s for cut in cuts], np.float64),
-        "end_s": np.array([cut.span.end_s for cut in cuts], np.float64),
-        "rhythm": np.array([cut.rhythm.value for cut in cuts], np.str_),
-        "pause_first": np.array([cut.pause_first for cut in cuts], np.bool_),
-        "reviewed": np.array([cut.reviewed for cut in cuts], np.bool_),
+        "start_s": np.array([excerpt.span.start_s for excerpt in excerpts], np.float64),
+        "end_s": np.array([excerpt.span.end_s for excerpt in excerpts], np.float64),
+        "rhythm": np.array([excerpt.rhythm.value for excerpt in excerpts], np.str_),
+        "pause_first": np.array([excerpt.pause_first for excerpt in excerpts], np.bool_),
+        "reviewed": np.array([excerpt.reviewed for excerpt in excerpts], np.bool_),
         "rate_hz": RATE_HZ,
-        "compressions_s": busy_s,
+        "compressions_s": compressions_s,
         "pause_s": pause_s,
         "recording": provenance.recording,
         # By default the ECG itself, so that two copies of a case never land in two splits.
@@ -110,10 +112,10 @@ def segments_file(content: Content) -> bytes:
 
 
 def warnings_about(content: Content) -> Iterator[str]:
-    (busy_s, pause_s), groups = content.options.segment_s, content.options.groups
-    if not cuts_of(content):
+    (compressions_s, pause_s), groups = content.options.segment_s, content.options.groups
+    if not excerpts_of(content):
         yield (
-            f"It has no {busy_s:g} s of compressions beside {pause_s:g} s of pause "
+            f"It has no {compressions_s:g} s of compressions beside {pause_s:g} s of pause "
             "with one rhythm throughout, so it gives no segment."
         )
     if groups and content.episode.recording.name not in groups:
@@ -141,19 +143,19 @@ def _index_rows(file: Path) -> list[list[Cell]]:
 
 def _candidates(content: Content) -> Iterator[tuple[Span, Span, bool]]:
     """In order of time: the interval in compressions, the whole, and whether the pause leads."""
-    busy_s, pause_s = content.options.segment_s
+    compressions_s, pause_s = content.options.segment_s
     series = series_of(content.labels)
     pauses = [p for p in subtract([content.span], series) if tidy_time(p.duration_s) >= pause_s]
     pause_starts, pause_ends = {p.start_s for p in pauses}, {p.end_s for p in pauses}
     for start_s, end_s in series:
-        if tidy_time(end_s - start_s) < busy_s:
+        if tidy_time(end_s - start_s) < compressions_s:
             continue
         if start_s in pause_ends:
-            busy = Span(start_s, tidy_time(start_s + busy_s))
-            yield busy, Span(tidy_time(start_s - pause_s), busy.end_s), True
+            compressing = Span(start_s, tidy_time(start_s + compressions_s))
+            yield compressing, Span(tidy_time(start_s - pause_s), compressing.end_s), True
         if end_s in pause_starts:
-            busy = Span(tidy_time(end_s - busy_s), end_s)
-            yield busy, Span(busy.start_s, tidy_time(end_s + pause_s)), False
+            compressing = Span(tidy_time(end_s - compressions_s), end_s)
+            yield compressing, Span(compressing.start_s, tidy_time(end_s + pause_s)), False
 
 
 def _resampled(channel: Channel, start_s: float, length: int) -> Samples:

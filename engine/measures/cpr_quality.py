@@ -85,17 +85,18 @@ class CprQuality:
 def cpr_quality(
     timeline: Timeline, compressions: Compressions, arrest: tuple[Span, ...]
 ) -> CprQuality:
+    """Pauses (s), rate (a minute) and depth (mm) within `arrest`, by the series in `timeline`."""
     series = series_of(timeline)
     pauses = subtract(arrest, series)
-    worked = subtract(arrest, pauses)
+    compressing = subtract(arrest, pauses)
     times_s, depths_mm = compressions.times_s, compressions.depths_mm
     known = np.isfinite(depths_mm)
     return CprQuality(
         arrest,
         pauses,
-        int(covered(times_s, worked).sum()),
-        _rates(times_s, series).within(worked),
-        PerCompression(times_s[known], depths_mm[known], DEPTH_TARGET_MM).within(worked),
+        int(covered(times_s, compressing).sum()),
+        _rates(times_s, series).within(compressing),
+        PerCompression(times_s[known], depths_mm[known], DEPTH_TARGET_MM).within(compressing),
     )
 
 
@@ -105,7 +106,9 @@ def total_s(spans: Iterable[Span]) -> float:
 
 def _rates(times_s: NDArray[np.float64], series: Sequence[Span]) -> PerCompression:
     """From the interval before each compression, so never across a pause."""
-    place = np.searchsorted(np.array(series, np.float64).ravel(), times_s, side="right")
+    edges_before = np.searchsorted(np.array(series, np.float64).ravel(), times_s, side="right")
     intervals_s = np.diff(times_s)
-    paired = (place[1:] == place[:-1]) & (place[1:] % 2 == 1) & (intervals_s > 0)
+    paired = (
+        (edges_before[1:] == edges_before[:-1]) & (edges_before[1:] % 2 == 1) & (intervals_s > 0)
+    )
     return PerCompression(times_s[1:][paired], 60 / intervals_s[paired], RATE_TARGET)

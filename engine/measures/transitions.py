@@ -25,9 +25,10 @@ def time_in_rhythms(timeline: Timeline) -> dict[Rhythm, RhythmTime]:
     def seconds(rhythm: Rhythm, segments: Iterable[Segment]) -> float:
         return tidy_time(sum(s.duration_s for s in segments if s.rhythm is rhythm))
 
-    busy = [segment for segment in timeline if segment.compressions]
+    in_compressions = [segment for segment in timeline if segment.compressions]
     return {
-        rhythm: RhythmTime(seconds(rhythm, timeline), seconds(rhythm, busy)) for rhythm in Rhythm
+        rhythm: RhythmTime(seconds(rhythm, timeline), seconds(rhythm, in_compressions))
+        for rhythm in Rhythm
     }
 
 

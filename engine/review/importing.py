@@ -72,7 +72,7 @@ def plan_import(
     """
     found = found or read_label_file(path)
     warnings = [*found.warnings, *_identity_warnings(path, found, review, recording)]
-    labels = _fitted(path, found, review.timeline, recording, warnings)
+    labels = _on_recording_clock(path, found, review.timeline, recording, warnings)
     # A blind review and a consensus show no suggestions.
     takes_suggestions = not (review.blind or review.consensus_of)
     pieces, contested, resuggested = [], [], False
@@ -84,7 +84,7 @@ def plan_import(
                 taken = piece if keep_decided else label
         elif label and label.decided:
             taken = label
-        elif label and takes_suggestions and not piece.decided and _is_news(label, piece):
+        elif label and takes_suggestions and not piece.decided and _differs_from(label, piece):
             taken, resuggested = label, True
         pieces.append(replace(taken, compressions=piece.compressions))
 
@@ -121,7 +121,7 @@ def _with_origin_of_suggestions(
     return replace(details, suggested_with=made)
 
 
-def _is_news(suggestion: Segment, piece: Segment) -> bool:
+def _differs_from(suggestion: Segment, piece: Segment) -> bool:
     if suggestion.confidence is None:
         return False
     if suggestion.rhythm is not piece.rhythm or piece.confidence is None:
@@ -137,7 +137,7 @@ def _paired(timeline: Timeline, labels: Timeline) -> Iterator[tuple[Segment, Seg
         yield piece, replace(label, start_s=piece.start_s, end_s=piece.end_s) if covers else None
 
 
-def _fitted(
+def _on_recording_clock(
     path: Path, found: LabelFile, timeline: Timeline, recording: Recording, warnings: list[str]
 ) -> Timeline:
     """On the recording's clock, inside its ECG, and without slivers left by rounding."""
@@ -152,15 +152,15 @@ def _fitted(
     inner = [segment.start_s for segment in timeline[1:]] if found.on_samples else []
     edges = [whole.start_s, *inner, whole.end_s]
 
-    def place(time_s: float) -> float:
+    def snapped(time_s: float) -> float:
         time_s = tidy_time(time_s + shift_s)
         after = bisect_left(edges, time_s)
         nearest = min(edges[max(after - 1, 0) : after + 1], key=lambda edge: abs(edge - time_s))
         reach_s = sample_s * (1.001 if nearest in whole and not found.facts else 0.999)
         return nearest if abs(nearest - time_s) < reach_s else time_s
 
-    placed = (replace(s, start_s=place(s.start_s), end_s=place(s.end_s)) for s in found.labels)
-    labels = tuple(label for label in placed if label.start_s < label.end_s)
+    shifted = (replace(s, start_s=snapped(s.start_s), end_s=snapped(s.end_s)) for s in found.labels)
+    labels = tuple(label for label in shifted if label.start_s < label.end_s)
     inside = tuple(piece for label in labels for piece in crop((label,), whole))
     if not inside:
         raise FileError(

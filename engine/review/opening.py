@@ -44,26 +44,26 @@ def open_review(
     reviewer = storable(reviewer if reviewer is not None else default_reviewer()).strip()
     if not reviewer:
         raise ResusError("The reviewer's name is empty.")
-    home = full_path_of(path, analysis.recording)
+    recording_path = full_path_of(path, analysis.recording)
     search = search_reviews(path, analysis.recording, reviewer)
     if search.reviews:
-        return _resume(analysis, home, search, remedy)
+        return _resume(analysis, recording_path, search, remedy)
     if search.problems and remedy is None:
         raise search.problems[0]
-    blind = settings_for(home.parent).blind_to_suggestions
+    blind = settings_for(recording_path.parent).blind_to_suggestions
     review = begin() if begin else begin_review(analysis, reviewer, blind=blind)
     if remedy is Remedy.VIEW_ONLY:
         return ReviewSession(analysis, review, None)
     if remedy is Remedy.CARRY_OVER:
         review = _carry_over(review, search.problems)
-    session = ReviewSession(analysis, review, _new_store(analysis, home, review))
+    session = ReviewSession(analysis, review, _new_store(analysis, recording_path, review))
     if review.history:
         session.save()
     return session
 
 
 def _resume(
-    analysis: Analysis, home: Path, search: SearchResult, remedy: Remedy | None
+    analysis: Analysis, recording_path: Path, search: SearchResult, remedy: Remedy | None
 ) -> ReviewSession:
     (found,) = search.reviews
     notices = [
@@ -74,9 +74,9 @@ def _resume(
     if remedy is Remedy.VIEW_ONLY:
         session = ReviewSession(analysis, found.review, None, notices)
     elif found.left_behind:
-        session = _take_along(analysis, home, found, notices)
+        session = _copy_after_move(analysis, recording_path, found, notices)
     else:
-        session = ReviewSession(analysis, found.review, _store_of(found, home), notices)
+        session = ReviewSession(analysis, found.review, _store_of(found, recording_path), notices)
     if session.has_new_model and not found.review.blind:
         session.notices += (NEW_MODEL_NOTICE,)
     # The last edit's suggestions are due if the program ended before they arrived.
@@ -84,8 +84,8 @@ def _resume(
     return session
 
 
-def _store_of(found: FoundReview, home: Path) -> ReviewStore:
-    store = ReviewStore(found.file, home, seen=found.review)
+def _store_of(found: FoundReview, recording_path: Path) -> ReviewStore:
+    store = ReviewStore(found.file, recording_path, seen=found.review)
     try:
         # Another window may have saved and closed between the reading and the locking.
         if load_review(found.file).updated != found.review.updated:
@@ -96,20 +96,20 @@ def _store_of(found: FoundReview, home: Path) -> ReviewStore:
     return store
 
 
-def _take_along(
-    analysis: Analysis, home: Path, found: FoundReview, notices: list[str]
+def _copy_after_move(
+    analysis: Analysis, recording_path: Path, found: FoundReview, notices: list[str]
 ) -> ReviewSession:
     review = replace(found.review, recording=ReviewedRecording.of(analysis.recording))
     notice = f"The recording was moved or renamed, so its review was copied from {found.file}."
-    store = _new_store(analysis, home, review)
+    store = _new_store(analysis, recording_path, review)
     session = ReviewSession(analysis, review, store, [notice, *notices])
     session.save()
     return session
 
 
-def _new_store(analysis: Analysis, home: Path, review: Review) -> ReviewStore:
-    file = free_review_path(home.parent, analysis.recording.name, review.reviewer)
-    return ReviewStore(file, home)
+def _new_store(analysis: Analysis, recording_path: Path, review: Review) -> ReviewStore:
+    file = free_review_path(recording_path.parent, analysis.recording.name, review.reviewer)
+    return ReviewStore(file, recording_path)
 
 
 def _carry_over(review: Review, problems: tuple[ReviewProblem, ...]) -> Review:

@@ -1,1 +1,1 @@
-"""Files, folders, progress and arrays: nothing about hearts."""
+"""Files, folders, progress and arrays: nothing clinical."""

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.measures.cpr_quality import PAUSE_TARGET_S
-from engine.measures.shocks import SETTLING_S, Shock
+from engine.measures.shocks import POST_SHOCK_BLANKING_S, Shock
 from engine.recording import Channel
 from engine.report.pdf.canvas import LEFT, RIGHT, Canvas, Scale
 from engine.report.pdf.colours import AMISS, FILTERED, GOOD, INK, MUTED, PANEL, SERIES_TINT
@@ -31,10 +31,12 @@ def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
         _title(pdf, summary, shock, number)
         _context(pdf, summary, shock)
         before = Span(shock.time_s - _STRIP_S, shock.time_s)
-        after = Span(shock.time_s + SETTLING_S, shock.time_s + SETTLING_S + _STRIP_S)
+        after = Span(
+            shock.time_s + POST_SHOCK_BLANKING_S, shock.time_s + POST_SHOCK_BLANKING_S + _STRIP_S
+        )
         gain = _gain(summary.episode.analysis.filtered, before, after)
         _strip(pdf, summary, before, gain, f"The last {_STRIP_S:g} s before")
-        _strip(pdf, summary, after, gain, f"From {SETTLING_S:g} s after")
+        _strip(pdf, summary, after, gain, f"From {POST_SHOCK_BLANKING_S:g} s after")
         pdf.y += 3
 
 

@@ -6,7 +6,7 @@ from engine.events import EventKind
 from engine.labels import CLASSES, Rhythm
 from engine.measures.arrest_time import LONGEST_COUNTED_GAP_S
 from engine.measures.cpr_quality import PAUSE_TARGET_S, total_s
-from engine.measures.shocks import SETTLING_S
+from engine.measures.shocks import POST_SHOCK_BLANKING_S
 from engine.measures.transitions import first_rhythm
 from engine.report.pdf.canvas import BOTTOM, LEFT, RIGHT, Canvas
 from engine.report.pdf.colours import AMISS, INK, MUTED, PANEL, RULE
@@ -138,7 +138,7 @@ def draw_method(pdf: Canvas, summary: EpisodeSummary) -> None:
         "Shocks": (
             "The pre-shock pause runs from the last compression, the post-shock pause to the next; "
             "neither is measured across lasting circulation. The rhythm after a shock is the "
-            f"first that can be read from {SETTLING_S:g} s on."
+            f"first that can be read from {POST_SHOCK_BLANKING_S:g} s on."
         )
         * bool(summary.shocks),
         "Review": consensus and f"A consensus of {consensus}.",

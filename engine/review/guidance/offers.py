@@ -24,7 +24,7 @@ _CORRECTIONS = (Action.LABEL, Action.MERGE, Action.MOVE_BOUNDARY)
 _ORGANISED = frozenset({Rhythm.PEA, Rhythm.PR})
 _REACH_S = 2700.0  # an offer must come at once, even in a recording of a day
 # Tuned with a simulated reviewer on the validation patients.
-_LOOK_VARIANCE, _BIAS_VARIANCE = 8.0, 4.0
+_EMBEDDING_VARIANCE, _BIAS_VARIANCE = 8.0, 4.0
 _SECONDS_PER_EXAMPLE = 4.0  # neighbouring seconds say much the same
 _SHORTEST_S = 2.0
 
@@ -37,15 +37,15 @@ def offer_after_correction(review: Review, analysis: Analysis) -> tuple[Segment,
     old, new = max(corrected, key=lambda pair: pair[0].duration_s)
     if Rhythm.UNCERTAIN in (old.rhythm, new.rhythm):
         return ()
-    wrong, right = _with_kin(old.rhythm, new.rhythm), _with_kin(new.rhythm, old.rhythm)
+    wrong, right = _class_of(old.rhythm, new.rhythm), _class_of(new.rhythm, old.rhythm)
     ecg, probabilities = _around(analysis, Span(old.end_s - _REACH_S, old.end_s + _REACH_S))
     recording = dataclasses.replace(
         analysis.recording, channels=(ecg,), events=review.details.events
     )
     near = crop(review.timeline, ecg.span)
     decided = [segment for segment in near if segment.decided]
-    taught = _taught(probabilities, decided, wrong, right)
-    fresh = decode(recording, analysis.compressions, taught, decided)
+    adapted = _adapted(probabilities, decided, wrong, right)
+    fresh = decode(recording, analysis.compressions, adapted, decided)
     offered = coalesce(
         replace(shown, rhythm=better.rhythm, confidence=None)
         for shown, better in side_by_side(near, fresh)
@@ -80,14 +80,14 @@ def _around(analysis: Analysis, span: Span) -> tuple[Channel, Probabilities]:
     )
 
 
-def _with_kin(rhythm: Rhythm, against: Rhythm) -> frozenset[Rhythm]:
+def _class_of(rhythm: Rhythm, against: Rhythm) -> frozenset[Rhythm]:
     """PEA and PR look the same, so against a third rhythm they count as one."""
     if rhythm in _ORGANISED and against not in _ORGANISED:
         return _ORGANISED
     return frozenset({rhythm})
 
 
-def _taught(
+def _adapted(
     probabilities: Probabilities,
     decided: list[Segment],
     wrong: frozenset[Rhythm],
@@ -97,27 +97,27 @@ def _taught(
     is_right, is_wrong = ([rhythm in side for rhythm in CLASSES] for side in (right, wrong))
     values = probabilities.values.astype(np.float64) + 1e-6
     log_odds = np.log(values[:, is_right].sum(axis=1) / values[:, is_wrong].sum(axis=1))
-    answers = np.full(len(values), np.nan)
+    targets = np.full(len(values), np.nan)
     for segment in decided:
         if segment.rhythm in right | wrong:
-            answers[seconds_of(probabilities, segment.span)] = segment.rhythm in right
-    known = ~np.isnan(answers) & probabilities.readable
-    looks = probabilities.embedding.astype(np.float64) * _LOOK_VARIANCE**0.5
-    features = np.column_stack([looks, np.full(len(looks), _BIAS_VARIANCE**0.5)])
-    weights = _fit(features[known], log_odds[known], answers[known])
+            targets[seconds_of(probabilities, segment.span)] = segment.rhythm in right
+    known = ~np.isnan(targets) & probabilities.readable
+    embedding = probabilities.embedding.astype(np.float64) * _EMBEDDING_VARIANCE**0.5
+    features = np.column_stack([embedding, np.full(len(embedding), _BIAS_VARIANCE**0.5)])
+    weights = _fit_logistic(features[known], log_odds[known], targets[known])
     values[:, is_right] *= np.exp((features @ weights).clip(0, 20))[:, None]
     values /= values.sum(axis=1, keepdims=True)
     return dataclasses.replace(probabilities, values=values.astype(np.float32))
 
 
-def _fit(features: Floats, offsets: Floats, answers: Floats) -> Floats:
+def _fit_logistic(features: Floats, offsets: Floats, targets: Floats) -> Floats:
     """Logistic regression with a unit normal prior, by Newton's method with a capped step."""
     weights = np.zeros(features.shape[1])
     for _ in range(20):
         expected = 1 / (1 + np.exp(-(offsets + features @ weights).clip(-30, 30)))
-        slope = features.T @ (expected - answers) / _SECONDS_PER_EXAMPLE + weights
-        bend = (features.T * (expected * (1 - expected))) @ features / _SECONDS_PER_EXAMPLE
-        step = np.linalg.solve(bend + np.eye(len(weights)), slope)
+        gradient = features.T @ (expected - targets) / _SECONDS_PER_EXAMPLE + weights
+        hessian = (features.T * (expected * (1 - expected))) @ features / _SECONDS_PER_EXAMPLE
+        step = np.linalg.solve(hessian + np.eye(len(weights)), gradient)
         size = float(np.linalg.norm(step))
         weights -= step / max(size, 1.0)
         if size < 1e-3:

@@ -51,20 +51,20 @@ def path_key(path: Path) -> str:
 def review_files(folder: Path) -> dict[str, list[Path]]:
     """The review files of the recordings in `folder`, by recording name."""
     by_name: defaultdict[str, list[Path]] = defaultdict(list)
-    for place in (folder, _fallback_folder(folder)):
+    for parent in (folder, _fallback_folder(folder)):
         with contextlib.suppress(OSError):
-            for file in sorted(entry.name for entry in os.scandir(place)):
+            for file in sorted(entry.name for entry in os.scandir(parent)):
                 if file.endswith(SUFFIX) and not file.startswith("._"):
-                    by_name[name_in(path := place / file)].append(path)
+                    by_name[name_in(path := parent / file)].append(path)
     return dict(by_name)
 
 
 def free_review_path(folder: Path, name: str, reviewer: str) -> Path:
     """A path that no file has yet."""
-    place = folder if _is_writable(folder) else _fallback_folder(folder)
+    parent = folder if _is_writable(folder) else _fallback_folder(folder)
     stem = f"{name}.{reviewer_slug(reviewer)}"
     numbers = itertools.chain([""], (f"~{number}" for number in itertools.count(2)))
-    paths = (place / f"{stem}{number}{SUFFIX}" for number in numbers)
+    paths = (parent / f"{stem}{number}{SUFFIX}" for number in numbers)
     return next(path for path in paths if not os.path.lexists(path))
 
 

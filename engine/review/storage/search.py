@@ -25,9 +25,7 @@ class FoundReview:
 @dataclass(frozen=True)
 class SearchResult:
     reviews: tuple[FoundReview, ...]  # the latest of each reviewer
-    superseded: tuple[
-        FoundReview, ...
-    ]  # other files of the same reviewers, with edits of their own
+    superseded: tuple[FoundReview, ...]  # their other files that have edits of their own
     problems: tuple[ReviewProblem, ...]
 
 
@@ -106,17 +104,17 @@ def _mismatch(file: Path, review: Review, recording: Recording) -> RecordingChan
     return RecordingChanged(file, cause)
 
 
-def _candidates(home: Path, recording: Recording) -> dict[Path, bool]:
+def _candidates(recording_path: Path, recording: Recording) -> dict[Path, bool]:
     """Each file that may be a review of this recording, and whether it was left behind."""
-    by_name = review_files(home.parent)
+    by_name = review_files(recording_path.parent)
     candidates = dict.fromkeys(by_name.pop(recording.name, []), False)
     for location in saved_locations(recording.fingerprint):
-        file, then = Path(location.review), Path(location.recording)
-        saved_elsewhere = then == home.resolve()
-        if file.is_file() and (saved_elsewhere or not _still_there(then)):
+        file, saved_for = Path(location.review), Path(location.recording)
+        saved_elsewhere = saved_for == recording_path.resolve()
+        if file.is_file() and (saved_elsewhere or not _still_there(saved_for)):
             candidates.setdefault(file, not saved_elsewhere)
     if by_name:
-        present = _names_in(home.parent)
+        present = _names_in(recording_path.parent)
         orphans = [file for name in by_name.keys() - present for file in by_name[name]]
         for file in orphans:
             if _is_about(file, recording):

@@ -20,7 +20,7 @@ class StudySettings(msgspec.Struct, frozen=True):
 def settings_for(folder: Path) -> StudySettings:
     """The settings of the nearest study that holds `folder`."""
     folder = folder.resolve()
-    for file in (place / FILE_NAME for place in (folder, *folder.parents)):
+    for file in (parent / FILE_NAME for parent in (folder, *folder.parents)):
         try:
             content = file.read_bytes().removeprefix(codecs.BOM_UTF8)
             settings = msgspec.json.decode(content, type=StudySettings)

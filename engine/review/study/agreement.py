@@ -60,7 +60,10 @@ class Agreement:
 def compare(
     first: Sequence[Segment], second: Sequence[Segment], *, reviewed_only: bool = False
 ) -> Agreement:
-    """Over the time that both label. Each must be sorted, and may have holes."""
+    """Seconds of each pair of rhythms, over the time that both label.
+
+    Each must be sorted, and may have holes. `reviewed_only` keeps the time that both decided.
+    """
     confusion_s = np.zeros((len(RHYTHMS), len(RHYTHMS)))
     unreviewed_s = 0.0
     for span, one, other in overlaps(first, second):

@@ -57,7 +57,7 @@ def begin_consensus(analysis: Analysis, first: Review, second: Review) -> Review
     review = begin_review(analysis, CONSENSUS)
     pairs = side_by_side(first.timeline, second.timeline)
     timeline = review.timeline
-    for piece in coalesce(filter(None, (_settled(one, other) for one, other in pairs))):
+    for piece in coalesce(filter(None, (_consensus_on(one, other) for one, other in pairs))):
         timeline = overwrite(timeline, [piece])
     timeline = with_compressions(timeline, series_of(review.timeline))
     notes = [
@@ -85,7 +85,7 @@ def _disputed(one: Segment, other: Segment) -> bool:
     return labelled and (one.decided or other.decided) and one.rhythm is not other.rhythm
 
 
-def _settled(one: Segment, other: Segment) -> Segment | None:
+def _consensus_on(one: Segment, other: Segment) -> Segment | None:
     """Blank where they dispute it, decided where both decided alike, else the suggestion stands."""
     if _disputed(one, other):
         return Segment(*one.span, Rhythm.UNCERTAIN)
