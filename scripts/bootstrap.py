@@ -59,7 +59,7 @@ def _install_project(for_tests: bool) -> None:
 
 def _install_system_packages(for_tests: bool) -> None:
     sys.path.insert(0, str(ROOT))
-    from workbench.window.display import missing_libraries
+    from workbench.window.display_check import missing_libraries
 
     libraries = missing_libraries()
     programs = {name: row for name, row in TEST_PROGRAMS.items() if not shutil.which(name)}

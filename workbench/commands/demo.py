@@ -2,7 +2,7 @@
 
 import click
 
-from workbench.window.display import require_display
+from workbench.window.display_check import require_display
 
 
 @click.command("demo")

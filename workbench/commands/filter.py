@@ -15,15 +15,15 @@ from workbench.commands.reading import reading_options
 
 
 def _settings(
-    ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]
+    ctx: click.Context, param: click.Parameter, assignments: tuple[str, ...]
 ) -> dict[str, float]:
     settings = {}
-    for pair in pairs:
-        name, _, value = pair.partition("=")
+    for text in assignments:
+        name, _, value = text.partition("=")
         try:
             settings[name.strip()] = float(value)
         except ValueError:
-            raise click.BadParameter(f"{pair!r} is not NAME=NUMBER.") from None
+            raise click.BadParameter(f"{text!r} is not NAME=NUMBER.") from None
     return settings
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from workbench.window.display import require_display
+from workbench.window.display_check import require_display
 
 
 @click.command("open")

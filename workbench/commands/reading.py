@@ -33,13 +33,13 @@ def _rate(ctx: click.Context, param: click.Parameter, rate_hz: float | None) -> 
 
 
 def _roles(
-    ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]
+    ctx: click.Context, param: click.Parameter, assignments: tuple[str, ...]
 ) -> tuple[tuple[str, Role], ...]:
     roles = []
-    for pair in pairs:
-        name, _, role = pair.rpartition("=")
+    for text in assignments:
+        name, _, role = text.rpartition("=")
         if not name or role.strip().lower() not in list(Role):
-            raise click.BadParameter(f"{pair!r} is not NAME=ROLE with one of {', '.join(Role)}.")
+            raise click.BadParameter(f"{text!r} is not NAME=ROLE with one of {', '.join(Role)}.")
         roles.append((name, Role(role.strip().lower())))
     return tuple(roles)
 

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QApplication
 
 from workbench.window.common.dialogs import TITLE, tell
 from workbench.window.common.jobs import unexpected
-from workbench.window.display import no_window
+from workbench.window.display_check import no_window
 from workbench.window.main_window import MainWindow
 from workbench.window.opening.opener import Opener
 

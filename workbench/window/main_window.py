@@ -17,7 +17,7 @@ from engine.review.session import ReviewSession
 from workbench.window.bars import OpeningBar, StatusBar, ToolBar
 from workbench.window.case.page import CasePage
 from workbench.window.case.queue_panel import QueuePanel
-from workbench.window.common.dialogs import TITLE, errors_told
+from workbench.window.common.dialogs import TITLE, showing_errors
 from workbench.window.common.jobs import cancel_jobs
 from workbench.window.common.preferences import PreferenceStore
 from workbench.window.common.widgets import SideDock, vbox
@@ -174,7 +174,7 @@ class MainWindow(QMainWindow):
     def _attempt(self, task: Callable[[], object], only_moves: bool = False) -> None:
         """Runs what the user asked for, and tells them if it cannot be done."""
         self.status.end_remark()
-        with errors_told(self):
+        with showing_errors(self):
             try:
                 task()
             except EditRefused as refusal:
@@ -192,9 +192,11 @@ class MainWindow(QMainWindow):
                 case.select_at(cursor_s)
                 case.axis.centre_on(cursor_s)
 
-    def _show_consensus(self, session: ReviewSession, path: Path, two: dict[str, Timeline]) -> None:
+    def _show_consensus(
+        self, session: ReviewSession, path: Path, timelines: dict[str, Timeline]
+    ) -> None:
         if self.close_case():
-            self.show_session(session, path).show_reviews(two)
+            self.show_session(session, path).show_reviews(timelines)
         else:
             session.close()
 

@@ -68,13 +68,13 @@ class Driver:
 
     def show(self, analysis, path):
         self.window.show_session(open_review(analysis, path, self.window.settings.reviewer), path)
-        self.settle()
+        self.wait_until_idle()
 
     def open(self, path):
         self.window.opener.open(path)
-        self.settle()
+        self.wait_until_idle()
 
-    def settle(self):
+    def wait_until_idle(self):
         QApplication.processEvents()
         window = self.window
         wait_until(
@@ -131,7 +131,7 @@ class Driver:
         yield
         wait_until(lambda: not self._answers or self._unexpected)
         self.focus()
-        self.settle()
+        self.wait_until_idle()
 
     @property
     def rows(self):

@@ -47,6 +47,6 @@ def test_seeded_random_use(new_driver, tmp_path, make):
             )
         assert case.selected
         assert case.axis.cursor_s == case.axis.clamp(case.axis.cursor_s)
-    user.settle()
+    user.wait_until_idle()
     assert is_whole(case.session.timeline)
     assert user.rows

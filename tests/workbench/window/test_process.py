@@ -12,7 +12,7 @@ import pytest
 
 from engine.errors import ResusError
 from engine.review.storage.codec import load_review
-from workbench.window import display
+from workbench.window import display_check
 
 RESUS = (sys.executable, "-m", "workbench")
 pytestmark = pytest.mark.skipif(
@@ -121,6 +121,6 @@ def test_when_qt_gives_up_the_process_does_not_abort():
 
 def test_a_missing_library_is_named_with_its_package(monkeypatch):
     monkeypatch.setenv("QT_QPA_PLATFORM", "xcb")
-    monkeypatch.setattr(display, "_loads", lambda library: "cursor" not in library)
+    monkeypatch.setattr(display_check, "_loads", lambda library: "cursor" not in library)
     with pytest.raises(ResusError, match=r"run: sudo .* (libxcb-cursor0|xcb-util-cursor)$"):
-        display.require_display()
+        display_check.require_display()

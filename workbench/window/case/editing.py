@@ -18,7 +18,7 @@ _REACH = 1 / 200  # of the view: about as near as the cursor can be placed by ke
 
 
 @contextlib.contextmanager
-def refusals_told(case: OpenCase) -> Iterator[None]:
+def showing_refusals(case: OpenCase) -> Iterator[None]:
     """A refused edit is a remark in passing, not an error to click away."""
     try:
         yield

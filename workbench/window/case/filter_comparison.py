@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QWidget
 
 from engine.filters import FilterChoice
-from workbench.window.case.editing import refusals_told
+from workbench.window.case.editing import showing_refusals
 from workbench.window.case.open_case import OpenCase
 from workbench.window.comparison.window import ComparisonWindow
 
@@ -40,7 +40,7 @@ class FilterComparison(QObject):
         comparison.activateWindow()
 
     def _choose(self, choice: FilterChoice) -> None:
-        with refusals_told(self._case):
+        with showing_refusals(self._case):
             self._case.session.choose_filter(choice)
 
     def _follow(self) -> None:

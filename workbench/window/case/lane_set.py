@@ -6,7 +6,7 @@ from engine.analysis.pipeline import DEFAULT_SETTINGS
 from engine.recording import Channel, Role
 from engine.review.session import ReviewSession
 from engine.spans import Span
-from workbench.window.case.lanes import NoteLane, SeriesLane
+from workbench.window.case.review_lanes import NoteLane, SeriesLane
 from workbench.window.common.preferences import PreferenceStore
 from workbench.window.drawing.grid import Ruler
 from workbench.window.drawing.labels import LabelLane

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from engine.spans import Span
 from engine.timeline import index_at
-from workbench.window.case.editing import Editor, refusals_told
+from workbench.window.case.editing import Editor, showing_refusals
 from workbench.window.case.open_case import OpenCase
 from workbench.window.drawing.grid import Ruler
 from workbench.window.drawing.lane import Frame, Lane, write
@@ -92,7 +92,7 @@ class _HandleTool(_CaseTool):
 
         def drop(now: Pointer) -> None:
             let_go()
-            with refusals_told(self._case):
+            with showing_refusals(self._case):
                 finish(landing_s(now))
 
         return Drag(move, drop, lambda now: self._case.select_at(now.time_s), abandon=let_go)

@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QWidget
 from engine.labels import Timeline
 from engine.review.opening import NEW_MODEL_NOTICE
 from engine.review.session import ReviewSession
-from workbench.window.case.dialogs import CaseDialogs
 from workbench.window.case.editing import Editor
 from workbench.window.case.filter_comparison import FilterComparison
 from workbench.window.case.lane_set import LaneSet
 from workbench.window.case.navigation import Navigator
 from workbench.window.case.open_case import OpenCase
 from workbench.window.case.published_methods import PublishedMethods
+from workbench.window.case.review_dialogs import ReviewDialogs
 from workbench.window.case.review_files import ReviewFiles
 from workbench.window.case.selection_bar import SelectionBar
 from workbench.window.case.view import CaseView
@@ -32,7 +32,7 @@ class CasePage(QWidget):
 
     def __init__(
         self,
-        over: QWidget,
+        parent: QWidget,
         session: ReviewSession,
         path: Path | None,
         preferences: PreferenceStore,
@@ -45,11 +45,11 @@ class CasePage(QWidget):
         self.lanes = LaneSet(session, preferences)
         self.view = CaseView(case, editor, self.lanes, preferences)
         self.methods = PublishedMethods(case, navigator)
-        self.files = ReviewFiles(over, case)
+        self.files = ReviewFiles(parent, case)
         self.selection_bar = SelectionBar(case, editor, actions)
         self.parts = (  # those that the menus act on
             *(case, navigator, editor, self.lanes, self.view, self.methods, self.files),
-            *(CaseDialogs(over, case, navigator), FilterComparison(case, self)),
+            *(ReviewDialogs(parent, case, navigator), FilterComparison(case, self)),
         )
         self._reviewers_lanes: list[LabelLane] = []
         self._read: set[str] = set()
@@ -88,7 +88,7 @@ class CasePage(QWidget):
         """Those that a consensus is between, by reviewer. It begins at their first difference."""
         self._reviewers_lanes = [LabelLane(*each, height=28) for each in timelines.items()]
         for lane in self._reviewers_lanes:
-            lane.blind = True  # what a reviewer left open is not their opinion
+            lane.blind = True  # what a reviewer left open is not their decision
         self._arrange_lanes()
         self.navigator.next_in_queue()
 

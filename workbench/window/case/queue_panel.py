@@ -20,7 +20,7 @@ _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 
 
-class _Items(QAbstractListModel):
+class _QueueModel(QAbstractListModel):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.items: list[QueueItem] = []
@@ -48,8 +48,8 @@ def _name(item: QueueItem) -> str:
     return "?" if segment.rhythm is Rhythm.UNCERTAIN else segment.label
 
 
-class _Row(QStyledItemDelegate):
-    def __init__(self, items: _Items) -> None:
+class _ItemDelegate(QStyledItemDelegate):
+    def __init__(self, items: _QueueModel) -> None:
         super().__init__(items)
         self._items = items
 
@@ -86,12 +86,12 @@ class QueuePanel(QWidget):
     def __init__(self, case: OpenCase, navigator: Navigator) -> None:
         super().__init__()
         self._case, self._navigator = case, navigator
-        self._items = _Items(self)
+        self._items = _QueueModel(self)
         self.heading = TextLine(font(12))
         self.heading.setContentsMargins(10, 2, 4, 6)
         self.list = QListView()
         self.list.setModel(self._items)
-        self.list.setItemDelegate(_Row(self._items))
+        self.list.setItemDelegate(_ItemDelegate(self._items))
         self.list.setUniformItemSizes(True)
         self.list.setLayoutMode(QListView.LayoutMode.Batched)
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)

@@ -8,12 +8,12 @@ from engine.formats.labels.reader import LABEL_PATTERNS, read_label_file
 from engine.review.importing import plan_import
 from engine.review.storage.paths import SUFFIX
 from workbench.window.case.open_case import OpenCase
-from workbench.window.common.dialogs import ask, errors_told, tell, wait_for
+from workbench.window.common.dialogs import ask, showing_errors, tell, wait_for
 
 
 class ReviewFiles:
-    def __init__(self, over: QWidget, case: OpenCase) -> None:
-        self._over, self._case, self._session = over, case, case.session
+    def __init__(self, parent: QWidget, case: OpenCase) -> None:
+        self._parent, self._case, self._session = parent, case, case.session
 
     def save_now(self) -> None:
         self._session.save()
@@ -23,7 +23,7 @@ class ReviewFiles:
     def save_elsewhere(self) -> None:
         suggested = Path.home() / (self._session.file.name if self._session.file else "")
         name, _ = QFileDialog.getSaveFileName(
-            self._over,
+            self._parent,
             "Save the review elsewhere",
             str(suggested),
             f"Reviews (*{SUFFIX})",
@@ -38,25 +38,27 @@ class ReviewFiles:
         elsewhere, again, discard = "Save elsewhere…", "Try again", "Discard the unsaved edits"
         while error := self._session.save_error:
             text = "Your last edits are not saved."
-            answer = ask(self._over, text, [elsewhere, again, discard], str(error))
+            answer = ask(self._parent, text, [elsewhere, again, discard], str(error))
             if answer in (None, discard):
                 return answer == discard
-            with errors_told(self._over):
+            with showing_errors(self._parent):
                 (self._session.save if answer == again else self.save_elsewhere)()
         return True
 
     def import_labels(self) -> None:
         folder = self._case.path.parent if self._case.path else Path.home()
         kinds = f"Labels ({' '.join(LABEL_PATTERNS)});;All files (*)"
-        name, _ = QFileDialog.getOpenFileName(self._over, "Import labels", str(folder), kinds)
+        name, _ = QFileDialog.getOpenFileName(self._parent, "Import labels", str(folder), kinds)
         path, session = Path(name), self._session
-        if not (name and (found := wait_for(self._over, lambda _: read_label_file(path)))):
+        if not (name and (found := wait_for(self._parent, lambda _: read_label_file(path)))):
             return
         recording = session.analysis.recording
         plan = plan_import(path, session.review, recording, found)
         if plan.contested_s:
             keep, replace = "&Keep my decisions", "&Replace them"
-            answer = ask(self._over, f"{plan.source} would change {plan.contest}.", [keep, replace])
+            answer = ask(
+                self._parent, f"{plan.source} would change {plan.contest}.", [keep, replace]
+            )
             if answer is None:
                 return
             # Afresh either way, since new suggestions may have arrived meanwhile.
@@ -66,6 +68,6 @@ class ReviewFiles:
         unchanged = session.review is before
         text = plan.nothing_new if unchanged else f"{plan.summary} Undo takes it back."
         if plan.warnings:
-            tell(self._over, "\n\n".join([text, *plan.warnings]), warning=False)
+            tell(self._parent, "\n\n".join([text, *plan.warnings]), warning=False)
         else:
             self._case.remarked.emit(text)

@@ -55,7 +55,7 @@ def ask(parent: QWidget, text: str, answers: Sequence[str], detail: str = "") ->
     return next((answer for each, answer in buttons.items() if each is box.clickedButton()), None)
 
 
-def past_problems(
+def open_with_remedy(
     parent: QWidget, open_it: Callable[[Remedy | None], Result], detail: str = ""
 ) -> Result | None:
     """Opens a review, and asks how to go on at each problem with it. None for Cancel."""
@@ -85,7 +85,7 @@ def tell(parent: QWidget, text: str, *, warning: bool = True) -> None:
 
 
 @contextlib.contextmanager
-def errors_told(parent: QWidget) -> Iterator[None]:
+def showing_errors(parent: QWidget) -> Iterator[None]:
     try:
         yield
     except ResusError as error:

@@ -22,7 +22,7 @@ from engine.display.legend import NOT_FOR_TREATMENT
 from engine.filters import FilterChoice, complete
 from engine.signals.traces import cropped
 from engine.spans import Span
-from workbench.window.common.dialogs import errors_told, tell
+from workbench.window.common.dialogs import showing_errors, tell
 from workbench.window.common.jobs import cancel_jobs
 from workbench.window.common.widgets import TextLine, hbox, vbox
 from workbench.window.comparison.row import LEAST_LANE_PX, FilterRow
@@ -227,7 +227,7 @@ class ComparisonWindow(QWidget):
             if path.exists():  # the dialog asked only about the name without its ending
                 tell(self, f"{path} already exists; type its full name to replace it.")
                 return
-        with errors_told(self):
+        with showing_errors(self):
             self.save(path)
 
     def save(self, path: Path) -> None:

@@ -16,7 +16,7 @@ from workbench.window.drawing.traces import EcgLane
 ROWS, ROW_S = 6, 30.0
 
 
-class _Row(EcgLane):
+class _RowTrace(EcgLane):
     def __init__(self) -> None:
         super().__init__("", None, colour="filtered_trace")
         self.height, self.names_events = 30, True
@@ -47,7 +47,7 @@ class EcgPage(LaneStack):
     """Wraps the axis's view over its rows, so paging, selecting and the overview work as ever."""
 
     def __init__(self, axis: TimeAxis) -> None:
-        self.traces = [_Row() for _ in range(ROWS)]
+        self.traces = [_RowTrace() for _ in range(ROWS)]
         self.labels = [_RowLabels("", height=27) for _ in range(ROWS)]
         rows = zip(self.traces, self.labels, strict=True)
         super().__init__(axis, [lane for row in rows for lane in row])

@@ -47,9 +47,9 @@ _LISTED = 8
 class Exporter(QObject):
     remarked = Signal(str)
 
-    def __init__(self, over: QWidget, settings: ReviewSettings) -> None:
-        super().__init__(over)
-        self._over, self._settings = over, settings
+    def __init__(self, parent: QWidget, settings: ReviewSettings) -> None:
+        super().__init__(parent)
+        self._parent, self._settings = parent, settings
         self.case: OpenCase | None = None
         self.study: Path | None = None
         self._last_folder: Path | None = None
@@ -125,7 +125,7 @@ class Exporter(QObject):
         if self.study:
             caution = "Time that nobody has reviewed is marked as unreviewed."
             scopes[Scope.STUDY] = ScopeOption("E&very case of the study", caution)
-        form = ExportDialog(self._over, verb, kinds, scopes, self._suggested_folder())
+        form = ExportDialog(self._parent, verb, kinds, scopes, self._suggested_folder())
         if not run_dialog(form):
             return None
         self._last_folder = form.request.folder
@@ -148,7 +148,7 @@ class Exporter(QObject):
             episode = episode_of(analysis, review, path, part_of(progress, 0.0, 0.4))
             return write(episode, part_of(progress, 0.4, 1.0))
 
-        if written := wait_for(self._over, work):
+        if written := wait_for(self._parent, work):
             self.remarked.emit(" ".join([f"Written to {written.files[-1]}.", *written.warnings]))
 
     def _write_study(
@@ -175,7 +175,7 @@ class Exporter(QObject):
                 finish(list(outcome.results.values()))
             return outcome
 
-        if outcome := wait_for(self._over, work):
+        if outcome := wait_for(self._parent, work):
             warnings = [
                 f"{outcome.names[path]}: {text}"
                 for path, result in outcome.results.items()
@@ -184,7 +184,7 @@ class Exporter(QObject):
             done, failures = len(outcome.results), outcome.failures
             headline = f"{done} of {done + len(failures)} cases written to {out}."
             parts = (headline, _listed(failures), _listed(warnings))
-            tell(self._over, "\n\n".join(filter(None, parts)), warning=bool(failures))
+            tell(self._parent, "\n\n".join(filter(None, parts)), warning=bool(failures))
 
 
 def _caution(timeline: Timeline) -> str:

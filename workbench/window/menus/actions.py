@@ -9,13 +9,13 @@ from engine.display.legend import RHYTHM_NAMES
 from engine.labels import Rhythm
 from engine.review.document import Review
 from engine.review.guidance import snapping
-from workbench.window.case.dialogs import CaseDialogs
 from workbench.window.case.editing import Editor
 from workbench.window.case.filter_comparison import FilterComparison
 from workbench.window.case.lane_set import LaneSet
 from workbench.window.case.navigation import Navigator
 from workbench.window.case.open_case import OpenCase
 from workbench.window.case.published_methods import PublishedMethods
+from workbench.window.case.review_dialogs import ReviewDialogs
 from workbench.window.case.review_files import ReviewFiles
 from workbench.window.case.view import CaseView
 from workbench.window.common.preferences import PreferenceStore
@@ -115,7 +115,7 @@ _EDIT: Menu = (
     _move("add_previous", "Select the previous one too", lambda n: n.add_segment(-1), "Shift+Up"),
     Entry("escape", "Cancel, or select one segment", Requests, lambda r: r.escape.emit(), ("Esc",)),
     None,
-    Entry("note", "&Note on the selection…", CaseDialogs, CaseDialogs.write_note, ("T",),
+    Entry("note", "&Note on the selection…", ReviewDialogs, ReviewDialogs.write_note, ("T",),
           needs=_editable),
     Entry("event_menu", "&Event at the cursor…", CaseView, CaseView.ask_for_event, ("E",),
           needs=_editable),
@@ -135,11 +135,11 @@ _REVIEW: Menu = (
     Entry("take_offer", "Take the &offer", Editor, Editor.take_offer, ("O",), needs=_not_blind),
     Entry("show_offer", "Show what is offered", Navigator, Navigator.next_offered, ("Shift+O",),
           needs=_not_blind),
-    Entry("accept_confident", "Accept everything above a &confidence…", CaseDialogs,
-          CaseDialogs.accept_confident, ("Ctrl+Shift+A",),
+    Entry("accept_confident", "Accept everything above a &confidence…", ReviewDialogs,
+          ReviewDialogs.accept_confident, ("Ctrl+Shift+A",),
           needs=lambda c: _editable(c) and _not_blind(c)),
     None,
-    Entry("sign_off", "&Sign off…", CaseDialogs, CaseDialogs.sign_off,
+    Entry("sign_off", "&Sign off…", ReviewDialogs, ReviewDialogs.sign_off,
           ("Ctrl+Return", "Ctrl+Enter"), needs=_editable),
     Entry("reopen", "&Reopen", OpenCase, lambda c: c.session.reopen(), ("Ctrl+R",),
           needs=lambda c: c.session.file and not _editable(c)),
@@ -165,7 +165,7 @@ _GO: Menu = (
     None,
     _move("start", "Start", lambda n: n.go_to(float("-inf")), "Home"),
     _move("end", "End", lambda n: n.go_to(float("inf")), "End"),
-    Entry("go_to", "Go to a &time…", CaseDialogs, CaseDialogs.go_to_time, ("G",)),
+    Entry("go_to", "Go to a &time…", ReviewDialogs, ReviewDialogs.go_to_time, ("G",)),
 )
 
 _SIGNALS: Menu = (
@@ -179,7 +179,7 @@ _SIGNALS: Menu = (
           lambda c: c.session.add_series(c.selection), ("A",)),
     Entry("delete_series", "&Delete the series in the selection", OpenCase,
           lambda c: c.session.delete_series(c.selection), ("D", "Del")),
-    Entry("series_gap", "Longest gap within a series…", CaseDialogs, CaseDialogs.set_series_gap,
+    Entry("series_gap", "Longest gap within a series…", ReviewDialogs, ReviewDialogs.set_series_gap,
           needs=_editable),
     None,
     Submenu("published_methods", "Show a &published method as a lane", PublishedMethods,
@@ -243,7 +243,7 @@ _VIEW: Menu = (
 
 _HELP: Menu = (
     Entry("keys", "All &keys", Requests, lambda r: r.keys.emit(), ("?", "F1")),
-    Entry("details", "About this &case", CaseDialogs, CaseDialogs.show_details, ("I",)),
+    Entry("details", "About this &case", ReviewDialogs, ReviewDialogs.show_details, ("I",)),
     Entry("about", "&About Resus Workbench", Requests, lambda r: r.about.emit()),
 )
 # fmt: on

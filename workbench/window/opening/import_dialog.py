@@ -87,7 +87,7 @@ class ImportDialog(QDialog):
         self._columns, self._given, self._question = columns, given, question
         self.roles: dict[Column, QComboBox] = {}
         self.table = self._table()
-        self.trace = _Trace()
+        self.trace = _Preview()
         self.caption = plain_label("")
         self.lead, self.unit = QComboBox(), QComboBox()
         self.rate = QDoubleSpinBox(decimals=3, maximum=MAX_RATE_HZ, suffix=" Hz")
@@ -204,7 +204,7 @@ class ImportDialog(QDialog):
         self.caption.setText(caption(column, self._columns, options))
 
 
-class _Trace(QWidget):
+class _Preview(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._column: Column | None = None

@@ -24,7 +24,7 @@ from engine.review.session import ReviewSession
 from engine.review.storage.problems import OtherLead, Remedy
 from engine.support.progress import Progress, part_of
 from workbench.window.case.open_case import OpenCase, ready_to_draw
-from workbench.window.common.dialogs import ask, past_problems, tell
+from workbench.window.common.dialogs import ask, open_with_remedy, tell
 from workbench.window.common.jobs import Job
 from workbench.window.common.preferences import PreferenceStore
 from workbench.window.opening import import_dialog
@@ -40,10 +40,10 @@ class Opener(QObject):
     remarked = Signal(str)
 
     def __init__(
-        self, over: QWidget, preferences: PreferenceStore, settings: ReviewSettings
+        self, parent: QWidget, preferences: PreferenceStore, settings: ReviewSettings
     ) -> None:
-        super().__init__(over)
-        self._over, self._preferences, self._settings = over, preferences, settings
+        super().__init__(parent)
+        self._parent, self._preferences, self._settings = parent, preferences, settings
         self.case: OpenCase | None = None
         self._options = NO_OPTIONS  # those of the open case
         self.job = Job(self, after_dialogs=True)
@@ -54,19 +54,21 @@ class Opener(QObject):
 
     def choose_recording(self) -> None:
         kinds = f"Recordings ({' '.join(FILE_PATTERNS)});;All files (*)"
-        name, _ = QFileDialog.getOpenFileName(self._over, "Open a recording", self._folder(), kinds)
+        name, _ = QFileDialog.getOpenFileName(
+            self._parent, "Open a recording", self._folder(), kinds
+        )
         if name:
             self.open(Path(name))
 
     def choose_folder(self) -> None:
         title = "Open a case's folder, or a folder of cases"
-        if name := QFileDialog.getExistingDirectory(self._over, title, self._folder()):
+        if name := QFileDialog.getExistingDirectory(self._parent, title, self._folder()):
             self.open(Path(name))
 
     def choose_channels(self) -> None:
         if self.case and (path := self.case.path):
             recording = self.case.session.analysis.recording
-            if options := import_dialog.choose_channels(self._over, recording, self._options):
+            if options := import_dialog.choose_channels(self._parent, recording, self._options):
                 self.open_case(path, options)
 
     def open(self, path: Path) -> None:
@@ -129,7 +131,7 @@ class Opener(QObject):
 
         self._options = options
         kept = "Whichever you choose, that file is not overwritten."
-        return past_problems(self._over, open_it, kept)
+        return open_with_remedy(self._parent, open_it, kept)
 
     def forget_recent(self) -> None:
         self._preferences.change(recent=[])
@@ -140,23 +142,23 @@ class Opener(QObject):
     def clear_cache(self) -> None:
         text = f"The cache holds {cache_size_bytes() / 1e6:.0f} MB of analysed patient signals."
         kept = "Recordings and reviews are not touched. Each case is analysed again when it opens."
-        if ask(self._over, text, ["Clear it"], kept):
+        if ask(self._parent, text, ["Clear it"], kept):
             clear_cache()
             self.remarked.emit("The cache is empty.")
 
     def _ask_how(self, path: Path, options: ReadOptions, error: ResusError) -> None:
         """Tries again if the user can answer what stopped the reading."""
         if isinstance(error, UnclearInput):
-            if answers := import_dialog.ask_how_to_read(self._over, error):
+            if answers := import_dialog.ask_how_to_read(self._parent, error):
                 self.open_case(path, answers)
         elif isinstance(error, Truncated):
-            if ask(self._over, f"{error.path}: {error.shortfall}.", ["Open what is there"]):
+            if ask(self._parent, f"{error.path}: {error.shortfall}.", ["Open what is there"]):
                 self.open_case(path, replace(options, partial=True))
         else:
             self._tell(error)
 
     def _tell(self, error: ResusError) -> None:
-        tell(self._over, str(error))
+        tell(self._parent, str(error))
 
     def _folder(self) -> str:
         return str(Path(self.recent[0]).parent) if self.recent else ""

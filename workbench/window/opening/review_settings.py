@@ -15,9 +15,9 @@ from workbench.window.common.preferences import PreferenceStore
 class ReviewSettings(QObject):
     changed = Signal()
 
-    def __init__(self, over: QWidget, preferences: PreferenceStore, reviewer: str | None) -> None:
-        super().__init__(over)
-        self._over, self._preferences = over, preferences
+    def __init__(self, parent: QWidget, preferences: PreferenceStore, reviewer: str | None) -> None:
+        super().__init__(parent)
+        self._parent, self._preferences = parent, preferences
         self.reviewer = reviewer or preferences.current.reviewer or default_reviewer()
         self.analysis = DEFAULT_SETTINGS
 
@@ -27,14 +27,14 @@ class ReviewSettings(QObject):
 
     def change_reviewer(self) -> None:
         question = "Your name. Each reviewer has a review of their own."
-        if name := (ask_text(self._over, question, self.reviewer) or "").strip():
+        if name := (ask_text(self._parent, question, self.reviewer) or "").strip():
             self.reviewer = name
             self._preferences.change(reviewer=name)
             self.changed.emit()
 
     def choose_model(self) -> None:
         title = "Choose a folder made by resus train"
-        if name := QFileDialog.getExistingDirectory(self._over, title, self.model_folder):
+        if name := QFileDialog.getExistingDirectory(self._parent, title, self.model_folder):
             self.use_model(Path(name).absolute())
 
     def use_model(self, folder: Path | None) -> None:
@@ -50,7 +50,7 @@ class ReviewSettings(QObject):
             try:
                 self.analysis = settings_for_method(self.analysis.method, Path(self.model_folder))
             except ResusError as error:
-                tell(self._over, f"{error} The shipped model is used instead.")
+                tell(self._parent, f"{error} The shipped model is used instead.")
                 self._preferences.change(model="")
 
     def _use(self, analysis: AnalysisSettings) -> None:

@@ -68,8 +68,8 @@ class CaseTable(QAbstractTableModel):
         """The row keeps its place, so that the list does not move under the reviewer."""
         self.rows[row.path] = row
         if row.path in self.shown:
-            place = self.shown.index(row.path)
-            self.dataChanged.emit(self.index(place, 0), self.index(place, len(COLUMNS) - 1))
+            at = self.shown.index(row.path)
+            self.dataChanged.emit(self.index(at, 0), self.index(at, len(COLUMNS) - 1))
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._order = (max(column, 0), order)

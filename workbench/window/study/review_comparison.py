@@ -10,7 +10,13 @@ from engine.review.document import Review
 from engine.review.study.cases import reviewers_in
 from engine.review.study.consensus import open_consensus, reviews_to_reconcile
 from workbench.window.case.open_case import OpenCase
-from workbench.window.common.dialogs import Button, dialog_buttons, past_problems, run_dialog, tell
+from workbench.window.common.dialogs import (
+    Button,
+    dialog_buttons,
+    open_with_remedy,
+    run_dialog,
+    tell,
+)
 from workbench.window.common.widgets import plain_label, vbox
 from workbench.window.opening.review_settings import ReviewSettings
 from workbench.window.study.agreement_dialog import AgreementDialog
@@ -20,9 +26,9 @@ from workbench.window.study.reviewer_chooser import ReviewerChooser
 class ReviewComparison(QObject):
     consensus_started = Signal(object, object, object)  # session, path, timelines by reviewer
 
-    def __init__(self, over: QWidget, settings: ReviewSettings) -> None:
-        super().__init__(over)
-        self._over, self._settings = over, settings
+    def __init__(self, parent: QWidget, settings: ReviewSettings) -> None:
+        super().__init__(parent)
+        self._parent, self._settings = parent, settings
         self.case: OpenCase | None = None
         self.study: Path | None = None
 
@@ -31,19 +37,20 @@ class ReviewComparison(QObject):
         assert path is not None, "the table of actions says when each is needed"
         reviewers = reviewers_in(path, with_consensus=True)
         if len(reviewers) > 1:
-            run_dialog(AgreementDialog(self._over, path, reviewers, self._settings.reviewer))
+            run_dialog(AgreementDialog(self._parent, path, reviewers, self._settings.reviewer))
         else:
             text = f"Agreement needs reviews of {path.name} by two people."
-            tell(self._over, text, warning=False)
+            tell(self._parent, text, warning=False)
 
     def begin_consensus(self) -> None:
         assert self.case is not None
         assert self.case.path is not None
         analysis, path, who = self.case.session.analysis, self.case.path, self._settings.reviewer
-        if two := _choose_two(self._over, reviews_to_reconcile(analysis, path, who)):
-            start = partial(open_consensus, analysis, path, *two, who)
-            if session := past_problems(self._over, start):
-                self.consensus_started.emit(session, path, {r.reviewer: r.timeline for r in two})
+        if reviews := _choose_two(self._parent, reviews_to_reconcile(analysis, path, who)):
+            start = partial(open_consensus, analysis, path, *reviews, who)
+            if session := open_with_remedy(self._parent, start):
+                timelines = {review.reviewer: review.timeline for review in reviews}
+                self.consensus_started.emit(session, path, timelines)
 
 
 def _choose_two(parent: QWidget, reviews: list[Review]) -> tuple[Review, Review] | None:

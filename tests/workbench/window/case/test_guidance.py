@@ -38,13 +38,13 @@ def test_a_click_in_the_list_goes_there_and_leaves_the_keys_working(user):
     QTest.mouseClick(rows.viewport(), LEFT, pos=rows.visualRect(rows.model().index(1)).center())
     user.press("1")
     assert user.rows[3] == (50, 70, "CAS", "reviewer")
-    user.settle()
+    user.wait_until_idle()
     assert rows.model().rowCount() == 5
 
 
 def test_a_correction_offers_its_look_alike_and_one_undo_takes_it_back(user):
     user.press("Return", "4")
-    user.settle()
+    user.wait_until_idle()
     before = user.rows
     assert before[3] == (50, 70, "CPEA", "auto")
     assert "O makes it VF" in user.window.page.selection_bar.advice.text
@@ -58,7 +58,7 @@ def test_a_correction_offers_its_look_alike_and_one_undo_takes_it_back(user):
 
 def test_an_offer_that_was_dismissed_cannot_be_taken(user):
     user.press("Return", "4")
-    user.settle()
+    user.wait_until_idle()
     user.press("Esc", "O")
     assert user.rows[3][2] == "CPEA"
 
@@ -100,7 +100,7 @@ def test_a_blind_review_gives_no_suggestion_away(empty, tmp_path):
 def test_the_demo_is_reviewed_from_opening_to_sign_off_by_keyboard_alone(empty):
     window = empty.window
     empty.press("Alt+F", "D")
-    empty.settle()
+    empty.wait_until_idle()
     empty.focus()
     assert "simulated" in window.windowTitle()
     assert window.page.simulated.isVisible()

@@ -55,7 +55,7 @@ def test_paper_speed_is_true_to_the_millimetre_at_any_width(user, speed):
     user.choose("speed", f"{speed} mm/s")
     for width in (1600, 1366):
         user.window.resize(width, 700)
-        user.settle()
+        user.wait_until_idle()
         second_px = (
             view.stack.point_of(user.lanes.ecg, 2).x() - view.stack.point_of(user.lanes.ecg, 1).x()
         )
@@ -130,7 +130,7 @@ def test_layout_and_choices_are_remembered(user, new_driver, tmp_path):
     user.press("V", "Ctrl+Up")
     user.window.resize(796, 640)
     user.window.resizeDocks([user.window.queue_dock], [200], Qt.Orientation.Horizontal)
-    user.settle()
+    user.wait_until_idle()
     user.window.close()
     again = new_driver(size=None)
     assert "made-up.csv" in again.window.welcome.recent.item(0).text()
@@ -147,7 +147,7 @@ def test_it_fits_a_small_laptop_with_every_lane_on(user):
     for lane in user.lanes.optional:
         lane.visible = True
     user.window.resize(1366, 690)
-    user.settle()
+    user.wait_until_idle()
     assert user.window.size().toTuple() == (1366, 690)
 
 

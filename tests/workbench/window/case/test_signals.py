@@ -28,12 +28,12 @@ def test_a_series_says_what_showed_it(user):
 
 def test_the_filtered_ecg_follows_a_deleted_series_and_its_undo(user):
     user.press("1", "Down", "D")
-    user.settle()
+    user.wait_until_idle()
     assert [tuple(span) for span in user.session.series] == [(50, 70)]
     assert not filtered_differs(user, 10, 30)
     assert user.rows[0] == (0, 10, "AS", "reviewer")
     user.press("Ctrl+Z")
-    user.settle()
+    user.wait_until_idle()
     assert user.rows[1] == (10, 30, "CPEA", "auto")
     assert filtered_differs(user, 10, 30)
 
@@ -41,24 +41,24 @@ def test_the_filtered_ecg_follows_a_deleted_series_and_its_undo(user):
 def test_a_series_is_resized_and_added_by_dragging(user):
     lane, session = user.lanes.series, user.session
     user.drag(lane, 10, 12)
-    user.settle()
+    user.wait_until_idle()
     assert session.series[0] == pytest.approx((12, 30), abs=0.02)
     assert not filtered_differs(user, 10, 11.9)
     user.drag(lane, 2, 6)
-    user.settle()
+    user.wait_until_idle()
     assert session.series[0] == pytest.approx((2, 6), abs=0.02)
 
 
 def test_a_filter_from_the_menu_is_drawn_and_recorded(user):
     user.choose("filter", "None")
-    user.settle()
+    user.wait_until_idle()
     assert user.session.review.details.setup.filter.name == "none"
     assert not filtered_differs(user, 0, 120)
 
 
 def test_another_source_can_be_chosen(user):
     user.choose("source", "From ECG")
-    user.settle()
+    user.wait_until_idle()
     assert user.session.analysis.provenance.setup.compressions.source is Source.ECG
 
 
@@ -75,7 +75,7 @@ def test_a_published_method_shows_as_a_lane_and_its_disagreement_follows_the_rev
     user.press("U")
     assert user.selection == (30, 50)
     user.press("2")
-    user.settle()
+    user.wait_until_idle()
     assert not lane.disagreements
 
 
@@ -106,14 +106,14 @@ def test_ara_brings_its_filter_to_a_begun_review_unless_the_reviewer_chose_one(
     empty.press("1", "Down")
     if chosen:
         empty.choose("filter", chosen)
-    empty.settle()
+    empty.wait_until_idle()
     cursor_s, decided = empty.case.axis.cursor_s, empty.rows[0]
     empty.choose("annotator", "ARA:")
     wait_until(lambda: not empty.window.opener.job.running)
-    empty.settle()
+    empty.wait_until_idle()
     assert empty.case.axis.cursor_s == cursor_s > 0
     empty.trigger("resuggest")
-    empty.settle()
+    empty.wait_until_idle()
     made = empty.session.review.details.suggested_with
     assert (made.method, made.setup.filter.name, empty.rows[0]) == ("ara", used, decided)
     empty.press("Ctrl+Z")
@@ -127,7 +127,7 @@ def test_the_comparison_opens_on_the_view_and_its_choice_goes_into_the_review(us
     assert comparison.axis.view == pytest.approx(user.case.axis.view)
     row = comparison.rows[1]
     QTest.mouseClick(row.use_button, LEFT)
-    user.settle()
+    user.wait_until_idle()
     stored = load_review(user.session.file).details.setup.filter
     assert stored == complete(row.choice) != complete(FilterChoice())
     assert comparison.analysis is user.session.analysis

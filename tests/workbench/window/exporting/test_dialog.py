@@ -18,17 +18,17 @@ def user(qtbot, case, monkeypatch):
     driver = Driver()
     driver.open(case)
     driver.session.label(Span(102, 106), Rhythm.VT)
-    driver.settle()
+    driver.wait_until_idle()
     yield driver
     driver.close()
 
 
-def filling_in(place=None, kind="csv", scope=Scope.CASE):
+def filling_in(destination=None, kind="csv", scope=Scope.CASE):
     def fill(form):
         form.formats.setCurrentIndex(form.formats.findData(kind))
         form.scopes[scope].click()
-        if place:
-            form.destination.setText(str(place))
+        if destination:
+            form.destination.setText(str(destination))
         form.accept()
 
     return fill

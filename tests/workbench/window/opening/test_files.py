@@ -61,7 +61,7 @@ def test_a_recording_opens_by_drop(empty, case_file):
         empty.window, QDragEnterEvent(QPointF(99, 99), copy, dropped, LEFT, PLAIN)
     )
     QApplication.sendEvent(empty.window, QDropEvent(QPointF(99, 99), copy, dropped, LEFT, PLAIN))
-    empty.settle()
+    empty.wait_until_idle()
     assert empty.case.path == case_file
 
 
@@ -172,7 +172,7 @@ def test_a_closed_case_lets_go_of_its_signals(empty, case_file):
     empty.press("4", "N", "W")
     empty.choose("gain", "20")
     empty.choose("lead", "ecg")
-    empty.settle()
+    empty.wait_until_idle()
     ecg = weakref.ref(empty.session.analysis.recording.ecg)
     empty.press("Ctrl+W")
     wait_until(lambda: gc.collect() is not None and ecg() is None, timeout_s=5)
@@ -186,7 +186,7 @@ def test_enter_in_the_list_of_cases_opens_one_and_accepts_nothing(empty, tmp_pat
     empty.press("Ctrl+F")
     empty.type("sec")
     empty.press("Return")
-    empty.settle()
+    empty.wait_until_idle()
     empty.press("4")
     assert [file.name for file in tmp_path.glob("*.review.json")] == ["second.ana.review.json"]
 
@@ -282,7 +282,7 @@ def test_a_case_that_finishes_opening_waits_for_an_open_menu(user, case_file):
     wait_until(lambda: threading.active_count() == 1)
     QTest.qWait(60)
     user.press("Return")
-    user.settle()
+    user.wait_until_idle()
     assert user.session is not first
     assert len(load_review(case_file.with_name("made-up.ana.review.json")).details.events) == 2
 

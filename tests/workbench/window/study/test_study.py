@@ -41,7 +41,7 @@ def open_study(new_driver, folder, reviewer="a", size=(1600, 900)):
     user = new_driver(reviewer, size)
     user.open(folder)
     wait_until(lambda: user.session)
-    user.settle()
+    user.wait_until_idle()
     return user, user.window.study
 
 
@@ -66,7 +66,7 @@ def test_a_folder_opens_on_its_first_unfinished_case_and_the_next_is_analysed(ne
 
     cell = panel.table.visualRect(panel.cases.index(2, 0))
     QTest.mouseClick(panel.table.viewport(), LEFT, pos=cell.center())
-    user.settle()
+    user.wait_until_idle()
     user.press("1")
     assert load_review(study / "case10.a.review.json").timeline[0].rhythm is Rhythm.AS
 
@@ -89,7 +89,7 @@ def test_the_list_sorts_and_filters(new_driver, study):
     user.type("ZED")
     assert column(panel, 0) == ["case10"]
     user.press("Return")
-    user.settle()
+    user.wait_until_idle()
     assert user.case.path.name == "case10.csv"
     assert not (study / "case1.a.review.json").exists()  # the typing labelled nothing
 
@@ -140,7 +140,7 @@ def test_agreement_of_the_cohort(new_driver, disputed):
 def test_a_consensus_is_walked_by_keys_and_saved_as_a_third_review(new_driver, disputed):
     user, _ = open_study(new_driver, disputed, "c")
     user.trigger("consensus")
-    user.settle()
+    user.wait_until_idle()
     for _ in range(8):  # an edge of a series can cut a disagreement in two
         if not any(segment.blank for segment in user.session.timeline):
             break
@@ -174,7 +174,7 @@ def test_the_list_and_the_queue_share_a_small_screen(new_driver, study):
     cases, queue = user.window.study_dock, user.window.queue_dock
     wait_until(lambda: cases.height() == pytest.approx(queue.height(), rel=0.1), timeout_s=10)
     user.press("]")
-    user.settle()
+    user.wait_until_idle()
     assert cases.height() == pytest.approx(queue.height(), rel=0.1)
 
 
@@ -183,7 +183,7 @@ def test_a_closed_case_opens_again_from_the_list(new_driver, study):
     user.press("Ctrl+W")
     cell = panel.table.visualRect(panel.cases.index(0, 0))
     QTest.mouseClick(panel.table.viewport(), LEFT, pos=cell.center())
-    user.settle()
+    user.wait_until_idle()
     assert user.case.path.name == "case1.csv"
 
 
@@ -194,14 +194,14 @@ def test_the_next_case_lies_past_one_that_will_not_open(new_driver, study):
     with user.answering("OK"):
         user.press("]")
     user.press("]")
-    user.settle()
+    user.wait_until_idle()
     assert user.case.path.name == "case10.csv"
 
 
 def test_blinding_a_study_holds_for_the_open_case_if_its_review_has_not_begun(new_driver, study):
     user, _ = open_study(new_driver, study)
     user.trigger("blind")
-    user.settle()
+    user.wait_until_idle()
     user.press("4")
     assert load_review(study / "case1.a.review.json").blind
 
@@ -209,7 +209,7 @@ def test_blinding_a_study_holds_for_the_open_case_if_its_review_has_not_begun(ne
 def test_an_unedited_blind_review_exports_no_suggestion(new_driver, study, tmp_path):
     user, _ = open_study(new_driver, study)
     user.trigger("blind")
-    user.settle()
+    user.wait_until_idle()
     out = tmp_path / "out.csv"
     with user.answering(lambda form: (form.destination.setText(str(out)), form.accept())):
         user.press("Ctrl+E")

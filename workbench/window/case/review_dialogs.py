@@ -52,13 +52,13 @@ class BulkAcceptDialog(QDialog):
         )
 
 
-class CaseDialogs:
-    def __init__(self, over: QWidget, case: OpenCase, navigator: Navigator) -> None:
-        self._over, self._case, self._navigator = over, case, navigator
+class ReviewDialogs:
+    def __init__(self, parent: QWidget, case: OpenCase, navigator: Navigator) -> None:
+        self._parent, self._case, self._navigator = parent, case, navigator
 
     def accept_confident(self) -> None:
         session = self._case.session
-        dialog = BulkAcceptDialog(session.timeline, self._over)
+        dialog = BulkAcceptDialog(session.timeline, self._parent)
         if run_dialog(dialog):
             session.accept_confident(dialog.threshold)
 
@@ -67,7 +67,7 @@ class CaseDialogs:
         clock, left = case.axis.clock, unreviewed(case.session.timeline)
         locks = f"Signing off as {case.review.reviewer} locks the review until it is reopened."
         if not left:
-            if ask(self._over, "Everything is reviewed.", ["Sign off"], locks):
+            if ask(self._parent, "Everything is reviewed.", ["Sign off"], locks):
                 case.session.sign_off()
             return
         lines = [f"{duration_text(sum(span.duration_s for span in left))} is still unreviewed:"]
@@ -78,7 +78,7 @@ class CaseDialogs:
             lines.append(f"    and {len(left) - _LISTED} more")
         go_on, anyway = "Go on &reviewing", "&Sign off anyway"
         detail = f"{locks} Exports will mark that time as unreviewed."
-        answer = ask(self._over, "\n".join(lines), [go_on, anyway], detail)
+        answer = ask(self._parent, "\n".join(lines), [go_on, anyway], detail)
         if answer == anyway:
             case.session.sign_off()
         elif answer == go_on:
@@ -93,7 +93,7 @@ class CaseDialogs:
             note = None
         start, end = map(case.axis.clock.text, note.span if note else case.selection)
         question = f"Note on {start} to {end}" + (". Empty it to delete it." if note else "")
-        text = ask_text(self._over, question, note.text if note else "")
+        text = ask_text(self._parent, question, note.text if note else "")
         if text is not None and note:
             case.session.change_note(note, text)
         elif text:
@@ -103,7 +103,7 @@ class CaseDialogs:
         axis = self._case.axis
         first, last = map(axis.clock.text, axis.limits)
         text = ask_text(
-            self._over, f"Go to a time from {first} to {last}", axis.clock.text(axis.cursor_s)
+            self._parent, f"Go to a time from {first} to {last}", axis.clock.text(axis.cursor_s)
         )
         if text is None:
             return
@@ -120,7 +120,7 @@ class CaseDialogs:
             "A longer gap than this, in seconds, ends a series.\nThe series are found afresh."
         )
         gap_s, given = QInputDialog.getDouble(
-            self._over, "Series", question, current.max_gap_s, 0.3, 30, 1
+            self._parent, "Series", question, current.max_gap_s, 0.3, 30, 1
         )
         if given:
             session.choose_compressions(replace(current, max_gap_s=gap_s))
@@ -141,4 +141,4 @@ class CaseDialogs:
             f"Review file: {session.file or 'none, as this is for viewing only'}",
             *(f"\n{warning}" for warning in (*session.notices, *session.analysis.warnings)),
         ]
-        tell(self._over, "\n".join(lines), warning=False)
+        tell(self._parent, "\n".join(lines), warning=False)
