@@ -12,7 +12,7 @@ from engine.export.labels import write_labels_csv
 from engine.formats import ReadOptions
 from engine.rhythm import ANNOTATORS
 from engine.support.files import Written
-from workbench.commands.batch import jobs_option, list_written, recordings_argument, run_batch
+from workbench.batch import jobs_option, list_written, recordings_argument, run_batch
 from workbench.commands.options import filter_option, model_option, out_folder_option, source_option
 from workbench.commands.reading import reading_options
 

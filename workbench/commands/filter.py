@@ -9,21 +9,21 @@ from engine.export.overwriting import check_replaceable_by_ecg
 from engine.filters import FILTERS, FilterChoice, apply_filter, complete, filter_warnings
 from engine.filters.output import write_ecg_csv
 from engine.formats import ReadOptions, read_recording
-from workbench.commands.batch import warn
+from workbench.batch import warn
 from workbench.commands.options import source_option
 from workbench.commands.reading import reading_options
 
 
 def _settings(
-    ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]
+    ctx: click.Context, param: click.Parameter, assignments: tuple[str, ...]
 ) -> dict[str, float]:
     settings = {}
-    for pair in pairs:
-        name, _, value = pair.partition("=")
+    for text in assignments:
+        name, _, value = text.partition("=")
         try:
             settings[name.strip()] = float(value)
         except ValueError:
-            raise click.BadParameter(f"{pair!r} is not NAME=NUMBER.") from None
+            raise click.BadParameter(f"{text!r} is not NAME=NUMBER.") from None
     return settings
 
 
