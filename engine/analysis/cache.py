@@ -1,7 +1,7 @@
 """Analyses kept on disk, so that a case opens at once the second time.
 
 An entry holds patient signals, so only its owner can read it. Its name is a hash of all that it
-depends on (the files' bytes, the settings, the model, this code), so it cannot go stale.
+depends on (the files' bytes, the settings, the models, this code), so it cannot go stale.
 """
 
 import contextlib
@@ -34,6 +34,7 @@ from engine.rhythm import model_version
 from engine.support.files import replacing, write_atomically
 from engine.support.folders import cache_folder
 from engine.support.progress import Progress, no_progress, part_of
+from resources import RESOURCES
 
 SIZE_LIMIT_BYTES = 4 * 2**30
 
@@ -127,8 +128,9 @@ def _entries_for(path: Path, options: ReadOptions, settings: AnalysisSettings) -
 
 @functools.cache
 def _code_version() -> str:
-    digest = hashlib.sha256()
-    for source in sorted(Path(engine.__file__).parent.rglob("*.py")):
+    """Of the engine and its compression network. An annotator states its own model's version."""
+    digest, network = hashlib.sha256(), (RESOURCES / "models" / "compressions").glob("*.onnx")
+    for source in sorted([*Path(engine.__file__).parent.rglob("*.py"), *network]):
         digest.update(source.read_bytes())
     return digest.hexdigest()
 

@@ -2,6 +2,7 @@ import json
 import os
 import shutil
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from engine.filters import FilterChoice
 from engine.formats import ReadOptions, UnclearInput, forget_answers, remember_answers
 from engine.labels import doubt
 from resources import RESOURCES
-from tests.cases import write_case
+from tests.cases import ROOT, write_case
 
 
 @pytest.fixture
@@ -61,6 +62,26 @@ def test_a_change_of_setting_or_model_is_noticed(case, tmp_path):
     description["calibration"]["in_pauses"] += 0.1
     (model / "model.json").write_text(json.dumps(description))
     assert was_computed(case, settings=settings)
+
+
+def test_a_change_of_any_module_or_of_the_compression_network_is_noticed(case, monkeypatch):
+    analyse_file(case)
+    loaded = [module for name, module in sys.modules.items() if name.split(".")[0] == "engine"]
+    files = {Path(module.__file__) for module in loaded}
+    assert ROOT / "engine" / "formats" / "text" / "rows.py" in files
+    files.add(RESOURCES / "models" / "compressions" / "network.onnx")
+    read_bytes, hashed = Path.read_bytes, set()
+
+    def changed(file):
+        hashed.add(file)
+        return read_bytes(file) + b"\n"
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "read_bytes", changed)
+        version = cache._code_version.__wrapped__()
+    assert files - hashed == set()
+    monkeypatch.setattr(cache, "_code_version", lambda: version)
+    assert was_computed(case)
 
 
 def test_a_change_of_remembered_answer_is_noticed(tmp_path):
