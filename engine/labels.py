@@ -29,13 +29,13 @@ class Origin(StrEnum):
 
 
 class Segment(msgspec.Struct, frozen=True, gc=False):
-    """One row of a label file."""
+    """One row of a label file: a rhythm from `start_s` up to `end_s`, in seconds."""
 
     start_s: float
     end_s: float
     rhythm: Rhythm
     compressions: bool = False
-    confidence: float | None = None  # None where a reviewer decided
+    confidence: float | None = None  # from 0 to 1; None where a reviewer decided
     origin: Origin = Origin.AUTO
 
     @property

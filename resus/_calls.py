@@ -32,7 +32,11 @@ _Path = str | PathLike[str]
 
 
 def read(path: _Path, options: ReadOptions = NO_OPTIONS) -> Recording:
-    """One case, from a file, folder or archive in any supported format."""
+    """One case, from a file, folder or archive in any supported format.
+
+    `options` gives a rate, unit or lead that the file leaves unclear. The ECG comes in mV and the
+    depth in mm. Raises `ResusError`, naming the file and the cause.
+    """
     return read_recording(Path(path), options)
 
 
@@ -47,7 +51,18 @@ def from_arrays(
     start_s: float = 0.0,
     name: str = "arrays",
 ) -> Recording:
-    """A recording from signals that share one rate and start. NaN marks a gap."""
+    """A recording from signals that share one rate and start. NaN marks a gap.
+
+    Args:
+        ecg_mv: the ECG in mV, as an array of one dimension.
+        rate_hz: samples a second, of every signal; 40 at least.
+        depth_mm: compression depth in mm, of either sign.
+        impedance_ohm: thoracic impedance in ohms.
+        co2_mmhg: the capnogram in mmHg.
+        shocks_s: the time of each shock in seconds, on the clock of `start_s`.
+        start_s: the time of the first sample in seconds.
+        name: what errors call the recording.
+    """
     if not (0 < rate_hz < math.inf and math.isfinite(start_s)):
         raise ResusError(f"{name}: {rate_hz} Hz from {start_s} s is not a rate and a start.")
     given = (
@@ -71,7 +86,7 @@ def from_arrays(
 
 
 def simulate(seed: int = 0) -> Recording:
-    """A simulated arrest of about 15 minutes. Seed 0 is the demo's."""
+    """A simulated arrest of 15 minutes. `seed` draws the patient and rescuers; 0 is the demo."""
     return simulate_arrest(seed).recording
 
 
@@ -83,7 +98,17 @@ def analyse(
     filter_settings: Mapping[str, float] | None = None,
     model: _Path | None = None,
 ) -> Analysis:
-    """Compressions, filtered ECG and suggested labels. The filter defaults to the method's own."""
+    """Compressions, filtered ECG and suggested labels.
+
+    Args:
+        recording: from `read`, `from_arrays` or `simulate`.
+        method: the annotator: `default`, or a published one such as `ara`.
+        filter: the name of an artefact filter; None takes the method's own.
+        filter_settings: values by name, in the units of docs/filters.md; others keep their default.
+        model: a folder made by `resus train`, in place of the shipped model.
+
+    docs/published-methods.md cites the paper of each published method and filter.
+    """
     settings = settings_for_method(method, _path_or_none(model), filter, filter_settings)
     return pipeline.analyse(recording, settings)
 
@@ -91,14 +116,22 @@ def analyse(
 def advise(
     recording: Recording, *, method: str = "default", model: _Path | None = None
 ) -> advice.Decisions:
-    """Shock or no shock, for consecutive windows."""
+    """Shock or no shock, for consecutive windows that cover the ECG.
+
+    `method` is `default`, or a classifier of docs/published-methods.md, and runs its own filter.
+    `model` is a folder that `resus train` made for it. The result has a value for each window in
+    `starts_s` and `ends_s` (seconds), `scores` (higher is more shockable) and `shockable`.
+    """
     return advice.advise(recording, detect_compressions(recording), method, _path_or_none(model))
 
 
 def reviewed_labels(
     path: _Path, reviewer: str | None = None, options: ReadOptions = NO_OPTIONS
 ) -> tuple[Segment, ...]:
-    """The labels of a recording's review: the named reviewer's, or else the only one."""
+    """The labels of a recording's review: that of `reviewer`, or else the only one.
+
+    `path` and `options` are the recording's, as for `read`. Origin `auto` marks unreviewed time.
+    """
     review = load_episode(Path(path), options, reviewer).review
     if review is None:
         raise FileError(Path(path), "it has no review")
@@ -106,7 +139,10 @@ def reviewed_labels(
 
 
 def read_labels(path: _Path) -> tuple[Segment, ...]:
-    """The labels in a CSV or JSON export, WFDB rhythm annotations or an EDF+ file."""
+    """The labels in a CSV or JSON export, WFDB rhythm annotations or an EDF+ file.
+
+    They are in order of time, in seconds, with holes where the file at `path` labels nothing.
+    """
     return reader.read_labels(Path(path))
 
 
@@ -120,7 +156,15 @@ def export(
     end_s: float | None = None,
     options: ReadOptions = NO_OPTIONS,
 ) -> tuple[Path, ...]:
-    """As `resus export`, for one case. Returns the files written; warns of unreviewed time."""
+    """As `resus export`, for one case. Returns the files written; warns of unreviewed time.
+
+    Args:
+        path: the recording, read with `options` as by `read`.
+        format: a name that `--format` takes, such as `csv`, `json`, `wfdb`, `edf` or `segments`.
+        out: the file to write, or the folder to write into.
+        reviewer: whose review; None takes the only one, or the suggestions if there is none.
+        start_s, end_s: the stretch in seconds on the recording's clock; None leaves that end open.
+    """
     if format not in WRITERS:
         raise ResusError(f"There is no export format {format!r}; choose from {', '.join(WRITERS)}.")
     episode = load_episode(Path(path), options, reviewer)
@@ -133,7 +177,12 @@ def export(
 def agree(
     first: Sequence[Segment], second: Sequence[Segment], *, reviewed_only: bool = False
 ) -> Agreement:
-    """Two sets of labels compared over the time that both cover."""
+    """Two sets of labels compared over the time that both cover, weighted by time.
+
+    `reviewed_only` leaves out time that is unreviewed in `first` or `second`. The result has
+    `share` (0 to 1), Cohen's `kappa`, and `compared_s` and `confusion_s` in seconds, with a row
+    for each rhythm of `first`. `share` and `kappa` are None where they are undefined.
+    """
     one, other = (
         sorted((s for s in labels if not s.blank), key=lambda s: s.span)
         for labels in (first, second)

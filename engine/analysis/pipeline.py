@@ -45,6 +45,8 @@ class Provenance(msgspec.Struct, frozen=True):
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    """Every stage's result for one recording. `filtered` is in mV, on the ECG's own samples."""
+
     recording: Recording
     compressions: Compressions
     filtered: Channel
@@ -87,7 +89,10 @@ def analyse(
     settings: AnalysisSettings = DEFAULT_SETTINGS,
     progress: Progress = no_progress,
 ) -> Analysis:
-    """Finds the compressions, filters their artefact and suggests a label for every second."""
+    """Finds the compressions, filters their artefact and suggests a label for every second.
+
+    `settings` names the annotator, its model, the filter and the source of compressions.
+    """
     setup = settings.setup.completed()
     version = model_version(settings.method, settings.model)
     progress(0.0, "Finding compressions")

@@ -13,6 +13,8 @@ class ReadOptions(msgspec.Struct, frozen=True, omit_defaults=True):
     """A rate or unit given here fills in for one that is missing or cannot be right.
 
     It never overrides a believable one, so one set of options is safe on a mixed cohort.
+    `rate_hz` is in samples a second. `time_unit` is s, ms, us or min; `ecg_unit` is mV, uV or V;
+    `depth_unit` is mm, cm, in or m.
     """
 
     ecg: str | None = None  # name of the channel to analyse
