@@ -18,7 +18,7 @@ from engine.formats.common.problems import Unreadable, errors_about
 from engine.formats.common.streams import COMPRESSION_SUFFIXES, read_head, sibling, unpacked_name
 from engine.formats.lifepak import code_stat
 from engine.formats.text import case_folder, delimited
-from engine.formats.text.layout import Kind
+from engine.formats.text.layout import CellKind
 from engine.formats.zoll import e_series
 from engine.recording import Role
 
@@ -189,4 +189,4 @@ def _looks_like_case(path: Path) -> bool:
     if _RESULT_COLUMNS & set(map(words_of, layout.names)):
         return False
     named = any(is_time(name) or role_of(name) is Role.ECG for name in layout.names)
-    return named or Kind.TEXT not in layout.kinds
+    return named or CellKind.TEXT not in layout.kinds

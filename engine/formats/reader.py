@@ -31,7 +31,7 @@ def read_recording(
 ) -> Recording:
     """The case at `path`, which always has an ECG.
 
-    Raises `UnclearInput` where `options` must settle something, and `FileError` otherwise.
+    Raises `UnclearInput` where `options` must give a unit, rate or role, else `FileError`.
     """
     path = Path(path)
     progress(0.0, "Reading")

@@ -39,6 +39,7 @@ def cropped(channel: Channel, span: Span) -> Channel:
 
 
 def trace_of(channel: Channel) -> Trace:
+    """`channel` in its own unit at 100 Hz, low-passed at 35 Hz first if it is faster."""
     present = np.isfinite(channel.samples)
     values = bridged(channel.samples, present)
     if channel.rate_hz > RATE_HZ:
@@ -70,8 +71,8 @@ def bridged(samples: NDArray[np.floating], present: Mask) -> Floats:
     if not present.all():
         missing = np.flatnonzero(~present)
         edges = np.flatnonzero(present[:-1] != present[1:])
-        banks = edges + ~present[edges]
-        values[missing] = np.interp(missing, banks, values[banks])
+        beside_gaps = edges + ~present[edges]
+        values[missing] = np.interp(missing, beside_gaps, values[beside_gaps])
     return values
 
 
@@ -142,6 +143,7 @@ def _bell(width: float) -> Floats:
 
 
 def moving_median(values: Floats, half: int) -> Floats:
+    """Over `half` samples on either side."""
     windows = sliding_window_view(np.pad(values, half, mode="reflect"), 2 * half + 1)
     return np.partition(windows, half, axis=1)[:, half].copy()
 

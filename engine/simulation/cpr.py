@@ -48,6 +48,7 @@ def strokes(
     compressor: Compressor = Compressor.HANDS,
     depth_mm: float = 52.0,
 ) -> Strokes:
+    """`count` compressions from `start_s`. Rate and depth wander about the given ones."""
     unsteady = rng.uniform(0.5, 1.5) if compressor is Compressor.HANDS else 0.03
     pace = 0.03 * drift(rng, count, 25) + 0.025 * rng.standard_normal(count)
     force = 0.06 * drift(rng, count, 12) + 0.04 * rng.standard_normal(count)
@@ -82,7 +83,7 @@ def artefact(
     cycle = np.linspace(0, 1, 129)
     main, slow, quick = (_shape(rng, cycle, compressor) for _ in range(3))
     steady = 1.0 if compressor is Compressor.HANDS else rng.uniform(0.2, 0.8)
-    morphing, fickle = steady * rng.uniform(0.05, 0.5), steady * log_uniform(rng, 0.03, 0.3)
+    morphing, variability = steady * rng.uniform(0.05, 0.5), steady * log_uniform(rng, 0.03, 0.3)
     low_hz = log_uniform(rng, 0.5, 4)
     high_hz = low_hz * rng.uniform(1.5, 5)
     burst = np.exp(rng.uniform(0, 1.2) * np.cos(2 * np.pi * (cycle - rng.random())))
@@ -95,15 +96,17 @@ def artefact(
         within, middles = done % 1, np.arange(strokes_in) + 0.5
         force = np.interp(done, middles, one.depths_mm / one.depths_mm.mean())
         change = morphing * np.interp(done, middles, drift(rng, strokes_in, rng.uniform(4, 40)))
-        chance = fickle * np.interp(done, middles, rng.standard_normal(strokes_in))
+        jitter = variability * np.interp(done, middles, rng.standard_normal(strokes_in))
         locked = force ** rng.uniform(1, 2.5) * (
             np.interp(within, cycle, main)
             + change * np.interp(within, cycle, slow)
-            + chance * np.interp(within, cycle, quick)
+            + jitter * np.interp(within, cycle, quick)
         )
-        loose = band_noise(rng, size, rate_hz, low_hz, high_hz) * np.interp(within, cycle, burst)
-        loose *= np.exp(0.35 * drift(rng, size, 3 * rate_hz))
-        mixed = np.sqrt(1 - loose_share) * unit_rms(locked) + np.sqrt(loose_share) * unit_rms(loose)
+        unlocked = band_noise(rng, size, rate_hz, low_hz, high_hz) * np.interp(within, cycle, burst)
+        unlocked *= np.exp(0.35 * drift(rng, size, 3 * rate_hz))
+        mixed = np.sqrt(1 - loose_share) * unit_rms(locked) + np.sqrt(loose_share) * unit_rms(
+            unlocked
+        )
         fade = np.minimum(done, strokes_in - done).clip(max=0.25) * 4
         total[part] = mixed * fade * np.exp(0.2 * steady * rng.standard_normal())
     return total

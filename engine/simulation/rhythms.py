@@ -24,6 +24,7 @@ class Heart:
 
 
 def asystole(rng: Generator, count: int, rate_hz: float, rms_mv: float = 0.008) -> Floats:
+    """`count` samples of baseline wander and amplifier noise."""
     wander = band_noise(rng, count, rate_hz, 0.1, log_uniform(rng, 0.4, 2.5))
     hiss = band_noise(rng, count, rate_hz, 1.0, log_uniform(rng, 8, 40))
     return rms_mv * unit_rms(wander + log_uniform(rng, 0.15, 1.0) * hiss)

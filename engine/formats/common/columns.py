@@ -162,8 +162,8 @@ class _Timing:
             # Seconds that are really milliseconds would put the ECG at a fraction of a hertz.
             if step * SECONDS[stated] < 0.5 or not self._may_hold_ecg:
                 return SECONDS[stated]
-            doubt = f"has {name} in steps of {step:g} {stated}, too slow for an ECG in that unit"
-            raise OpenQuestion(Question.TIME_UNIT, doubt, self.columns)
+            cause = f"has {name} in steps of {step:g} {stated}, too slow for an ECG in that unit"
+            raise OpenQuestion(Question.TIME_UNIT, cause, self.columns)
         if given:
             return SECONDS[given]
         if step == 1 and rate_hz:
@@ -171,8 +171,8 @@ class _Timing:
         if not self._may_hold_ecg and not fitting:
             fitting = ["s"] if step < 10 else []
         if (step == 1 and self._may_hold_ecg) or not fitting:  # ms, or just the sample's number
-            doubt = f"gives no unit for {name}, which counts in steps of {step:g}"
-            raise OpenQuestion(Question.TIME_UNIT, doubt, self.columns)
+            cause = f"gives no unit for {name}, which counts in steps of {step:g}"
+            raise OpenQuestion(Question.TIME_UNIT, cause, self.columns)
         self.warnings.append(
             f"{name} has no unit; it is read in {fitting[0]}, which fits its steps."
         )

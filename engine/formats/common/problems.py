@@ -44,7 +44,7 @@ class OpenQuestion(Exception):
 
 
 class UnclearInput(FileError):
-    """The file leaves a unit, a rate or a role open. The text names the flag that settles it."""
+    """The file leaves a unit, a rate or a role open. The text names the flag that gives it."""
 
     def __init__(
         self,

@@ -19,7 +19,7 @@ from engine.recording import Channel, Recording, Role, Samples
 MIN_ECG_RATE_HZ = 40.0
 _LEADS = (Role.ECG, Role.DEVICE_FILTERED_ECG)
 _REFERENCES = (Role.DEPTH, Role.ACCELERATION, Role.IMPEDANCE)
-# Swings from the lowest to the highest sample, outliers aside.
+# Peak to peak, outliers aside.
 _POSSIBLE_ECG_MV = (0.004, 100.0)
 _SURELY_ECG_MV = (0.02, 30.0)
 _MAX_DEPTH_MM = 300.0
@@ -28,21 +28,22 @@ _SURELY_CO2_MMHG = 15.0  # more than a patient exhales in kPa or %
 
 
 def standardise(recording: Recording, options: ReadOptions) -> Recording:
+    """The analysed lead first, and each channel in the unit that `Role` gives for it."""
     limits.check_channels(len(recording.channels))
     limits.check_samples(sum(len(channel.samples) for channel in recording.channels))
-    work = _Conversion(recording.channels, options)
-    channels = work.with_roles()
-    ecg = work.analysed(channels)
+    conversion = _Conversion(recording.channels, options)
+    channels = conversion.with_roles()
+    ecg = conversion.analysed(channels)
     if ecg.rate_hz < MIN_ECG_RATE_HZ:
         raise Unreadable(
             f"has its ECG at {ecg.rate_hz:.4g} Hz, too slow to analyse "
             f"(at least {MIN_ECG_RATE_HZ:g} Hz)"
         )
-    converted = [work.in_millivolts(replace(ecg, role=Role.ECG))]
-    converted += [work.converted(channel) for channel in channels if channel is not ecg]
+    converted = [conversion.in_millivolts(replace(ecg, role=Role.ECG))]
+    converted += [conversion.converted(channel) for channel in channels if channel is not ecg]
     converted = _strongest_axis_first(converted)
-    work.note_unknown(converted)
-    warnings = tuple(dict.fromkeys((*recording.warnings, *work.warnings)))
+    conversion.note_unknown(converted)
+    warnings = tuple(dict.fromkeys((*recording.warnings, *conversion.warnings)))
     events = (
         event
         for event in recording.events
@@ -90,8 +91,8 @@ class _Conversion:
 
     def note_unknown(self, channels: list[Channel]) -> None:
         """It matters only if one of them may be the signal that shows the compressions."""
-        told = [_named(channels, name) for name, _ in self.options.roles]
-        unknown = [quoted(c.name) for c in channels if _is_unknown(c) and c not in told]
+        assigned = [_named(channels, name) for name, _ in self.options.roles]
+        unknown = [quoted(c.name) for c in channels if _is_unknown(c) and c not in assigned]
         if unknown and not any(channel.role in _REFERENCES for channel in channels):
             self.warnings.append(
                 f"Not recognised, and so not analysed: {', '.join(unknown[:12])}. "
@@ -130,36 +131,37 @@ class _Conversion:
         return best
 
     def in_millivolts(self, ecg: Channel) -> Channel:
-        swing, name = _swing(ecg.samples), quoted(ecg.name)
+        spread, name = _peak_to_peak(ecg.samples), quoted(ecg.name)
         unit, given = _unit_of(ecg), self.options.ecg_unit
-        swing_mv = swing * FACTORS[Role.ECG][unit] if unit else 0.0
-        too_small = 0 < swing_mv < _POSSIBLE_ECG_MV[0]
-        if unit and swing_mv <= _POSSIBLE_ECG_MV[1] and not (too_small and given):
+        spread_mv = spread * FACTORS[Role.ECG][unit] if unit else 0.0
+        too_small = 0 < spread_mv < _POSSIBLE_ECG_MV[0]
+        if unit and spread_mv <= _POSSIBLE_ECG_MV[1] and not (too_small and given):
             self._note_unused(given, unit, ecg)
             if too_small:
                 self.warnings.append(
-                    f"{name} swings by only {swing_mv:.2g} mV. If its unit, {unit}, is wrong, "
+                    f"{name} swings by only {spread_mv:.2g} mV. If its unit, {unit}, is wrong, "
                     "give the right one with --ecg-unit."
                 )
             return _scaled(ecg, unit)
         if given:
             self.lead_unit = given
-            if (swing_mv := swing * FACTORS[Role.ECG][given]) > _POSSIBLE_ECG_MV[1]:
+            if (spread_mv := spread * FACTORS[Role.ECG][given]) > _POSSIBLE_ECG_MV[1]:
                 self.warnings.append(
-                    f"In {given}, {name} swings by {swing_mv:.4g} mV, as no ECG does."
+                    f"In {given}, {name} swings by {spread_mv:.4g} mV, as no ECG does."
                 )
-        elif not unit and (not swing or _looks_like_millivolts(ecg, swing)):
+        elif not unit and (not spread or _looks_like_millivolts(ecg, spread)):
             self.lead_unit = "mV"
             self._note_assumed("mV", ecg)
         else:
-            raise self.ask(Question.ECG_UNIT, _unit_doubt(ecg, unit, swing))
+            raise self.ask(Question.ECG_UNIT, _why_unit_is_unclear(ecg, unit, spread))
         return _scaled(ecg, self.lead_unit)
 
     def converted(self, channel: Channel) -> Channel:
         unit = _unit_of(channel)
         if channel.role in _LEADS:
             alike = self.lead_unit and (
-                not unit or _swing(channel.samples) * FACTORS[Role.ECG][unit] > _POSSIBLE_ECG_MV[1]
+                not unit
+                or _peak_to_peak(channel.samples) * FACTORS[Role.ECG][unit] > _POSSIBLE_ECG_MV[1]
             )
             unit = self.lead_unit if alike else unit
         if channel.role is Role.DEPTH:
@@ -188,22 +190,22 @@ class _Conversion:
         if channel.role in (Role.ACCELERATION, Role.IMPEDANCE):
             return replace(channel, unit="counts")
         in_mmhg = channel.role in (Role.CO2, Role.PRESSURE) and not channel.unit
-        if in_mmhg and _SURELY_CO2_MMHG < _swing(channel.samples) < 300:
+        if in_mmhg and _SURELY_CO2_MMHG < _peak_to_peak(channel.samples) < 300:
             self._note_assumed("mmHg", channel)
             return replace(channel, unit="mmHg")
         self.warnings.append(f"{name} has no known unit, so it is left out of the analysis.")
         return replace(channel, role=Role.OTHER)
 
     def _depth_unit(self, depth: Channel, unit: str | None) -> str:
-        swing, given = _swing(depth.samples), self.options.depth_unit
-        if unit and swing * FACTORS[Role.DEPTH][unit] <= _MAX_DEPTH_MM:
+        spread, given = _peak_to_peak(depth.samples), self.options.depth_unit
+        if unit and spread * FACTORS[Role.DEPTH][unit] <= _MAX_DEPTH_MM:
             self._note_unused(given, unit, depth)
             return unit
-        if given or not swing:
+        if given or not spread:
             return given or "mm"
-        fitting = [name for name, (low, high) in _SURELY_DEPTH.items() if low <= swing <= high]
+        fitting = [name for name, (low, high) in _SURELY_DEPTH.items() if low <= spread <= high]
         if unit or not fitting:
-            raise self.ask(Question.DEPTH_UNIT, _unit_doubt(depth, unit, swing))
+            raise self.ask(Question.DEPTH_UNIT, _why_unit_is_unclear(depth, unit, spread))
         self._note_assumed(fitting[0], depth)
         return fitting[0]
 
@@ -222,7 +224,7 @@ class _Conversion:
 def _strongest_axis_first(channels: list[Channel]) -> list[Channel]:
     """Of a sensor's three axes, the one along the compressions swings most."""
     axes = [channel for channel in channels if channel.role is Role.ACCELERATION]
-    ordered = iter(sorted(axes, key=lambda axis: -_swing(axis.samples)))
+    ordered = iter(sorted(axes, key=lambda axis: -_peak_to_peak(axis.samples)))
     return [next(ordered) if channel in axes else channel for channel in channels]
 
 
@@ -230,10 +232,10 @@ def _is_unknown(channel: Channel) -> bool:
     return channel.role is Role.OTHER and role_of(channel.name) is None
 
 
-def _unit_doubt(channel: Channel, unit: str | None, swing: float) -> str:
+def _why_unit_is_unclear(channel: Channel, unit: str | None, spread: float) -> str:
     if unit:
-        return f"has {quoted(channel.name)} swinging by {swing:.4g} {unit}, so its unit is wrong"
-    return f"gives no known unit for {quoted(channel.name)}, which swings by {swing:.4g}"
+        return f"has {quoted(channel.name)} swinging by {spread:.4g} {unit}, so its unit is wrong"
+    return f"gives no known unit for {quoted(channel.name)}, which swings by {spread:.4g}"
 
 
 def _unit_of(channel: Channel) -> str | None:
@@ -241,9 +243,9 @@ def _unit_of(channel: Channel) -> str | None:
     return unit if unit in FACTORS.get(channel.role, ()) else None
 
 
-def _looks_like_millivolts(ecg: Channel, swing: float) -> bool:
+def _looks_like_millivolts(ecg: Channel, spread: float) -> bool:
     whole_numbers = not np.any(ecg.samples % 1 > 0)  # a converter's counts
-    return _SURELY_ECG_MV[0] <= swing <= _SURELY_ECG_MV[1] and not whole_numbers
+    return _SURELY_ECG_MV[0] <= spread <= _SURELY_ECG_MV[1] and not whole_numbers
 
 
 def _scaled(channel: Channel, unit: str) -> Channel:
@@ -262,7 +264,7 @@ def _extremes(samples: Samples) -> tuple[float, float]:
     return (low, high) if low < high else (float(known.min()), float(known.max()))
 
 
-def _swing(samples: Samples) -> float:
+def _peak_to_peak(samples: Samples) -> float:
     low, high = _extremes(samples)
     return high - low
 

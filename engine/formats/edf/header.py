@@ -19,7 +19,7 @@ _ANNOTATION_LABELS = ("EDF Annotations", "BDF Annotations")
 
 
 @dataclass(frozen=True)
-class Signal:
+class SignalHeader:
     label: str
     unit: str
     columns: slice  # its bytes in each data record
@@ -39,7 +39,7 @@ class EdfHeader:
     sample_bytes: int
     records: int  # negative where the recorder never filled it in
     record_s: float
-    signals: tuple[Signal, ...]
+    signals: tuple[SignalHeader, ...]
 
     @property
     def record_bytes(self) -> int:
@@ -54,7 +54,7 @@ def read_header(stream: IO[bytes]) -> EdfHeader:
     limits.check_channels(count)
     sample_bytes = 3 if fixed.startswith(BDF_MARK) else 2
     fields = [[_exactly(stream, width) for _ in range(count)] for width in _SIGNAL_FIELD_BYTES]
-    signals: list[Signal] = []
+    signals: list[SignalHeader] = []
     for own in zip(*fields, strict=True):
         signals.append(_signal(own, signals[-1].columns.stop if signals else 0, sample_bytes))
     if not signals[-1].columns.stop:
@@ -69,7 +69,7 @@ def read_header(stream: IO[bytes]) -> EdfHeader:
     )
 
 
-def _signal(fields: tuple[bytes, ...], first_byte: int, sample_bytes: int) -> Signal:
+def _signal(fields: tuple[bytes, ...], first_byte: int, sample_bytes: int) -> SignalHeader:
     label, _, unit, *ranges, _, length, _ = fields
     count = int(_number(length, "number of samples"))
     if count < 0:
@@ -81,7 +81,7 @@ def _signal(fields: tuple[bytes, ...], first_byte: int, sample_bytes: int) -> Si
         gain = (high - low) / (digital_high - digital_low)
         offset = low - gain * digital_low
     columns = slice(first_byte, first_byte + count * sample_bytes)
-    return Signal(_text(label), _text(unit), columns, count, gain, offset)
+    return SignalHeader(_text(label), _text(unit), columns, count, gain, offset)
 
 
 def _began(recording: str, start: str) -> datetime | None:

@@ -24,7 +24,7 @@ from engine.formats.common.label_spelling import COMPRESSIONS, NO_SIGNAL, NOTE, 
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.problems import Unreadable, errors_about, truncation_note
 from engine.formats.common.streams import open_bytes, read_rest
-from engine.formats.edf.header import BDF_MARK, EDF_MARK, EdfHeader, Signal, read_header
+from engine.formats.edf.header import BDF_MARK, EDF_MARK, EdfHeader, SignalHeader, read_header
 from engine.labels import Rhythm
 from engine.recording import Channel, Recording, Samples
 from engine.support.progress import Progress, no_progress
@@ -111,7 +111,7 @@ class _File:
             key=lambda note: note.start_s,
         )
 
-    def channel(self, signal: Signal) -> Channel:
+    def channel(self, signal: SignalHeader) -> Channel:
         per_record = signal.samples_per_record
         rate_hz = round(per_record / self.header.record_s / self.stretch, 9)
         samples = _physical(self.records[:, signal.columns], signal, self.header.sample_bytes)
@@ -171,7 +171,7 @@ def _timed_lists(content: bytes) -> Iterator[list[Annotation]]:
         yield [Annotation(float(onset), span_s, decode(text)) for text in texts.split(b"\x14")]
 
 
-def _physical(content: NDArray[np.uint8], signal: Signal, sample_bytes: int) -> Samples:
+def _physical(content: NDArray[np.uint8], signal: SignalHeader, sample_bytes: int) -> Samples:
     samples = np.empty((len(content), signal.samples_per_record), np.float32)
     step = max(2**20 // signal.samples_per_record, 1)
     for first in range(0, len(content), step):

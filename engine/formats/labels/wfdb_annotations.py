@@ -31,7 +31,7 @@ _ESCAPE = re.compile(
 _ORIGINS = {subtype: origin for origin, subtype in ORIGIN_SUBTYPES.items()}
 
 
-class _Annotation(NamedTuple):
+class _WfdbAnnotation(NamedTuple):
     sample: int
     code: int
     subtype: int
@@ -89,7 +89,7 @@ def _end_s(path: Path, header: WfdbHeader, lines: list[str]) -> float:
     return max((channel.end_s for channel in channels), default=0.0)
 
 
-def _annotations(path: Path) -> list[_Annotation]:
+def _annotations(path: Path) -> list[_WfdbAnnotation]:
     # Not rdann: it takes a path for a pattern or an address, and hangs on an unknown `## ` note.
     with warnings.catch_warnings(action="ignore"):
         from wfdb.io.annotation import proc_ann_bytes
@@ -101,14 +101,16 @@ def _annotations(path: Path) -> list[_Annotation]:
         pairs = np.frombuffer(content, np.uint8).reshape(-1, 2)
         samples, codes, subtypes, _, nums, notes = proc_ann_bytes(pairs, None)
         return [
-            _Annotation(int(sample), code, int(subtype), int(num), note.partition("\0")[0].strip())
+            _WfdbAnnotation(
+                int(sample), code, int(subtype), int(num), note.partition("\0")[0].strip()
+            )
             for sample, code, subtype, num, note in zip(
                 samples, codes, subtypes, nums, notes, strict=True
             )
         ]
 
 
-def _own_rate_hz(annotations: list[_Annotation]) -> float | None:
+def _own_rate_hz(annotations: list[_WfdbAnnotation]) -> float | None:
     """Annotations can count at another rate than their record."""
     for annotation in annotations:
         if annotation.code == _COMMENT and annotation.note.startswith(_RESOLUTION):
@@ -119,7 +121,7 @@ def _own_rate_hz(annotations: list[_Annotation]) -> float | None:
     return None
 
 
-def _changes(annotations: list[_Annotation]) -> Iterator[_Annotation]:
+def _changes(annotations: list[_WfdbAnnotation]) -> Iterator[_WfdbAnnotation]:
     """`[` and `]` enclose flutter or fibrillation. Nothing says which rhythm follows it."""
     named_at = None
     for annotation in sorted(annotations, key=lambda a: (a.sample, a.code)):

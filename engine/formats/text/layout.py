@@ -22,7 +22,7 @@ _BAD_SAMPLE = re.compile(r"#[A-Z/0]+[!?]|[a-z<>~]+ ?-?\d+[.,]\d+")
 _PLAIN_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
 
 
-class Kind(Enum):
+class CellKind(Enum):
     NUMBER = auto()
     CLOCK = auto()
     TEXT = auto()
@@ -35,7 +35,7 @@ class Layout:
     title: str  # everything above the header
     names: tuple[str, ...]  # empty strings where there is no header
     units: tuple[str, ...]
-    kinds: tuple[Kind, ...]
+    kinds: tuple[CellKind, ...]
     first_row: int  # index of the first line of data
 
 
@@ -205,11 +205,11 @@ def _unit(name: str, below: str) -> str:
     return own or (bare if is_blank(below) else below).strip("()[] ")
 
 
-def _kind(name: str, cells: list[str]) -> Kind:
+def _kind(name: str, cells: list[str]) -> CellKind:
     filled = [cell for cell in cells if not is_blank(cell)]
     if filled and sum(map(is_clock, filled)) > len(filled) / 2:
-        return Kind.CLOCK
+        return CellKind.CLOCK
     # A signal written as "12 mm" must be refused by line and value, not passed over as text.
     is_signal = role_of(name) not in (None, Role.OTHER) or is_time(name)
     numbers = (_is_value(cell) or (is_signal and _WITH_UNIT.fullmatch(cell)) for cell in filled)
-    return Kind.NUMBER if sum(map(bool, numbers)) >= len(filled) / 2 else Kind.TEXT
+    return CellKind.NUMBER if sum(map(bool, numbers)) >= len(filled) / 2 else CellKind.TEXT

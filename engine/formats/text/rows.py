@@ -20,7 +20,7 @@ from engine.formats.common.grid import Times
 from engine.formats.common.preview import Column
 from engine.formats.common.problems import Unreadable, quoted
 from engine.formats.common.streams import BLOCK_BYTES
-from engine.formats.text.layout import BLANK_SPACE, Kind, Layout, is_filler, split
+from engine.formats.text.layout import BLANK_SPACE, CellKind, Layout, is_filler, split
 from engine.recording import Role
 from engine.support.progress import Progress
 
@@ -29,14 +29,14 @@ _COMMENT = re.compile(r"#(?![A-Z/0#]+[!?]?$)")  # but not a spreadsheet's #N/A
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class ParsedRows:
     columns: tuple[Column, ...]  # without those that hold text
     clocks: frozenset[str]  # names of the columns of clock times, now in seconds
     midnight: datetime | None
     warnings: tuple[str, ...]
 
 
-def read_table(path: Path, layout: Layout, progress: Progress) -> Table:
+def read_table(path: Path, layout: Layout, progress: Progress) -> ParsedRows:
     rows = _Rows(layout)
     blocks, count = [], 0
     with open_text(path, progress) as stream:
@@ -56,7 +56,7 @@ def read_table(path: Path, layout: Layout, progress: Progress) -> Table:
     )
     clocks = {c.name for c, index in zip(columns, rows.used, strict=True) if index in rows.clocks}
     midnight = next((clock.midnight for clock in rows.clocks.values()), None)
-    return Table(columns, frozenset(clocks), midnight, tuple(rows.warnings(path)))
+    return ParsedRows(columns, frozenset(clocks), midnight, tuple(rows.warnings(path)))
 
 
 def _whole_lines(stream: TextIO) -> Iterator[str]:
@@ -76,8 +76,8 @@ class _Rows:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.decimal = layout.decimal
-        self.used = [index for index, kind in enumerate(layout.kinds) if kind is not Kind.TEXT]
-        self.clocks = {i: ClockReader() for i in self.used if layout.kinds[i] is Kind.CLOCK}
+        self.used = [index for index, kind in enumerate(layout.kinds) if kind is not CellKind.TEXT]
+        self.clocks = {i: ClockReader() for i in self.used if layout.kinds[i] is CellKind.CLOCK}
         # Notes may stand among the numbers of a column that is not a signal.
         self.strict = {
             index

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.formats.zoll.records import Compression, RecordHeader
+from engine.formats.zoll.records import CompressionRecord, RecordHeader
 
 MAX_DRIFT = 0.002
 _AGREEMENT_S = 10.0
@@ -27,7 +27,7 @@ class _Run(NamedTuple):
     shift_s: float  # from the counter to the recording's clock
 
 
-class Clock:
+class DeviceClock:
     def __init__(self, start: RecordHeader, frames: Iterable[RecordHeader]) -> None:
         self._zero_s = _counter_zero_s(start)
         self._runs = [] if self._zero_s is None else [_Run(self._zero_s, 0.0)]
@@ -68,13 +68,13 @@ class Clock:
         wall_s = _wall_s(header)
         return None if wall_s is None or self._zero_s is None else wall_s - self._zero_s
 
-    def compression_s(self, compression: Compression) -> float | None:
+    def compression_s(self, compression: CompressionRecord) -> float | None:
         shift_s = self._shift_s(compression.std_hdr, MAX_DRIFT)
         if shift_s is None or not compression.time_stamp:
             return self.event_s(compression.std_hdr)
         return compression.time_stamp / 1000 + shift_s
 
-    def learn_lag(self, compressions: Iterable[Compression]) -> None:
+    def learn_lag(self, compressions: Iterable[CompressionRecord]) -> None:
         """Compressions carry both counters, which shows how far the headers lag."""
         pairs = sorted(
             (c.std_hdr.msec_time / 1000 + shift_s, (c.time_stamp - c.std_hdr.msec_time) / 1000)

@@ -18,7 +18,7 @@ from engine.formats.common.options import ReadOptions
 from engine.formats.common.problems import Unreadable, errors_about
 from engine.formats.common.streams import read_head, sibling, unpacked_name
 from engine.formats.text import delimited
-from engine.formats.text.layout import Kind, split
+from engine.formats.text.layout import CellKind, split
 from engine.formats.text.rows import read_table
 from engine.recording import Recording, Role
 from engine.support.progress import Progress
@@ -62,8 +62,10 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     names = tuple(spelled.get(_folded(name), name) for name in layout.names) if layout else ()
     if layout is None or "Real" not in names:
         raise Unreadable("holds no rows of samples")
-    kinds = {**dict.fromkeys(_USED, Kind.NUMBER), "Real": Kind.CLOCK}
-    layout = replace(layout, names=names, kinds=tuple(kinds.get(name, Kind.TEXT) for name in names))
+    kinds = {**dict.fromkeys(_USED, CellKind.NUMBER), "Real": CellKind.CLOCK}
+    layout = replace(
+        layout, names=names, kinds=tuple(kinds.get(name, CellKind.TEXT) for name in names)
+    )
     rows = read_table(path, layout, progress)
     columns = {column.name: column.values for column in rows.columns}
     clock_s = np.asarray(columns["Real"], np.float64)

@@ -26,34 +26,34 @@ class Wave(_Fields):
     sample_status: Raw = Raw(b"[]")
 
 
-class Trace(_Fields):
+class WaveSlot(_Fields):
     wave_rec: Wave | None = None
 
 
 class WaveFrame(TimedRecord):
-    waveform: list[Trace] | Trace = []
+    waveform: list[WaveSlot] | WaveSlot = []
 
 
 class SensorFrame(TimedRecord):
     wave_rec: Wave | None = None
 
 
-class Compression(TimedRecord):
+class CompressionRecord(TimedRecord):
     time_stamp: float | None = None  # ms, on the waveform clock
     comp_disp: float | None = None  # 1/1000 inch
     comp_type: int = 1
 
 
-class Shock(TimedRecord):
+class ShockRecord(TimedRecord):
     energy_sel: float | None = None  # J
     energy_del: float | None = None  # 0.1 J
 
 
-class Annotation(TimedRecord):
+class AnnotationRecord(TimedRecord):
     name: str = field(default="", name="@EvtName")
 
 
-class Treatment(TimedRecord):
+class TreatmentRecord(TimedRecord):
     treatment_lbl: _Text = ""
 
 
@@ -72,14 +72,14 @@ class Configuration(_Fields):
     device_serial_number: _Text = ""
 
 
-class Scale(_Fields):
+class ChannelScale(_Fields):
     chan_type: int = 0
     scalar: float = 0.0
     scalar_type: int = 0
 
 
-class Scales(_Fields):
-    data_channel: list[Scale] | Scale = []
+class ChannelScales(_Fields):
+    data_channel: list[ChannelScale] | ChannelScale = []
 
 
 class Record(_Fields):
@@ -89,13 +89,13 @@ class Record(_Fields):
     contin_wave_rec: WaveFrame | None = None
     cpr_accel_wave_rec: SensorFrame | None = None
     apls_load_signal_record: SensorFrame | None = None
-    cpr_compression: Compression | None = None
-    defib_fire_evt: Shock | None = None
-    annotation_evt: Annotation | None = None
-    treatment_snapshot_evt: Treatment | None = None
+    cpr_compression: CompressionRecord | None = None
+    defib_fire_evt: ShockRecord | None = None
+    annotation_evt: AnnotationRecord | None = None
+    treatment_snapshot_evt: TreatmentRecord | None = None
     case_summary: CaseSummary | None = None
     device_configuration: Configuration | None = None
-    data_channels: Scales | None = None
+    data_channels: ChannelScales | None = None
 
 
 class Disclosure(_Fields):

@@ -12,14 +12,14 @@ from engine.formats.common.events import shock_count_warnings
 from engine.formats.common.grid import Numbers, Piece, joined
 from engine.formats.common.problems import Unreadable
 from engine.formats.common.units import MM_PER_MIL
-from engine.formats.zoll.clock import MAX_DRIFT, Clock
+from engine.formats.zoll.clock import MAX_DRIFT, DeviceClock
 from engine.formats.zoll.records import Record, Wave
 from engine.recording import Channel, Recording, Role
 
 Item = TypeVar("Item")
 
 
-class _Kind(NamedTuple):
+class _WaveType(NamedTuple):
     name: str
     role: Role
     unit: str
@@ -27,15 +27,15 @@ class _Kind(NamedTuple):
 
 
 _LEADS = ("Pads", "I", "II", "III", "aVR", "aVL", "aVF", "V", "V1", "V2", "V3", "V4", "V5", "V6")
-_KINDS = {
-    **{code: _Kind(name, Role.ECG, "mV", 400) for code, name in enumerate(_LEADS, 1)},
-    15: _Kind("CO2", Role.CO2, "mmHg", 10),
-    16: _Kind("Pleth", Role.PLETH, ""),
-    **{17 + line: _Kind(f"IBP{line}", Role.PRESSURE, "mmHg") for line in (1, 2, 3)},
-    22: _Kind("Filtered ECG", Role.DEVICE_FILTERED_ECG, "mV", 400),
-    23: _Kind("Pads impedance", Role.IMPEDANCE, "counts"),
-    30: _Kind("CPR acceleration", Role.ACCELERATION, "counts"),
-    31: _Kind("AutoPulse load", Role.OTHER, "counts"),
+_WAVE_TYPES = {
+    **{code: _WaveType(name, Role.ECG, "mV", 400) for code, name in enumerate(_LEADS, 1)},
+    15: _WaveType("CO2", Role.CO2, "mmHg", 10),
+    16: _WaveType("Pleth", Role.PLETH, ""),
+    **{17 + line: _WaveType(f"IBP{line}", Role.PRESSURE, "mmHg") for line in (1, 2, 3)},
+    22: _WaveType("Filtered ECG", Role.DEVICE_FILTERED_ECG, "mV", 400),
+    23: _WaveType("Pads impedance", Role.IMPEDANCE, "counts"),
+    30: _WaveType("CPR acceleration", Role.ACCELERATION, "counts"),
+    31: _WaveType("AutoPulse load", Role.OTHER, "counts"),
 }
 _FRAME_S = 3.0
 _SENSOR_STEP_US = 4000.0  # the sensor's frames state their whole length instead
@@ -71,7 +71,7 @@ def zoll_recording(texts: Iterable[bytes | msgspec.Raw]) -> Recording:
     if not frames:
         raise Unreadable("has no ECG: this ZOLL export holds no continuous waveforms")
     start = next((record.new_case for record in records if record.new_case), frames[0])
-    clock = Clock(start.std_hdr, (frame.std_hdr for frame in frames))
+    clock = DeviceClock(start.std_hdr, (frame.std_hdr for frame in frames))
     clock.learn_lag(record.cpr_compression for record in records if record.cpr_compression)
     channels = _channels(records, clock)
     end_s = max((channel.end_s for channel in channels), default=0.0) + 60
@@ -107,8 +107,8 @@ def _identifiers(records: Sequence[Record]) -> Iterator[tuple[str, str | int]]:
             yield "patient_name", f"{patient.first_name} {patient.last_name}".strip()
 
 
-def _channels(records: Sequence[Record], clock: Clock) -> tuple[Channel, ...]:
-    kinds = _scaled_kinds(records)
+def _channels(records: Sequence[Record], clock: DeviceClock) -> tuple[Channel, ...]:
+    kinds = _scaled_wave_types(records)
     traces: dict[tuple[int, float], list[Piece]] = defaultdict(list)
     for time_s, wave, step_us in _waves(records, clock):
         if wave.wave_type in kinds and len(samples := _samples(wave, kinds[wave.wave_type])):
@@ -123,8 +123,8 @@ def _channels(records: Sequence[Record], clock: Clock) -> tuple[Channel, ...]:
     return tuple(channels)
 
 
-def _scaled_kinds(records: Sequence[Record]) -> dict[int, _Kind]:
-    kinds = dict(_KINDS)
+def _scaled_wave_types(records: Sequence[Record]) -> dict[int, _WaveType]:
+    kinds = dict(_WAVE_TYPES)
     for record in records:
         for scale in listed(record.data_channels.data_channel) if record.data_channels else ():
             kind = kinds.get(scale.chan_type)
@@ -135,7 +135,7 @@ def _scaled_kinds(records: Sequence[Record]) -> dict[int, _Kind]:
     return kinds
 
 
-def _waves(records: Sequence[Record], clock: Clock) -> Iterator[tuple[float, Wave, float]]:
+def _waves(records: Sequence[Record], clock: DeviceClock) -> Iterator[tuple[float, Wave, float]]:
     for record in records:
         frame = record.contin_wave_rec
         if frame and (time_s := clock.frame_s(frame.std_hdr)) is not None:
@@ -147,7 +147,7 @@ def _waves(records: Sequence[Record], clock: Clock) -> Iterator[tuple[float, Wav
             yield time_s, sensor.wave_rec, _SENSOR_STEP_US
 
 
-def _samples(wave: Wave, kind: _Kind) -> Numbers:
+def _samples(wave: Wave, kind: _WaveType) -> Numbers:
     samples = (_integers(wave.unpacked_samples) / kind.counts_per_unit).astype(np.float32)
     # Most frames hold only the statuses 0 and 1, and need no parsing.
     if kind.unit == "mV" and bytes(wave.sample_status).replace(b"1,", b"").strip(b"[]0,"):
@@ -179,7 +179,9 @@ def _short_frames_placed(pieces: list[Piece], rate_hz: float) -> list[Piece]:
     return placed
 
 
-def _events(records: Sequence[Record], clock: Clock, blanks_s: list[float]) -> Iterator[Event]:
+def _events(
+    records: Sequence[Record], clock: DeviceClock, blanks_s: list[float]
+) -> Iterator[Event]:
     for record in records:
         if mark := record.cpr_compression:
             if (time_s := clock.compression_s(mark)) is not None:

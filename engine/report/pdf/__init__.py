@@ -50,7 +50,7 @@ def _saved(pdf: Canvas, summary: EpisodeSummary, progress: Progress) -> bytes:
             progress(number / len(pdf.pages), "Drawing the report")
             pdf.page = page
             pdf.footer(" · ".join([*marks, NOT_FOR_TREATMENT]))
-            place = f"{pdf.shortened(provenance.recording, 40, 6.5)} · {number}/{len(pdf.pages)}"
-            pdf.text(RIGHT, pdf.FOOTER, place, 6.5, MUTED, align="right")
+            position = f"{pdf.shortened(provenance.recording, 40, 6.5)} · {number}/{len(pdf.pages)}"
+            pdf.text(RIGHT, pdf.FOOTER, position, 6.5, MUTED, align="right")
             pages.savefig(page, dpi=300)
     return stream.getvalue()

@@ -31,8 +31,8 @@ _MOST_VECTOR_DOTS = 20_000
 
 
 @dataclass(frozen=True)
-class Scale:
-    """Lays `span` between two places on the page."""
+class TimeScale:
+    """Maps `span` onto the page, from `left` to `right` in mm."""
 
     span: Span
     left: float

@@ -3,7 +3,7 @@
 import math
 
 from engine.measures.cpr_quality import FRACTION_TARGET, PerCompression
-from engine.report.pdf.canvas import LEFT, RIGHT, Canvas, Scale
+from engine.report.pdf.canvas import LEFT, RIGHT, Canvas, TimeScale
 from engine.report.pdf.colours import AMISS, INK, LONG_PAUSE, MUTED, PANEL, SERIES, SERIES_TINT
 from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane
 from engine.report.summary import EpisodeSummary
@@ -35,7 +35,7 @@ def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
         if (in_arrest or not skipping) and pdf.need(_ROW_HEIGHT):
             _column_titles(pdf)
         if in_arrest:
-            _row(pdf, summary, Scale(row, _PLOT_LEFT, _PLOT_RIGHT))
+            _row(pdf, summary, TimeScale(row, _PLOT_LEFT, _PLOT_RIGHT))
         elif not skipping:
             pdf.text(LEFT, pdf.y + 2.5, clock.text(row.start_s), 7, MUTED)
             pdf.text(_PLOT_LEFT, pdf.y + 2.5, "⋯ no time in arrest ⋯", 7, MUTED)
@@ -49,7 +49,7 @@ def _column_titles(pdf: Canvas) -> None:
     pdf.y += 2
 
 
-def _row(pdf: Canvas, summary: EpisodeSummary, scale: Scale) -> None:
+def _row(pdf: Canvas, summary: EpisodeSummary, scale: TimeScale) -> None:
     episode, quality, y = summary.episode, summary.quality, pdf.y + 2.8
     pdf.text(LEFT, y + 3.5, clock_of(summary).text(scale.span.start_s), 7)
     pdf.bars([(scale.left, scale.right)], y, 7, PANEL)

@@ -44,8 +44,8 @@ def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
     pdf.y += 1.5
     tiles = _tiles(summary)
     width = (RIGHT - LEFT + _TILE_GAP) / len(tiles) - _TILE_GAP
-    for place, tile in enumerate(tiles):
-        _draw_tile(pdf, tile, LEFT + place * (width + _TILE_GAP), width)
+    for position, tile in enumerate(tiles):
+        _draw_tile(pdf, tile, LEFT + position * (width + _TILE_GAP), width)
     pdf.y += _TILE_HEIGHT
     if warnings := summary.episode.analysis.warnings:  # beside the figures that they put in doubt
         pdf.y += 2

@@ -8,7 +8,7 @@ from engine.display.clock import Clock
 from engine.display.legend import RHYTHM_COLOURS
 from engine.events import Event
 from engine.labels import Rhythm, Timeline
-from engine.report.pdf.canvas import Canvas, Scale
+from engine.report.pdf.canvas import Canvas, TimeScale
 from engine.report.pdf.colours import INK
 from engine.report.summary import EpisodeSummary
 from engine.timeline import crop, span_of
@@ -21,13 +21,13 @@ def clock_of(summary: EpisodeSummary) -> Clock:
     return Clock.elapsed(summary.episode.recording.ecg.start_s)
 
 
-def ticks_s(scale: Scale, clock: Clock, apart_mm: float) -> list[float]:
+def ticks_s(scale: TimeScale, clock: Clock, apart_mm: float) -> list[float]:
     step_s = next((s for s in _STEPS_S if s * scale.mm_per_s >= apart_mm), _STEPS_S[-1])
     first, last = ((edge - clock.zero_s) / step_s for edge in scale.span)
     return [clock.zero_s + n * step_s for n in range(math.ceil(first), math.floor(last) + 1)]
 
 
-def rhythm_lane(pdf: Canvas, scale: Scale, timeline: Timeline, y: float, height: float) -> None:
+def rhythm_lane(pdf: Canvas, scale: TimeScale, timeline: Timeline, y: float, height: float) -> None:
     """Each stretch is named too, where there is room: colour alone would fail some readers."""
     shown = groupby(crop(timeline, scale.span), lambda segment: segment.rhythm)
     stretches = [(rhythm, span_of(tuple(run))) for rhythm, run in shown]
@@ -44,7 +44,7 @@ def rhythm_lane(pdf: Canvas, scale: Scale, timeline: Timeline, y: float, height:
 
 
 def event_lines(
-    pdf: Canvas, scale: Scale, events: Iterable[Event], top: float, bottom: float
+    pdf: Canvas, scale: TimeScale, events: Iterable[Event], top: float, bottom: float
 ) -> list[Event]:
     """Returns the events that it drew."""
     shown = [event for event in events if scale.span.start_s <= event.time_s <= scale.span.end_s]

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from engine.measures.cpr_quality import PAUSE_TARGET_S
 from engine.measures.shocks import POST_SHOCK_BLANKING_S, Shock
 from engine.recording import Channel
-from engine.report.pdf.canvas import LEFT, RIGHT, Canvas, Scale
+from engine.report.pdf.canvas import LEFT, RIGHT, Canvas, TimeScale
 from engine.report.pdf.colours import AMISS, FILTERED, GOOD, INK, MUTED, PANEL, SERIES_TINT
 from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane, ticks_s
 from engine.report.summary import EpisodeSummary
@@ -31,9 +31,8 @@ def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
         _title(pdf, summary, shock, number)
         _context(pdf, summary, shock)
         before = Span(shock.time_s - _STRIP_S, shock.time_s)
-        after = Span(
-            shock.time_s + POST_SHOCK_BLANKING_S, shock.time_s + POST_SHOCK_BLANKING_S + _STRIP_S
-        )
+        readable_s = shock.time_s + POST_SHOCK_BLANKING_S
+        after = Span(readable_s, readable_s + _STRIP_S)
         gain = _gain(summary.episode.analysis.filtered, before, after)
         _strip(pdf, summary, before, gain, f"The last {_STRIP_S:g} s before")
         _strip(pdf, summary, after, gain, f"From {POST_SHOCK_BLANKING_S:g} s after")
@@ -65,7 +64,7 @@ def _title(pdf: Canvas, summary: EpisodeSummary, shock: Shock, number: int) -> N
 
 def _context(pdf: Canvas, summary: EpisodeSummary, shock: Shock) -> None:
     episode, clock, y = summary.episode, clock_of(summary), pdf.y
-    scale = Scale(Span(shock.time_s - _AROUND_S, shock.time_s + _AROUND_S), LEFT, RIGHT)
+    scale = TimeScale(Span(shock.time_s - _AROUND_S, shock.time_s + _AROUND_S), LEFT, RIGHT)
     rhythm_lane(pdf, scale, episode.timeline, y, 3.2)
     top, bottom = y + 3.5, y + 3.5 + _CONTEXT_HEIGHT
     pdf.bars([(LEFT, RIGHT)], top, _CONTEXT_HEIGHT, PANEL)
@@ -84,7 +83,7 @@ def _context(pdf: Canvas, summary: EpisodeSummary, shock: Shock) -> None:
 
 
 def _strip(pdf: Canvas, summary: EpisodeSummary, span: Span, gain: float, title: str) -> None:
-    episode, scale = summary.episode, Scale(span, LEFT, RIGHT)
+    episode, scale = summary.episode, TimeScale(span, LEFT, RIGHT)
     pdf.text(LEFT, pdf.y + 2, title, 7)
     pdf.text(RIGHT, pdf.y + 2, f"{_MM_PER_S:g} mm/s, {gain:g} mm/mV", 6.5, MUTED, align="right")
     top = pdf.y + 4
@@ -99,11 +98,11 @@ def _strip(pdf: Canvas, summary: EpisodeSummary, span: Span, gain: float, title:
     middle_mv = _middle_mv(filtered, span)
     x, recorded = _points(ecg, scale, top, _STRIP_HEIGHT, gain, middle_mv)
     _, cleaned = _points(filtered, scale, top, _STRIP_HEIGHT, gain, middle_mv)
-    busy = covered(ecg.times_s(ecg.slice_of(*span)), series_of(episode.timeline))
-    busy &= summary.provenance.filter != "none"
-    pdf.trace(x, np.where(busy, recorded, np.nan), _UNFILTERED, 0.4)
-    pdf.trace(x, np.where(busy, cleaned, np.nan), FILTERED, 0.6)
-    pdf.trace(x, np.where(busy, np.nan, recorded), INK, 0.6)
+    compressing = covered(ecg.times_s(ecg.slice_of(*span)), series_of(episode.timeline))
+    compressing &= summary.provenance.filter != "none"
+    pdf.trace(x, np.where(compressing, recorded, np.nan), _UNFILTERED, 0.4)
+    pdf.trace(x, np.where(compressing, cleaned, np.nan), FILTERED, 0.6)
+    pdf.trace(x, np.where(compressing, np.nan, recorded), INK, 0.6)
     if not np.isfinite(recorded).any():
         pdf.text((LEFT + RIGHT) / 2, (top + bottom) / 2, "No ECG", 8, MUTED, align="center")
     pdf.y = bottom + 1
@@ -133,7 +132,7 @@ def _reach_mv(channel: Channel, span: Span, percentile: float) -> float:
 
 def _points(
     channel: Channel,
-    scale: Scale,
+    scale: TimeScale,
     top: float,
     height: float,
     gain: float,

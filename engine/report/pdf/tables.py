@@ -25,9 +25,9 @@ def draw_rhythms(pdf: Canvas, summary: EpisodeSummary) -> None:
     remark = f"Over the whole recording; {count or 'no'} transition{'s' * (count != 1)}"
     pdf.heading("Rhythms and transitions", remark, keep=7 * _ROW)
     whole_s = sum(time.total_s for time in summary.rhythms.values())
-    time_x, share_x, busy_x = LEFT + 82, LEFT + 95, LEFT + 121
+    time_x, share_x, compressions_x = LEFT + 82, LEFT + 95, LEFT + 121
     y = pdf.y + 1
-    for title, x in (("Time", time_x), ("Share", share_x), ("In compressions", busy_x)):
+    for title, x in (("Time", time_x), ("Share", share_x), ("In compressions", compressions_x)):
         pdf.text(x, y, title, 7, MUTED, align="right")
     pdf.text(_MATRIX_LEFT - 1, y, "to", 7, MUTED, align="right")
     for column, rhythm in enumerate(CLASSES):
@@ -43,7 +43,7 @@ def draw_rhythms(pdf: Canvas, summary: EpisodeSummary) -> None:
         per_cent = "–" if not share else "<1%" if share < 0.005 else f"{share:.0%}"
         pdf.text(time_x, y, _length(time.total_s), 8, ink, align="right")
         pdf.text(share_x, y, per_cent, 8, ink, align="right")
-        pdf.text(busy_x, y, _length(time.in_compressions_s), 8, ink, align="right")
+        pdf.text(compressions_x, y, _length(time.in_compressions_s), 8, ink, align="right")
         if rhythm in CLASSES:
             _transitions_from(pdf, summary, rhythm, y)
     pdf.y = y + _ROW / 2

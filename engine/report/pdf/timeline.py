@@ -5,7 +5,7 @@ import numpy as np
 from engine.events import EventKind
 from engine.measures.cpr_quality import PAUSE_TARGET_S, PerCompression
 from engine.recording import Channel, Role
-from engine.report.pdf.canvas import LEFT, RIGHT, Canvas, Scale
+from engine.report.pdf.canvas import LEFT, RIGHT, Canvas, TimeScale
 from engine.report.pdf.colours import (
     AMISS,
     GOOD,
@@ -31,7 +31,7 @@ _BREATH_S = 10.0  # holds at least one, at the ten a minute of a resuscitation
 def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
     episode, quality, clock = summary.episode, summary.quality, clock_of(summary)
     whole = span_of(episode.timeline)
-    scale = Scale(_shown(summary), _PLOT_LEFT, RIGHT)
+    scale = TimeScale(_shown(summary), _PLOT_LEFT, RIGHT)
     extent = f"The recording runs from {clock.text(whole.start_s)} to {clock.text(whole.end_s)}"
     pdf.heading("Timeline", extent, keep=100)
     top = pdf.y = pdf.y + 3.5
@@ -108,7 +108,7 @@ def _levels(
 
 def _measure(
     pdf: Canvas,
-    scale: Scale,
+    scale: TimeScale,
     measure: PerCompression,
     title: str,
     unit: str,
@@ -128,7 +128,7 @@ def _measure(
         pdf.dots(x[chosen], y[chosen], colour)
 
 
-def _end_tidal(pdf: Canvas, scale: Scale, co2: Channel) -> None:
+def _end_tidal(pdf: Canvas, scale: TimeScale, co2: Channel) -> None:
     part, size = co2.slice_of(*scale.span), max(round(_BREATH_S * co2.rate_hz), 1)
     starts = np.arange(0, part.stop - part.start - size + 1, size)
     if not len(starts):
@@ -145,7 +145,7 @@ def _end_tidal(pdf: Canvas, scale: Scale, co2: Channel) -> None:
     pdf.trace(x, np.interp(peaks, limits, (top + _PLOT_HEIGHT, top)), SERIES, 0.8)
 
 
-def _events(pdf: Canvas, scale: Scale, summary: EpisodeSummary, top: float) -> None:
+def _events(pdf: Canvas, scale: TimeScale, summary: EpisodeSummary, top: float) -> None:
     shocks_s = [shock.time_s for shock in summary.shocks]
     free_from = 0.0
     for event in event_lines(pdf, scale, summary.episode.events, top - 1, pdf.y - 1.5):
