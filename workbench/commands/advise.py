@@ -10,7 +10,7 @@ from engine.compressions import detect_compressions
 from engine.formats import ReadOptions, read_recording
 from engine.support.files import Written, write_atomically
 from engine.support.spreadsheet import Cell, csv_bytes
-from workbench.commands.batch import jobs_option, list_written, recordings_argument, run_batch
+from workbench.batch import jobs_option, list_written, recordings_argument, run_batch
 from workbench.commands.options import model_option, out_folder_option
 from workbench.commands.reading import reading_options
 
