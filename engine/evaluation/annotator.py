@@ -160,13 +160,14 @@ def _notes(
         seen = "The model never saw these patients or this artefact."
     else:
         seen = "The model has learned from some of these patients, which flatters it."
+    if real:
+        seen += " The real cases are read by the whole model, which may have seen their artefact."
     return [
         f"Fold(s) {', '.join(map(str, folds))}: {len(records)} of their {records_listed(folds)} "
         f"records, from {len({record.group for record in records})} patient groups.",
         f"Compressions are {kind} artefact, added at {ARTEFACT_MV[0]} to {ARTEFACT_MV[1]} mV RMS, "
         f"or up to {STRONG_ARTEFACT_MV[1]} where strong; {repeats} random draw(s) for each record.",
-        f"{seen} The real cases are read by the whole model, which has seen artefact from "
-        "zoll-x and lifepak15.",
+        seen,
     ]
 
 

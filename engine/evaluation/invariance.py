@@ -85,7 +85,7 @@ def _noisy(rng: Generator, strip: Strip, real: Sequence[Channel]) -> Channel:
     ecg = strip.leads[0]
     noise = band_noise(rng, len(ecg.samples), ecg.rate_hz, 1, 30)
     if real:
-        track = real[rng.integers(len(real))]
+        track = real[int(rng.integers(len(real)))]
         first_s = rng.uniform(NOISE_FOR_TRAINING_S, track.end_s - _STRIP_S)
         noise = np.interp(first_s + ecg.times_s() - ecg.start_s, track.times_s(), track.samples)
     size_mv = _NOISE_SHARE * _size_mv(strip)

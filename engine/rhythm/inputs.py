@@ -31,9 +31,7 @@ _QUIET_MV = 0.02
 @dataclass(frozen=True, eq=False)
 class Inputs:
     waves: NDArray[np.float32]  # (seconds * RATE_HZ, WAVES)
-    autocorrelations: NDArray[
-        np.float32
-    ]  # (seconds, LAGS): autocorrelations, which tell VT from VF
+    autocorrelations: NDArray[np.float32]  # (seconds, LAGS); they tell VT from VF
 
     @property
     def in_series(self) -> NDArray[np.float32]:

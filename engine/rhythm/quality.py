@@ -79,18 +79,16 @@ def _saturated(ecg: Channel, baseline_mv: float) -> list[Span]:
 
 def _recovering(ecg: Channel, baseline_mv: float) -> list[Span]:
     """An overloaded amplifier glides back to its baseline, and shows nothing until it is there."""
-    edges = (
-        (np.arange(seconds_in(ecg) + 1) * ecg.rate_hz)
-        .astype(np.intp)
-        .clip(max=len(ecg.samples) - 1)
-    )
-    off_mv = np.abs(ecg.samples[edges] - baseline_mv)
+    edges = (np.arange(seconds_in(ecg) + 1) * ecg.rate_hz).astype(np.intp)
+    off_mv = ecg.samples[edges.clip(max=len(ecg.samples) - 1)] - baseline_mv
+    far_mv = np.abs(off_mv)
+    nearing = (far_mv[:-1] > _OFF_BASELINE_MV) & (far_mv[1:] < 0.8 * far_mv[:-1])
     spans = []
-    for first in np.flatnonzero(
-        (off_mv[:-1] > _OFF_BASELINE_MV) & (off_mv[1:] < 0.8 * off_mv[:-1])
-    ):
+    for first in np.flatnonzero(nearing):
         span = Span(ecg.start_s + first, ecg.start_s + first + _LONGEST_AFTER_SHOCK_S)
-        if not _glides(ecg.samples[ecg.slice_of(span.start_s, span.start_s + 2)], ecg.rate_hz):
+        swings_on = (off_mv[first : first + 6] / off_mv[first] < -0.5).any()  # as breathing does
+        start = ecg.samples[ecg.slice_of(span.start_s, span.start_s + 2)]
+        if swings_on or not _glides(start, ecg.rate_hz):
             continue
         around = cropped(ecg, Span(span.start_s - 2, span.end_s))
         lead = round(span.start_s - around.start_s)

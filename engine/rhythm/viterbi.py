@@ -90,7 +90,8 @@ def _support(values: NDArray[np.float64]) -> NDArray[np.float64]:
     for kin in ([PEA, PR], [VF, VT]):
         pair = support[:, kin]
         support[:, kin] = pair * (pair.sum(axis=1) / pair.max(axis=1))[:, None]
-    return np.log(support) - _RULED_OUT * (values == 0)
+    scores: NDArray[np.float64] = np.log(support) - _RULED_OUT * (values == 0)
+    return scores
 
 
 def _transitions() -> list[NDArray[np.float64]]:

@@ -45,6 +45,7 @@ class Network(nn.Module):
 
     def __init__(self, waves: int = WAVES) -> None:
         super().__init__()
+        self.wave_count = waves
         self.waves = nn.Sequential(  # from 64 Hz down to 4 Hz
             _Convolution(waves, 32, FIRST_KERNEL, stride=2),
             _Convolution(32, 48, 6, stride=2),
@@ -82,7 +83,7 @@ class Network(nn.Module):
         return self.waves[:_FRONT_LAYERS]
 
     def forward(self, waves: Tensor, autocorrelations: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        taken = waves[:, :, : self.waves[0].shape[3]]
+        taken = waves[:, :, : self.wave_count]
         return self.behind_front(self.front(_as_image(taken)), autocorrelations)
 
     def behind_front(

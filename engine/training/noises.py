@@ -28,10 +28,10 @@ def noise_for_training(data: Path) -> list[Floats]:
 
 
 def _played(rng: Generator, tracks: Sequence[Floats], count: int) -> Floats:
-    track = tracks[rng.integers(len(tracks))]
+    track = tracks[int(rng.integers(len(tracks)))]
     positions = rng.uniform(0, len(track)) + log_uniform(rng, 0.7, 1.4) * np.arange(count)
     played: Floats = np.interp(positions % len(track), np.arange(len(track)), track)
-    return played * rng.choice([-1.0, 1.0]).item()
+    return played * float(rng.choice([-1.0, 1.0]))
 
 
 def everyday_noise(rng: Generator, clean: Floats, real: Sequence[Floats] = ()) -> Floats:

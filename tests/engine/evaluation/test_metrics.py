@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -16,6 +18,7 @@ def tally_of(*rows):
         np.array([SUGGESTIONS.index(name) for name in suggestions]),
         confidence,
         confidence,
+        np.zeros(len(groups), bool),
         np.zeros(len(groups), bool),
     )
 
@@ -60,3 +63,30 @@ def test_errors_are_ranked_by_confidence_and_ties_earn_nothing():
     assert errors_in_least_confident(np.linspace(0, 1, 100), right) == 100
     assert errors_in_least_confident(np.linspace(1, 0, 100), right) == 0
     assert errors_in_least_confident(np.ones(100), right) == 20
+
+
+def test_a_resample_that_lacks_a_rare_rhythm_still_counts():
+    """A third of the resamples lack the one asystole patient, and are all right."""
+    rows = [(str(n), "VF", "VF", 0.9, 10) for n in range(20)]
+    figure = score(tally_of(*rows, ("rare", "AS", "VF", 0.9, 10))).merged.mean_sensitivity
+    assert (figure.value, figure.interval_95) == (50, (50, 100))
+
+
+def test_gross_errors_and_the_patients_behind_them():
+    counted = tally_of(
+        ("a", "PR", "PR", 0.95, 70),
+        ("a", "PR", "AS", 0.95, 2),
+        ("b", "PR", "VF", 0.6, 8),
+        ("b", "VF", "PEA", 0.6, 15),
+        ("c", "VF", "VF", 0.95, 5),
+    )
+    scores = score(replace(counted, suggested_in_series=np.arange(100) < 3))
+    assert scores.live_as_asystole_s_in_6_h == 0.02 * 6 * 3600
+    assert scores.organised_as_asystole_or_shockable.value == 12.5
+    assert scores.invented_compressions.value == 3
+    assert scores.wrong_when_sure.value == pytest.approx(100 * 2 / 77, abs=0.01)
+    assert [(one.group, one.rhythm, one.mistaken_for) for one in scores.worst_patients] == [
+        ("b", "VF", "PEA/PR"),
+        ("b", "PEA/PR", "VF"),
+        ("a", "PEA/PR", "AS"),
+    ]

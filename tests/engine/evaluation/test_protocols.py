@@ -1,14 +1,20 @@
+import csv
 import json
+import zlib
+from importlib.resources import files
 from itertools import combinations
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from engine.evaluation import trials
-from engine.evaluation.corpus import LabelledRecord, Stretch, corpus_split, load_corpus
+from engine.analysis.pipeline import AnalysisSettings
+from engine.evaluation import annotator, trials
+from engine.evaluation.annotator import PROTOCOLS
+from engine.evaluation.corpus import LabelledRecord, Stretch, fold_of, load_corpus
 from engine.evaluation.reviewed import load_reviewed
-from engine.evaluation.splits import PURE_ARTEFACT, SHARES, Split, split_groups
+from engine.evaluation.splits import FOLDS, PURE_ARTEFACT, Split, split_groups
+from engine.evaluation.tally import Tally
 from engine.labels import Rhythm
 from engine.recording import Role
 from engine.spans import Span, covered
@@ -17,22 +23,56 @@ from tests.engine.rhythm.signals import ecg_of, recording_of
 from workbench.cli import main
 
 
-def test_the_test_patients_never_change():
-    """The shipped model has learned from all the others."""
-    held_out = sorted(group for group, split in corpus_split().items() if split is Split.TEST)
-    assert " ".join(held_out) == (
-        "c15-12 c15-13 c15-22 c15-29 c15-5 cu05 cu13 cu15 cu20 cu27 cu35 vfdb-425 vfdb-426 vfdb-612"
+def labels(name):
+    return list(csv.DictReader((files("resources") / "labels" / name).read_text().splitlines()))
+
+
+def test_no_patient_changes_fold():
+    """Each shipped member has learned from all folds but its own."""
+    listed = " ".join(f"{row['group']}:{fold_of(row['group'])}" for row in labels("folds.csv"))
+    assert zlib.crc32(listed.encode()) == 3994902992
+
+
+def test_every_patient_with_an_arrest_is_in_a_fold_and_every_fold_has_every_rhythm():
+    arrests = [row for row in labels("rhythms.csv") if not row["rhythm"].startswith("PR")]
+    for rhythm in ("AS", "VF", "VT"):
+        assert {fold_of(row["group"]) for row in arrests if row["rhythm"] == rhythm} == {*FOLDS}
+    assert None not in {fold_of(row["group"]) for row in arrests}
+
+
+def test_no_artefact_is_in_two_folds():
+    assert not any(one.overlap_s(other) for one, other in combinations(PURE_ARTEFACT, 2))
+
+
+def test_each_patient_is_read_once_and_without_its_own_fold(monkeypatch):
+    read = []
+    monkeypatch.setattr(
+        annotator,
+        "tally_all",
+        lambda made, settings: (
+            read.extend((one.group, settings.fold) for one in made) or Tally.empty()
+        ),
     )
+    groups = {fold_of(row["group"]): row["group"] for row in labels("folds.csv")}
+    lead = recording_of(ecg_of("VF", 8)).ecg
+    records = [LabelledRecord("cudb/x", group, (lead,), ()) for group in groups.values()]
+    annotator.tally_protocol(PROTOCOLS[0], records, dict.fromkeys(FOLDS), AnalysisSettings(), 3)
+    assert read == [(groups[fold], fold) for fold in FOLDS]
 
 
-def test_no_artefact_is_in_two_splits():
-    assert not any(one.overlap_s(other) for one, other in combinations(PURE_ARTEFACT.values(), 2))
+def test_the_pads_take_no_notice_of_the_labels():
+    lead = recording_of(np.append(ecg_of("AS", 20), ecg_of("VF", 20))).ecg
+    seen = []
+    for rhythm in (Rhythm.AS, Rhythm.VF, Rhythm.PR):
+        record = LabelledRecord("r", "g", (lead,), (Stretch(Span(0, 20), frozenset({rhythm})),))
+        seen.append(trials.through_pads(np.random.default_rng(0), record).recording.ecg.samples)
+    assert all(np.array_equal(seen[0], other) for other in seen)
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_rare_rhythm_reaches_every_split(seed):
     seconds = {f"p{n}": {"PR": 90} | ({"AS": 30} if n < 3 else {}) for n in range(50)}
-    assigned = split_groups(seconds, SHARES, seed)
+    assigned = split_groups(seconds, dict(zip(Split, (0.64, 0.16, 0.2), strict=True)), seed)
     assert {assigned[f"p{n}"] for n in range(3)} == set(Split)
     assert [list(assigned.values()).count(split) for split in Split] == [32, 8, 10]
 
@@ -61,8 +101,9 @@ def test_added_artefact_has_the_stated_size_and_lies_where_the_depth_moves(tmp_p
 def test_the_command_measures_a_download_and_says_what_it_lacked(tmp_path):
     write_download(tmp_path, DOWNLOAD)
     arguments = ["evaluate", str(tmp_path), "--repeats", "1", "--json", "--out", tmp_path / "out"]
+    arguments += ["--split", "test"]
     figures = json.loads(CliRunner().invoke(main, arguments).stdout)
-    assert "1 of its 84 records" in figures["notes"][0]
+    assert "Fold(s) 0: 1 of their" in figures["notes"][0]
     assert "simulated artefact" in figures["notes"][1]
     assert figures["scores"]["No compressions"]["five"]["confusion"][2] == [0, 0, 90, 0, 0, 0]
     assert figures["scores"]["Compressions"]["merged"]["right"]["value"] > 80

@@ -2,6 +2,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -81,6 +82,16 @@ def test_rows_break_exactly_at_series_and_gaps_and_leave_no_sliver():
     ]
 
 
+@pytest.mark.parametrize("series", [[(0.2, 29.9)], [(3, 10.1), (10.4, 20)], [(5, 5.3)]])
+def test_the_edges_of_series_leave_no_sliver(series):
+    assert min(row.duration_s for row in decoded(believing((VF, 30)), series)) >= 0.5
+
+
+def test_a_rhythm_that_is_ruled_out_is_not_carried_through():
+    probabilities = believing((AS, 20), ([0, 0.4, 0.3, 0.3, 0], 1), (AS, 20))
+    assert rhythms_at(decoded(probabilities), [20.5]) == ["PEA"]
+
+
 def test_a_few_lost_samples_are_read_across():
     assert outline(decoded(believing((VF, 10)), gap=slice(1000, 1010))) == [(0, "VF")]
 
@@ -120,3 +131,6 @@ def test_any_timeline_covers_the_ecg_without_hole_or_overlap(samples, start_s, s
     assert timeline[-1].end_s == round(recording.ecg.end_s, 6)
     assert all(one.end_s == other.start_s for one, other in pairwise(timeline))
     assert all(row.duration_s > 0 and 0 <= row.confidence <= 1 for row in timeline)
+    forced_s = np.append(np.ravel([recording.ecg.span, *recording.ecg.gaps]), recording.shocks_s)
+    for sliver in (row for row in timeline if row.duration_s < 0.5 - 1e-6):
+        assert all(np.abs(forced_s - edge_s).min() < 1e-5 for edge_s in sliver.span)

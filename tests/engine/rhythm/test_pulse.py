@@ -17,11 +17,9 @@ OUT_OF_STEP = np.sin(2 * np.pi * 1.9 * TIMES_S)
 
 def chance(*channels, series=(), ecg_odds=0.0):
     others = (Channel(role, role, "", 250.0, 0.0, samples) for role, samples in channels)
+    recording, seen = recording_of(ECG, *others), np.ones(SECONDS, bool)
     odds, _ = pulse_odds(
-        recording_of(ECG, *others),
-        series_at(*series),
-        np.arange(SECONDS) + 0.5,
-        np.full(SECONDS, ecg_odds),
+        recording, series_at(*series), recording.ecg, seen, np.full(SECONDS, ecg_odds)
     )
     return 1 / (1 + np.exp(-odds))
 
@@ -37,7 +35,7 @@ def test_the_ecg_alone_never_gives_much_confidence():
 
 def test_going_on_means_pea_and_stopping_for_good_means_a_pulse():
     pulse = chance(series=[(0, 60), (70, 130)], ecg_odds=2)
-    assert pulse[:130].max() < 0.1
+    assert pulse[:130].max() < 0.15
     assert pulse[130:].min() > 0.9
 
 

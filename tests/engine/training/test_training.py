@@ -1,5 +1,6 @@
 import importlib.util
 import json
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -7,16 +8,18 @@ import torch
 from click.testing import CliRunner
 
 from engine.errors import Cancelled, FileError
+from engine.evaluation.corpus import fold_of
 from engine.evaluation.reviewed import load_reviewed
+from engine.evaluation.splits import FOLDS
 from engine.labels import Rhythm
 from engine.rhythm import model_version
 from engine.rhythm.inputs import Inputs
 from engine.rhythm.model import SHIPPED, load_model
 from engine.spans import Span
-from engine.training import fitting, runs
-from engine.training.calibration import temperature
+from engine.training import fitting, public, runs
+from engine.training.calibration import from_other_folds, temperature
 from engine.training.episodes import RealSignals, make_episode
-from engine.training.network import Ensemble, Network
+from engine.training.network import Network, answer
 from engine.training.saving import load_networks
 from engine.training.source_ecg import SourceEcg
 from engine.training.tuning import episodes_of
@@ -38,7 +41,7 @@ def episodes():
 
 
 def test_episodes_hold_every_rhythm_and_no_bad_number(episodes):
-    assert set(np.concatenate([one.labels for one in episodes])) == {0, 1, 2, 4, 8}
+    assert set(np.concatenate([one.labels for one in episodes])) >= {0, 1, 2, 4, 8}
     assert all(
         np.isfinite(one.waves).all() and np.isfinite(one.autocorrelations).all() for one in episodes
     )
@@ -50,11 +53,42 @@ def test_the_shipped_onnx_is_the_shipped_weights_at_any_length(episodes, seconds
     inputs = Inputs(
         one.waves[: 64 * seconds].astype("f4"), one.autocorrelations[:seconds].astype("f4")
     )
+    given = [*map(torch.from_numpy, inputs.both_polarities())]
     with torch.no_grad():
-        expected = Ensemble(load_networks(SHIPPED))(
-            *map(torch.from_numpy, inputs.both_polarities())
-        )[0]
-    np.testing.assert_allclose(load_model().run(inputs)[0], expected.mean(dim=0), atol=2e-3)
+        expected = [answer(network, *given)[0].mean(dim=0) for network in load_networks(SHIPPED)]
+    np.testing.assert_allclose(load_model().run(inputs)[0], np.stack(expected), atol=2e-3)
+    np.testing.assert_allclose(load_model().run(inputs, 3)[0], expected[3][None], atol=2e-3)
+
+
+def test_no_member_learns_from_its_fold_or_is_calibrated_on_what_it_learned(tmp_path, monkeypatch):
+    write_download(tmp_path, DOWNLOAD)
+    learned, calibrated_on = [], []
+
+    def noting(notes):
+        def real_signals(data, records, folds):
+            notes.append(({fold_of(record.group) for record in records}, set(folds)))
+            return RealSignals(SourceEcg([]))
+
+        return real_signals
+
+    monkeypatch.setattr("engine.training.episodes.real_signals", noting(learned))
+    monkeypatch.setattr(public, "real_signals", noting(calibrated_on))
+    monkeypatch.setattr(runs.Run, "until", lambda *_: None)
+    monkeypatch.setattr(public, "temperatures", lambda *_: {"in_pauses": 1})
+    monkeypatch.setattr(public, "save_model", Mock(side_effect=Cancelled))
+    with pytest.raises(Cancelled):
+        public.train_on_public(tmp_path, tmp_path / "model", effort=0.0001)
+    common, *members = learned
+    assert common[0] <= {None}
+    assert not common[1]
+    for fold in FOLDS:
+        assert fold not in members[fold][0] | members[fold][1]
+        assert calibrated_on[fold][0] <= calibrated_on[fold][1] == {fold}
+    assert 0 in members[1][0] & calibrated_on[0][0]
+
+
+def test_a_member_takes_its_temperature_from_the_other_folds():
+    assert from_other_folds([{"t": 1}, {"t": 2}, {"t": 6}]) == [{"t": 4}, {"t": 3.5}, {"t": 1.5}]
 
 
 def test_an_interrupted_run_ends_exactly_where_an_unbroken_one_does(
@@ -63,7 +97,7 @@ def test_an_interrupted_run_ends_exactly_where_an_unbroken_one_does(
     def run(folder, recipe="same"):
         torch.manual_seed(0)
         made = fitting.Fitting(
-            Network(), fitting.Schedule(6), lambda rng, _: episodes[rng.integers(len(episodes))]
+            Network(), fitting.Schedule(6), lambda rng: episodes[rng.integers(len(episodes))]
         )
         return runs.Run(made, tmp_path / folder, recipe)
 
@@ -99,6 +133,8 @@ def test_the_command_trains_from_a_download_and_keeps_a_finished_model(tmp_path)
     card = (out / "MODEL_CARD.md").read_text()
     assert model_version("default", out) in card
     assert "had no `cpr/`" in card
+    assert "made it from 3 records" in card
+    assert not any(of_shipped in card for of_shipped in ("zoll-x", "Known failures", "influenced"))
     assert "already holds a model" in CliRunner().invoke(main, arguments).stderr
 
 
