@@ -8,7 +8,7 @@ from engine.errors import FileError
 from engine.export.overwriting import check_replaceable
 from engine.formats import ReadOptions, find_recordings
 from engine.report.reporting import TABLE_NAME, ReportJob, write_cohort_table
-from workbench.commands.batch import jobs_option, recordings_argument, run_batch, warn
+from workbench.batch import jobs_option, recordings_argument, run_batch, warn
 from workbench.commands.outputs import identifiers_option, is_cohort, names_folder, reviewer_option
 from workbench.commands.reading import reading_options
 
