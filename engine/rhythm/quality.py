@@ -18,6 +18,7 @@ SHORTEST_GAP_S = 0.5
 """A shorter gap is a few lost or clipped samples, and the rhythm is read across it."""
 
 _AFTER_SHOCK_S, _LONGEST_AFTER_SHOCK_S = 4, 10
+_LONGEST_RECOVERY_S = 7
 _OFF_BASELINE_MV = 1.0
 _AT_RAIL_S, _AT_RAIL_SHARE = 0.5, 0.7
 _LARGEST_MV = 11.0  # from peak to peak in one second; no heart or compression gives more
@@ -85,7 +86,7 @@ def _recovering(ecg: Channel, baseline_mv: float) -> list[Span]:
     nearing = (far_mv[:-1] > _OFF_BASELINE_MV) & (far_mv[1:] < 0.8 * far_mv[:-1])
     spans = []
     for first in np.flatnonzero(nearing):
-        span = Span(ecg.start_s + first, ecg.start_s + first + _LONGEST_AFTER_SHOCK_S)
+        span = Span(ecg.start_s + first, ecg.start_s + first + _LONGEST_RECOVERY_S)
         swings_on = (off_mv[first : first + 6] / off_mv[first] < -0.5).any()  # as breathing does
         start = ecg.samples[ecg.slice_of(span.start_s, span.start_s + 2)]
         if swings_on or not _glides(start, ecg.rate_hz):
