@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from engine.errors import FileError, os_cause
+from engine.support.telemetry import switch_off_telemetry
 
 NETWORK_FILE, DESCRIPTION_FILE = "network.onnx", "model.json"
 _Description = TypeVar("_Description")
@@ -46,9 +47,10 @@ def read_model_file(folder: Path, name: str) -> bytes:
 
 def open_network(content: bytes, path: Path) -> Any:
     """An onnxruntime session. `path` is only for the error."""
+    switch_off_telemetry()  # again, as a program may have changed its environment since
     import onnxruntime
 
-    onnxruntime.disable_telemetry_events()
+    switch_off_telemetry()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1  # cases run side by side, and results stay reproducible
     options.log_severity_level = 4
