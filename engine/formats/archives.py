@@ -4,7 +4,6 @@ import contextlib
 import re
 import shutil
 import tarfile
-import tempfile
 import zipfile
 from collections.abc import Generator, Iterator
 from pathlib import Path
@@ -13,6 +12,7 @@ from typing import IO
 from engine.formats.common import limits
 from engine.formats.common.problems import Unreadable, library_reading, quoted
 from engine.formats.common.streams import open_bytes
+from engine.support.leftovers import temporary_folder
 from engine.support.progress import Progress
 
 ARCHIVE_SUFFIXES = (".zip", ".tar", ".tgz")
@@ -29,14 +29,14 @@ def _is_zip(head: bytes) -> bool:
 @contextlib.contextmanager
 def unpacked(path: Path, head: bytes, progress: Progress) -> Iterator[Path]:
     members = _zip_members(path, progress) if _is_zip(head) else _tar_members(path, progress)
-    with tempfile.TemporaryDirectory(prefix="resus-", ignore_cleanup_errors=True) as folder:
+    with temporary_folder() as folder:
         with library_reading("archive"), contextlib.closing(members):
             for name, content in members:
-                target = Path(folder, *_safe_parts(name))
+                target = folder.joinpath(*_safe_parts(name))
                 target.parent.mkdir(parents=True, exist_ok=True)
                 with target.open("wb") as copy:
                     shutil.copyfileobj(content, copy)
-        yield Path(folder)
+        yield folder
 
 
 def _safe_parts(name: str) -> list[str]:

@@ -5,7 +5,6 @@ import gzip
 import io
 import random
 import tarfile
-import tempfile
 import zipfile
 
 import h5py
@@ -102,11 +101,10 @@ def test_one_sentence_names_the_file_and_the_cause(tmp_path, name):
 
 
 @pytest.fixture
-def scratch(tmp_path, monkeypatch):
+def scratch(resus_home):
     """Where archives are unpacked."""
-    (tmp_path / "scratch").mkdir()
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "scratch"))
-    return tmp_path / "scratch"
+    (folder := resus_home / "data" / "temporary").mkdir(parents=True)
+    return folder
 
 
 @pytest.mark.parametrize("name", ["../out.csv", "a/../../out.csv", "..\\out.csv", "{}/out.csv"])
