@@ -13,6 +13,7 @@ from engine.events import EDITABLE_EVENTS, Event
 from engine.formats import NO_OPTIONS, ReadOptions
 from engine.labels import Timeline
 from engine.recording import Recording
+from engine.review.device_events import with_new_events
 from engine.review.document import Note, Review
 from engine.review.storage.problems import OtherLead
 from engine.review.storage.search import find_review
@@ -95,4 +96,4 @@ def episode_of(
     if review.details.setup.completed() != analysis.provenance.setup:
         settings = replace(analysis.settings, setup=review.details.setup)
         analysis = analyse(analysis.recording, settings, progress)
-    return Episode(analysis, review, path)
+    return Episode(analysis, with_new_events(review, analysis.recording), path)

@@ -14,6 +14,7 @@ from engine.events import EDITABLE_EVENTS, Event
 from engine.labels import Timeline, doubt
 from engine.recording import Recording
 from engine.review.labelling import blank
+from engine.signals.landmarks import Landmark
 from engine.spans import Span
 from engine.timeline import reviewed_share
 
@@ -127,6 +128,8 @@ class Review(ReviewHeader, frozen=True):
     history: tuple[Edit, ...] = ()  # only ever grows: an undo is an entry too
     undoable: tuple[tuple[int, ...], ...] = ()
     redoable: tuple[tuple[int, ...], ...] = ()
+    device_events: tuple[Event, ...] | None = None  # the recording's when the review began
+    landmarks: tuple[Landmark, ...] = ()  # to find the ECG again in a changed export
 
 
 def storable(name: str) -> str:
@@ -138,14 +141,18 @@ def now() -> datetime:
     return datetime.now(UTC)
 
 
-def begin_review(analysis: Analysis, reviewer: str, *, blind: bool = False) -> Review:
-    recording = analysis.recording
-    timeline = blank(analysis.suggestions) if blind else analysis.suggestions
-    events = [
+def editable_events(recording: Recording) -> tuple[Event, ...]:
+    return tuple(
         Event(float(e.time_s), e.kind, e.text, None if e.value is None else float(e.value))
         for e in sorted(recording.events, key=lambda event: event.time_s)
         if e.kind in EDITABLE_EVENTS
-    ]
+    )
+
+
+def begin_review(analysis: Analysis, reviewer: str, *, blind: bool = False) -> Review:
+    recording = analysis.recording
+    timeline = blank(analysis.suggestions) if blind else analysis.suggestions
+    events = editable_events(recording)
     return Review(
         format=FORMAT_NAME,
         version=FORMAT_VERSION,
@@ -157,7 +164,8 @@ def begin_review(analysis: Analysis, reviewer: str, *, blind: bool = False) -> R
         blind=blind,
         consensus_of=(),
         timeline=timeline,
-        details=Details(analysis.provenance.setup, analysis.provenance, tuple(events)),
+        details=Details(analysis.provenance.setup, analysis.provenance, events),
         first_suggestions=analysis.suggestions,
         first_provenance=analysis.provenance,
+        device_events=events,
     )

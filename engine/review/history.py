@@ -112,8 +112,18 @@ def _difference(review: Review, timeline: Timeline, details: Details) -> Change:
 
 def _apply(review: Review, change: Change) -> Review:
     timeline = overwrite(review.timeline, change.added)
-    details = change.details_after or review.details
+    details = _details_after(review.details, change)
     return replace(review, timeline=timeline, details=details, summary=ReviewProgress.of(timeline))
+
+
+def _details_after(details: Details, change: Change) -> Details:
+    """Events that a fresh export has brought since the edit stay."""
+    before, after = change.details_before, change.details_after
+    if before is None or after is None:
+        return details
+    arrived = [e for e in details.events if e not in before.events and e not in after.events]
+    events = sorted((*after.events, *arrived), key=lambda event: event.time_s)
+    return replace(after, events=tuple(events)) if arrived else after
 
 
 def _log(review: Review, edit: Edit) -> Review:
