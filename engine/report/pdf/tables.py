@@ -2,7 +2,6 @@
 
 from engine.display.clock import duration_text
 from engine.display.legend import NOT_FOR_TREATMENT, RHYTHM_COLOURS, RHYTHM_NAMES
-from engine.events import EventKind
 from engine.labels import CLASSES, Rhythm
 from engine.measures.arrest_time import LONGEST_COUNTED_GAP_S
 from engine.measures.cpr_quality import PAUSE_TARGET_S, total_s
@@ -96,11 +95,12 @@ def _circumstances(summary: EpisodeSummary, pause: Span) -> str:
         for number, shock in enumerate(summary.shocks, 1)
         if pause.start_s <= shock.time_s <= pause.end_s
     ]
-    if any(e.kind is EventKind.ARREST and e.time_s == pause.start_s for e in episode.events):
-        said.append("from the start of arrest")
-    if any(span.end_s == pause.start_s for span in summary.arrest_time.circulation):
+    time = summary.arrest_time
+    if time.resuscitation and time.resuscitation.start_s == pause.start_s:
+        said.append("before the first compression")
+    if any(span.end_s == pause.start_s for span in time.circulation):
         said.append("from the loss of circulation")
-    if any(span.start_s == pause.end_s for span in summary.arrest_time.circulation):
+    if pause.end_s in time.returns_s:
         said.append("until circulation returned")
     return ", ".join(said)
 
@@ -124,8 +124,9 @@ def draw_method(pdf: Canvas, summary: EpisodeSummary) -> None:
     entries = {
         "Purpose": f"{NOT_FOR_TREATMENT} Times are on the recording's own clock.",
         "In arrest": (
-            "From the marked start of arrest, or else the first compression or shock, to the "
-            "marked end, or else the last. Left out of it: circulation, whether labelled PR or "
+            "From the first arrest rhythm, marked arrest, compression or shock to the marked end, "
+            "or else the last compression, shock or return of circulation. VF and asystole are "
+            "never circulation. Left out of it: circulation, whether labelled PR or "
             f"marked ({_left_out(time.circulation)}), and gaps in the ECG of over "
             f"{LONGEST_COUNTED_GAP_S:g} s ({_left_out(time.unrecorded)}). Fraction, rate, depth "
             "and pauses count only time in arrest."

@@ -10,7 +10,7 @@ from engine.measures.cpr_quality import cpr_quality
 from engine.spans import Span
 from tests.engine.report.cases import shock, strokes, timeline_of
 
-# Monitored for 100 s, two arrests with 200 s of circulation between, then 300 s of nothing.
+# 100 s without compressions, two arrests with 200 s of circulation between, then 300 s of nothing.
 TWO_ARRESTS = timeline_of(
     (100, "PEA"),
     *[(40, "CVF"), (12, "VF"), (48, "CPEA")],
@@ -26,13 +26,13 @@ def quality_of(timeline, *events, compressions=None, gaps=()):
     return cpr_quality(timeline, compressions or strokes(timeline), arrest)
 
 
-def test_circulation_and_the_time_around_the_resuscitation_do_not_count():
+def test_circulation_and_the_time_after_the_resuscitation_do_not_count():
     quality = quality_of(TWO_ARRESTS)
 
-    assert quality.arrest == ((100, 200), (400, 450))
-    assert quality.fraction == pytest.approx(133 / 150)
-    assert quality.pauses == ((140, 152), (400, 405))
-    assert (quality.longest_pause_s, quality.long_pauses) == (12, ((140, 152),))
+    assert quality.arrest == ((0, 200), (400, 450))
+    assert quality.fraction == pytest.approx(133 / 250)
+    assert quality.pauses == ((0, 100), (140, 152), (400, 405))
+    assert (quality.longest_pause_s, quality.long_pauses) == (100, ((0, 100), (140, 152)))
     assert quality.count == 266
     assert quality.fraction_in(Span(130, 250)) == pytest.approx(58 / 70)
     assert quality.fraction_in(Span(250, 300)) is None
@@ -92,6 +92,14 @@ def test_rate_is_taken_within_series_and_depth_where_it_is_known():
     assert quality.rate.values == pytest.approx([120, 120, 100, 100, 80, 150])
     assert (quality.rate.median, quality.rate.share_on_target) == pytest.approx((110, 4 / 6))
     assert (quality.depth.median, quality.depth.share_on_target) == pytest.approx((57.7, 0.5))
+
+
+def test_a_series_across_a_gap_gives_no_rate_there():
+    found = Compressions(np.array([1, 1.5, 20, 20.5]), np.full(4, np.nan))
+
+    quality = quality_of(timeline_of((21, "CAS")), compressions=found)
+
+    assert quality.rate.values == pytest.approx([120, 120])
 
 
 def test_an_unknown_depth_is_not_zero():

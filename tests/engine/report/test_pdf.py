@@ -44,7 +44,7 @@ def test_the_pages_give_the_figures_and_each_says_what_it_is():
         assert "SIMULATED · Partly reviewed · For review after the event, never for treat" in page
     for said in (
         "12% by Ana",
-        "Resuscitation 00:05–03:32 · 1 min 47 s in arrest · 3 shocks · first rhythm VF",
+        "Resuscitation 00:05–03:34 · 1 min 49 s in arrest · 3 shocks · first rhythm VF",
         "Ventricular fibrillation 1 min 24% 50 s",
         "Shock 1 at 00:42 · 120 J · VF → VF ✓ pre-shock pause 7.0 s ✓ post-shock pause 4.0 s",
         "Shock 3 at 03:32 · VT → PR",
@@ -52,7 +52,7 @@ def test_the_pages_give_the_figures_and_each_says_what_it_is():
         "model model-7",
     ):
         assert said in text
-    assert re.search(r"70 ?% 120 ?/min 55 ?mm 12.0 ?s", text)
+    assert re.search(r"69 ?% 120 ?/min 55 ?mm 14.0 ?s", text)
     assert "✗ Below target ✓ On target ✓ On target ✗ Too long" in text
     assert not [secret for secret in SECRETS if secret in text]
 
