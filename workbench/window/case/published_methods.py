@@ -7,7 +7,8 @@ from PySide6.QtCore import QObject, QRectF, Signal
 from PySide6.QtGui import QColor, QPainter
 
 from engine.labels import Rhythm
-from engine.published.readings import OPINIONS, Verdict, disagreements, opinion
+from engine.published import ALL_METHODS
+from engine.published.diagnoses import Diagnosis, diagnose, disagreements
 from engine.rhythm.quality import long_gaps
 from engine.spans import Span, overlapping, subtract, union
 from engine.timeline import clamp
@@ -24,22 +25,22 @@ class MethodLane(Lane):
     def __init__(self, method: str, gaps: Sequence[Span]) -> None:
         super().__init__(method, height=26)
         self._gaps = gaps
-        self.verdicts: Sequence[Verdict] = ()
-        self.spans: Sequence[Span] = ()  # of the verdicts
+        self.diagnoses: Sequence[Diagnosis] = ()
+        self.spans: Sequence[Span] = ()  # of the diagnoses
         self.stretches: dict[tuple[str, Rhythm], tuple[Span, ...]] = {}  # by text and colour
         self.disagreements: Sequence[Span] = ()
-        self.remark = ""  # in place of verdicts
+        self.remark = ""  # in place of diagnoses
 
-    def show_verdicts(self, verdicts: Sequence[Verdict], remark: str = "") -> None:
+    def show_diagnoses(self, diagnoses: Sequence[Diagnosis], remark: str = "") -> None:
         alike: dict[tuple[str, Rhythm], list[Span]] = {}
-        for verdict in verdicts:
-            colour = verdict.rhythm or (Rhythm.VF if verdict.shockable else Rhythm.UNCERTAIN)
-            alike.setdefault((verdict.text, colour), []).append(verdict.span)
+        for diagnosis in diagnoses:
+            colour = diagnosis.rhythm or (Rhythm.VF if diagnosis.shockable else Rhythm.UNCERTAIN)
+            alike.setdefault((diagnosis.text, colour), []).append(diagnosis.span)
         self.stretches = {
             kind: subtract(union(spans, 1e-6), self._gaps) for kind, spans in alike.items()
         }
-        self.verdicts, self.remark = verdicts, remark
-        self.spans = [verdict.span for verdict in verdicts]
+        self.diagnoses, self.remark = diagnoses, remark
+        self.spans = [diagnosis.span for diagnosis in diagnoses]
 
     def draw(self, painter: QPainter, frame: Frame) -> None:
         theme, least_s = frame.theme, 8 / frame.px_per_s
@@ -60,9 +61,9 @@ class MethodLane(Lane):
 
     def describe(self, time_s: float, frame: Frame) -> str:
         instant = Span(time_s, time_s + 1e-6)
-        for verdict in self.verdicts[overlapping(self.spans, instant)]:
-            start, end = (frame.clock.text(edge_s, 1) for edge_s in verdict.span)
-            lines = [f"{self.title}: {verdict.text}", f"{start} to {end}", verdict.note]
+        for diagnosis in self.diagnoses[overlapping(self.spans, instant)]:
+            start, end = (frame.clock.text(edge_s, 1) for edge_s in diagnosis.span)
+            lines = [f"{self.title}: {diagnosis.text}", f"{start} to {end}", diagnosis.note]
             if self.disagreements[overlapping(self.disagreements, instant)]:
                 lines.append("Underlined, as it disagrees with the review.")
             return "\n".join(lines)
@@ -76,7 +77,7 @@ class PublishedMethods(QObject):
         super().__init__(case)
         self._session, self._navigator = case.session, navigator
         self.lanes: dict[str, MethodLane] = {}
-        self._jobs = {method: Job(self) for method in OPINIONS}
+        self._jobs = {method: Job(self) for method in ALL_METHODS}
         self._series_read = case.session.analysis.compressions.series
         case.edits_paused.connect(self._follow)
 
@@ -97,14 +98,14 @@ class PublishedMethods(QObject):
     def _run(self, method: str) -> None:
         lane, analysis = self.lanes[method], self._session.analysis
 
-        def answer(verdicts: Sequence[Verdict]) -> None:
-            lane.show_verdicts(verdicts)
-            lane.disagreements = disagreements(verdicts, self._session.timeline)
+        def answer(diagnoses: Sequence[Diagnosis]) -> None:
+            lane.show_diagnoses(diagnoses)
+            lane.disagreements = disagreements(diagnoses, self._session.timeline)
 
-        lane.show_verdicts((), "Reading the case…")
+        lane.show_diagnoses((), "Reading the case…")
         lane.disagreements = ()
-        work = partial(opinion, analysis.recording, analysis.compressions, method)
-        self._jobs[method].start(work, answer, lambda error: lane.show_verdicts((), str(error)))
+        work = partial(diagnose, analysis.recording, analysis.compressions, method)
+        self._jobs[method].start(work, answer, lambda error: lane.show_diagnoses((), str(error)))
 
     def _follow(self) -> None:
         before, self._series_read = self._series_read, self._session.analysis.compressions.series
@@ -112,4 +113,4 @@ class PublishedMethods(QObject):
             if self._series_read != before:
                 self._run(method)
             else:
-                lane.disagreements = disagreements(lane.verdicts, self._session.timeline)
+                lane.disagreements = disagreements(lane.diagnoses, self._session.timeline)
