@@ -2,12 +2,16 @@
 
 An entry holds patient signals, so only its owner can read it. Its name is a hash of all that it
 depends on (the files' bytes, the settings, the models, this code), so it cannot go stale.
+All its text (names, dates, the device's notes, paths) is encrypted with a key that comes from the
+same bytes and is stored nowhere, so it tells nothing to anyone who lacks the recording.
 """
 
 import contextlib
 import functools
 import hashlib
 import os
+import secrets
+import shutil
 import zipfile
 from collections.abc import Iterable
 from pathlib import Path
@@ -47,18 +51,19 @@ def analyse_file(
 ) -> Analysis:
     """Reads and analyses a recording, or fetches the result of having done so."""
     progress(0.0, "Reading the recording")
-    entries = _entries_for(path, options, settings)
-    analysis = next(filter(None, map(_load, entries)), None)
+    _remove_unencrypted()
+    keys = _keys_for(path, options, settings)
+    analysis = next(filter(None, map(_load, keys)), None)
     if analysis is None:
         recording = read_recording(path, options, part_of(progress, 0.0, 0.5))
         analysis = analyse(recording, settings, part_of(progress, 0.5, 1.0))
         # A file that was still being copied must not leave its half under the whole one's name.
-        if entries and entries == _entries_for(path, options, settings):
-            entry = entries[rests_on_remembered_answers(recording)]
+        if keys and keys == _keys_for(path, options, settings):
+            key = keys[rests_on_remembered_answers(recording)]
             # A full disk, or a name that is no Unicode, only slows the next opening.
             with contextlib.suppress(FileError, UnicodeError):
-                _store(entry, analysis)
-                _evict(keep=entry)
+                _store(key, analysis)
+                _evict(keep=_entry(key))
     with contextlib.suppress(OSError, FileError):
         if not (file := _doubt_file(path, _settings_key(settings))).exists():
             write_atomically(file, str(doubt(analysis.suggestions)).encode(), private=True)
@@ -67,6 +72,7 @@ def analyse_file(
 
 def known_doubts(paths: Iterable[Path], settings: AnalysisSettings) -> dict[Path, float]:
     """The doubt of each recording that has been analysed. Opens none, so it suits a long list."""
+    _remove_unencrypted()
     key, known = _settings_key(settings), {}
     for path in paths:
         with contextlib.suppress(OSError, ValueError):
@@ -79,6 +85,7 @@ def cache_size_bytes() -> int:
 
 
 def clear_cache() -> None:
+    _remove_unencrypted()
     for entry in [*_folder().glob("*"), *_doubts_folder().glob("*")]:
         try:
             entry.unlink(missing_ok=True)
@@ -87,7 +94,21 @@ def clear_cache() -> None:
 
 
 def _folder() -> Path:
-    return cache_folder() / "analyses"
+    return cache_folder() / "analyses-2"
+
+
+def _remove_unencrypted() -> None:
+    """Release 0.1.0 kept its entries here, with patient names in them."""
+    shutil.rmtree(cache_folder() / "analyses", ignore_errors=True)
+
+
+def _entry(key: bytes) -> Path:
+    return _folder() / f"{hashlib.sha256(key).hexdigest()}.npz"
+
+
+def _ciphered(content: NDArray[np.uint8], key: bytes, nonce: bytes) -> NDArray[np.uint8]:
+    """Encrypts or decrypts, with SHAKE-256 as the stream cipher."""
+    return content ^ np.frombuffer(hashlib.shake_256(key + nonce).digest(len(content)), np.uint8)
 
 
 def _doubts_folder() -> Path:
@@ -107,8 +128,8 @@ def _settings_key(settings: AnalysisSettings, *others: object) -> bytes:
     return msgspec.json.encode(key, enc_hook=ascii, order="deterministic")
 
 
-def _entries_for(path: Path, options: ReadOptions, settings: AnalysisSettings) -> list[Path]:
-    """The entry if the file speaks for itself, and the entry if it needs the user's answers.
+def _keys_for(path: Path, options: ReadOptions, settings: AnalysisSettings) -> list[bytes]:
+    """The key if the file speaks for itself, and the key if it needs the user's answers.
 
     Neither where the files cannot be read; the reader then says why.
     """
@@ -123,7 +144,7 @@ def _entries_for(path: Path, options: ReadOptions, settings: AnalysisSettings) -
         return []
     answered = digest.copy()
     answered.update(msgspec.json.encode(remembered_answers(), order="deterministic"))
-    return [_folder() / f"{key.hexdigest()}.npz" for key in (digest, answered) if files]
+    return [key.digest() for key in (digest, answered) if files]
 
 
 @functools.cache
@@ -135,7 +156,7 @@ def _code_version() -> str:
     return digest.hexdigest()
 
 
-def _store(entry: Path, analysis: Analysis) -> None:
+def _store(key: bytes, analysis: Analysis) -> None:
     arrays: dict[str, Any] = {}
 
     def encode_array(value: object) -> object:
@@ -146,18 +167,21 @@ def _store(entry: Path, analysis: Analysis) -> None:
         return value.item() if isinstance(value, np.generic) else str(value)
 
     outline = np.frombuffer(msgspec.msgpack.encode(analysis, enc_hook=encode_array), np.uint8)
-    with replacing(entry, private=True) as stream:
-        np.savez(stream, outline=outline, **arrays)
+    nonce = secrets.token_bytes(16)
+    arrays |= {"outline": _ciphered(outline, key, nonce), "nonce": np.frombuffer(nonce, np.uint8)}
+    with replacing(_entry(key), private=True) as stream:
+        np.savez(stream, **arrays)
 
 
-def _load(entry: Path) -> Analysis | None:
+def _load(key: bytes) -> Analysis | None:
+    entry = _entry(key)
     try:
         with entry.open("rb") as stream, np.load(stream, allow_pickle=False) as arrays:
 
             def decode_array(kind: type, name: str) -> Path | NDArray[Any]:
                 return Path(name) if kind is Path else arrays[name]
 
-            outline = arrays["outline"].tobytes()
+            outline = _ciphered(arrays["outline"], key, arrays["nonce"].tobytes()).tobytes()
             analysis = msgspec.msgpack.decode(outline, type=Analysis, dec_hook=decode_array)
         os.utime(entry)
     except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile, msgspec.MsgspecError):
@@ -166,9 +190,9 @@ def _load(entry: Path) -> Analysis | None:
 
 
 def _stored() -> list[tuple[Path, os.stat_result]]:
-    """The most recently used first, with any draft that a killed process left."""
+    """The most recently used first."""
     found = []
-    for entry in _folder().glob("*"):
+    for entry in _folder().glob("*.npz"):
         with contextlib.suppress(OSError):  # another process may be evicting too
             found.append((entry, entry.stat()))
     return sorted(found, key=lambda pair: -pair[1].st_mtime_ns)
