@@ -1,11 +1,17 @@
 """The `resus` command: finds the subcommand, and turns failures into one sentence."""
 
+import contextlib
 import importlib
+import signal
+import sys
+import threading
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
 from engine.errors import ResusError
+from engine.support.leftovers import remove_leftovers
 
 COMMANDS = (
     "open",
@@ -21,6 +27,7 @@ COMMANDS = (
     "train",
     "evaluate",
 )
+_WINDOWS = ("open", "demo")
 
 
 class _Commands(click.Group):
@@ -58,5 +65,22 @@ def main(ctx: click.Context) -> None:
 
     For review after the event, never for treating a patient. With no command, opens the window.
     """
+    remove_leftovers()
+    ctx.call_on_close(remove_leftovers)  # of workers that were stopped
     if ctx.invoked_subcommand is None:
         ctx.invoke(_load("open"))
+    elif ctx.invoked_subcommand not in _WINDOWS:  # an idle window runs no signal handler
+        ctx.with_resource(_clearing_up_if_terminated())
+
+
+@contextlib.contextmanager
+def _clearing_up_if_terminated() -> Iterator[None]:
+    usual = signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+    if not usual or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)

@@ -109,8 +109,7 @@ def _clear(listed: Path, lock: Any, paths: Sequence[bytes], moves: Sequence[_Mov
         with contextlib.suppress(OSError):
             if moves and os.path.lexists(moves[-1].source):
                 for move in reversed(moves):
-                    if _was_made(move):
-                        _path(move.target).rename(_path(move.source))
+                    _take_back(move)
             for path in (listed.with_suffix(".moves"), *map(_path, paths), listed):
                 _remove(path)
     finally:
@@ -120,10 +119,14 @@ def _clear(listed: Path, lock: Any, paths: Sequence[bytes], moves: Sequence[_Mov
             listed.with_suffix(".lock").unlink()
 
 
-def _was_made(move: _Move) -> bool:
-    """And whether the file is still the one that was moved."""
-    arrived = _size_and_time(_path(move.target))
-    return not os.path.lexists(move.source) and arrived == move.size_and_time is not None
+def _take_back(move: _Move) -> None:
+    """If it was made, and the file is still the one that was moved."""
+    source, target = _path(move.source), _path(move.target)
+    if not os.path.lexists(source) and _size_and_time(target) == move.size_and_time is not None:
+        target.rename(source)
+    if target.parent != source.parent:
+        with contextlib.suppress(OSError):
+            target.parent.rmdir()  # it was made for the move, and goes only if it is empty
 
 
 def _remove(path: Path) -> None:
