@@ -169,7 +169,7 @@ def export(
         raise ResusError(f"There is no export format {format!r}; choose from {', '.join(WRITERS)}.")
     episode = load_episode(Path(path), options, reviewer)
     written = export_episode(episode, format, Path(out), ExportOptions(start_s, end_s))
-    for warning in written.warnings:
+    for warning in (*written.kept, *written.warnings):
         warnings.warn(f"{path}: {warning}", stacklevel=2)
     return written.files
 

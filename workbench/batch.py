@@ -22,6 +22,8 @@ Result = TypeVar("Result")
 Work = Callable[[Path, str], Result]
 """Takes a recording and its NAME, which is lengthened only where two cases share one."""
 
+_WFDB_PARTS = (".dat", ".atr")  # a record is listed by its header
+
 recordings_argument = click.argument(
     "recordings", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False)
 )
@@ -54,8 +56,10 @@ def warn(subject: object, warnings: Sequence[str]) -> None:
 
 def list_written(results: Mapping[Path, Written]) -> None:
     for path, written in results.items():
-        warn(path, written.warnings)
-        click.echo(written.files[-1])
+        warn(path, (*written.kept, *written.warnings))
+        for file in written.files:
+            if file.suffix not in _WFDB_PARTS or len(written.files) == 1:
+                click.echo(file)
 
 
 def run_batch(

@@ -1,15 +1,16 @@
 """Exporting an episode, or case after case: the one path of the command and the window."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from engine.episode import Episode, load_episode
 from engine.export.content import Content, ExportOptions, content_of
+from engine.export.keeping import write_results
 from engine.export.overwriting import check_replaceable
 from engine.export.writers import WRITERS, Writer
 from engine.formats import ReadOptions
-from engine.support.files import Written, write_together
+from engine.support.files import Written
 from engine.support.progress import Progress, no_progress
 
 _EVERYTHING = ExportOptions()
@@ -18,7 +19,7 @@ _UNIX_TIME_S = 5e8  # 1985. No device has been switched on for that long.
 
 @dataclass(frozen=True)
 class ExportJob:
-    """What to do with each case. Call `write_index` once all have run."""
+    """What to do with each case. For a cohort, call `write_index` once all have run."""
 
     format_name: str
     out: Path
@@ -33,8 +34,8 @@ class ExportJob:
         writer, file = WRITERS[self.format_name], self.out
         if self.in_folder:
             file = writer.file_in(self.out, name, among_others=self.cohort)
-        written = _export_to_file(episode, writer, file, self.options, no_progress)
-        return Written(written.files, (*episode.analysis.warnings, *written.warnings))
+        written = _export_to_file(episode, writer, file, self.options, no_progress, self.cohort)
+        return replace(written, warnings=(*episode.analysis.warnings, *written.warnings))
 
 
 def export_episode(
@@ -48,30 +49,38 @@ def export_episode(
     writer = WRITERS[format_name]
     in_folder = writer.into_folder or out.is_dir()
     file = writer.file_in(out, episode.recording.name) if in_folder else out
-    written = _export_to_file(episode, writer, file, options, progress)
-    return Written((*written.files, *write_index(format_name, out)), written.warnings)
+    return _export_to_file(episode, writer, file, options, progress, in_cohort=False)
+
+
+def write_index(format_name: str, folder: Path) -> Written:
+    files = _index(WRITERS[format_name], folder, {})
+    check_replaceable(files)
+    return Written(tuple(files), kept=write_results(files))
 
 
 def _export_to_file(
-    episode: Episode, writer: Writer, file: Path, options: ExportOptions, progress: Progress
+    episode: Episode,
+    writer: Writer,
+    file: Path,
+    options: ExportOptions,
+    progress: Progress,
+    in_cohort: bool,
 ) -> Written:
-    """`file` is the format's main file, such as a WFDB header. It leaves any index alone."""
+    """`file` is the format's main file, such as a WFDB header."""
     progress(0.0, f"Exporting {writer.label}")
     content = content_of(episode, options)
     files = writer.files(content, file)
+    if not in_cohort:
+        files |= _index(writer, file.parent, files)
     sources = [episode.path] if episode.path else []
     check_replaceable(files, sources, episode.recording.fingerprint)
     progress(0.9, "Writing")  # the last chance to cancel
-    write_together(files)
-    return Written(tuple(files), (*_warnings(content, writer), *writer.warnings(content)))
+    kept = write_results(files, writer.work(content))
+    return Written(tuple(files), (*_warnings(content, writer), *writer.warnings(content)), kept)
 
 
-def write_index(format_name: str, folder: Path) -> tuple[Path, ...]:
-    index = WRITERS[format_name].index
-    files = index(folder) if index else {}
-    check_replaceable(files)
-    write_together(files)
-    return tuple(files)
+def _index(writer: Writer, folder: Path, coming: Mapping[Path, bytes]) -> dict[Path, bytes]:
+    return {folder / writer.index_name: writer.index(folder, coming)} if writer.index else {}
 
 
 def _warnings(content: Content, writer: Writer) -> Iterator[str]:

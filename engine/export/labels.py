@@ -1,13 +1,11 @@
 """Labels as rows: what every export holds, and the CSV file of them."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 from msgspec.structs import replace
 
 from engine.formats.common.label_spelling import COLUMNS
 from engine.labels import Segment, Timeline
-from engine.support.files import write_atomically
 from engine.support.spreadsheet import Cell, csv_bytes
 from engine.timeline import coalesce, tidy_time
 
@@ -33,8 +31,8 @@ def cells_of(row: Segment) -> list[Cell]:
     return [getattr(row, column) for column in COLUMNS]
 
 
-def write_labels_csv(timeline: Iterable[Segment], path: Path) -> None:
-    write_atomically(path, csv_bytes(COLUMNS, map(cells_of, rows_of(timeline))))
+def labels_csv(timeline: Iterable[Segment]) -> bytes:
+    return csv_bytes(COLUMNS, map(cells_of, rows_of(timeline)))
 
 
 def _stated_confidence(segment: Segment) -> float | None:

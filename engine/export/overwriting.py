@@ -1,4 +1,4 @@
-"""Which files an export or a report may replace: never a recording or a review."""
+"""Where no result may go: in the place of a recording, a review or the program's settings."""
 
 import contextlib
 import re
@@ -10,8 +10,11 @@ from engine.export.metadata import metadata_line
 from engine.export.writers import WRITERS
 from engine.filters.output import is_ecg_csv
 from engine.formats import find_recordings, recording_name, source_files
+from engine.formats.case_files import may_be_recording
 from engine.review.storage.paths import SUFFIX as REVIEW_SUFFIX
 from engine.review.storage.paths import review_files
+from engine.review.storage.study_settings import FILE_NAME as STUDY_SETTINGS
+from engine.support.folders import settings_folder
 
 _SIGNAL_FILES = (".hea", ".dat", ".atr", ".edf")
 _TOO_SMALL_FOR_A_SIGNAL = 256  # bytes
@@ -24,7 +27,7 @@ _OUR_RESULTS = re.compile(b"|".join((*_REPORTS, *_EXPORTS)), re.DOTALL)
 def check_replaceable(
     files: Iterable[Path], recordings: Iterable[Path] = (), fingerprint: str | None = None
 ) -> None:
-    """Raises unless each file is new, or an earlier result that nothing else depends on.
+    """Raises for a file that must stay as it is, under its own name.
 
     An exported signal is a recording too. Only a new export of the ECG with this `fingerprint`
     replaces it, and not once it has a review of its own.
@@ -49,15 +52,17 @@ def check_replaceable_by_ecg(file: Path, recording: Path) -> None:
 
 
 def _objection(file: Path, recordings: list[Path], fingerprint: str | None) -> str | None:
-    if file.name.casefold().endswith(REVIEW_SUFFIX):
+    if _as_windows_reads(file.name).endswith(REVIEW_SUFFIX):
         return "this name is kept for reviews, so choose another"
+    if _is_for_settings(file):
+        return "this name is kept for the program's settings, so choose another"
     if not file.exists():
         return None
     if not file.is_file():
         return f"is {'a folder' if file.is_dir() else 'no ordinary file'}, so choose another name"
     if any(source.exists() and file.samefile(source) for source in _sources(file, recordings)):
         return "is part of a recording, which is never overwritten"
-    if not _is_earlier_result(file, fingerprint):
+    if may_be_recording(file) and not _is_earlier_result(file, fingerprint):
         return (
             "already exists and may be a recording, so it was not overwritten: choose another name"
         )
@@ -69,6 +74,16 @@ def _objection(file: Path, recordings: list[Path], fingerprint: str | None) -> s
                 "has been reviewed as a recording, so it was not overwritten: choose another name"
             )
     return None
+
+
+def _is_for_settings(file: Path) -> bool:
+    """Also a name that is still free: a result there would be read as settings."""
+    among_own = file.parent.resolve() == settings_folder().resolve() and file.suffix == ".json"
+    return among_own or STUDY_SETTINGS in map(_as_windows_reads, file.parts)
+
+
+def _as_windows_reads(name: str) -> str:
+    return name.casefold().rstrip(". ")
 
 
 def _sources(file: Path, recordings: list[Path]) -> list[Path]:

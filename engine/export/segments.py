@@ -7,7 +7,7 @@ adjoins it and shows the rhythm clean. Isasi et al. take 15 s and 5 s for manual
 
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from engine.errors import FileError
 from engine.events import EventKind
 from engine.export.content import Content
+from engine.export.reviewed_work import ReviewedWork, work_in_export
 from engine.export.signals import on_grid
 from engine.labels import Rhythm
 from engine.recording import Channel, Samples
@@ -34,6 +35,7 @@ PUBLISHED_CUTS_S = ((15.0, 5.0), (16.0, 6.0), (15.5, 15.5))  # in compressions, 
 
 _OF_THE_CASE = ("recording", "group", "reviewer", "method", "model", "filter", "simulated")
 _OF_A_SEGMENT = ("start_s", "end_s", "rhythm", "pause_first", "reviewed")
+INDEX_COLUMNS = ("file", "row", *_OF_A_SEGMENT, *_OF_THE_CASE)
 _MARGIN_S = 0.2  # keeps the resampler's edge effects outside the segment
 
 
@@ -122,16 +124,25 @@ def warnings_about(content: Content) -> Iterator[str]:
         yield "The table of groups does not list it, so it is a group of its own."
 
 
-def index_file(folder: Path) -> bytes:
-    """A row for each segment in the folder, whichever run put it there."""
-    files = sorted(file for file in folder.glob(f"*{SUFFIX}") if not file.name.startswith("._"))
-    rows = [row for file in files for row in _index_rows(file)]
-    return csv_bytes(("file", "row", *_OF_A_SEGMENT, *_OF_THE_CASE), rows)
+def work_in_segments(content: Content) -> ReviewedWork:
+    reviewed = (excerpt for excerpt in excerpts_of(content) if excerpt.reviewed)
+    return work_in_export(content, ((excerpt.rhythm, excerpt.span) for excerpt in reviewed))
 
 
-def _index_rows(file: Path) -> list[list[Cell]]:
+def index_file(folder: Path, coming: Mapping[Path, bytes]) -> bytes:
+    """A row for each segment in the folder, whichever run put it there, once `coming` is too."""
+    there = (file for file in folder.glob(f"*{SUFFIX}") if not file.name.startswith("._"))
+    files = sorted({*there, *coming})
+    rows = [row for file in files for row in _index_rows(file, coming.get(file))]
+    return csv_bytes(INDEX_COLUMNS, rows)
+
+
+def _index_rows(file: Path, content: bytes | None) -> list[list[Cell]]:
     try:
-        with file.open("rb") as stream, np.load(stream, allow_pickle=False) as arrays:
+        with (
+            io.BytesIO(content) if content else file.open("rb") as stream,
+            np.load(stream, allow_pickle=False) as arrays,
+        ):
             case = [arrays[name].item() for name in _OF_THE_CASE]
             segments = zip(*(arrays[name].tolist() for name in _OF_A_SEGMENT), strict=True)
             return [[file.name, row, *segment, *case] for row, segment in enumerate(segments)]

@@ -1,13 +1,14 @@
 """The export formats, from which the command line and the menus are built."""
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from engine.export import segments
 from engine.export.content import Content
 from engine.export.edf_plus import edf_file
+from engine.export.reviewed_work import ReviewedWork, work_in_labels, work_in_labels_and_marks
 from engine.export.text_files import csv_file, json_file
 from engine.export.wfdb_record import record_name, wfdb_files
 
@@ -18,11 +19,13 @@ class Writer:
     summary: str
     suffix: str  # follows NAME
     files: Callable[[Content, Path], dict[Path, bytes]]  # given the path of its main file
-    signature: bytes = b""  # a pattern for how its files begin, so that it may replace its own
+    signature: bytes = b""  # a pattern for how its files begin, to tell them from recordings
+    work: Callable[[Content], ReviewedWork] = work_in_labels_and_marks  # that its files hold
     into_folder: bool = False  # it names its own files
     has_signals: bool = False
     safe_name: Callable[[str], str] = str
-    index: Callable[[Path], dict[Path, bytes]] | None = None  # of a folder, after its cases
+    index_name: str = ""  # of a file that lists a folder's cases
+    index: Callable[[Path, Mapping[Path, bytes]], bytes] | None = None  # given any files to come
     warnings: Callable[[Content], Iterable[str]] = lambda content: ()
 
     def file_in(self, folder: Path, name: str, *, among_others: bool = False) -> Path:
@@ -48,6 +51,7 @@ WRITERS = {
         ".labels.csv",
         _one(csv_file),
         signature=rb"[^\n]*start_s[^\n]*rhythm",  # also the index of a segment set
+        work=work_in_labels,
     ),
     "json": Writer(
         "JSON",
@@ -80,7 +84,9 @@ WRITERS = {
         signature=rb"PK.{28}version\.npy",
         into_folder=True,
         has_signals=True,
-        index=lambda folder: {folder / segments.INDEX_NAME: segments.index_file(folder)},
+        work=segments.work_in_segments,
+        index_name=segments.INDEX_NAME,
+        index=segments.index_file,
         warnings=segments.warnings_about,
     ),
 }

@@ -84,6 +84,19 @@ def source_files(path: Path | str) -> list[Path]:
         return [file for case in cases_in(path) for file in source_files(case)]
 
 
+def may_be_recording(file: Path) -> bool:
+    """Whether it is a case or a part of one, even a damaged one."""
+    try:
+        if file.suffix.lower() in _WFDB_PARTS or main_file(file) != file:
+            return True
+        if _may_be_case(file.name):
+            return _looks_like_case(file)
+        head = read_head(file)
+        return format_of(file, head) is not None and not file.name.lower().endswith(_OUR_OWN)
+    except (Unreadable, OSError):
+        return True
+
+
 def _companions(path: Path) -> list[Path]:
     """Goes by the name, so that most files need not be opened."""
     name = unpacked_name(path).lower()

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from engine.episode import Episode, load_episode
+from engine.export.earlier_results import work_in_table
+from engine.export.keeping import write_results
 from engine.export.overwriting import check_replaceable
 from engine.formats import ReadOptions
 from engine.report.cohort_table import cohort_row
 from engine.report.summary import summarise
-from engine.support.files import write_atomically
+from engine.support.files import Written
 from engine.support.progress import Progress, no_progress
 from engine.support.spreadsheet import Cell, csv_bytes
 
@@ -23,6 +25,7 @@ class CaseReport:
     row: dict[str, Cell]
     pdf: Path | None
     warnings: tuple[str, ...]
+    kept: tuple[str, ...] = ()  # as in `Written`
 
 
 @dataclass(frozen=True)
@@ -41,16 +44,18 @@ class ReportJob:
     def report(self, episode: Episode, name: str, progress: Progress = no_progress) -> CaseReport:
         pdf = self.pdf / f"{name}{PDF_SUFFIX}" if self.pdf and self.in_folder else self.pdf
         summary = summarise(episode, identifiers=self.identifiers)
+        kept: tuple[str, ...] = ()
         if pdf:
             from engine.report.pdf import debriefing_pdf
 
             check_replaceable([pdf], [episode.path] if episode.path else [])
-            write_atomically(pdf, debriefing_pdf(summary, progress))
+            kept = write_results({pdf: debriefing_pdf(summary, progress)}, summary.reviewed_work)
         warnings = (*episode.analysis.warnings, *episode.cautions(episode.timeline))
-        return CaseReport(episode.path, cohort_row(summary, name), pdf, warnings)
+        return CaseReport(episode.path, cohort_row(summary, name), pdf, warnings, kept)
 
 
-def write_cohort_table(reports: Sequence[CaseReport], file: Path) -> None:
+def write_cohort_table(reports: Sequence[CaseReport], file: Path) -> Written:
     check_replaceable([file], (report.path for report in reports if report.path))
-    rows = ([*report.row.values()] for report in reports)
-    write_atomically(file, csv_bytes(list(reports[0].row), rows))
+    rows, columns = [report.row for report in reports], list(reports[0].row)
+    table = csv_bytes(columns, ([*row.values()] for row in rows))
+    return Written((file,), kept=write_results({file: table}, work_in_table(rows, columns)))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from engine.episode import Episode
 from engine.export.provenance import LabelProvenance, provenance_of
+from engine.export.reviewed_work import ReviewedWork, review_key
 from engine.labels import Rhythm
 from engine.measures.arrest_time import ArrestTime, arrest_time
 from engine.measures.cpr_quality import CprQuality, cpr_quality
@@ -30,6 +31,12 @@ class EpisodeSummary:
     shocks: tuple[Shock, ...]
     first_rhythm: Rhythm | None  # in arrest
     last_rhythm: Rhythm | None  # of the recording
+
+    @property
+    def reviewed_work(self) -> ReviewedWork:
+        about = self.provenance
+        key = review_key(about.fingerprint, about.reviewer)
+        return ReviewedWork(shares={key: about.reviewed_share} if about.reviewer else {})
 
     @property
     def transition_counts(self) -> Counter[tuple[Rhythm, Rhythm]]:

@@ -7,8 +7,9 @@ import click
 
 from engine.advice import ADVISERS, advise, adviser_version
 from engine.compressions import detect_compressions
+from engine.export.keeping import write_results
 from engine.formats import ReadOptions, read_recording
-from engine.support.files import Written, write_atomically
+from engine.support.files import Written
 from engine.support.spreadsheet import Cell, csv_bytes
 from workbench.batch import jobs_option, list_written, recordings_argument, run_batch
 from workbench.commands.options import model_option, out_folder_option
@@ -56,5 +57,5 @@ def _advise(
     if decisions.stages:
         columns["stage"] = list(decisions.stages)
     file = out / f"{name}.advice.csv"
-    write_atomically(file, csv_bytes(list(columns), zip(*columns.values(), strict=True)))
-    return Written((file,), (*recording.warnings, *compressions.warnings))
+    kept = write_results({file: csv_bytes(list(columns), zip(*columns.values(), strict=True))})
+    return Written((file,), (*recording.warnings, *compressions.warnings), kept)

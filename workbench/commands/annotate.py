@@ -8,7 +8,8 @@ import click
 from engine.analysis.cache import analyse_file
 from engine.analysis.pipeline import AnalysisSettings, settings_for_method
 from engine.compressions import CompressionSettings, Source
-from engine.export.labels import write_labels_csv
+from engine.export.keeping import write_results
+from engine.export.labels import labels_csv
 from engine.formats import ReadOptions
 from engine.rhythm import ANNOTATORS
 from engine.support.files import Written
@@ -62,5 +63,5 @@ def _annotate(
 ) -> Written:
     analysis = analyse_file(path, options, settings)
     file = out / f"{name}.labels.csv"
-    write_labels_csv(analysis.suggestions, file)
-    return Written((file,), analysis.warnings)
+    kept = write_results({file: labels_csv(analysis.suggestions)})
+    return Written((file,), analysis.warnings, kept)

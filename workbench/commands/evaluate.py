@@ -12,11 +12,14 @@ from engine.evaluation.corpus import REAL_CASES
 from engine.evaluation.markdown import report
 from engine.evaluation.reviewed import ReviewedCase, evaluate_on_reviewed
 from engine.evaluation.splits import Split
+from engine.export.keeping import write_evaluation
 from engine.filters import FilterChoice
 from engine.formats import ReadOptions
 from engine.rhythm import ANNOTATORS
-from engine.support.files import json_bytes, write_atomically
+from engine.support.files import json_bytes
+from engine.support.leftovers import temporary_folder
 from engine.support.progress import Progress
+from workbench.batch import warn
 from workbench.commands import learning
 from workbench.commands.options import FOLDER, filter_option, model_option
 from workbench.commands.reading import reading_options
@@ -113,8 +116,8 @@ def command(
     tables, figures = "\n".join(texts), json_bytes(results)
     click.echo((figures.decode() if as_json else tables).rstrip())
     if out is not None:
-        write_atomically(out / "evaluation.md", tables.encode())
-        write_atomically(out / "evaluation.json", figures)
+        files = {out / "evaluation.md": tables.encode(), out / "evaluation.json": figures}
+        warn(out, write_evaluation(files))
 
 
 def _stages(
@@ -178,8 +181,13 @@ def _compare_published(protocol: str, data: Path, out: Path, repeats: int, effor
         given = context.get_parameter_source(str(flag.name)) is ParameterSource.COMMANDLINE
         if given and flag.name in _FIXED_BY_A_PROTOCOL:
             click.echo(f"Warning: a protocol takes no notice of {flag.opts[0]}.", err=True)
-    inputs = ProtocolInputs(data, out, repeats, effort)
-    for name in protocols_named(protocol):
-        with learning.shown_progress() as progress:
-            text = run_protocol(name, inputs, progress)
-        click.echo(text)
+    with temporary_folder() as folder:  # so that a protocol's tables and plots arrive together
+        inputs = ProtocolInputs(data, folder, repeats, effort)
+        for name in protocols_named(protocol):
+            with learning.shown_progress() as progress:
+                text = run_protocol(name, inputs, progress)
+            click.echo(text)
+            made = sorted(folder.iterdir())
+            warn(out, write_evaluation({out / file.name: file.read_bytes() for file in made}))
+            for file in made:
+                file.unlink()

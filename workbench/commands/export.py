@@ -96,7 +96,6 @@ def command(
     job = ExportJob(format_name, Path(out), in_folder, cohort, reviewer, options, wanted)
     outcome = run_batch(recordings, job.run, jobs, "Exporting")
     list_written(outcome.results)
-    if outcome.results:
-        for index in write_index(format_name, Path(out)):
-            click.echo(index)
+    if cohort and outcome.results and (index := write_index(format_name, Path(out))).files:
+        list_written({Path(out): index})
     outcome.exit_on_failure()

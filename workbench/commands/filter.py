@@ -1,10 +1,12 @@
 """`resus filter`: the ECG with the compression artefact removed, as a CSV file."""
 
+from functools import partial
 from pathlib import Path
 
 import click
 
 from engine.compressions import CompressionSettings, Source, detect_compressions
+from engine.export.keeping import write_results
 from engine.export.overwriting import check_replaceable_by_ecg
 from engine.filters import FILTERS, FilterChoice, apply_filter, complete, filter_warnings
 from engine.filters.output import write_ecg_csv
@@ -79,10 +81,12 @@ def command(
     recording = read_recording(path, options)
     check_replaceable_by_ecg(out, path)
     compressions = detect_compressions(recording, CompressionSettings(source=source))
-    write_ecg_csv(apply_filter(recording, compressions, choice), out)
+    filtered = apply_filter(recording, compressions, choice)
+    kept = write_results({out: partial(write_ecg_csv, filtered)})
     warn(
         path,
         [
+            *kept,
             *recording.warnings,
             *compressions.warnings,
             *filter_warnings(recording, compressions, choice),

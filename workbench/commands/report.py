@@ -8,7 +8,7 @@ from engine.errors import FileError
 from engine.export.overwriting import check_replaceable
 from engine.formats import ReadOptions, find_recordings
 from engine.report.reporting import TABLE_NAME, ReportJob, write_cohort_table
-from workbench.batch import jobs_option, recordings_argument, run_batch, warn
+from workbench.batch import jobs_option, list_written, recordings_argument, run_batch, warn
 from workbench.commands.outputs import identifiers_option, is_cohort, names_folder, reviewer_option
 from workbench.commands.reading import reading_options
 
@@ -49,10 +49,9 @@ def command(
     )
     outcome = run_batch(recordings, job.run, jobs, "Reporting")
     for path, report in outcome.results.items():
-        warn(path, report.warnings)
+        warn(path, (*report.kept, *report.warnings))
         if report.pdf:
             click.echo(report.pdf)
     if outcome.results and not one_pdf:
-        write_cohort_table(list(outcome.results.values()), file)
-        click.echo(file)
+        list_written({file: write_cohort_table(list(outcome.results.values()), file)})
     outcome.exit_on_failure()

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 import click
 
 from engine.formats import ReadOptions
+from engine.support.model_files import DESCRIPTION_FILE, NETWORK_FILE
 from engine.support.progress import Progress
+from workbench.batch import warn
 from workbench.commands import learning
 from workbench.commands.options import FOLDER, out_folder_option
 from workbench.commands.reading import reading_options
@@ -55,6 +57,7 @@ def command(
         raise click.UsageError("--model needs --reviewed, and the default method.")
     learning.require_training_libraries(published=method != "default")
     cases = [] if reviewed is None else learning.reviewed_cases(reviewed, reviewer, options)
+    _keep_other_files(out)
     with learning.shown_progress() as progress:
         if method != "default":
             summary = _train_published(method, out, data, cases, effort, seed, progress)
@@ -66,6 +69,16 @@ def command(
         else:
             summary = _fine_tune(cases, out, data, model, effort, seed, progress)
     click.echo(f"{summary}\nThe model is in {out}. Use it with --model.")
+
+
+def _keep_other_files(out: Path) -> None:
+    """Unless they are of a finished model, which training refuses, or of a run that it resumes."""
+    from engine.export.keeping import keep_aside
+    from engine.training.card import CARD_FILE
+    from engine.training.saving import WEIGHTS_FILE
+
+    if not ((out / DESCRIPTION_FILE).exists() or any(out.glob("checkpoint-*.pt"))):
+        warn(out, keep_aside([out / name for name in (NETWORK_FILE, WEIGHTS_FILE, CARD_FILE)]))
 
 
 def _fine_tune(

@@ -7,6 +7,7 @@ import matplotlib
 from matplotlib.backends.backend_pdf import PdfPages
 
 from engine.display.legend import NOT_FOR_TREATMENT
+from engine.export.earlier_results import report_keywords
 from engine.report.pdf import course, front, shocks, tables, timeline
 from engine.report.pdf.canvas import RIGHT, Canvas
 from engine.report.pdf.colours import MUTED
@@ -42,6 +43,7 @@ def _saved(pdf: Canvas, summary: EpisodeSummary, progress: Progress) -> bytes:
     about = {
         "Title": "Resuscitation debriefing",
         "Creator": provenance.software,
+        "Keywords": report_keywords(summary.reviewed_work),
         "CreationDate": None,
     }
     stream = io.BytesIO()

@@ -8,7 +8,7 @@ import wfdb
 from engine.errors import ResusError
 from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
-from engine.export.labels import write_labels_csv
+from engine.export.labels import labels_csv
 from engine.export.writers import WRITERS
 from engine.labels import Rhythm, Segment
 from engine.review.document import Note
@@ -29,7 +29,7 @@ def test_labels_are_written_as_the_contract_says(tmp_path):
         *timeline_of((1e6, "PR", "reviewer"), start_s=3),
     )
 
-    write_labels_csv(timeline, tmp_path / "a.csv")
+    (tmp_path / "a.csv").write_bytes(labels_csv(timeline))
 
     assert (tmp_path / "a.csv").read_bytes() == (
         b"start_s,end_s,rhythm,compressions,confidence,origin\n"

@@ -8,23 +8,11 @@ import wfdb
 from engine.errors import Cancelled, FileError
 from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
-from engine.export.writers import WRITERS
 from tests.engine.report.cases import episode_of, timeline_of
 
 
 def contents(folder):
     return {file.name: file.read_bytes() for file in folder.iterdir()}
-
-
-@pytest.mark.parametrize("kind", WRITERS)
-def test_an_export_replaces_its_own_earlier_one(episode, kind, tmp_path):
-    export_episode(episode, kind, tmp_path)
-    before = contents(tmp_path)
-
-    export_episode(episode, kind, tmp_path, ExportOptions(start_s=60))
-
-    assert contents(tmp_path).keys() == before.keys()
-    assert contents(tmp_path) != before
 
 
 @pytest.mark.parametrize("failing", [1, 2, 3])

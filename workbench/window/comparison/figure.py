@@ -1,5 +1,6 @@
 """The comparison as a figure, two journal columns wide. It names neither patient nor file."""
 
+import io
 import string
 from collections.abc import Sequence
 from pathlib import Path
@@ -24,11 +25,12 @@ from engine.analysis.pipeline import Analysis
 from engine.display.legend import RHYTHM_COLOURS
 from engine.errors import FileError
 from engine.events import EventKind
+from engine.export.earlier_results import FIGURE_CREATOR
+from engine.export.keeping import write_results
 from engine.labels import Timeline
 from engine.recording import Channel
 from engine.signals.traces import cropped
 from engine.spans import Span
-from engine.support.files import replacing
 from workbench.window.comparison.spectrum import PAUSE_COLOUR
 from workbench.window.drawing.theme import LIGHT
 
@@ -55,12 +57,16 @@ _STYLE: dict[Any, Any] = {
 
 def save_figure(
     path: Path, analysis: Analysis, outputs: Sequence[Output], view: Span, *, with_removed: bool
-) -> None:
+) -> tuple[str, ...]:
+    """Says where it kept a file that was in the way."""
     kind = path.suffix.lower().removeprefix(".")
     if kind not in FORMATS:
         raise FileError(path, "must end in .png, .svg or .pdf")
-    with matplotlib.rc_context(_STYLE), replacing(path) as stream:
-        _figure(analysis, outputs, view, with_removed).savefig(stream, format=kind, dpi=600)
+    stream, about = io.BytesIO(), {"Creator": FIGURE_CREATOR}
+    with matplotlib.rc_context(_STYLE):
+        figure = _figure(analysis, outputs, view, with_removed)
+        figure.savefig(stream, format=kind, dpi=600, metadata=about)
+    return write_results({path: stream.getvalue()})
 
 
 def _figure(

@@ -237,10 +237,12 @@ class ComparisonWindow(QWidget):
         outputs = [
             row.finished_output or step(self.analysis, row.choice, view) for row in self.rows
         ]
-        save_figure(
+        kept = save_figure(
             path, self.analysis, outputs, view, with_removed=self.removed_action.isChecked()
         )
         self.status.show_text(f"Saved {path}")
+        if kept:
+            tell(self, kept[0], warning=False)
 
     def _fitting_gain(self) -> float:
         """The standard gain, or a lower one if the artefact would not fit."""

@@ -25,6 +25,8 @@ from workbench.window.common.dialogs import ask, dialog_buttons
 from workbench.window.common.widgets import hbox, plain_label, vbox
 from workbench.window.drawing.theme import theme_of
 
+_KEPT = "If it holds work that the new file lacks, it will be kept under a numbered name."
+
 
 class Scope(Enum):
     CASE = auto()
@@ -124,7 +126,7 @@ class ExportDialog(QDialog):
     def accept(self) -> None:
         file = self.request.file
         taken = file is not None and os.path.lexists(file)
-        if not taken or ask(self, f"{file} already exists.", ["&Replace it"]):
+        if not taken or ask(self, f"{file} already exists. {_KEPT}", ["&Replace it"]):
             super().accept()
 
     def _lay_out(self) -> None:

@@ -103,9 +103,8 @@ class Exporter(QObject):
 
         def write(episode: Episode, progress: Progress) -> Written:
             done = job.report(episode, name, progress)
-            if not pdf:
-                write_cohort_table([done], file)
-            return Written((file,), episode.cautions(episode.timeline))
+            kept = done.kept if pdf else write_cohort_table([done], file).kept
+            return Written((file,), episode.cautions(episode.timeline), kept)
 
         if of_study:
             self._write_study(out, job.run, lambda reports: write_cohort_table(reports, file))
@@ -150,15 +149,18 @@ class Exporter(QObject):
 
         if written := wait_for(self._parent, work):
             self.remarked.emit(" ".join([f"Written to {written.files[-1]}.", *written.warnings]))
+            if written.kept:
+                tell(self._parent, "\n\n".join(written.kept), warning=False)
 
     def _write_study(
         self,
         out: Path,
         write: Callable[[Path, str], Result],
-        finish: Callable[[list[Result]], object],
+        finish: Callable[[list[Result]], Written],
     ) -> None:
         study = self.study
         assert study is not None
+        kept: list[str] = []
 
         def work(progress: Progress) -> BatchResults[Result]:
             total, numbers = len(find_recordings(study)), count(1)
@@ -172,7 +174,7 @@ class Exporter(QObject):
             # A batch takes a cancelled case for a failed one, and goes on.
             progress(1.0, "Finishing")
             if outcome.results:
-                finish(list(outcome.results.values()))
+                kept.extend(finish(list(outcome.results.values())).kept)
             return outcome
 
         if outcome := wait_for(self._parent, work):
@@ -181,9 +183,10 @@ class Exporter(QObject):
                 for path, result in outcome.results.items()
                 for text in result.warnings
             ]
+            kept.extend(text for result in outcome.results.values() for text in result.kept)
             done, failures = len(outcome.results), outcome.failures
             headline = f"{done} of {done + len(failures)} cases written to {out}."
-            parts = (headline, _listed(failures), _listed(warnings))
+            parts = (headline, _listed(failures), _listed(kept), _listed(warnings))
             tell(self._parent, "\n\n".join(filter(None, parts)), warning=bool(failures))
 
 

@@ -131,3 +131,15 @@ def test_the_figure_in_each_format(opened, tmp_path, monkeypatch):
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
     assert len(told) == 1
     assert "cannot be written" in told[0]
+
+
+@pytest.mark.parametrize("name", ["a.svg", "a.pdf"])
+def test_a_figure_keeps_a_stranger_s_file_and_replaces_its_own(opened, name, tmp_path, monkeypatch):
+    window, told = opened(), []
+    monkeypatch.setattr("workbench.window.comparison.window.tell", lambda *a, **_: told.append(a))
+    (tmp_path / name).write_text("mine")
+    for _ in range(2):
+        window.save(tmp_path / name)
+        press(window, "PgDown")
+    assert [file.read_text() for file in tmp_path.glob("a~*")] == ["mine"]
+    assert len(told) == 1

@@ -75,6 +75,18 @@ def test_the_report_is_that_of_the_command(user, resus, case, tmp_path):
     assert (tmp_path / "menu.pdf").read_bytes() == (tmp_path / "command.pdf").read_bytes()
 
 
+@pytest.mark.parametrize(("entry", "kind"), [("export", "csv"), ("report", "csv")])
+def test_a_file_in_the_way_is_kept_and_that_is_said(user, entry, kind, tmp_path, monkeypatch):
+    monkeypatch.setattr("workbench.window.exporting.dialog.ask", lambda *_: "Replace it")
+    (tmp_path / "a.csv").write_text("mine")
+
+    with user.answering(filling_in(tmp_path / "a.csv", kind), "OK"):
+        user.trigger(entry)
+
+    assert f"kept as {tmp_path / 'a~2.csv'}" in user.told[-1]
+    assert (tmp_path / "a~2.csv").read_text() == "mine"
+
+
 def test_cancel_stops_the_work(user, monkeypatch):
     monkeypatch.setattr(dialogs, "_SHOWN_AFTER_MS", 0)
     stopped = threading.Event()
