@@ -1,7 +1,10 @@
 import pytest
 
 from engine.review.opening import open_review
+from tests.engine.export.conftest import _quiet_wfdb, episode
 from tests.engine.review.cases import make_analysis
+
+__all__ = ["_quiet_wfdb", "episode"]
 
 
 @pytest.fixture
