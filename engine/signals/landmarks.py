@@ -4,6 +4,7 @@ A landmark says only whether the ECG rose or fell in each 32nd of a second, for 
 """
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Annotated
 
 import msgspec
@@ -19,7 +20,9 @@ _MOST = 64
 _PHASES = 4  # places tried within one step
 _LEAST_RISE = 1e-7  # above the rounding of a running sum
 _FOUND, _MISSING = 16, 32  # wrong bits; unrelated signals get about 64 wrong
+_CLEARLY = 6  # bits
 _SAME_PLACE_S = 0.05
+_RIVAL = 0.95  # of the best shift's support
 
 
 class Landmark(msgspec.Struct, frozen=True, array_like=True):
@@ -45,28 +48,31 @@ def shift_onto(ecg: Channel, landmarks: Sequence[Landmark]) -> float | None:
     """
     if not landmarks or ecg.span.duration_s < _LENGTH_S:
         return None
-    wrong = _Search(ecg)
+    search = _Search(ecg)
     fewest, shifts_s = [], [0.0]
     for landmark in landmarks:
-        everywhere = wrong.everywhere(landmark)
+        everywhere = search.everywhere(landmark)
         fewest.append(int(everywhere.min()))
         if fewest[-1] <= _FOUND:
-            shifts_s += (wrong.best_places_s(everywhere) - landmark.start_s).tolist()
+            shifts_s += (search.best_places_s(everywhere) - landmark.start_s).tolist()
     tried_s = np.array(shifts_s)
     # A row for each shift, a column for each landmark.
-    table = np.column_stack([wrong.at(one, one.start_s + tried_s) for one in landmarks])
+    table = np.column_stack([search.at(one, one.start_s + tried_s) for one in landmarks])
     support = np.maximum(_MISSING - table, 0).sum(axis=1)
     best = int(support.argmax())
-    found, shift_s = table[best] <= _MISSING, float(tried_s[best])
-    inside = table[best] < _BITS
-    if found.sum() < min(2, len(landmarks)) or 2 * found.sum() <= inside.sum():
+    inside, rough_s = table[best] < _BITS, float(tried_s[best])
+    rivals = (abs(tried_s - rough_s) > _SAME_PLACE_S) & (support > _RIVAL * support[best])
+    if inside.sum() < min(2, len(landmarks)) or np.median(table[best][inside]) > _MISSING:
         return None
-    usual = np.median(table[best][found])
-    elsewhere = ~found & (np.array(fewest) <= min(usual + 2, _FOUND))
-    rivals = (abs(tried_s - shift_s) > _SAME_PLACE_S) & (support > 0.9 * support[best])
-    if usual > _FOUND or elsewhere.any() or rivals.any():
+    shift_s = _refined(ecg, list(compress(landmarks, inside)), rough_s)
+    wrong = np.array([_wrong_at(ecg, landmark, shift_s) for landmark in landmarks])
+    usual = np.median(wrong[inside])
+    if usual > _FOUND or rivals.any():
         return None
-    return _refined(ecg, [landmarks[i] for i in np.flatnonzero(found)], shift_s)
+    # Time that was cut out of the middle leaves odd landmarks, and pushes others off the end.
+    odd = inside & (wrong > usual + _CLEARLY)
+    elsewhere = (np.array(fewest) <= _FOUND) & (np.array(fewest) < wrong - _CLEARLY)
+    return None if odd.any() and (elsewhere & (odd | ~inside)).any() else shift_s
 
 
 class _Search:
@@ -108,18 +114,15 @@ class _Search:
 
 def _refined(ecg: Channel, landmarks: list[Landmark], rough_s: float) -> float:
     """To the millisecond. Within half a sample of none, the clock has not moved."""
-
-    def wrong(shift_s: float) -> int:
-        return sum(
-            int(np.bitwise_count(np.packbits(rises) ^ np.frombuffer(one.rises, np.uint8)).sum())
-            for one in landmarks
-            for rises in [_rises(ecg, _edges_s(one.start_s + shift_s), 1)]
-        )
-
     tried_s = round(rough_s, 3) + np.arange(-16, 17) / 1000
-    counts = np.array([wrong(shift_s) for shift_s in tried_s])
+    counts = np.array([sum(_wrong_at(ecg, one, t) for one in landmarks) for t in tried_s])
     shift_s = round(float(np.median(tried_s[counts == counts.min()])), 3)
     return 0.0 if abs(shift_s) <= 0.5 / ecg.rate_hz else shift_s
+
+
+def _wrong_at(ecg: Channel, landmark: Landmark, shift_s: float) -> int:
+    rises = np.packbits(_rises(ecg, _edges_s(landmark.start_s + shift_s), 1))
+    return int(np.bitwise_count(rises ^ np.frombuffer(landmark.rises, np.uint8)).sum())
 
 
 def _edges_s(start_s: float) -> Floats:
