@@ -18,8 +18,11 @@ from engine.recording import Channel
 from engine.support.spreadsheet import number_text
 from engine.timeline import unreviewed
 
-_SKIP, _NUM, _SUBTYPE, _NOTE = 59, 60, 61, 63
-_LONGEST_STEP = 1023
+_COMMENT, _SKIP, _NUM, _SUBTYPE, _NOTE = 22, 59, 60, 61, 63
+_LONGEST_STEP, _LONGEST_NOTE = 1023, 255
+_OWN_FACTS = (
+    "fingerprint", "recording", "start_s", "rate_hz", "samples", "reviewer", "method", "model",
+)  # fmt: skip
 
 _LEGEND = (
     "subtype 1 is unreviewed, 2 accepted, 3 set by the reviewer, plus 10 during compressions; "
@@ -90,7 +93,7 @@ def _comments(content: Content, ecg: Channel) -> list[str]:
 
 def _annotations(content: Content, ecg: Channel) -> bytes:
     """Each label is put on the first sample that it covers; one that covers none is left out."""
-    encoded, previous = bytearray(), 0
+    encoded, previous = bytearray(_own_facts(content, ecg)), 0
     for row in content.labels:
         part = ecg.slice_of(*row.span)
         if part.start < part.stop:
@@ -99,10 +102,24 @@ def _annotations(content: Content, ecg: Channel) -> bytes:
     return bytes(encoded + _word(0, 0))
 
 
+def _own_facts(content: Content, ecg: Channel) -> bytes:
+    """So that the file finds its place beside any header. wfdb skips comments on sample 0."""
+    lines = (
+        line.encode("ascii", "backslashreplace")
+        for line in metadata_lines(content.provenance, ecg, "")
+        if line.split()[1] in _OWN_FACTS
+    )
+    fitting = (line for line in lines if len(line) <= _LONGEST_NOTE)
+    return b"".join(_word(_COMMENT, 0) + _note(line) for line in fitting)
+
+
+def _note(text: bytes) -> bytes:
+    return _word(_NOTE, len(text)) + text + b"\0" * (len(text) % 2)
+
+
 def _annotation(row: Segment, step: int) -> bytes:
     far = step > _LONGEST_STEP
     skip = _word(_SKIP, 0) + struct.pack("<HH", *divmod(step, 2**16)) if far else b""
-    note = f"({row.rhythm}".encode()
     per_cent = 0 if row.confidence is None else max(round(row.confidence * 100), 1)
     return b"".join(
         [
@@ -110,8 +127,7 @@ def _annotation(row: Segment, step: int) -> bytes:
             _word(RHYTHM_CHANGE, 0 if far else step),
             _word(_SUBTYPE, ORIGIN_SUBTYPES[row.origin] + IN_COMPRESSIONS * row.compressions),
             _word(_NUM, per_cent),
-            _word(_NOTE, len(note)),
-            note + b"\0" * (len(note) % 2),
+            _note(f"({row.rhythm}".encode()),
         ]
     )
 

@@ -9,14 +9,14 @@ from msgspec.structs import replace
 
 from engine.display.clock import duration_text
 from engine.errors import FileError
-from engine.formats import recording_name
-from engine.formats.labels.reader import LabelFile, read_label_file
+from engine.formats.labels.reader import LabelFile
 from engine.labels import Segment, Timeline
 from engine.recording import Recording
 from engine.review.document import Details, Review
+from engine.review.placing import labels_for
 from engine.review.storage.search import same_reviewer
 from engine.spans import Span, subtract, union
-from engine.support.spreadsheet import number_text, one_line
+from engine.support.spreadsheet import number_text
 from engine.timeline import (
     coalesce,
     crop,
@@ -31,6 +31,7 @@ from engine.timeline import (
 IMPORTED = "imported"  # the method of suggestions that came from a file
 
 _COUNT_FROM_FIRST_SAMPLE = ("wfdb", "edf")
+_SAME_START_S = 1.0
 _SAME_CONFIDENCE = 0.0051  # WFDB keeps whole per cents
 
 
@@ -69,9 +70,10 @@ def plan_import(
     """Suggestions in the file stay suggestions, and never replace decided time.
 
     With `keep_decided`, neither do its reviewed labels, nor its series a reviewer's own.
+    `found` is what `labels_for` gave, where the file has already been read.
     """
-    found = found or read_label_file(path)
-    warnings = [*found.warnings, *_identity_warnings(path, found, review, recording)]
+    found = found or labels_for(path, recording)
+    warnings = [*found.warnings, *_reviewer_warnings(found, review)]
     labels = _on_recording_clock(path, found, review.timeline, recording, warnings)
     # A blind review and a consensus show no suggestions.
     takes_suggestions = not (review.blind or review.consensus_of)
@@ -149,6 +151,14 @@ def _on_recording_clock(
         warnings.append(
             f"Its times were counted from the ECG's first sample, at {number_text(shift_s)} s."
         )
+    own = span_of(found.labels)
+    as_long = abs(own.duration_s - whole.duration_s) < sample_s
+    if as_long and not found.aligned and abs(own.start_s + shift_s - whole.start_s) > _SAME_START_S:
+        raise FileError(
+            path,
+            f"its labels ({_span_text(own)}) are exactly as long as the ECG of {recording.name} "
+            f"({_span_text(whole)}), so they count on another clock: correct their times",
+        )
     inner = [segment.start_s for segment in timeline[1:]] if found.on_samples else []
     edges = [whole.start_s, *inner, whole.end_s]
 
@@ -165,7 +175,7 @@ def _on_recording_clock(
     if not inside:
         raise FileError(
             path,
-            f"its labels run from {_span_text(span_of(found.labels))}, "
+            f"its labels run from {_span_text(own)}, "
             f"outside the ECG of {recording.name} ({_span_text(whole)})",
         )
     if outside := subtract((label.span for label in labels), [whole]):
@@ -174,23 +184,8 @@ def _on_recording_clock(
     return inside
 
 
-def _identity_warnings(
-    path: Path, found: LabelFile, review: Review, recording: Recording
-) -> Iterator[str]:
-    name, reviewer = found.facts.get("recording"), found.facts.get("reviewer")
-    fingerprint = found.facts.get("fingerprint")
-    other_name = name not in (None, one_line(recording.name), recording.name)
-    # An exported signal, opened as a recording, has a fingerprint of its own.
-    is_own_file = found.on_samples or path.suffix.lower() == ".edf"
-    if fingerprint != recording.fingerprint and not (
-        is_own_file and recording_name(path) == recording.name
-    ):
-        if fingerprint and other_name:
-            raise FileError(path, f"it holds the labels of {name}, whose ECG is another one")
-        if fingerprint:
-            yield "Its labels were made on an ECG that differs from this one."
-        elif other_name:
-            yield f"Its labels were made for a recording called {name}."
+def _reviewer_warnings(found: LabelFile, review: Review) -> Iterator[str]:
+    reviewer = found.facts.get("reviewer")
     if reviewer and not same_reviewer(reviewer, review.reviewer):
         yield f"Its labels are by {reviewer}, and go into the review by {review.reviewer}."
 

@@ -71,9 +71,13 @@ def merge_with_next(timeline: Timeline, index: int) -> Timeline:
         raise EditRefused("There is no next segment to merge with.")
     this, following = timeline[index : index + 2]
     both = Span(this.start_s, following.end_s)
-    if this.rhythm is not following.rhythm:
+    if this.blank and not following.blank:
+        raise EditRefused("This segment has no label to pass on: give it one first.")
+    if this.rhythm is not following.rhythm or (this.decided and following.blank):
         changed = replace(this, origin=Origin.REVIEWER, confidence=None)
         return _rewrite(timeline, both, lambda piece: _relabelled(piece, like=changed))
+    if following.blank and not this.blank:
+        raise EditRefused("The next segment has no label yet: give it one first.")
     if this.compressions != following.compressions:
         raise EditRefused("Only compressions tell these two apart: edit the series instead.")
     if this.decided or following.decided:
@@ -86,7 +90,10 @@ def merge_with_next(timeline: Timeline, index: int) -> Timeline:
 
 
 def move_boundary(timeline: Timeline, index: int, time_s: float) -> Timeline:
-    """Moves the start of segment `index`. Only the time swept over becomes decided."""
+    """Moves the start of segment `index`. Only the time swept over becomes decided.
+
+    Where time without a label grows, the decisions swept over are withdrawn.
+    """
     if not 0 < index < len(timeline):
         raise EditRefused("The start and end of the recording cannot be moved.")
     left, right = timeline[index - 1 : index + 1]
@@ -96,11 +103,14 @@ def move_boundary(timeline: Timeline, index: int, time_s: float) -> Timeline:
     if swept.duration_s == 0:
         return timeline
     growing, shrinking = (left, right) if time_s > right.start_s else (right, left)
-    only_a_cut = (left.rhythm, left.origin) == (right.rhythm, right.origin)
+    only_a_cut = (left.rhythm, left.origin, left.blank) == (right.rhythm, right.origin, right.blank)
     if only_a_cut and swept.duration_s < shrinking.duration_s:
         cut_s = tidy_time(time_s)
         return overwrite(timeline, [replace(left, end_s=cut_s), replace(right, start_s=cut_s)])
-    edited = label(timeline, swept, growing.rhythm)
+    if growing.blank:
+        edited = _rewrite(timeline, swept, _withdrawn)
+    else:
+        edited = label(timeline, swept, growing.rhythm)
     grown = Span(min(growing.start_s, swept.start_s), max(growing.end_s, swept.end_s))
     return overwrite(edited, coalesce(crop(edited, grown)))
 
@@ -144,6 +154,10 @@ def decide(piece: Segment, rhythm: Rhythm) -> Segment:
 
 def _rewrite(timeline: Timeline, span: Span, change: Callable[[Segment], Segment]) -> Timeline:
     return overwrite(timeline, coalesce(map(change, crop(timeline, clamp(timeline, span)))))
+
+
+def _withdrawn(piece: Segment) -> Segment:
+    return Segment(*piece.span, Rhythm.UNCERTAIN, piece.compressions) if piece.decided else piece
 
 
 def _relabelled(piece: Segment, like: Segment) -> Segment:

@@ -7,12 +7,13 @@ from msgspec.structs import replace
 
 from engine.analysis.pipeline import Analysis
 from engine.errors import FileError, ResusError
-from engine.review import history, labelling
-from engine.review.document import Action, Review, ReviewedRecording, begin_review, storable
+from engine.review.carrying import carry_over
+from engine.review.device_events import new_events, new_events_notice, with_new_events
+from engine.review.document import Review, ReviewedRecording, ReviewHeader, begin_review, storable
 from engine.review.session import ReviewSession
-from engine.review.storage.codec import load_review
+from engine.review.storage.codec import load_header, load_review
 from engine.review.storage.paths import free_review_path
-from engine.review.storage.problems import RecordingChanged, Remedy, ReviewProblem
+from engine.review.storage.problems import RecordingChanged, Remedy
 from engine.review.storage.search import (
     FoundReview,
     SearchResult,
@@ -22,6 +23,7 @@ from engine.review.storage.search import (
 )
 from engine.review.storage.store import ReviewStore
 from engine.review.storage.study_settings import settings_for
+from engine.signals.landmarks import landmarks_of
 
 NEW_MODEL_NOTICE = (
     "This review began with another model. Its suggestions stay as they were "
@@ -54,9 +56,12 @@ def open_review(
     review = begin() if begin else begin_review(analysis, reviewer, blind=blind)
     if remedy is Remedy.VIEW_ONLY:
         return ReviewSession(analysis, review, None)
-    if remedy is Remedy.CARRY_OVER:
-        review = _carry_over(review, search.problems)
-    session = ReviewSession(analysis, review, _new_store(analysis, recording_path, review))
+    notices: list[str] = []
+    if remedy is Remedy.CARRY_OVER and (outdated := _outdated(search)):
+        file = max(outdated, key=lambda file: outdated[file].updated)
+        review, notices = carry_over(load_review(file), file, analysis)
+    session = ReviewSession(analysis, review, _new_store(analysis, recording_path, review), notices)
+    _catch_up_with_recording(session)
     if review.history:
         session.save()
     return session
@@ -77,6 +82,13 @@ def _resume(
         session = _copy_after_move(analysis, recording_path, found, notices)
     else:
         session = ReviewSession(analysis, found.review, _store_of(found, recording_path), notices)
+    _catch_up_with_recording(session)
+    session.notices += tuple(
+        f"{file} holds later edits of yours, made on another version of this ECG. Import it to "
+        "take its labels."
+        for file, header in _outdated(search).items()
+        if header.updated > found.review.updated
+    )
     if session.has_new_model and not found.review.blind:
         session.notices += (NEW_MODEL_NOTICE,)
     # The last edit's suggestions are due if the program ended before they arrived.
@@ -112,16 +124,15 @@ def _new_store(analysis: Analysis, recording_path: Path, review: Review) -> Revi
     return ReviewStore(file, recording_path)
 
 
-def _carry_over(review: Review, problems: tuple[ReviewProblem, ...]) -> Review:
-    outdated = [load_review(p.path) for p in problems if isinstance(p, RecordingChanged)]
-    if not outdated:
-        return review
-    old = max(outdated, key=lambda one: one.updated)
-    return history.record(
-        review,
-        review.reviewer,
-        Action.IMPORT,
-        "the review made before the recording changed",
-        timeline=labelling.label_each(review.timeline, (s for s in old.timeline if s.decided)),
-        details=replace(review.details, notes=old.details.notes, events=old.details.events),
-    )
+def _outdated(search: SearchResult) -> dict[Path, ReviewHeader]:
+    """The reviewer's reviews of this recording from when its ECG was another."""
+    return {p.path: load_header(p.path) for p in search.problems if isinstance(p, RecordingChanged)}
+
+
+def _catch_up_with_recording(session: ReviewSession) -> None:
+    """Both follow from the recording, so they can wait for the next edit to be saved."""
+    review, recording = session.review, session.analysis.recording
+    if new := new_events(review, recording):
+        session.notices += (new_events_notice(new),)
+    landmarks = review.landmarks or landmarks_of(recording.ecg)
+    session.review = replace(with_new_events(review, recording), landmarks=landmarks)

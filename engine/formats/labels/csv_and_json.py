@@ -147,9 +147,12 @@ def _decimal_mark(rows: Sequence[_Row]) -> str | None:
 
 
 def _from_rows(rows: Sequence[_Row], mark: str) -> LabelFile:
-    vocabulary = Vocabulary()
+    vocabulary = Vocabulary(cells.get("rhythm", "") for _, cells in rows)
     labels = []
     for where, cells in rows:
+        if vocabulary.is_doubtful(cells.get("rhythm", "")):
+            vocabulary.leave_out(cells["rhythm"])
+            continue
         try:
             labels.append(_segment(cells, mark, vocabulary))
         except Unreadable as error:
@@ -183,9 +186,23 @@ def _segment(cells: dict[str, str], mark: str, vocabulary: Vocabulary) -> Segmen
     confidence = None
     if not is_blank(cells.get("confidence", "")):
         confidence = number("confidence", 0, 1, "a probability from 0 to 1")
-    # Only a suggestion has a confidence, so one that has lost its origin stays unreviewed.
-    origin = cells.get("origin", "").casefold() or ("reviewer" if confidence is None else "auto")
+    origin = cells.get("origin", "").casefold()
+    origin = origin or ("auto" if _looks_unreviewed(cells, named[0], mark) else "reviewer")
     if origin not in list(Origin):
         raise bad("origin", f"one of {', '.join(Origin)}")
     confidence = confidence if origin == Origin.AUTO else None
     return Segment(start_s, end_s, named[0], flag or named[1], confidence, Origin(origin))
+
+
+def _looks_unreviewed(cells: dict[str, str], rhythm: Rhythm, mark: str) -> bool:
+    """Whatever else of ours marks a row as unreviewed, for one that has no origin."""
+    if not is_blank(cells.get("confidence", "")):  # only a suggestion has one
+        return True
+    for share in (cells[name] for name in ("reviewed", "reviewedshare") if name in cells):
+        if not (_FLAGS.get(share.casefold()) or to_number(share, mark) == 1):
+            return True
+    if "origin" in cells:  # a row that someone added
+        return False
+    if "reviewer" in cells and "method" in cells:
+        return not cells["reviewer"]
+    return "confidence" in cells and rhythm is Rhythm.UNCERTAIN  # a blind review's open time

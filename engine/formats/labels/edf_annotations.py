@@ -3,11 +3,12 @@
 import re
 from bisect import bisect_left
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from msgspec.structs import replace
 
-from engine.events import EDITABLE_EVENTS, EventKind
+from engine.events import EventKind
 from engine.formats.common.events import noted_event
 from engine.formats.common.export_metadata import PREFIX, read_metadata
 from engine.formats.common.label_spelling import (
@@ -22,7 +23,7 @@ from engine.formats.common.problems import Unreadable
 from engine.formats.edf import signals
 from engine.formats.edf.signals import Annotation
 from engine.formats.labels.label_file import LabelFile, in_order
-from engine.formats.labels.vocabulary import Vocabulary
+from engine.formats.labels.vocabulary import NOISE, Vocabulary, is_about_rhythm, name_of
 from engine.labels import Origin, Rhythm, Segment, Timeline
 from engine.spans import Span, union
 from engine.support.progress import no_progress
@@ -30,55 +31,92 @@ from engine.timeline import coalesce, cut_at, index_at, tidy_time
 
 _ORIGINS = {text: origin for origin, text in ORIGIN_TEXTS.items()}
 _ORIGIN = re.compile(rf"({'|'.join(_ORIGINS)})(?:{CONFIDENCE}(0(?:\.\d+)?|1))?")
-_NO_LABELS = (PREFIX, NO_SIGNAL, NOTE, *(kind.traits.label for kind in EDITABLE_EVENTS))
+_NO_LABELS = (PREFIX, NO_SIGNAL, NOTE)
 _SAME_EDGE_S = 1e-5  # an onset and a duration are each rounded
+_SAME_MOMENT_S = 1.0
+_ALSO_WORDS = frozenset({"AS", "CAS", "PR", "VT"})  # unless in capitals: Vt is a tidal volume
+_LONGEST_PR_INTERVAL_S = 0.6
+_ENDS_A_RHYTHM = (EventKind.ROSC, EventKind.END)
+_HELD = "Rhythms without a duration were taken to last until the next change, or the file's end."
+
+_Change = tuple[Annotation, tuple[Rhythm, bool] | None]  # None only ends the rhythm before it
 
 
 def read_edf_labels(path: Path) -> LabelFile:
     annotations = signals.read_annotations(path)
     facts = read_metadata(annotation.text for annotation in annotations)
-    vocabulary = Vocabulary()
-    changes: list[tuple[Annotation, tuple[Rhythm, bool] | None]] = []
-    series, origins = [], []
+    vocabulary = Vocabulary(annotation.text for annotation in annotations)
+    series, origins, others = [], [], []
     for note in annotations:
         span = Span(note.start_s, note.start_s + (note.duration_s or 0))
-        if note.text.strip().casefold() in (COMPRESSIONS.casefold(), "cpr") and note.duration_s:
+        if name_of(note.text) in (COMPRESSIONS.upper(), "CPR") and note.duration_s:
             series.append(span)
-        elif stated := _ORIGIN.fullmatch(note.text):
+        if stated := _ORIGIN.fullmatch(note.text):
             confidence = float(stated[2]) if stated[2] else None
             origins.append(Segment(*span, Rhythm.UNCERTAIN, False, confidence, _ORIGINS[stated[1]]))
-        elif _may_be_rhythm(note):
-            named = vocabulary.read(note.text)
-            if named or note.text.startswith("("):  # an unknown rhythm still ends the one before
-                changes.append((note, named))
-    labels = in_order(_labels(path, changes))
+        elif not (note.text.startswith(_NO_LABELS) or note.text == COMPRESSIONS):
+            others.append(note)
+    changes = list(_changes(others, vocabulary, ours=bool(facts)))
+    held = [_HELD] if any(named and not note.duration_s for note, named in changes) else []
+    # An editor may have dropped the annotations that say which time of our export was reviewed.
+    origin = Origin.AUTO if facts.get("reviewed_share", "1") != "1" else Origin.REVIEWER
+    labels = in_order(_labels(path, changes, origin))
     return LabelFile(
         _overlaid(_overlaid(labels, in_order(origins)), _as_labels(series), compressions=True),
         bool(facts or series) or vocabulary.names_compressions,
         facts,
-        vocabulary.warnings,
+        (*vocabulary.warnings, *held),
         from_first_sample=not facts,
+        signal=path,
     )
 
 
-def _may_be_rhythm(note: Annotation) -> bool:
-    is_event = noted_event(note.start_s, note.text).kind is not EventKind.OTHER
-    return not (is_event or note.text.startswith(_NO_LABELS))
+def _changes(notes: list[Annotation], vocabulary: Vocabulary, *, ours: bool) -> Iterator[_Change]:
+    in_small_letters = any(note.text.strip() in ("vf", "pea") for note in notes)
+    for note in notes:
+        text, name = note.text.strip(), name_of(note.text)
+        kind = noted_event(note.start_s, text).kind
+        if kind is not EventKind.OTHER:
+            if kind in _ENDS_A_RHYTHM:
+                yield note._replace(duration_s=None), None
+        elif name == "CPR":  # among free text it is never safe to read as a pulse
+            if vocabulary.names_compressions or not note.duration_s:
+                vocabulary.leave_out(text)
+            if vocabulary.names_compressions:
+                yield note, None
+        elif name == "PR" and not ours and 0 < (note.duration_s or 0) < _LONGEST_PR_INTERVAL_S:
+            vocabulary.leave_out(text)
+        elif _is_doubtful_marker(note, in_small_letters=in_small_letters):
+            vocabulary.leave_out(text)
+            yield note, None
+        elif (named := vocabulary.read(text)) or is_about_rhythm(text):
+            yield note, named
 
 
-def _labels(
-    path: Path, changes: list[tuple[Annotation, tuple[Rhythm, bool] | None]]
-) -> Iterator[Segment]:
+def _is_doubtful_marker(note: Annotation, *, in_small_letters: bool) -> bool:
+    text = note.text.strip()
+    if note.duration_s or text.startswith("("):
+        return False
+    spelled_as_rhythm = text.isupper() or (in_small_letters and text.islower())
+    return text.upper() in NOISE or (text.upper() in _ALSO_WORDS and not spelled_as_rhythm)
+
+
+def _labels(path: Path, changes: list[_Change], origin: Origin) -> Iterator[Segment]:
     for index, (note, named) in enumerate(changes):
         if named is None:
             continue
         if note.duration_s:
             end_s = note.start_s + note.duration_s
-        elif index + 1 < len(changes):
-            end_s = changes[index + 1][0].start_s
         else:
-            end_s = _end_s(path)
-        yield Segment(note.start_s, end_s, *named, None, Origin.REVIEWER)
+            # An event at the very moment of a rhythm, such as ROSC with PR, does not end it.
+            later = (
+                other.start_s
+                for other, is_rhythm in islice(changes, index + 1, None)
+                if is_rhythm or other.start_s > note.start_s + _SAME_MOMENT_S
+            )
+            next_s = next(later, None)
+            end_s = _end_s(path) if next_s is None else next_s
+        yield Segment(note.start_s, end_s, *named, None, origin)
 
 
 def _end_s(path: Path) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from msgspec.structs import replace
 
@@ -21,6 +22,8 @@ class LabelFile:
     warnings: tuple[str, ...] = ()
     from_first_sample: bool = False  # its times count from there, not on the recording's clock
     on_samples: bool = False  # its times were rounded to samples
+    signal: Path | None = None  # a recording that came with it, on whose clock its times are
+    aligned: bool = False  # with the recording that takes them, by the signal
 
 
 def in_order(labels: Iterable[Segment]) -> Timeline:

@@ -1,5 +1,6 @@
 """WFDB rhythm annotations: each `+` holds until the next, and the last to the record's end."""
 
+import contextlib
 import re
 import warnings
 from collections.abc import Iterator
@@ -8,20 +9,25 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
+from engine.errors import ResusError
 from engine.formats.common.cells import number
 from engine.formats.common.encodings import decode
-from engine.formats.common.export_metadata import read_metadata
+from engine.formats.common.export_metadata import PREFIX, ExportMetadata, read_metadata
 from engine.formats.common.label_spelling import IN_COMPRESSIONS, ORIGIN_SUBTYPES, RHYTHM_CHANGE
 from engine.formats.common.options import NO_OPTIONS
 from engine.formats.common.problems import Unreadable, errors_about, library_reading
 from engine.formats.common.streams import read_bytes
 from engine.formats.labels.label_file import LabelFile, in_order
 from engine.formats.labels.vocabulary import Vocabulary
+from engine.formats.reader import read_recording
 from engine.formats.wfdb import record
 from engine.formats.wfdb.header import WfdbHeader, read_header
-from engine.labels import Origin, Segment
+from engine.labels import Origin, Rhythm, Segment, Timeline
+from engine.spans import Span, covered, union
 from engine.support.progress import no_progress
+from engine.timeline import coalesce, cut_at
 
 _COMMENT, _FIBRILLATION_STARTS, _FIBRILLATION_ENDS = 22, 32, 33
 _RESOLUTION = "## time resolution:"
@@ -29,6 +35,17 @@ _ESCAPE = re.compile(
     r"\\(?:x([0-9a-f]{2})|u([0-9a-cef][0-9a-f]{3}|d[0-7][0-9a-f]{2})|U(000[1-9a-f][0-9a-f]{4}))"
 )
 _ORIGINS = {subtype: origin for origin, subtype in ORIGIN_SUBTYPES.items()}
+_OUR_NOTES = frozenset(f"({rhythm}" for rhythm in Rhythm)
+_WITHOUT_ITS_HEADER = (
+    "It is an export of ours without its own header, and was taken to cover the whole recording. "
+    "If it was of a stretch, import it beside the header that came with it."
+)
+
+
+class _Clock(NamedTuple):
+    start_s: float
+    end_s: float
+    rate_hz: float
 
 
 class _WfdbAnnotation(NamedTuple):
@@ -47,32 +64,78 @@ def read_wfdb_labels(path: Path) -> LabelFile:
     with errors_about(header_file):
         header = read_header(header_file)
         lines = decode(read_bytes(header_file)).splitlines()
-        end_s = _end_s(header_file, header, lines)
-    facts = read_metadata(_ESCAPE.sub(_unescaped, line.lstrip("# \t")) for line in lines)
-    rate_hz = _own_rate_hz(annotations) or header.frame_rate_hz
-    changes = [
-        (header.metadata.start_s + one.sample / rate_hz, one) for one in _changes(annotations)
-    ]
-    vocabulary = Vocabulary()
-    labels = []
-    for (start_s, change), (next_s, _) in pairwise([*changes, (end_s, None)]):
-        if change and change.note and (named := vocabulary.read(change.note)):
-            origin = _ORIGINS.get(change.subtype % IN_COMPRESSIONS) if facts else None
-            compressions = named[1] or (origin is not None and change.subtype > IN_COMPRESSIONS)
-            confidence = (
-                change.num / 100 if origin is Origin.AUTO and 0 < change.num <= 100 else None
-            )
-            origin = origin or Origin.REVIEWER
-            labels.append(Segment(start_s, next_s, named[0], compressions, confidence, origin))
-    is_ours = bool(facts) and any(change.subtype for _, change in changes)
-    return LabelFile(
-        in_order(labels),
-        is_ours or vocabulary.names_compressions,
-        facts,
-        vocabulary.warnings,
-        from_first_sample=not facts,
-        on_samples=True,
+    comments = [_ESCAPE.sub(_unescaped, line.lstrip("# \t")) for line in lines]
+    notes = [_ESCAPE.sub(_unescaped, one.note) for one in annotations if one.code == _COMMENT]
+    own, beside = read_metadata(notes), read_metadata(comments)
+    changes = list(_changes(annotations))
+    is_ours = any(map(_origin_of, changes))
+    with errors_about(header_file):
+        clock = _clock_stated(notes) or _clock_beside(header_file, header, lines, ours=is_ours)
+    rate_hz = _own_rate_hz(annotations) or clock.rate_hz
+    starts_s = [clock.start_s + change.sample / rate_hz for change in changes]
+    vocabulary = Vocabulary(change.note for change in changes)
+    labels = in_order(
+        _label(span, change, *named)
+        for span, change in zip(pairwise([*starts_s, clock.end_s]), changes, strict=True)
+        if change.note and (named := vocabulary.read(change.note))
     )
+    cautions = [_WITHOUT_ITS_HEADER] if is_ours and not (own or beside) else []
+    if not is_ours:
+        labels = _open_where_stated(labels, comments)
+    return LabelFile(
+        labels,
+        is_ours or vocabulary.names_compressions,
+        own or beside,
+        (*cautions, *vocabulary.warnings),
+        from_first_sample=not (own or beside),
+        on_samples=True,
+        signal=header_file if own.items() <= beside.items() else None,
+    )
+
+
+def _origin_of(change: _WfdbAnnotation) -> Origin | None:
+    """Our annotations are known by their spelling, whichever header lies beside them."""
+    if change.note not in _OUR_NOTES or not 0 < change.subtype < 2 * IN_COMPRESSIONS:
+        return None
+    return _ORIGINS.get(change.subtype % IN_COMPRESSIONS)
+
+
+def _label(
+    span: tuple[float, float], change: _WfdbAnnotation, rhythm: Rhythm, compressions: bool
+) -> Segment:
+    if (origin := _origin_of(change)) is None:
+        return Segment(*span, rhythm, compressions, None, Origin.REVIEWER)
+    confidence = change.num / 100 if origin is Origin.AUTO and 0 < change.num <= 100 else None
+    return Segment(*span, rhythm, change.subtype > IN_COMPRESSIONS, confidence, origin)
+
+
+def _open_where_stated(labels: Timeline, comments: list[str]) -> Timeline:
+    """Annotations written back without their subtypes still have our header to say this."""
+    stated = (line.split()[2:] for line in comments if line.startswith(f"{PREFIX}unreviewed "))
+    edges = ([time_s for time_s in map(number, words) if time_s is not None] for words in stated)
+    spans = union(Span(*pair) for pair in edges if len(pair) == 2)
+    pieces = cut_at(labels, (edge for span in spans for edge in span))
+    is_open = covered(np.array([piece.start_s for piece in pieces]), spans)
+    return coalesce(
+        replace(piece, origin=Origin.AUTO) if unreviewed else piece
+        for piece, unreviewed in zip(pieces, is_open, strict=True)
+    )
+
+
+def _clock_stated(notes: list[str]) -> _Clock | None:
+    own = ExportMetadata.of(notes)
+    if not (own.rate_hz and own.samples):
+        return None
+    return _Clock(own.start_s, own.start_s + own.samples / own.rate_hz, own.rate_hz)
+
+
+def _clock_beside(path: Path, header: WfdbHeader, lines: list[str], *, ours: bool) -> _Clock:
+    """Ours count the ECG's samples, of which a frame of another's record can hold several."""
+    rate_hz = header.frame_rate_hz
+    if ours and header.metadata.rate_hz is None:
+        with contextlib.suppress(ResusError):
+            rate_hz = read_recording(path).ecg.rate_hz
+    return _Clock(header.metadata.start_s, _end_s(path, header, lines), rate_hz)
 
 
 def _unescaped(escape: re.Match[str]) -> str:
