@@ -131,9 +131,10 @@ class _Move:
 
     def events(self, old: Iterable[Event]) -> tuple[Event, ...]:
         """A shock still counts if the ECG no longer reaches it."""
-        return tuple(
-            Event(tidy_time(e.time_s + self.shift_s), e.kind, e.text, e.value) for e in old
-        )
+        return tuple(map(self.event, old))
+
+    def event(self, old: Event) -> Event:
+        return Event(tidy_time(old.time_s + self.shift_s), old.kind, old.text, old.value)
 
     def notes(self, old: Iterable[Note]) -> tuple[Note, ...]:
         first_s, last_s = (edge - self.shift_s for edge in span_of(self.suggestions))

@@ -8,9 +8,9 @@ import click
 from engine.analysis.cache import analyse_file
 from engine.errors import FileError
 from engine.formats import ReadOptions
-from engine.formats.labels.reader import read_label_file
 from engine.review.importing import plan_import
 from engine.review.opening import open_review
+from engine.review.placing import labels_for, study_around
 from workbench.batch import warn
 from workbench.commands.reading import reading_options
 
@@ -34,8 +34,8 @@ def command(
 
     What the file marks as unreviewed stays unreviewed. One undo in the window takes it all back.
     """
-    found = read_label_file(labels)
     analysis = analyse_file(recording, options)
+    found = labels_for(labels, analysis.recording, study_around(recording))
     reviewer = found.facts.get("reviewer") if reviewer is None else reviewer
     with closing(open_review(analysis, recording, reviewer)) as session:
         before = session.review

@@ -124,6 +124,7 @@ class MainWindow(QMainWindow):
         name = f"{recording.name} (simulated)" if recording.simulated else recording.name
         self.setWindowTitle(f"{name} – {session.review.reviewer} – {TITLE}")
         self.study.follow_case(case)
+        case.study = self.study.folder
         QTimer.singleShot(0, self, self._share_height)  # once the docks are laid out
         if path and not self.study.folder:
             self.preferences.current.remember(path)
@@ -212,6 +213,8 @@ class MainWindow(QMainWindow):
 
     def _follow_study(self, folder: Path | None) -> None:
         self.exporter.study = self.reviews.study = folder
+        if self.page:
+            self.page.case.study = folder
         self.study_dock.setVisible(folder is not None)
 
     def _share_height(self) -> None:

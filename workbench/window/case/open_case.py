@@ -33,6 +33,7 @@ class OpenCase(QObject):
         super().__init__(parent)
         self.session = session
         self.path = path  # None for the demo
+        self.study: Path | None = None  # the folder, while one is open
         self.axis = TimeAxis(span_of(session.timeline))
         self.axis.setParent(self)
         self.selection = session.timeline[0].span

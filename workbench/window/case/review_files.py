@@ -4,11 +4,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from engine.formats.labels.reader import LABEL_PATTERNS, read_label_file
-from engine.review.importing import plan_import
+from engine.formats.labels.reader import LABEL_PATTERNS
+from engine.review.importing import ImportPlan, plan_import
+from engine.review.placing import labels_for, study_around
 from engine.review.storage.paths import SUFFIX
 from workbench.window.case.open_case import OpenCase
-from workbench.window.common.dialogs import ask, showing_errors, tell, wait_for
+from workbench.window.common.dialogs import ask, showing_errors, wait_for
+
+_IMPORT, _KEEP, _REPLACE = "&Import", "&Keep my decisions", "&Replace them"
 
 
 class ReviewFiles:
@@ -50,24 +53,26 @@ class ReviewFiles:
         kinds = f"Labels ({' '.join(LABEL_PATTERNS)});;All files (*)"
         name, _ = QFileDialog.getOpenFileName(self._parent, "Import labels", str(folder), kinds)
         path, session = Path(name), self._session
-        if not (name and (found := wait_for(self._parent, lambda _: read_label_file(path)))):
-            return
         recording = session.analysis.recording
-        plan = plan_import(path, session.review, recording, found)
-        if plan.contested_s:
-            keep, replace = "&Keep my decisions", "&Replace them"
-            answer = ask(
-                self._parent, f"{plan.source} would change {plan.contest}.", [keep, replace]
-            )
-            if answer is None:
-                return
-            # Afresh either way, since new suggestions may have arrived meanwhile.
-            plan = plan_import(path, session.review, recording, found, keep_decided=answer == keep)
+        study = self._case.study or (self._case.path and study_around(self._case.path))
+        found = name and wait_for(self._parent, lambda _: labels_for(path, recording, study))
+        if not found:
+            return
+        if not (answer := self._ask_before(plan_import(path, session.review, recording, found))):
+            return
+        # Afresh, since new suggestions may have arrived meanwhile.
+        plan = plan_import(path, session.review, recording, found, keep_decided=answer == _KEEP)
         before = session.review
         session.import_labels(plan.timeline, plan.details, plan.source)
         unchanged = session.review is before
-        text = plan.nothing_new if unchanged else f"{plan.summary} Undo takes it back."
-        if plan.warnings:
-            tell(self._parent, "\n\n".join([text, *plan.warnings]), warning=False)
-        else:
-            self._case.remarked.emit(text)
+        self._case.remarked.emit(
+            plan.nothing_new if unchanged else f"{plan.summary} Undo takes it back."
+        )
+
+    def _ask_before(self, plan: ImportPlan) -> str | None:
+        """None for Cancel. A file that raises no doubt is taken without a question."""
+        doubts = "\n\n".join(plan.warnings)
+        if plan.contested_s:
+            text = f"{plan.source} would change {plan.contest}."
+            return ask(self._parent, text, [_KEEP, _REPLACE], doubts)
+        return ask(self._parent, f"Import {plan.source}?", [_IMPORT], doubts) if doubts else _IMPORT
