@@ -1,5 +1,7 @@
 """A 100 s case with labels fixed by the test, so that no expectation depends on a model."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.analysis.pipeline import Analysis, AnalysisSettings, Provenance, Setup
@@ -8,7 +10,9 @@ from engine.events import Event, EventKind
 from engine.labels import CLASSES, Origin, Rhythm, Segment
 from engine.recording import Channel, Recording, Role
 from engine.rhythm import Probabilities
-from engine.timeline import series_of
+from engine.signals.traces import cropped
+from engine.spans import Span
+from engine.timeline import crop, series_of
 
 AS, PEA, PR, VF, VT, UNCERTAIN = Rhythm
 AUTO, ACCEPTED, REVIEWER = Origin
@@ -62,3 +66,18 @@ def make_analysis(
 
 def rows(timeline):
     return [(s.start_s, s.end_s, s.label, s.origin) for s in timeline]
+
+
+def exported_again(analysis, shift_s=0.0, keep=None, gain=1.0):
+    """The same case on another clock, cut to `keep` (on the old one), at another gain."""
+    recording = analysis.recording
+    keep = Span(*keep) if keep else recording.ecg.span
+    ecg = cropped(recording.ecg, keep)
+    ecg = replace(ecg, start_s=ecg.start_s + shift_s, samples=ecg.samples * gain)
+    events = tuple(replace(e, time_s=e.time_s + shift_s) for e in recording.events)
+    suggestions = tuple(
+        Segment(s.start_s + shift_s, s.end_s + shift_s, s.rhythm, s.compressions, s.confidence)
+        for s in crop(analysis.suggestions, keep)
+    )
+    fresh = make_analysis(suggestions, setup=analysis.settings.setup)
+    return replace(fresh, recording=replace(recording, channels=(ecg,), events=events))

@@ -13,6 +13,7 @@ from engine.review.guidance.snapping import (
     snap,
 )
 from engine.review.labelling import EditRefused, confident
+from engine.review.storage.study_settings import StudySettings, save_study_settings
 from engine.spans import Span
 from tests.engine.review.cases import (
     ACCEPTED,
@@ -22,6 +23,7 @@ from tests.engine.review.cases import (
     PR,
     REVIEWER,
     SUGGESTIONS,
+    UNCERTAIN,
     VF,
     VT,
     make_analysis,
@@ -196,3 +198,29 @@ def test_suggestions_that_an_undo_took_back_return_with_the_next_edit(session):
     session.undo()
     session.label(Span(10, 20), AS)
     assert rows(session.timeline) == [(10, 20, "AS", REVIEWER), (20, 110, "PEA", AUTO)]
+
+
+@pytest.fixture
+def blind(case, opened):
+    save_study_settings(case.parent, StudySettings(blind_to_suggestions=True))
+    return opened(case)
+
+
+@pytest.mark.parametrize("rhythm", [VF, UNCERTAIN])
+def test_time_without_a_label_passes_none_on_in_a_merge(blind, rhythm):
+    blind.label(Span(20, 25), rhythm)
+
+    with pytest.raises(EditRefused, match="no label"):
+        blind.merge_with_next(0)
+    blind.merge_with_next(1)
+
+    assert [(*s.span, s.rhythm) for s in blind.timeline if s.decided] == [(20, 30, rhythm)]
+
+
+def test_shortening_a_blind_label_leaves_the_rest_without_one(blind):
+    blind.label(Span(15, 25), VF)
+
+    blind.move_boundary(1, 18)
+    blind.move_boundary(2, 22)
+
+    assert [s.span for s in blind.timeline if not s.blank] == [(18, 22)]

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -126,11 +127,14 @@ def test_labels_beyond_the_ecg_are_left_out_aloud():
         plan(timeline_of((20, "VF", "reviewer")))
 
 
-def test_another_case_s_labels_are_refused_but_a_renamed_one_s_are_not():
-    labels, own = timeline_of((5, "VF", "reviewer"), start_s=100), ANALYSIS.recording.fingerprint
+def test_another_case_s_labels_are_refused_but_a_renamed_one_s_are_not(tmp_path):
+    def warnings(**facts):
+        labels = [{"start_s": 100, "end_s": 105, "rhythm": "VF"}]
+        (tmp_path / "a.json").write_text(json.dumps({"labels": labels, **facts}))
+        return plan_import(tmp_path / "a.json", NEW, ANALYSIS.recording).warnings
 
     with pytest.raises(FileError, match="labels of other"):
-        plan(labels, facts={"recording": "other", "fingerprint": "0f"})
-    assert plan(labels, facts={"recording": "other", "fingerprint": own}).warnings == ()
-    assert "differs" in plan(labels, facts={"recording": "case", "fingerprint": "0f"}).warnings[0]
-    assert "by Bo" in plan(labels, facts={"reviewer": "Bo"}).warnings[0]
+        warnings(recording="other", fingerprint="0f")
+    assert warnings(recording="other", fingerprint=ANALYSIS.recording.fingerprint) == ()
+    assert "differs" in warnings(recording="case", fingerprint="0f")[0]
+    assert "by Bo" in warnings(reviewer="Bo")[0]

@@ -187,7 +187,8 @@ def test_other_people_s_edf_annotations(tmp_path):
         (6, 7, "AS"),
         (7, 10, "VT"),
     ]
-    assert found.warnings == ("Annotations that name no known rhythm were left out: “N”.",)
+    assert found.warnings[0] == "Annotations that name no known rhythm were left out: “N”."
+    assert "without a duration" in found.warnings[1]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -216,3 +217,62 @@ def test_a_damaged_file_gives_sound_labels_or_a_sentence(kind, tmp_path):
         file.write_bytes(sound)
     assert refused
     assert_same_labels(read_labels(files[-1]), episode.timeline)
+
+
+def edf_labels(folder, *notes):
+    annotations = [edfio.EdfAnnotation(*note) for note in notes]
+    edfio.Edf([edfio.EdfSignal(np.arange(100.0), 10)], annotations=annotations).write(
+        folder / "a.edf"
+    )
+    return read_label_file(folder / "a.edf")
+
+
+@pytest.mark.parametrize(
+    ("marker", "duration_s", "end_s"),
+    [
+        *[(word, None, 10) for word in ("CPR", "cpr", "(CPR)", "Defibrillation pads on")],
+        ("PR", 0.16, 10),
+        *[(word, None, 4) for word in ("as", "Vt", "Noise", "VF)", "VF ends", "Sinus bradycardia")],
+    ],
+)
+def test_a_marker_that_only_looks_like_a_rhythm_starts_none(marker, duration_s, end_s, tmp_path):
+    found = edf_labels(tmp_path, (1, None, "VF"), (4, duration_s, marker))
+
+    assert brief(found.labels) == [(1, end_s, "VF")]
+    assert f"“{marker}”" in found.warnings[0]
+
+
+def test_a_rhythm_without_a_duration_ends_at_a_return_of_circulation(tmp_path):
+    notes = [(1, None, "VF"), (4, None, "ROSC"), (6, None, "PR"), (6, None, "ROSC")]
+
+    assert brief(edf_labels(tmp_path, *notes).labels) == [(1, 4, "VF"), (6, 10, "PR")]
+
+
+def test_cpr_is_a_rhythm_only_among_others_in_compressions(tmp_path):
+    file = tmp_path / "a.csv"
+    for first, labels in (("VF", [(0, 1, "VF")]), ("CVF", [(0, 1, "CVF"), (1, 10, "CPR")])):
+        file.write_text(f"start_s,end_s,rhythm\n0,1,{first}\n1,10,CPR\n")
+        for source in (file, write_wfdb(tmp_path, [0, 100], ["+", "+"], [f"({first}", "(CPR"])):
+            found = read_label_file(source)
+            assert (brief(found.labels), bool(found.warnings)) == (labels, first == "VF")
+
+
+@pytest.mark.parametrize(
+    ("columns", "unreviewed", "reviewed"),
+    [("reviewed", "0", "1"), ("reviewed_share", "0.4", "1"), ("reviewer,method", ",m", "Ana,m")],
+)
+def test_our_other_marks_of_unreviewed_rows_count(columns, unreviewed, reviewed, tmp_path):
+    text = f"start_s,end_s,rhythm,{columns}\n0,1,VF,{unreviewed}\n1,2,VF,{reviewed}\n"
+    (tmp_path / "a.csv").write_text(text)
+
+    assert [label.decided for label in read_labels(tmp_path / "a.csv")] == [False, True]
+
+
+def test_our_edf_without_its_origins_is_not_taken_as_reviewed(tmp_path):
+    file = export_episode(episode_of(LABELS, rate_hz=20.0), "edf", tmp_path).files[0]
+    edf = edfio.read_edf(file.read_bytes())
+    edf.drop_annotations("Unreviewed, confidence 0.75")
+    edf.write(file)
+
+    assert read_labels(file)[0].origin == "auto"
+    assert read_labels(file)[1] == LABELS[1]

@@ -30,6 +30,7 @@ from tests.engine.review.cases import (
     REVIEWER,
     SUGGESTIONS,
     VT,
+    exported_again,
     make_analysis,
     rows,
 )
@@ -155,7 +156,7 @@ def test_a_review_saved_again_by_an_editor_still_opens(case, saved, opened):
 
 
 def test_a_changed_recording_is_noticed_and_its_labels_can_be_copied(case, saved, opened):
-    changed, before = make_analysis(seed=1), saved.read_bytes()
+    changed, before = exported_again(make_analysis(), gain=2), saved.read_bytes()
     with pytest.raises(RecordingChanged, match="has changed"):
         opened(case, analysis=changed)
     with pytest.raises(RecordingChanged):

@@ -124,3 +124,29 @@ def test_an_import_asks_before_it_changes_a_decision(user, answer, decided, tmp_
         user.trigger("import")
 
     assert [row[:3] for row in user.rows if row[3] != "auto"] == decided
+
+
+@pytest.mark.parametrize(("answer", "count"), [("Cancel", 1), ("Import", 2)])
+def test_a_doubtful_import_is_asked_about_first(user, answer, count, tmp_path, monkeypatch):
+    labels = tmp_path / "theirs.csv"
+    labels.write_text("start_s,end_s,rhythm,recording\n140,145,VF,elsewhere\n")
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(labels), ""))
+
+    with user.answering(answer):
+        user.trigger("import")
+
+    assert "a recording called elsewhere" in user.told[0]
+    assert len([row for row in user.rows if row[3] != "auto"]) == count
+
+
+def test_another_case_of_the_open_study_is_refused(user, case, write_case, tmp_path, monkeypatch):
+    write_case(tmp_path / "other site" / "other.csv", seed=1)
+    user.window.open_study(tmp_path, open_first=False)
+    labels = tmp_path / "theirs.csv"
+    labels.write_text("start_s,end_s,rhythm,recording\n140,145,VF,other\n")
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(labels), ""))
+
+    with user.answering("OK"):
+        user.trigger("import")
+
+    assert "it holds the labels of other" in user.told[0]
