@@ -35,7 +35,7 @@ from workbench.cli import main
 application = QApplication([])
 
 def quit_once_open():
-    if any(getattr(window, "session", None) for window in application.topLevelWidgets()):
+    if any(getattr(window, "page", None) for window in application.topLevelWidgets()):
         application.exit(0)
 
 watch = QTimer(interval=200, timeout=quit_once_open)
