@@ -4,10 +4,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from engine.formats.labels.reader import LABEL_PATTERNS
+from engine.formats.labels.reader import LABEL_PATTERNS, LabelFile
 from engine.review.importing import ImportPlan, plan_import
 from engine.review.placing import labels_for, study_around
 from engine.review.storage.paths import SUFFIX
+from engine.support.progress import Progress
 from workbench.window.case.open_case import OpenCase
 from workbench.window.common.dialogs import ask, showing_errors, wait_for
 
@@ -55,8 +56,11 @@ class ReviewFiles:
         path, session = Path(name), self._session
         recording = session.analysis.recording
         study = self._case.study or (self._case.path and study_around(self._case.path))
-        found = name and wait_for(self._parent, lambda _: labels_for(path, recording, study))
-        if not found:
+
+        def read(_: Progress) -> LabelFile:
+            return labels_for(path, recording, study)
+
+        if not (name and (found := wait_for(self._parent, read))):
             return
         if not (answer := self._ask_before(plan_import(path, session.review, recording, found))):
             return
