@@ -14,7 +14,7 @@ from engine.errors import FileError
 from engine.events import Event, EventKind
 from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
-from engine.export.keeping import keep_aside, write_evaluation
+from engine.export.keeping import write_evaluation
 from engine.export.writers import WRITERS
 from engine.formats import find_recordings
 from engine.labels import Origin, Rhythm
@@ -257,10 +257,12 @@ def test_evaluate_keeps_a_stranger_s_file(resus, case, tmp_path):
     assert (tmp_path / "evaluation~2.md").read_text() == "My notes"
 
 
-def test_the_way_is_cleared_for_a_model(tmp_path):
+def test_train_keeps_a_stranger_s_file(resus, case, tmp_path, monkeypatch):
+    review(case)
     (tmp_path / "weights.npz").write_bytes(b"theirs")
+    monkeypatch.setattr("workbench.commands.train._fine_tune", lambda *_: "")
 
-    (said,) = keep_aside([tmp_path / "weights.npz", tmp_path / "network.onnx"])
+    said = resus("train", "--reviewed", case.parent, "--out", tmp_path).stderr
 
     assert "weights~2.npz" in said
-    assert contents(tmp_path) == {"weights~2.npz": b"theirs"}
+    assert (tmp_path / "weights~2.npz").read_bytes() == b"theirs"
