@@ -168,14 +168,15 @@ def ecg_alone_report(figures: EcgAlone, heading: str) -> list[str]:
             [f"{kind} artefact over", *("{}-{} mV RMS".format(*one.size_mv) for one in sizes)],
             found,
         ),
-        f"Most missed time under the strongest artefact: {_listed(sizes[-1].worst_patients)}.",
+        f"Most time missed under the strongest artefact, with the share found: "
+        f"{_listed(sizes[-1].worst_patients)}.",
         f"Real compressions in CUDB and VFDB ({real.minutes:.0f} minutes, {real.patients} groups): "
         f"{_text(real)}.",
     ]
 
 
 def _listed(patients: dict[str, Share]) -> str:
-    each = (f"{name} ({_text(one)}% of {one.minutes:.0f} min)" for name, one in patients.items())
+    each = (f"{name} ({_text(one)}% of {one.minutes:.1f} min)" for name, one in patients.items())
     return ", ".join(each) or "none"
 
 

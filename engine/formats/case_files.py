@@ -18,7 +18,7 @@ from engine.formats.common.problems import Unreadable, errors_about
 from engine.formats.common.streams import COMPRESSION_SUFFIXES, read_head, sibling, unpacked_name
 from engine.formats.lifepak import code_stat
 from engine.formats.text import case_folder, delimited
-from engine.formats.text.layout import Kind
+from engine.formats.text.layout import CellKind
 from engine.formats.zoll import e_series
 from engine.recording import Role
 
@@ -82,6 +82,19 @@ def source_files(path: Path | str) -> list[Path]:
         if case_folder.recognises(path):
             return case_folder.companions(path)
         return [file for case in cases_in(path) for file in source_files(case)]
+
+
+def may_be_recording(file: Path) -> bool:
+    """Whether it is a case or a part of one, even a damaged one."""
+    try:
+        if file.suffix.lower() in _WFDB_PARTS or main_file(file) != file:
+            return True
+        if _may_be_case(file.name):
+            return _looks_like_case(file)
+        head = read_head(file)
+        return format_of(file, head) is not None and not file.name.lower().endswith(_OUR_OWN)
+    except (Unreadable, OSError):
+        return True
 
 
 def _companions(path: Path) -> list[Path]:
@@ -189,4 +202,4 @@ def _looks_like_case(path: Path) -> bool:
     if _RESULT_COLUMNS & set(map(words_of, layout.names)):
         return False
     named = any(is_time(name) or role_of(name) is Role.ECG for name in layout.names)
-    return named or Kind.TEXT not in layout.kinds
+    return named or CellKind.TEXT not in layout.kinds

@@ -15,6 +15,7 @@ RATE_TARGET = (100.0, 120.0)  # a minute
 DEPTH_TARGET_MM = (50.0, 60.0)
 FRACTION_TARGET = 0.8  # over
 PAUSE_TARGET_S = 10.0  # under
+_LONGEST_CYCLE_S = 3.0  # within a series, more than this is a gap in the signal
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,17 +86,18 @@ class CprQuality:
 def cpr_quality(
     timeline: Timeline, compressions: Compressions, arrest: tuple[Span, ...]
 ) -> CprQuality:
+    """Pauses (s), rate (a minute) and depth (mm) within `arrest`, by the series in `timeline`."""
     series = series_of(timeline)
     pauses = subtract(arrest, series)
-    worked = subtract(arrest, pauses)
+    compressing = subtract(arrest, pauses)
     times_s, depths_mm = compressions.times_s, compressions.depths_mm
     known = np.isfinite(depths_mm)
     return CprQuality(
         arrest,
         pauses,
-        int(covered(times_s, worked).sum()),
-        _rates(times_s, series).within(worked),
-        PerCompression(times_s[known], depths_mm[known], DEPTH_TARGET_MM).within(worked),
+        int(covered(times_s, compressing).sum()),
+        _rates(times_s, series).within(compressing),
+        PerCompression(times_s[known], depths_mm[known], DEPTH_TARGET_MM).within(compressing),
     )
 
 
@@ -105,7 +107,8 @@ def total_s(spans: Iterable[Span]) -> float:
 
 def _rates(times_s: NDArray[np.float64], series: Sequence[Span]) -> PerCompression:
     """From the interval before each compression, so never across a pause."""
-    place = np.searchsorted(np.array(series, np.float64).ravel(), times_s, side="right")
+    edges_before = np.searchsorted(np.array(series, np.float64).ravel(), times_s, side="right")
     intervals_s = np.diff(times_s)
-    paired = (place[1:] == place[:-1]) & (place[1:] % 2 == 1) & (intervals_s > 0)
+    in_one_series = (edges_before[1:] == edges_before[:-1]) & (edges_before[1:] % 2 == 1)
+    paired = in_one_series & (intervals_s > 0) & (intervals_s <= _LONGEST_CYCLE_S)
     return PerCompression(times_s[1:][paired], 60 / intervals_s[paired], RATE_TARGET)

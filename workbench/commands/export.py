@@ -11,7 +11,7 @@ from engine.export.exporting import ExportJob, write_index
 from engine.export.writers import WRITERS
 from engine.formats import ReadOptions
 from engine.formats.labels.patient_groups import read_groups
-from workbench.commands.batch import jobs_option, list_written, recordings_argument, run_batch
+from workbench.batch import jobs_option, list_written, recordings_argument, run_batch
 from workbench.commands.outputs import identifiers_option, is_cohort, names_folder, reviewer_option
 from workbench.commands.reading import reading_options
 
@@ -96,7 +96,6 @@ def command(
     job = ExportJob(format_name, Path(out), in_folder, cohort, reviewer, options, wanted)
     outcome = run_batch(recordings, job.run, jobs, "Exporting")
     list_written(outcome.results)
-    if outcome.results:
-        for index in write_index(format_name, Path(out)):
-            click.echo(index)
+    if cohort and outcome.results and (index := write_index(format_name, Path(out))).files:
+        list_written({Path(out): index})
     outcome.exit_on_failure()

@@ -2,11 +2,10 @@
 
 from engine.display.clock import duration_text
 from engine.display.legend import NOT_FOR_TREATMENT, RHYTHM_COLOURS, RHYTHM_NAMES
-from engine.events import EventKind
 from engine.labels import CLASSES, Rhythm
 from engine.measures.arrest_time import LONGEST_COUNTED_GAP_S
 from engine.measures.cpr_quality import PAUSE_TARGET_S, total_s
-from engine.measures.shocks import SETTLING_S
+from engine.measures.shocks import POST_SHOCK_BLANKING_S
 from engine.measures.transitions import first_rhythm
 from engine.report.pdf.canvas import BOTTOM, LEFT, RIGHT, Canvas
 from engine.report.pdf.colours import AMISS, INK, MUTED, PANEL, RULE
@@ -25,9 +24,9 @@ def draw_rhythms(pdf: Canvas, summary: EpisodeSummary) -> None:
     remark = f"Over the whole recording; {count or 'no'} transition{'s' * (count != 1)}"
     pdf.heading("Rhythms and transitions", remark, keep=7 * _ROW)
     whole_s = sum(time.total_s for time in summary.rhythms.values())
-    time_x, share_x, busy_x = LEFT + 82, LEFT + 95, LEFT + 121
+    time_x, share_x, compressions_x = LEFT + 82, LEFT + 95, LEFT + 121
     y = pdf.y + 1
-    for title, x in (("Time", time_x), ("Share", share_x), ("In compressions", busy_x)):
+    for title, x in (("Time", time_x), ("Share", share_x), ("In compressions", compressions_x)):
         pdf.text(x, y, title, 7, MUTED, align="right")
     pdf.text(_MATRIX_LEFT - 1, y, "to", 7, MUTED, align="right")
     for column, rhythm in enumerate(CLASSES):
@@ -43,7 +42,7 @@ def draw_rhythms(pdf: Canvas, summary: EpisodeSummary) -> None:
         per_cent = "–" if not share else "<1%" if share < 0.005 else f"{share:.0%}"
         pdf.text(time_x, y, _length(time.total_s), 8, ink, align="right")
         pdf.text(share_x, y, per_cent, 8, ink, align="right")
-        pdf.text(busy_x, y, _length(time.in_compressions_s), 8, ink, align="right")
+        pdf.text(compressions_x, y, _length(time.in_compressions_s), 8, ink, align="right")
         if rhythm in CLASSES:
             _transitions_from(pdf, summary, rhythm, y)
     pdf.y = y + _ROW / 2
@@ -96,11 +95,12 @@ def _circumstances(summary: EpisodeSummary, pause: Span) -> str:
         for number, shock in enumerate(summary.shocks, 1)
         if pause.start_s <= shock.time_s <= pause.end_s
     ]
-    if any(e.kind is EventKind.ARREST and e.time_s == pause.start_s for e in episode.events):
-        said.append("from the start of arrest")
-    if any(span.end_s == pause.start_s for span in summary.arrest_time.circulation):
+    time = summary.arrest_time
+    if time.resuscitation and time.resuscitation.start_s == pause.start_s:
+        said.append("before the first compression")
+    if any(span.end_s == pause.start_s for span in time.circulation):
         said.append("from the loss of circulation")
-    if any(span.start_s == pause.end_s for span in summary.arrest_time.circulation):
+    if pause.end_s in time.returns_s:
         said.append("until circulation returned")
     return ", ".join(said)
 
@@ -124,8 +124,9 @@ def draw_method(pdf: Canvas, summary: EpisodeSummary) -> None:
     entries = {
         "Purpose": f"{NOT_FOR_TREATMENT} Times are on the recording's own clock.",
         "In arrest": (
-            "From the marked start of arrest, or else the first compression or shock, to the "
-            "marked end, or else the last. Left out of it: circulation, whether labelled PR or "
+            "From the first arrest rhythm, marked arrest, compression or shock to the marked end, "
+            "or else the last compression, shock or return of circulation. VF and asystole are "
+            "never circulation. Left out of it: circulation, whether labelled PR or "
             f"marked ({_left_out(time.circulation)}), and gaps in the ECG of over "
             f"{LONGEST_COUNTED_GAP_S:g} s ({_left_out(time.unrecorded)}). Fraction, rate, depth "
             "and pauses count only time in arrest."
@@ -138,7 +139,7 @@ def draw_method(pdf: Canvas, summary: EpisodeSummary) -> None:
         "Shocks": (
             "The pre-shock pause runs from the last compression, the post-shock pause to the next; "
             "neither is measured across lasting circulation. The rhythm after a shock is the "
-            f"first that can be read from {SETTLING_S:g} s on."
+            f"first that can be read from {POST_SHOCK_BLANKING_S:g} s on."
         )
         * bool(summary.shocks),
         "Review": consensus and f"A consensus of {consensus}.",

@@ -1,0 +1,3 @@
+from tests.engine.analysis.conftest import analysis, view
+
+__all__ = ["analysis", "view"]
