@@ -137,17 +137,22 @@ def _repeats(waveform: Waveform, swing: Floats, centre: int, period: int) -> NDA
 
 
 def _followed(matches: Floats, gains: Floats, start: int, step: int) -> list[int]:
-    """Cycle after cycle from `start`. One that lies under other movement counts only if it is
-    on the beat at full size, and a clear one follows."""
+    """Cycle after cycle from `start`. Those that lie under other movement count only if they
+    are on the beat, all but one at full size, and two clear ones follow."""
     found, clear, slack = [start], 1, abs(step) // 5
+    least_gain = _LEAST_GAIN / 2
     while 0 <= (due := found[-1] + step) < len(matches):
         first = max(due - slack, 0)
         best = first + int(matches[first : due + slack + 1].argmax())
+        on_the_beat = gains[max(due - 2, 0) : due + 3]
         if matches[best] > _MATCH:
+            if clear == len(found) or matches[found[-1]] > _MATCH:
+                clear, least_gain = len(found) + 1, _LEAST_GAIN / 2
             found.append(best)
-            clear = len(found)
-        elif (on_the_beat := gains[max(due - 2, 0) : due + 3]).max() > _LEAST_GAIN:
+        elif on_the_beat.max() > least_gain:
             found.append(max(due - 2, 0) + int(on_the_beat.argmax()))
+            if on_the_beat.max() <= _LEAST_GAIN:
+                least_gain = _LEAST_GAIN
         else:
             break
     return found[1:clear]
