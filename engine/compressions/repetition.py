@@ -133,7 +133,8 @@ def _repeats(waveform: Waveform, swing: Floats, centre: int, period: int) -> NDA
     near = np.abs(np.arange(len(matches)) + part.start - centre) < 1.5 * period
     start = int((matches * near).argmax())
     before, after = (_followed(matches, gains, start, step) for step in (-period, period))
-    return np.array([*before[::-1], start, *after]) + int(part.start)
+    centres: NDArray[np.intp] = np.array([*before[::-1], start, *after]) + part.start
+    return centres
 
 
 def _followed(matches: Floats, gains: Floats, start: int, step: int) -> list[int]:

@@ -60,9 +60,10 @@ class CompressionNet(nn.Module):
         self.head = nn.Conv2d(16, 1, 1)
         self.share_head = nn.Conv2d(_WIDTH, 1, 1)
         with torch.no_grad():  # start by remembering for up to two minutes
-            for bias in (self.context.bias_ih_l0, self.context.bias_ih_l0_reverse):
-                forget = torch.linspace(0, 4.5, _MEMORY)
-                bias[: 2 * _MEMORY] = torch.cat([-forget, forget])
+            for name, bias in self.context.named_parameters():
+                if name.startswith("bias_ih"):
+                    forget = torch.linspace(0, 4.5, _MEMORY)
+                    bias[: 2 * _MEMORY] = torch.cat([-forget, forget])
 
     def forward(self, waves: Tensor, spectra: Tensor) -> Tensor:
         return self.with_share(waves, spectra)[0]
