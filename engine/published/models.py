@@ -38,7 +38,7 @@ class ModelDescription(msgspec.Struct, frozen=True, omit_defaults=True):
     features: tuple[str, ...] = ()  # the network's inputs, where they are not samples
     thresholds: Thresholds | None = None  # of the rules
     sharpness: Annotated[float, msgspec.Meta(gt=0)] = 1.0  # calibrates ara in pauses
-    correction: _Correction | None = None  # of ara in compressions: see `rad.evidence`
+    correction: _Correction | None = None  # for ara-corrected: see `rad.evidence`
     training: dict[str, Any] = {}  # a record for people; nothing depends on it
 
 

@@ -7,10 +7,11 @@ Departures:
 - The features are selected from the project's pool, since the paper does not list its own. The
   wrapper judges them by a quadratic discriminant, as a network for each set would take days.
 - The rhythms are drawn in equal numbers, and a label that allows two is shared between them.
-- Networks that know only clean ECG take the filter's residue over asystole for a rhythm. So in
-  compressions, a linear correction weighs their outputs against how much the filter removed.
-  `ara-published` leaves it out of the labels; it always gives the confidence.
 - A first label of under 6 s, having none before it, takes the one after it.
+
+`ara-corrected` is the project's addition. Networks that know only clean ECG take the filter's
+residue over asystole for a rhythm, so in compressions a linear correction weighs their outputs
+against how much the filter removed. It finds more asystole and misses more VF.
 """
 
 from collections.abc import Iterable
@@ -43,22 +44,21 @@ ARA = Method(
     COMMITTEE,
     training_segments=24_000,
 )
-_WITH_CONTEXT = "The same, and a series takes the rhythm found both before and after it"
-_UNCORRECTED = "The same, without the project's correction for the filter's residue"
 VARIANTS = {
-    method.name: method
-    for method in (
-        ARA,
-        replace(ARA, name="ara-context", label="ARA with context", summary=_WITH_CONTEXT),
-        replace(ARA, name="ara-published", label="ARA as published", summary=_UNCORRECTED),
+    name: replace(ARA, name=name, label=label, summary=summary)
+    for name, label, summary in (
+        (ARA.name, ARA.label, ARA.summary),
+        ("ara-context", "ARA with context", "ara, and a series takes the rhythm on both its sides"),
+        ("ara-corrected", "ARA, corrected", "ara, with our correction: more asystole, less VF"),
+        ("ara-published", "ARA as published", "Another name for ara"),
     )
 }
 
 REPORTED_BY_STEP = {
     "Committee alone": (70.6, 48.8),
-    "+ 6 s rule (ara-published)": (75.0, 52.5),
+    "+ 6 s rule (ara)": (75.0, 52.5),
     "The same, with no filter": (75.0, 47.3),
-    "The same, with context": (75.0, 56.1),
+    "The same, with context (ara-context)": (75.0, 56.1),
 }
 """The mean sensitivity over five rhythms in per cent, in pauses and in compressions."""
 
@@ -106,9 +106,9 @@ def annotate(
     """
     loaded = load_model(ARA, model)
     outputs = committee_outputs(recording.ecg, filtered, loaded, progress)
-    values = probabilities(outputs, compressions.spans, loaded.description)
-    labels = likeliest(outputs, values, () if variant == "ara-published" else compressions.spans)
-    labels = sustained(labels, outputs.readable)
+    corrected = compressions.spans if variant == "ara-corrected" else ()
+    values = probabilities(outputs, corrected, loaded.description)
+    labels = sustained(likeliest(outputs, values, corrected), outputs.readable)
     if variant == "ara-context":
         labels = same_before_and_after(labels, outputs, compressions.spans)
     hidden = averaged(outputs.hidden, outputs.readable) + 1e-6
@@ -196,10 +196,10 @@ def evidence(outputs: CommitteeOutputs, in_series: Mask) -> Floats:
 
 
 def probabilities(
-    outputs: CommitteeOutputs, series: Iterable[Span], description: ModelDescription
+    outputs: CommitteeOutputs, corrected: Iterable[Span], description: ModelDescription
 ) -> Floats:
-    """Calibrated. In pauses, they keep the order of the averaged outputs."""
-    in_series = covered(outputs.middles_s, series)
+    """Calibrated. Outside the `corrected` series, they keep the order of the averaged outputs."""
+    in_series = covered(outputs.middles_s, corrected)
     known = evidence(outputs, in_series)
     logits = known[:, : len(CLASSES)] * description.sharpness
     if description.correction:

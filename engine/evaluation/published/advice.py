@@ -9,7 +9,7 @@ from engine.advice import ADVISERS, advise, adviser_version
 from engine.compressions import Compressions, detect_compressions
 from engine.evaluation import annotator
 from engine.evaluation.corpus import REAL_CASES, real_case, reference_stretches
-from engine.evaluation.published.protocol_inputs import ProtocolInputs
+from engine.evaluation.published.protocol_inputs import CONDITIONS, ProtocolInputs
 from engine.evaluation.published.results import RATES, Cell, ProtocolResults, ResultTable
 from engine.evaluation.published.statistics import per_cent, rates
 from engine.evaluation.splits import Split
@@ -23,7 +23,6 @@ from engine.support.arrays import Mask
 from engine.support.progress import Progress, no_progress
 
 DetectedTrial = tuple[Trial, Compressions]
-_CONDITIONS = {"No compressions": False, "Compressions": True}
 
 
 def evaluate_advice(
@@ -39,19 +38,20 @@ def evaluate_advice(
     notes = [f"Method `{method}`, model `{adviser_version(method, model)}`. Per cent of seconds."]
     if data is None:
         notes.append(f"{len(trials)} reviewed case(s). A model trained on them is flattered.")
-        counted = dict.fromkeys(_CONDITIONS, _by_second(method, model, trials))
+        counted = dict.fromkeys(CONDITIONS, _by_second(method, model, trials))
     else:
         inputs = ProtocolInputs(data, Path(), repeats, split=split)
         notes.append(f"The {split} split. {inputs.artefact_note} {repeats} random draw(s).")
         counted = {}
-        for name, protocol in zip(_CONDITIONS, annotator.PROTOCOLS, strict=False):
+        for protocol in CONDITIONS:
             made = annotator.trials_of(protocol, inputs.records, inputs.artefact, repeats, progress)
             episodes = ((trial, detect_compressions(trial.recording)) for trial in made)
-            counted[name] = _by_second(method, model, episodes)
+            counted[protocol] = _by_second(method, model, episodes)
     rows: list[list[Cell]] = []
-    for name, (advised, shockable, in_series) in counted.items():
-        if (chosen := in_series == _CONDITIONS[name]).any():
-            rows.append([name, int(chosen.sum()), *rates(advised[chosen], shockable[chosen])])
+    for protocol, (advised, shockable, in_series) in counted.items():
+        if (chosen := in_series == protocol.in_series).any():
+            found = rates(advised[chosen], shockable[chosen])
+            rows.append([protocol.name, int(chosen.sum()), *found])
     return ProtocolResults(notes, [ResultTable("Shock advice", ["", "Seconds", *RATES], rows)])
 
 

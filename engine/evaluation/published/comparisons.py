@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from engine.evaluation.annotator import EVERYDAY_DATABASES
 from engine.evaluation.published import plots, scored_segments
 from engine.evaluation.published.protocol_inputs import ProtocolInputs
 from engine.evaluation.published.results import (
@@ -16,16 +17,15 @@ from engine.evaluation.published.results import (
     rates_table,
     reported_with,
 )
-from engine.evaluation.published.scored_segments import ScoredEcg, Truth, truth_of
+from engine.evaluation.published.scored_segments import DEFAULT, ScoredEcg, Truth, truth_of
 from engine.evaluation.published.statistics import per_cent, rates
 from engine.published import METHODS
 from engine.published.advising import majority
 from engine.published.ayala import REPORTED_BY_STAGE, STAGES
 from engine.published.models import load_model
 from engine.support.arrays import Mask
-from engine.support.progress import Progress, part_of
+from engine.support.progress import Progress, no_progress, part_of
 
-DEFAULT = "default"
 FOR_COMPRESSIONS = tuple(name for name, method in METHODS.items() if method.for_compressions)
 _LENGTHS_S = (2, 3, 4, 8)
 
@@ -68,12 +68,15 @@ def on_clean_ecg(inputs: ProtocolInputs, progress: Progress) -> ProtocolResults:
         names = [n for n, m in METHODS.items() if not m.for_compressions and m.window_s == length_s]
         part = part_of(progress, index / len(_LENGTHS_S), (index + 1) / len(_LENGTHS_S))
         advised, truth = _on_draws([*names, DEFAULT], [clean], part)
+        if usual := length_s == METHODS["cnn-lstm"].window_s:
+            alone = scored_segments.without_context(clean)
+            advised[f"{DEFAULT}, no context"] = scored_segments.advised_by_default(alone)
         kept, curated = _where(advised, truth.curated), truth.where(truth.curated)
         ours, default = (rates(kept[name], curated.shockable) for name in (names[0], DEFAULT))
         paper = METHODS[names[0]].reported
         by_length.append([length_s, *ours[:3], paper, default.balanced])
-        if length_s == METHODS["cnn-lstm"].window_s:
-            pairs = [(names[0], name) for name in (*names[1:], DEFAULT)]
+        if usual:
+            pairs = [(names[0], name) for name in names[1:]] + [(DEFAULT, name) for name in names]
             tables = [
                 rates_table("Clean ECG, 4 s", kept, curated, reported_with("none")),
                 rates_table("With asystole, fine VF and slow VT", advised, truth, {}),
@@ -83,8 +86,16 @@ def on_clean_ecg(inputs: ProtocolInputs, progress: Progress) -> ProtocolResults:
             notes = [
                 f"VFDB and CUDB as recorded, from the {inputs.split} patients. Asystole, fine VF "
                 f"and slow VT are left out unless it says otherwise: at 4 s, {counted(curated)}.",
-                "The default annotator reads each whole record, so it alone has context.",
+                "The default annotator reads each whole record, unless its row says otherwise.",
             ]
+            others = ("cardially", *EVERYDAY_DATABASES)
+            if elsewhere := scored_segments.clean_segments(inputs.records, length_s, others):
+                advised, truth = _on_draws([*names, DEFAULT], [elsewhere], no_progress)
+                tables.append(rates_table("Other databases", advised, truth, {}))
+                notes.append(
+                    "The other databases are out-of-hospital VF, and Holter and hand-held ECG: "
+                    f"{counted(truth)}."
+                )
     header = ["Seconds", "Se", "Sp", "Balanced", "Balanced, paper", "Balanced, default"]
     tables.append(ResultTable("cnn-lstm by segment length", header, by_length))
     plots.beside_the_papers(inputs.out / "clean.png", tables[:1])

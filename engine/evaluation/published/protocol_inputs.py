@@ -4,9 +4,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from engine.evaluation.corpus import LabelledRecord, load_corpus
-from engine.evaluation.splits import Split
+from engine.evaluation.annotator import PROTOCOLS
+from engine.evaluation.corpus import LabelledRecord, load_corpus, load_folds
+from engine.evaluation.splits import FOLDS, Split
 from engine.evaluation.trials import ARTEFACT_MV, Artefact, held_out_artefact
+
+(TEST_FOLD,) = Split.TEST.folds
+"""No published model learns from its patients or its artefact."""
+
+CONDITIONS = tuple(one for one in PROTOCOLS if one.name in ("No compressions", "Compressions"))
 
 
 @dataclass(frozen=True)
@@ -22,9 +28,8 @@ class ProtocolInputs:
         return load_corpus(self.data, self.split)
 
     @cached_property
-    def other_records(self) -> list[LabelledRecord]:
-        splits = (split for split in Split if split is not self.split)
-        return [record for split in splits for record in load_corpus(self.data, split)]
+    def all_records(self) -> list[LabelledRecord]:
+        return load_folds(self.data, [*FOLDS, None])
 
     @cached_property
     def artefact(self) -> Artefact:
@@ -32,7 +37,5 @@ class ProtocolInputs:
 
     @property
     def artefact_note(self) -> str:
-        kind = (
-            f"The {self.split} share of the ZOLL case's real" if self.artefact.real else "Simulated"
-        )
+        kind = "The patients' share of the ZOLL case's real" if self.artefact.real else "Simulated"
         return f"{kind} artefact is added at {ARTEFACT_MV[0]} to {ARTEFACT_MV[1]} mV RMS."

@@ -65,31 +65,19 @@ def reported_with(*filters: str) -> dict[str, float]:
 def rates_table(
     title: str, advised: Mapping[str, Mask], truth: Truth, published: Mapping[str, float]
 ) -> ResultTable:
-    """The interval is by bootstrap over patients."""
-    shockable, (_, patient) = truth.shockable, np.unique(truth.groups, return_inverse=True)
+    """The interval is by bootstrap over patients. The last column is the worst patient group."""
+    shockable, (groups, patient) = truth.shockable, np.unique(truth.groups, return_inverse=True)
     rows: list[list[Cell]] = []
     for name, shocks in advised.items():
         limits = mean_share(patient, shocks == shockable, [shockable, ~shockable]).interval_95
         interval = None if limits is None else f"{limits[0]:.1f}-{limits[1]:.1f}"
-        rows.append([name, *statistics.rates(shocks, shockable), interval, published.get(name)])
-    header = ["Method", *RATES, "Balanced, 95%", "Balanced, paper"]
-    return _without_the_worst(ResultTable(title, header, rows), advised, truth)
-
-
-def _without_the_worst(
-    table: ResultTable, advised: Mapping[str, Mask], truth: Truth
-) -> ResultTable:
-    """Adds what is left without the patient group in which most shocks are missed.
-
-    With few patients, one whose labels are doubtful can decide every figure.
-    """
-    missed = sum(truth.shockable & ~shocks for shocks in advised.values())
-    groups, patient = np.unique(truth.groups, return_inverse=True)
-    worst = groups[np.bincount(patient, missed).argmax()]
-    kept = truth.groups != worst
-    rest = (statistics.rates(shocks[kept], truth.shockable[kept]) for shocks in advised.values())
-    rows = [[*row, rates.balanced] for row, rates in zip(table.rows, rest, strict=True)]
-    return ResultTable(table.title, [*table.header, f"Balanced, less {worst}"], rows)
+        errors = np.bincount(patient[shocks != shockable], minlength=len(groups))
+        worst = errors.argmax()
+        most = f"{groups[worst]}: {errors[worst]} of {(patient == worst).sum()}"
+        rates = statistics.rates(shocks, shockable)
+        rows.append([name, *rates, interval, published.get(name), most if errors.any() else None])
+    header = ["Method", *RATES, "Balanced, 95%", "Balanced, paper", "Most errors"]
+    return ResultTable(title, header, rows)
 
 
 def aha_table(title: str, advised: Mapping[str, Mask], truth: Truth) -> ResultTable:
@@ -120,8 +108,12 @@ def mcnemar_table(
         a, b = (advised[name] == truth.shockable for name in (first, second))
         p_values = statistics.mcnemar(a, b), statistics.weighted_mcnemar(a, b, truth.shockable)
         wins = int((a & ~b).sum()), int((b & ~a).sum())
-        rows.append([first, second, *wins, *map(p_text, p_values)])
-    return ResultTable(title, ["A", "B", "Only A right", "Only B right", "p", "p, weighted"], rows)
+        lead, low, high = statistics.balanced_lead(a, b, truth.shockable, truth.groups)
+        rows.append(
+            [first, second, *wins, *map(p_text, p_values), lead, f"{low:.1f} to {high:.1f}"]
+        )
+    header = ["A", "B", "Only A right", "Only B right", "p", "p, weighted"]
+    return ResultTable(title, [*header, "A's lead, balanced", "Lead, 95%"], rows)
 
 
 def counted(truth: Truth) -> str:

@@ -1,6 +1,6 @@
 """The segments that advice is scored on. Every method is given the same ones."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import astuple, dataclass, replace
 
 import numpy as np
@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from engine.compressions import Compressions, detect_compressions
 from engine.evaluation import trials
-from engine.evaluation.corpus import LabelledRecord
+from engine.evaluation.annotator import ARREST_DATABASES
+from engine.evaluation.corpus import LabelledRecord, fold_of
 from engine.evaluation.trials import Artefact
 from engine.filters import apply_filter
 from engine.labels import SHOCKABLE, Rhythm
@@ -22,6 +23,7 @@ from engine.rhythm import estimate
 from engine.simulation import cpr
 from engine.support.arrays import Floats, Mask
 
+DEFAULT = "default"
 STRIP_S = 16
 _DECIDED_BY_S = 12  # the filter settles first: Isasi analyses 3-12 s or 4-12 s of each strip
 _FINE_VF_MV, _SLOW_VT_PER_MINUTE = 0.2, 150
@@ -74,8 +76,10 @@ def truth_of(scored: Sequence[ScoredEcg]) -> Truth:
     )
 
 
-def clean_segments(records: Iterable[LabelledRecord], length_s: int) -> list[ScoredEcg]:
-    """Picon's: VFDB and CUDB as they were recorded, in segments that do not overlap."""
+def clean_segments(
+    records: Iterable[LabelledRecord], length_s: int, databases: Collection[str] = ("vfdb", "cudb")
+) -> list[ScoredEcg]:
+    """Picon's: the records as they were recorded, in segments that do not overlap."""
     scored = []
     for record in records:
         labelled = [
@@ -83,7 +87,7 @@ def clean_segments(records: Iterable[LabelledRecord], length_s: int) -> list[Sco
             for stretch in sorted(record.stretches, key=lambda one: one.span)
             for start_s in np.arange(stretch.span.start_s, stretch.span.end_s - length_s, length_s)
         ]
-        if labelled and record.name.startswith(("vfdb", "cudb")):
+        if labelled and record.database in databases:
             recording = trials.as_published(record).recording
             starts_s, kinds = np.array([s for s, _ in labelled]), tuple(k for _, k in labelled)
             doubtful = _intermediate(recording.ecg, starts_s, length_s, kinds)
@@ -100,7 +104,7 @@ def compressed_strips(
 ) -> list[ScoredEcg]:
     """Ayala's and Isasi's: strips of one rhythm as pads show it, under compressions throughout."""
     scored = []
-    for record in records:
+    for record in (one for one in records if one.database in ARREST_DATABASES):
         rng = np.random.default_rng([draw, *record.name.encode()])
         for strip in trials.strips(rng, trials.through_pads(rng, record), STRIP_S):
             starts_s = np.array([strip.recording.ecg.start_s])
@@ -117,7 +121,7 @@ def compressed_strips(
 def band_strips(records: Iterable[LabelledRecord], draw: int) -> list[ScoredEcg]:
     """The same under a simulated band, a new one for each record: no real one is free of ECG."""
     scored, count = [], 40 * RATE_HZ
-    for record in records:
+    for record in (one for one in records if one.database in ARREST_DATABASES):
         rng = np.random.default_rng([1, draw, *record.name.encode()])
         series = [cpr.strokes(rng, 1.0, 50, 80, cpr.Compressor.BAND)]
         added = cpr.artefact(rng, series, count, RATE_HZ, cpr.Compressor.BAND)
@@ -143,16 +147,34 @@ def advised_by(method: Method, model: PublishedModel, scored: Sequence[ScoredEcg
     return majority(votes_on(method, model, scored)) > 0.5
 
 
-def advised_by_default(scored: Sequence[ScoredEcg]) -> Mask:
-    """The default annotator reads each whole recording; its mean over a segment decides."""
+def advised_by_default(scored: Iterable[ScoredEcg]) -> Mask:
+    """By the one member of the default model that never saw the patient.
+
+    It reads each whole recording, and its mean over a segment decides.
+    """
     scores = []
     for one in scored:
         filtered = apply_filter(one.recording, one.compressions)
-        estimated = estimate(one.recording, one.compressions, filtered)
-        shockable = estimated.shockable * estimated.readable
+        estimated = estimate(one.recording, one.compressions, filtered, fold=fold_of(one.group))
         edges = np.searchsorted(estimated.middles_s, [one.starts_s, one.starts_s + one.length_s])
-        scores += [shockable[first:stop].mean() for first, stop in edges.T]
+        scores += [estimated.shockable[first:stop].mean() for first, stop in edges.T]
     return np.array(scores) > 0.5
+
+
+def without_context(scored: Iterable[ScoredEcg]) -> Iterator[ScoredEcg]:
+    """Each clean segment as a recording of its own."""
+    for one in scored:
+        ecg = one.recording.ecg
+        for index, start_s in enumerate(one.starts_s.tolist()):
+            samples = ecg.samples[ecg.slice_of(start_s, start_s + one.length_s)]
+            channels, own = (replace(ecg, start_s=start_s, samples=samples),), [index]
+            yield replace(
+                one,
+                recording=replace(one.recording, channels=channels),
+                starts_s=one.starts_s[own],
+                kinds=(one.kinds[index],),
+                intermediate=one.intermediate[own],
+            )
 
 
 def _kind(rhythms: frozenset[Rhythm]) -> str:

@@ -4,9 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.stats import binomtest, norm
 
 from engine.support.arrays import Mask
+
+_RESAMPLES = 2000
 
 
 class Rates(NamedTuple):
@@ -51,3 +54,24 @@ def weighted_mcnemar(first_right: Mask, second_right: Mask, shockable: Mask) -> 
     costs = 1 / np.bincount(shockable)[shockable.astype(np.intp)]
     leads = costs * (first_right.astype(np.float64) - second_right)
     return float(2 * norm.sf(abs(leads.sum()) / np.linalg.norm(leads))) if leads.any() else 1.0
+
+
+def balanced_lead(
+    first_right: Mask, second_right: Mask, shockable: Mask, groups: NDArray[np.str_]
+) -> tuple[float, float, float]:
+    """Points of balanced accuracy, and their 95% limits by bootstrap over patient groups.
+
+    Unlike McNemar's test, it does not take one patient's segments for independent.
+    """
+    names, group = np.unique(groups, return_inverse=True)
+    leads, totals = np.zeros((2, len(names), 2))
+    cells = group, shockable.astype(np.intp)
+    np.add.at(leads, cells, first_right.astype(np.float64) - second_right)
+    np.add.at(totals, cells, 1)
+    shares = np.full(len(names), 1 / len(names))
+    draws = np.random.default_rng(0).multinomial(len(names), shares, _RESAMPLES)
+    draws[0] = 1  # the patients as they are
+    drawn = draws @ totals
+    means = 100 * (draws @ leads / drawn.clip(min=1)).sum(axis=1) / (drawn > 0).sum(axis=1)
+    low, high = np.percentile(means, (2.5, 97.5))
+    return float(means[0]), float(low), float(high)

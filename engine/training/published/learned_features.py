@@ -10,7 +10,7 @@ from sklearn.manifold import TSNE
 from sklearn.metrics import davies_bouldin_score, log_loss, roc_auc_score
 
 from engine.evaluation.published import plots
-from engine.evaluation.published.protocol_inputs import ProtocolInputs
+from engine.evaluation.published.protocol_inputs import TEST_FOLD, ProtocolInputs
 from engine.evaluation.published.results import Cell, ProtocolResults, ResultTable, counted
 from engine.evaluation.published.scored_segments import ScoredEcg, clean_segments, truth_of
 from engine.evaluation.published.statistics import rates
@@ -26,7 +26,7 @@ from engine.training.published.examples import Examples, balancing, draw_example
 from engine.training.published.model_fitting import TrainingSetup
 from engine.training.published.scaling import Scaler
 from engine.training.published.svm import fit_svm
-from engine.training.published.training_recordings import TrainingCorpus
+from engine.training.published.training_recordings import corpus_without
 
 _METHOD = METHODS["cnn-lstm"]
 _COUNTS = (1, 2, 4, 8, 20)
@@ -66,9 +66,8 @@ def learned_features(inputs: ProtocolInputs, progress: Progress) -> ProtocolResu
         )
 
     count = TrainingSetup(None, effort=inputs.effort).scaled(20_000, 400)
-    examples = Examples.joined(
-        draw_examples(rng, _METHOD, TrainingCorpus(inputs.other_records, ()).records, count)
-    )
+    others = corpus_without(TEST_FOLD, inputs.all_records, inputs.data).records
+    examples = Examples.joined(draw_examples(rng, _METHOD, others, count))
     learned = replace(examples, inputs=model.run(examples.inputs)[1])
     order = _best_by_discriminant(learned)
     machines: list[list[Cell]] = []

@@ -12,8 +12,9 @@ from torch import nn
 
 from engine.compressions import Compressions
 from engine.errors import ResusError
-from engine.evaluation.corpus import LabelledRecord, load_corpus
-from engine.evaluation.splits import Split
+from engine.evaluation.corpus import load_folds
+from engine.evaluation.published.protocol_inputs import TEST_FOLD
+from engine.evaluation.splits import FOLDS
 from engine.labels import Timeline
 from engine.published import Method, method_named
 from engine.published.definition import (
@@ -29,7 +30,6 @@ from engine.recording import Recording
 from engine.support.files import json_bytes, write_atomically
 from engine.support.model_files import DESCRIPTION_FILE, NETWORK_FILE
 from engine.support.progress import Progress, no_progress, part_of
-from engine.training.artefacts import real_strokes
 from engine.training.published.committee import fit_committee
 from engine.training.published.correction import calibrated
 from engine.training.published.examples import Examples, draw_examples
@@ -40,6 +40,7 @@ from engine.training.published.thresholds import fit_thresholds
 from engine.training.published.training_recordings import (
     TrainingCorpus,
     TrainingRecording,
+    corpus_without,
     reviewed_recordings,
 )
 from engine.training.saving import as_onnx
@@ -70,14 +71,15 @@ def train(
     seed: int = 0,
     progress: Progress = no_progress,
 ) -> str:
-    """From the public corpus less its test patients, from reviews, or both. Gives a summary."""
+    """From the public corpus less the test fold, from reviews, or both. Gives a summary."""
     chosen = method_named(method)
     if not chosen.training_segments:
         raise ResusError(f"{method} is not trained; train `rules` to refit Ayala's thresholds.")
     corpus = None
     if data is not None:
-        records = development_records(data, part_of(progress, 0, 0.05))
-        corpus = TrainingCorpus(records, real_strokes(data, with_validation=True), seed)
+        others = [None, *(fold for fold in FOLDS if fold != TEST_FOLD)]
+        records = load_folds(data, others, part_of(progress, 0, 0.05))
+        corpus = corpus_without(TEST_FOLD, records, data, seed)
     setup = TrainingSetup(corpus, reviewed_recordings(reviewed), effort, seed)
     model = fit(chosen, setup, part_of(progress, 0.05, 1))
     save(out, model)
@@ -88,11 +90,6 @@ def train(
         f"{' and '.join(sources)}.\nTo measure it on other patients, give `resus evaluate` "
         f"--method {method} and --model.\n"
     )
-
-
-def development_records(data: Path, progress: Progress = no_progress) -> list[LabelledRecord]:
-    """The papers train on 80% of the patients, which is all but the test split."""
-    return load_corpus(data, Split.TRAIN, progress) + load_corpus(data, Split.VALIDATION)
 
 
 def fit(method: Method, setup: TrainingSetup, progress: Progress = no_progress) -> PublishedModel:

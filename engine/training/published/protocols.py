@@ -17,7 +17,7 @@ PROTOCOLS: Mapping[str, tuple[str, Callable[[ProtocolInputs, Progress], Protocol
     "ara": ("ara with and without each of its steps", ablations.ara_by_step),
     "rules": ("The rules, stage by stage", comparisons.rules_by_stage),
     "learned-features": ("What cnn-lstm has learned", learned_features.learned_features),
-    "cross-validation": ("Ten folds, during compressions", retraining.cross_validation),
+    "cross-validation": ("Five folds, during compressions", retraining.cross_validation),
     "repeated-splits": ("Splits of 80 to 20, on clean ECG", retraining.repeated_splits),
     "band-architectures": ("cnn-band by blocks, width and filters", retraining.band_architectures),
 }

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from engine.errors import FileError
-from engine.evaluation.corpus import LabelledRecord
+from engine.evaluation.corpus import LabelledRecord, fold_of
 from engine.evaluation.published import plots, scored_segments
 from engine.evaluation.published.protocol_inputs import ProtocolInputs
 from engine.evaluation.published.results import (
@@ -21,18 +22,23 @@ from engine.evaluation.published.results import (
     rates_table,
     reported_with,
 )
-from engine.evaluation.published.scored_segments import ScoredEcg, Truth, advised_by, truth_of
+from engine.evaluation.published.scored_segments import (
+    DEFAULT,
+    ScoredEcg,
+    Truth,
+    advised_by,
+    truth_of,
+)
 from engine.evaluation.published.statistics import Rates, rates
+from engine.evaluation.splits import FOLDS
+from engine.evaluation.trials import artefact_of
 from engine.published import METHODS
 from engine.published.definition import NetworkSettings
 from engine.published.isasi_band import ARCHITECTURES
 from engine.support.arrays import Mask
 from engine.support.progress import Progress
-from engine.training.artefacts import real_strokes
 from engine.training.published.model_fitting import TrainingSetup, examples_for, fit, fit_on
-from engine.training.published.training_recordings import TrainingCorpus, patient_folds
-
-_FOLDS = 10
+from engine.training.published.training_recordings import corpus_without
 
 
 class _Rounds:
@@ -60,22 +66,23 @@ class _Rounds:
 
 
 def cross_validation(inputs: ProtocolInputs, progress: Progress) -> ProtocolResults:
-    """Isasi's, for manual CPR: every patient is tested once in each repeat."""
+    """Isasi's, for manual CPR, on the project's folds: each repeat tests every patient once."""
     names = ("cnn-manual", "swt-forest", "rules")
+    pairs = [(names[0], name) for name in names[1:]] + [(DEFAULT, name) for name in names]
     repeats, tests = _Rounds(), []
     for repeat in range(inputs.repeats):
         folds = _Rounds()
-        for fold, (setup, held) in enumerate(_folds(inputs, _FOLDS, repeat)):
-            progress((repeat + fold / _FOLDS) / inputs.repeats, f"Fold {fold + 1} of {_FOLDS}")
-            if strips := scored_segments.compressed_strips(held, inputs.artefact, repeat):
+        for fold in FOLDS:
+            progress((repeat + fold / len(FOLDS)) / inputs.repeats, f"Fold {fold}")
+            setup, held = _split(inputs, fold, repeat)
+            artefact = artefact_of(inputs.data, [fold])
+            if strips := scored_segments.compressed_strips(held, artefact, repeat):
                 folds.add(_trained_and_run(names, setup, strips), truth_of(strips))
-        advised, truth = folds.joined()
-        repeats.add(advised, truth)
-        title = f"McNemar's test, repeat {repeat + 1}"
-        tests.append(mcnemar_table(title, advised, truth, [(names[0], name) for name in names[1:]]))
+        repeats.add(*folds.joined())
+        tests.append(mcnemar_table(f"McNemar's test, repeat {repeat + 1}", *folds.joined(), pairs))
     notes = [
-        f"{_FOLDS} folds of all the patients, {inputs.repeats} time(s), at an effort of "
-        f"{inputs.effort:g}: {counted(repeats.truths[0])}.",
+        f"{len(FOLDS)} folds, {inputs.repeats} time(s), at an effort of {inputs.effort:g}: "
+        f"{counted(repeats.truths[0])}.",
         inputs.artefact_note,
     ]
     goals = aha_table("AHA goals, repeat 1", repeats.advised[0], repeats.truths[0])
@@ -84,20 +91,22 @@ def cross_validation(inputs: ProtocolInputs, progress: Progress) -> ProtocolResu
 
 
 def repeated_splits(inputs: ProtocolInputs, progress: Progress) -> ProtocolResults:
-    """Picon's split of 80 to 20, repeated. Each five repeats test every patient once."""
-    splits = _Rounds()
+    """Picon's split of 80 to 20, with each fold in turn. Five repeats test every patient once."""
+    names, splits = ("cnn-lstm", "svm"), _Rounds()
     for setup, held in _splits(inputs, progress):
         if clean := scored_segments.clean_segments(held, METHODS["svm"].segment_s):
-            truth, advised = truth_of(clean), _trained_and_run(("cnn-lstm", "svm"), setup, clean)
+            truth, advised = truth_of(clean), _trained_and_run(names, setup, clean)
             kept = {name: shocks[truth.curated] for name, shocks in advised.items()}
             splits.add(kept, truth.where(truth.curated))
     if not splits.truths:
         raise FileError(inputs.data, "has too few records of vfdb or cudb to test on")
+    pooled, truth = splits.joined()
     notes = [
-        f"{inputs.repeats} split(s) of all the patients at an effort of {inputs.effort:g}, tested "
-        f"on 4 s of VFDB and CUDB, less asystole, fine VF, slow VT: {counted(splits.joined()[1])}."
+        f"{inputs.repeats} split(s) at an effort of {inputs.effort:g}, tested on 4 s of VFDB and "
+        f"CUDB without asystole, fine VF or slow VT: {counted(truth)}."
     ]
-    return ProtocolResults(notes, splits.tables("Repeated splits", reported_with("none")))
+    tests = mcnemar_table("McNemar's test", pooled, truth, [names, *product([DEFAULT], names)])
+    return ProtocolResults(notes, [*splits.tables("Repeated splits", reported_with("none")), tests])
 
 
 def band_architectures(inputs: ProtocolInputs, progress: Progress) -> ProtocolResults:
@@ -118,39 +127,36 @@ def band_architectures(inputs: ProtocolInputs, progress: Progress) -> ProtocolRe
     ]
     plots.lines(inputs.out / "band-architectures.png", tables, ["Balanced"])
     notes = [
-        f"{inputs.repeats} split(s) of all the patients at an effort of {inputs.effort:g}, tested "
+        f"{inputs.repeats} split(s) at an effort of {inputs.effort:g}, tested "
         "under a simulated band. L1 to L4 have 16, 24, 32 and 40 filters in the first block."
     ]
     return ProtocolResults(notes, tables)
 
 
-def _folds(
-    inputs: ProtocolInputs, count: int, seed: int
-) -> Iterator[tuple[TrainingSetup, Sequence[LabelledRecord]]]:
-    folds = patient_folds(inputs.records + inputs.other_records, count, seed)
-    strokes = real_strokes(inputs.data, with_validation=True)
-    for index, held in enumerate(folds):
-        rest = [record for fold in folds if fold is not held for record in fold]
-        own_seed = seed * count + index
-        yield (
-            TrainingSetup(TrainingCorpus(rest, strokes, own_seed), (), inputs.effort, own_seed),
-            held,
-        )
+def _split(
+    inputs: ProtocolInputs, fold: int, seed: int
+) -> tuple[TrainingSetup, Sequence[LabelledRecord]]:
+    """What to learn from, and the fold's records to test on."""
+    corpus = corpus_without(fold, inputs.all_records, inputs.data, seed)
+    held = [record for record in inputs.all_records if fold_of(record.group) == fold]
+    return TrainingSetup(corpus, (), inputs.effort, seed), held
 
 
 def _splits(
     inputs: ProtocolInputs, progress: Progress
 ) -> Iterator[tuple[TrainingSetup, Sequence[LabelledRecord]]]:
-    splits = (split for seed in range(inputs.repeats) for split in _folds(inputs, 5, seed))
-    for repeat, split in zip(range(inputs.repeats), splits, strict=False):
+    for repeat in range(inputs.repeats):
         progress(repeat / inputs.repeats, f"Split {repeat + 1} of {inputs.repeats}")
-        yield split
+        seed, fold = divmod(repeat, len(FOLDS))
+        yield _split(inputs, fold, seed)
 
 
 def _trained_and_run(
     names: Sequence[str], setup: TrainingSetup, tested: Sequence[ScoredEcg]
 ) -> dict[str, Mask]:
-    return {name: advised_by(METHODS[name], fit(METHODS[name], setup), tested) for name in names}
+    """The default is not trained anew: it has a member for each fold."""
+    advised = {name: advised_by(METHODS[name], fit(METHODS[name], setup), tested) for name in names}
+    return advised | {DEFAULT: scored_segments.advised_by_default(tested)}
 
 
 def _spread(

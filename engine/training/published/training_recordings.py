@@ -3,14 +3,15 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from engine.compressions import Compressions
-from engine.evaluation.corpus import LabelledRecord, Stretch, seconds_by_group
-from engine.evaluation.splits import split_groups
+from engine.evaluation.corpus import LabelledRecord, Stretch, fold_of, learnable, seconds_by_group
+from engine.evaluation.splits import FOLDS, split_groups
 from engine.evaluation.tally import allowed_rhythms
 from engine.evaluation.trials import Trial
 from engine.labels import CLASSES, Rhythm, Timeline
@@ -21,13 +22,14 @@ from engine.signals.seconds import middles_of, seconds_in
 from engine.simulation.cpr import Compressor
 from engine.spans import Span
 from engine.support.arrays import Floats
-from engine.training.artefacts import RealStrokes, resuscitation
+from engine.training.artefacts import RealStrokes, real_strokes, resuscitation
 from engine.training.clean_ecg import rhythm_sequence
 from engine.training.episodes import SECONDS, as_detected
-from engine.training.noises import everyday_noise, recorded
+from engine.training.noises import everyday_noise, noise_for_training, recorded
 from engine.training.source_ecg import BITS, RATE_HZ, SourceEcg
 
 PARTS = 10
+_GROUPS_PER_DATABASE = 400  # thousands of short hand-held strips would drown the arrests
 _PULSE_AFTER_ARREST = 0.3  # the chance that stands in where a label says "PEA or PR"
 
 
@@ -63,8 +65,13 @@ class TrainingCorpus:
     """Recordings from some patients. Episodes are made when first asked for, and kept."""
 
     def __init__(
-        self, records: Sequence[LabelledRecord], strokes: Sequence[RealStrokes], seed: int = 0
+        self,
+        records: Sequence[LabelledRecord],
+        strokes: Sequence[RealStrokes],
+        noise: Sequence[Floats],
+        seed: int = 0,
     ) -> None:
+        self._noise = noise
         self._parts, self._strokes, self._seed = patient_folds(records, PARTS, seed), strokes, seed
         self._episodes: dict[str, list[TrainingRecording]] = {}
 
@@ -101,7 +108,7 @@ class TrainingCorpus:
     def _episode(self, rng: Generator, cpr: str, part: int) -> TrainingRecording:
         count = round(SECONDS * RATE_HZ)
         rhythms = rhythm_sequence(rng, self._patients[part], count)
-        mv, compressions = rhythms.mv + everyday_noise(rng, rhythms.mv), Compressions()
+        mv, compressions = rhythms.mv + everyday_noise(rng, rhythms.mv, self._noise), Compressions()
         if cpr != "clean":
             compressor = Compressor.BAND if cpr == "band" else None
             series, artefact = resuscitation(rng, self._strokes, count, compressor)
@@ -114,6 +121,23 @@ class TrainingCorpus:
         return TrainingRecording(
             Recording("", "", (ecg,)), compressions, targets, np.full(SECONDS, part)
         )
+
+
+def corpus_without(
+    fold: int, records: Iterable[LabelledRecord], data: Path, seed: int = 0
+) -> TrainingCorpus:
+    """Of `records` and the real artefact under `data`, all that is not the fold's."""
+    others = [record for record in learnable(records) if fold_of(record.group) != fold]
+    rng, kept = np.random.default_rng(seed), set[str]()
+    for database in sorted({record.database for record in others}):
+        groups = sorted({record.group for record in others if record.database == database})
+        kept.update(rng.permutation(groups)[:_GROUPS_PER_DATABASE].tolist())
+    return TrainingCorpus(
+        [record for record in others if record.group in kept],
+        real_strokes(data, [other for other in FOLDS if other != fold]),
+        noise_for_training(data),
+        seed,
+    )
 
 
 def reviewed_recordings(
@@ -135,7 +159,9 @@ def reviewed_recordings(
 
 def _versions(rng: Generator, record: LabelledRecord) -> Iterator[tuple[Trial, float]]:
     first = record.leads[0]
-    perfusing = all(stretch.rhythms == {Rhythm.PR} for stretch in record.stretches)
+    perfusing = all(
+        stretch.rhythms <= {Rhythm.PR, Rhythm.UNCERTAIN} for stretch in record.stretches
+    )
     yield _played(first, record.stretches, 1.0), 0.5 if perfusing else 1.0
     if perfusing and not record.name.startswith(("vfdb", "cudb")):
         return

@@ -84,12 +84,15 @@ def test_only_the_corrected_labels_see_asystole_under_compressions():
     # A residue the size of fine VF, with a fiftieth of the artefact's power.
     recording = recording_of(0.4 * np.sin(2 * np.pi * done) + vf(60) / 7.5)
     filtered = own_filter(recording, compressions, ARA)
-    corrected, published = (
-        (rad.annotate(recording, compressions, filtered, variant=variant).labels == AS).mean()
-        for variant in ("ara", "ara-published")
+    corrected, paper, alias = (
+        rad.annotate(recording, compressions, filtered, variant=variant)
+        for variant in ("ara-corrected", "ara", "ara-published")
     )
-    assert corrected > 0.8
-    assert published < 0.2
+    assert (corrected.labels == AS).mean() > 0.8
+    assert (paper.labels == AS).mean() < 0.2
+    assert paper.values[:, AS].mean() < 0.3  # nor does the correction reach its confidence
+    np.testing.assert_array_equal(alias.labels, paper.labels)
+    np.testing.assert_array_equal(alias.values, paper.values)
 
 
 def test_diagnoses_leave_out_time_with_no_signal():
@@ -121,6 +124,9 @@ def test_disagreements():
 
 def test_models_saved_in_the_first_format_still_run():
     saved, recording = SAMPLES / "v1.papers", recording_of(vf(16))
-    assert set(rad.annotate(recording, NO_CPR, recording.ecg, saved / "ara").labels) == {VF}
+    for name in rad.VARIANTS:
+        assert set(rad.annotate(recording, NO_CPR, recording.ecg, saved / "ara", name).labels) == {
+            VF
+        }
     for method in ("rules", "acharya"):
         assert advise(recording, NO_CPR, method, saved / method).shockable.all()

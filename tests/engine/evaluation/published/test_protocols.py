@@ -16,12 +16,13 @@ from engine.evaluation.trials import Trial
 from engine.labels import Rhythm
 from engine.simulation import rhythms
 from engine.spans import Span
-from engine.training.published import retraining
+from engine.training.published import retraining, training_recordings
 from engine.training.published.protocols import run_protocol
 from tests.engine.evaluation.corpora import DOWNLOAD, write_download
 from tests.engine.published.cases import NO_CPR, recording_of, sinus, vf
 from workbench.cli import main
 
+GROUPS = ("cu05", "cu13", "cu02", "cu08", "cu09")  # two of fold 0, and three of fold 1
 STRETCHES = (
     Stretch(Span(0, 33), frozenset({Rhythm.PR})),
     Stretch(Span(33, 66), frozenset({Rhythm.VF})),
@@ -31,13 +32,13 @@ STRETCHES = (
 @cache
 def record(seed):
     mv = np.concatenate([sinus(33, seed=seed), vf(33, seed=seed)])
-    return LabelledRecord(f"vfdb/{seed}", f"p{seed}", recording_of(mv).channels, STRETCHES)
+    return LabelledRecord(f"vfdb/{seed}", GROUPS[seed], recording_of(mv).channels, STRETCHES)
 
 
 @pytest.fixture
 def inputs(tmp_path):
     inputs = ProtocolInputs(tmp_path, tmp_path, repeats=1, effort=0.005)
-    vars(inputs).update(records=[record(0), record(1)], other_records=[*map(record, (2, 3, 4))])
+    vars(inputs).update(records=[record(0), record(1)], all_records=[*map(record, range(5))])
     return inputs
 
 
@@ -68,7 +69,7 @@ def test_the_rules_stages_account_for_every_segment(inputs):
 def test_ara_is_measured_step_by_step(inputs):
     tables = tables_of("ara", inputs)
     assert tables["No compressions"].column("Mean")["+ 9 s average"] > 90
-    assert len(tables["Compressions"].column("Mean")) == 8
+    assert len(tables["Compressions"].column("Mean")) == 7
 
 
 def test_learned_features(inputs):
@@ -84,22 +85,31 @@ def test_repeated_splits_never_test_on_a_patient_they_learned_from(inputs, monke
     trained_on, tested, corpus, clean_segments = (
         [],
         [],
-        retraining.TrainingCorpus,
+        training_recordings.TrainingCorpus,
         scored_segments.clean_segments,
     )
     monkeypatch.setattr(
-        retraining, "TrainingCorpus", lambda r, *a: trained_on.extend(r) or corpus(r, *a)
+        training_recordings, "TrainingCorpus", lambda r, *a: trained_on.extend(r) or corpus(r, *a)
     )
     monkeypatch.setattr(
         scored_segments, "clean_segments", lambda r, s: tested.extend(r) or clean_segments(r, s)
     )
     assert tables_of("repeated-splits", inputs)["Repeated splits"].column("Balanced")["svm"] > 90
-    assert len(tested) == 1
-    assert sorted(one.group for one in trained_on + tested) == ["p0", "p1", "p2", "p3", "p4"]
+    assert tuple(one.group for one in tested) == GROUPS[:2]
+    assert tuple(one.group for one in trained_on) == GROUPS[2:]
+
+
+def test_the_default_answers_with_the_member_that_never_saw_the_patient(monkeypatch):
+    folds, estimate = [], scored_segments.estimate
+    monkeypatch.setattr(
+        scored_segments, "estimate", lambda *a, fold: folds.append(fold) or estimate(*a, fold=fold)
+    )
+    scored_segments.advised_by_default(scored_segments.clean_segments([record(0), record(2)], 4))
+    assert folds == [0, 1]
 
 
 def test_cross_validation_tests_every_patient_once(inputs, monkeypatch):
-    monkeypatch.setattr(retraining, "_FOLDS", 2)
+    monkeypatch.setattr(retraining, "FOLDS", range(2))
     tables = tables_of("cross-validation", inputs)
     assert tables["AHA goals, repeat 1"].column("Perfusing") == {"Segments": 10}
     assert tables["Pooled"].column("Balanced") == tables["Cross-validation"].column("Balanced")

@@ -54,3 +54,11 @@ def test_a_goal_needs_its_limit_as_well_as_its_rate():
     ]  # fmt: skip
     text = ProtocolResults([], [rates_table("Rates", advised, truth, {"m": 95.5})]).markdown()
     assert "|m|80.0|100.0|90.0|100.0|16.7|" in text.replace(" ", "")
+
+
+def test_a_lead_from_one_patient_is_not_sure_however_many_segments_show_it():
+    groups, shockable = np.repeat(list("abcd"), 200), np.arange(800) % 2 == 0
+    always, weaker = np.ones(800, bool), ~(shockable & (groups == "a"))
+    lead, low, high = statistics.balanced_lead(always, weaker, shockable, groups)
+    assert (lead, low, high) == (12.5, 0, 37.5)  # 3 or more of 4 draws are "a" 5% of the time
+    assert statistics.mcnemar(always, weaker) < 0.001

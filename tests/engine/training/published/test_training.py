@@ -1,4 +1,6 @@
+import csv
 from dataclasses import replace
+from importlib.resources import files
 from pathlib import Path
 
 import msgspec
@@ -9,7 +11,7 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.svm import SVC
 
 from engine.errors import ResusError
-from engine.evaluation.corpus import LabelledRecord, Stretch
+from engine.evaluation.corpus import TEST_ONLY, LabelledRecord, Stretch
 from engine.labels import Origin, Rhythm, Segment
 from engine.published import METHODS, advise, rad
 from engine.published.ayala import Thresholds
@@ -17,7 +19,7 @@ from engine.published.definition import NetworkSettings
 from engine.published.models import ModelDescription
 from engine.rhythm.probabilities import PEA, PR, VF
 from engine.spans import Span
-from engine.training.published import levenberg, networks, train
+from engine.training.published import levenberg, networks, train, training_recordings
 from engine.training.published.committee import Committee, select_features
 from engine.training.published.examples import Examples, best_cut, draw_examples
 from engine.training.published.forest import Forest
@@ -126,6 +128,23 @@ def test_folds_keep_a_patient_together():
     groups = [{record.group for record in fold} for fold in patient_folds(records, 5, seed=1)]
     assert [len(fold) for fold in groups] == [2] * 5
     assert len(set().union(*groups)) == 10
+
+
+def test_the_corpus_leaves_out_the_fold_and_the_known_mistakes_and_thins_a_large_database(
+    tmp_path, monkeypatch
+):
+    table = files("resources") / "labels"
+    rows = csv.DictReader((table / "rhythms.csv").read_text().splitlines())
+    groups = {row["record"]: row["group"] for row in rows}
+    folds = dict(csv.reader((table / "folds.csv").read_text().splitlines()))
+    records = [LabelledRecord(name, group, (), ()) for name, group in groups.items()]
+    monkeypatch.setattr(training_recordings, "TrainingCorpus", lambda kept, *_: kept)
+    kept = training_recordings.corpus_without(2, records, tmp_path)
+    assert {folds[record.group] for record in kept} == {"0", "1", "3", "4", "common"}
+    assert not TEST_ONLY & {record.name for record in kept}
+    assert sum(record.database == "challenge-2017" for record in kept) == 400
+    arrests = {n for n, g in groups.items() if n.startswith(("vfdb", "cudb")) and folds[g] != "2"}
+    assert arrests <= {record.name for record in kept}
 
 
 def review(first=Rhythm.VF, second=Rhythm.PR):
