@@ -32,7 +32,7 @@ class KnownEcg:
 def shift_between(known: KnownEcg, recording: Recording) -> float | None:
     """Seconds to add to the known ECG's times to get the recording's. None if it is not found."""
     leads = [c for c in recording.channels if c.role is Role.ECG or c.name == known.lead]
-    for find in (_shift_of_same_samples, lambda known, lead: shift_onto(lead, known.landmarks)):
+    for find in (_shift_of_same_samples, _shift_of_landmarks):
         for lead in leads:
             if (shift_s := find(known, lead)) is not None:
                 return tidy_time(shift_s)
@@ -54,6 +54,14 @@ def _shift_of_same_samples(known: KnownEcg, lead: Channel) -> float | None:
         ):
             return lead.time_of(first) - known.span.start_s
     return None
+
+
+def _shift_of_landmarks(known: KnownEcg, lead: Channel) -> float | None:
+    """A cut leaves whole samples, so the old first sample falls on a new one."""
+    if not (shift_s := shift_onto(lead, known.landmarks)):
+        return shift_s
+    first = round((known.span.start_s + shift_s - lead.start_s) * lead.rate_hz)
+    return lead.time_of(first) - known.span.start_s
 
 
 def _fingerprint(lead: Channel, part: slice, start_s: float) -> str:

@@ -71,7 +71,7 @@ def _on_another_signal(review: Review, analysis: Analysis) -> Review:
     suggestions, drawn = analysis.suggestions, review.details.setup.series
     if drawn is not None:
         suggestions = with_compressions(suggestions, drawn)
-    return history.record(
+    renewed = history.record(
         review,
         review.reviewer,
         Action.RESUGGEST,
@@ -79,6 +79,9 @@ def _on_another_signal(review: Review, analysis: Analysis) -> Review:
         details=replace(review.details, suggested_with=analysis.provenance),
         follows_last=True,
     )
+    # It is no step of the reviewer's, so it adds nothing to undo and takes nothing from redo.
+    undoable = renewed.undoable if review.undoable else ()
+    return replace(renewed, undoable=undoable, redoable=review.redoable)
 
 
 def _notices(old: Review, new: Review, file: Path, shift_s: float) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import msgspec
+import numpy as np
 
 from engine.errors import FileError, ResusError
 from engine.formats import find_recordings, read_recording, recording_name
@@ -13,32 +14,41 @@ from engine.formats.labels.reader import LabelFile, read_label_file
 from engine.recording import Recording
 from engine.review.alignment import KnownEcg, shift_between
 from engine.review.storage.codec import load_review
-from engine.review.storage.paths import SUFFIX
+from engine.review.storage.paths import SUFFIX, review_files
 from engine.review.storage.study_settings import FILE_NAME
+from engine.spans import Span
 from engine.support.spreadsheet import number_text, one_line
 from engine.timeline import span_of
 
+_SAME_EDGE_S = 0.001
 
-def study_around(recording: Path) -> Path:
+
+def _study_around(recording: Path) -> Path:
     """The nearest folder with a study's settings, or else the recording's own."""
     folder = recording.absolute().parent
     return next((one for one in (folder, *folder.parents) if (one / FILE_NAME).is_file()), folder)
 
 
-def labels_for(path: Path, recording: Recording, study: Path | None = None) -> LabelFile:
+def labels_for(
+    path: Path, recording: Recording, recording_path: Path | None = None, study: Path | None = None
+) -> LabelFile:
     """The file's labels, moved to where their signal is. Another case's labels are refused."""
     found = read_label_file(path)
     fingerprint, stated = found.facts.get("fingerprint"), found.facts.get("recording")
     if fingerprint == recording.fingerprint:
         return found
     known = _ecg_behind(path, found)
+    if recording_path:
+        study = study or _study_around(recording_path)
+        if not (known and known.landmarks):
+            known = _earlier_ecg(found, recording, recording_path.absolute().parent) or known
     if known and (shift_s := shift_between(known, recording)) is not None:
         return _moved(found, shift_s)
     name = stated or recording_name(path).removesuffix(".labels")
     is_other = not _same_name(name, recording.name)
     if fingerprint and stated and is_other:
         raise FileError(path, f"it holds the labels of {name}, whose ECG is another one")
-    if fingerprint and known and known.landmarks:
+    if (fingerprint or stated) and not is_other and known and known.landmarks:
         cause = f"its labels were made on an ECG that cannot be lined up with {recording.name}"
         raise FileError(path, cause)
     if is_other and study and (placed := _by_named_case(path, found, name, recording, study)):
@@ -60,6 +70,23 @@ def _ecg_behind(path: Path, found: LabelFile) -> KnownEcg | None:
             return KnownEcg.behind(load_review(path))
     fingerprint = found.facts.get("fingerprint")
     return KnownEcg(fingerprint, span_of(found.labels)) if fingerprint else None
+
+
+def _earlier_ecg(found: LabelFile, recording: Recording, folder: Path) -> KnownEcg | None:
+    """A review from before the case was exported again may still know the labels' ECG."""
+
+    def fits(span: Span) -> bool:
+        return bool(np.allclose(span, span_of(found.labels), rtol=0, atol=_SAME_EDGE_S))
+
+    fingerprint = found.facts.get("fingerprint")
+    if found.from_first_sample or (not fingerprint and fits(recording.ecg.span)):
+        return None
+    for file in review_files(folder).get(found.facts.get("recording", recording.name), []):
+        with contextlib.suppress(FileError):
+            known = KnownEcg.behind(load_review(file))
+            if known.fingerprint == fingerprint if fingerprint else fits(known.span):
+                return known
+    return None
 
 
 def _by_named_case(

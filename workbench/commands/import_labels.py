@@ -10,7 +10,7 @@ from engine.errors import FileError
 from engine.formats import ReadOptions
 from engine.review.importing import plan_import
 from engine.review.opening import open_review
-from engine.review.placing import labels_for, study_around
+from engine.review.placing import labels_for
 from workbench.batch import warn
 from workbench.commands.reading import reading_options
 
@@ -35,7 +35,7 @@ def command(
     What the file marks as unreviewed stays unreviewed. One undo in the window takes it all back.
     """
     analysis = analyse_file(recording, options)
-    found = labels_for(labels, analysis.recording, study_around(recording))
+    found = labels_for(labels, analysis.recording, recording)
     reviewer = found.facts.get("reviewer") if reviewer is None else reviewer
     with closing(open_review(analysis, recording, reviewer)) as session:
         before = session.review

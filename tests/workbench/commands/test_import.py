@@ -65,7 +65,7 @@ def test_a_name_that_is_not_in_the_study_draws_a_warning(resus, case, tmp_path):
     assert decided(case) == [(102, 106, "VT")]
 
 
-@pytest.mark.parametrize("kind", ["json", "wfdb", "edf", "review"])
+@pytest.mark.parametrize("kind", ["csv", "json", "wfdb", "edf", "review"])
 def test_labels_follow_their_signal_to_another_clock(resus, case, kind, tmp_path):
     file = review(case, (132, 136))
     file = file if kind == "review" else exported(resus, case, kind, tmp_path / "out")
@@ -75,7 +75,9 @@ def test_labels_follow_their_signal_to_another_clock(resus, case, kind, tmp_path
     assert decided(case) == [(142, 146, "VT")]
 
 
-def test_a_csv_from_before_the_clock_moved_is_refused(resus, case, tmp_path):
+def test_a_csv_from_before_the_clock_moved_is_refused_if_no_review_knows_its_ecg(
+    resus, case, tmp_path
+):
     file = exported(resus, case, "csv", tmp_path)
     write_moved(case, case, 10)
 

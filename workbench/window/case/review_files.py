@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from engine.formats.labels.reader import LABEL_PATTERNS, LabelFile
 from engine.review.importing import ImportPlan, plan_import
-from engine.review.placing import labels_for, study_around
+from engine.review.placing import labels_for
 from engine.review.storage.paths import SUFFIX
 from engine.support.progress import Progress
 from workbench.window.case.open_case import OpenCase
@@ -54,11 +54,10 @@ class ReviewFiles:
         kinds = f"Labels ({' '.join(LABEL_PATTERNS)});;All files (*)"
         name, _ = QFileDialog.getOpenFileName(self._parent, "Import labels", str(folder), kinds)
         path, session = Path(name), self._session
-        recording = session.analysis.recording
-        study = self._case.study or (self._case.path and study_around(self._case.path))
+        recording, case = session.analysis.recording, self._case
 
         def read(_: Progress) -> LabelFile:
-            return labels_for(path, recording, study)
+            return labels_for(path, recording, case.path, case.study)
 
         if not (name and (found := wait_for(self._parent, read))):
             return
