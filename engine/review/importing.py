@@ -14,7 +14,7 @@ from engine.formats.labels.reader import LabelFile, read_label_file
 from engine.labels import Segment, Timeline
 from engine.recording import Recording
 from engine.review.document import Details, Review
-from engine.review.storage.search import same_reviewer
+from engine.review.storage.versions import same_reviewer
 from engine.spans import Span, subtract, union
 from engine.support.spreadsheet import number_text, one_line
 from engine.timeline import (

@@ -6,21 +6,19 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from engine.analysis.pipeline import Analysis
-from engine.errors import FileError, ResusError
+from engine.errors import ResusError
 from engine.review import history, labelling
 from engine.review.document import Action, Review, ReviewedRecording, begin_review, storable
 from engine.review.session import ReviewSession
 from engine.review.storage.codec import load_review
-from engine.review.storage.paths import free_review_path
 from engine.review.storage.problems import RecordingChanged, Remedy, ReviewProblem
 from engine.review.storage.search import (
-    FoundReview,
     SearchResult,
     default_reviewer,
     full_path_of,
     search_reviews,
 )
-from engine.review.storage.store import ReviewStore
+from engine.review.storage.store import ReviewStore, return_waiting_reviews
 from engine.review.storage.study_settings import settings_for
 
 NEW_MODEL_NOTICE = (
@@ -45,6 +43,7 @@ def open_review(
     if not reviewer:
         raise ResusError("The reviewer's name is empty.")
     recording_path = full_path_of(path, analysis.recording)
+    return_waiting_reviews(recording_path.parent)
     search = search_reviews(path, analysis.recording, reviewer)
     if search.reviews:
         return _resume(analysis, recording_path, search, remedy)
@@ -56,7 +55,8 @@ def open_review(
         return ReviewSession(analysis, review, None)
     if remedy is Remedy.CARRY_OVER:
         review = _carry_over(review, search.problems)
-    session = ReviewSession(analysis, review, _new_store(analysis, recording_path, review))
+    store = ReviewStore.for_review(review, recording_path, analysis.recording.name)
+    session = ReviewSession(analysis, review, store)
     if review.history:
         session.save()
     return session
@@ -66,50 +66,22 @@ def _resume(
     analysis: Analysis, recording_path: Path, search: SearchResult, remedy: Remedy | None
 ) -> ReviewSession:
     (found,) = search.reviews
-    notices = [
-        f"{other.file} holds other edits of yours. The most recently saved review was opened."
-        for other in search.superseded
-    ]
-    notices += [str(p) for p in search.problems if not isinstance(p, RecordingChanged)]
+    review, notices = found.review, search.notices
     if remedy is Remedy.VIEW_ONLY:
-        session = ReviewSession(analysis, found.review, None, notices)
-    elif found.left_behind:
-        session = _copy_after_move(analysis, recording_path, found, notices)
+        session = ReviewSession(analysis, review, None, notices)
+    elif found.place.is_its_own:
+        store = ReviewStore(found.file, recording_path, seen=review)
+        session = ReviewSession(analysis, review, store, notices)
     else:
-        session = ReviewSession(analysis, found.review, _store_of(found, recording_path), notices)
+        review = replace(review, recording=ReviewedRecording.of(analysis.recording))
+        store = ReviewStore.for_review(review, recording_path, analysis.recording.name, found.file)
+        session = ReviewSession(analysis, review, store, [found.copying_notice, *notices])
+        session.save()
     if session.has_new_model and not found.review.blind:
         session.notices += (NEW_MODEL_NOTICE,)
     # The last edit's suggestions are due if the program ended before they arrived.
     session.adopt(analysis)
     return session
-
-
-def _store_of(found: FoundReview, recording_path: Path) -> ReviewStore:
-    store = ReviewStore(found.file, recording_path, seen=found.review)
-    try:
-        # Another window may have saved and closed between the reading and the locking.
-        if load_review(found.file).updated != found.review.updated:
-            raise FileError(found.file, "this review changed while it was opening: try again")
-    except FileError:
-        store.close()
-        raise
-    return store
-
-
-def _copy_after_move(
-    analysis: Analysis, recording_path: Path, found: FoundReview, notices: list[str]
-) -> ReviewSession:
-    review = replace(found.review, recording=ReviewedRecording.of(analysis.recording))
-    notice = f"The recording was moved or renamed, so its review was copied from {found.file}."
-    store = _new_store(analysis, recording_path, review)
-    session = ReviewSession(analysis, review, store, [notice, *notices])
-    session.save()
-    return session
-
-
-def _new_store(analysis: Analysis, recording_path: Path, review: Review) -> ReviewStore:
-    file = free_review_path(recording_path.parent, analysis.recording.name, review.reviewer)
-    return ReviewStore(file, recording_path)
 
 
 def _carry_over(review: Review, problems: tuple[ReviewProblem, ...]) -> Review:

@@ -15,6 +15,7 @@ from engine.review import history, labelling
 from engine.review.document import Action, Details, Note, Review
 from engine.review.labelling import EditRefused
 from engine.review.storage.store import ReviewStore
+from engine.review.storage.whereabouts import whereabouts
 from engine.spans import Span, subtract, union
 from engine.timeline import clamp, series_of, span_of, with_compressions
 
@@ -84,6 +85,11 @@ class ReviewSession:
     def file(self) -> Path | None:
         """None when the review is only being viewed."""
         return self._store.file if self._store else None
+
+    @property
+    def whereabouts(self) -> str:
+        """Where the review is saved, if colleagues cannot see it there. Otherwise empty."""
+        return whereabouts(self._store.file, self._store.recording) if self._store else ""
 
     @property
     def editable(self) -> bool:

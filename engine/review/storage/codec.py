@@ -10,6 +10,7 @@ import msgspec
 from engine.errors import os_cause
 from engine.review.document import FORMAT_NAME, FORMAT_VERSION, Review, ReviewHeader
 from engine.review.storage.problems import ReviewProblem, ReviewTooNew, damaged
+from engine.support.files import retrying
 from engine.timeline import is_whole, span_of
 
 _HEADER_BYTES = 2048
@@ -25,8 +26,19 @@ def encode_review(review: Review) -> bytes:
     return msgspec.json.encode(review, enc_hook=float) + b"\n"
 
 
+def read_content(path: Path) -> bytes:
+    try:
+        return retrying(path.read_bytes)
+    except OSError as error:
+        raise ReviewProblem(path, f"this review cannot be read ({os_cause(error)})") from error
+
+
 def load_review(path: Path) -> Review:
-    review = _load(path, Review)
+    return decode_review(path, read_content(path))
+
+
+def decode_review(path: Path, content: bytes) -> Review:
+    review = _decode(path, content, Review)
     if not (is_whole(review.timeline) and is_whole(review.first_suggestions)):
         raise damaged(path, "its labels overlap or leave holes")
     if not _history_is_sound(review):
@@ -41,14 +53,11 @@ def load_header(path: Path) -> ReviewHeader:
         header = msgspec.json.decode(start + b"}", type=ReviewHeader)
         if found and (header.format, header.version) == (FORMAT_NAME, FORMAT_VERSION):
             return header
-    return _load(path, ReviewHeader)
+    return _decode(path, read_content(path), ReviewHeader)
 
 
-def _load(path: Path, part: type[_Part]) -> _Part:
-    try:
-        content = path.read_bytes().removeprefix(codecs.BOM_UTF8)
-    except OSError as error:
-        raise ReviewProblem(path, f"this review cannot be read ({os_cause(error)})") from error
+def _decode(path: Path, content: bytes, part: type[_Part]) -> _Part:
+    content = content.removeprefix(codecs.BOM_UTF8)
     try:
         stated = msgspec.json.decode(content, type=_Format)
         if stated.format != FORMAT_NAME:

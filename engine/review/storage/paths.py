@@ -7,15 +7,19 @@ import os
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 import msgspec
 
 from engine.errors import FileError
-from engine.support.files import write_atomically
+from engine.support.files import can_write_in, write_atomically
 from engine.support.folders import data_folder
 
 SUFFIX = ".review.json"
+# Sync services and file managers mark a copy before the last suffix: `.review (1).json`,
+# `.review-LAPTOP.json`, `.review.sync-conflict-20260101-101500-ABCDEFG.json`.
+_REVIEW_FILE = re.compile(r"(.*)\.([^.]*)\.review(?:[-_ (\[].*|\.sync-conflict-.*)?\.json")
 
 
 class SavedLocation(msgspec.Struct, frozen=True):
@@ -36,12 +40,18 @@ def reviewer_slug(reviewer: str) -> str:
     return re.sub(r"[\W_]+", "-", plain).strip("-")[:40] or "reviewer"
 
 
+def is_review_file(file: Path) -> bool:
+    return file.name.endswith(SUFFIX) or bool(_REVIEW_FILE.fullmatch(file.name))
+
+
 def name_in(review_file: Path) -> str:
-    return review_file.name.removesuffix(SUFFIX).rpartition(".")[0]
+    parts = _REVIEW_FILE.fullmatch(review_file.name)
+    return parts[1] if parts else ""
 
 
 def slug_in(review_file: Path) -> str:
-    return review_file.name.removesuffix(SUFFIX).rpartition(".")[2].partition("~")[0]
+    parts = _REVIEW_FILE.fullmatch(review_file.name)
+    return (parts[2] if parts else review_file.name.removesuffix(SUFFIX)).partition("~")[0]
 
 
 def path_key(path: Path) -> str:
@@ -49,23 +59,55 @@ def path_key(path: Path) -> str:
 
 
 def review_files(folder: Path) -> dict[str, list[Path]]:
-    """The review files of the recordings in `folder`, by recording name."""
+    """The review files of the recordings in `folder`, conflict copies too, by recording name."""
     by_name: defaultdict[str, list[Path]] = defaultdict(list)
-    for parent in (folder, _fallback_folder(folder)):
-        with contextlib.suppress(OSError):
-            for file in sorted(entry.name for entry in os.scandir(parent)):
-                if file.endswith(SUFFIX) and not file.startswith("._"):
-                    by_name[name_in(path := parent / file)].append(path)
+    for file in (*review_files_in(folder), *review_files_in(fallback_folder(folder))):
+        by_name[name_in(file)].append(file)
     return dict(by_name)
 
 
-def free_review_path(folder: Path, name: str, reviewer: str) -> Path:
-    """A path that no file has yet."""
-    parent = folder if _is_writable(folder) else _fallback_folder(folder)
-    stem = f"{name}.{reviewer_slug(reviewer)}"
+def review_files_in(folder: Path) -> list[Path]:
+    try:
+        names = sorted(entry.name for entry in os.scandir(folder))
+    except OSError:
+        return []
+    files = (folder / name for name in names if ".review" in name and not name.startswith("._"))
+    return [file for file in files if is_review_file(file)]
+
+
+def review_paths(folder: Path, name: str, reviewer: str) -> Iterator[Path]:
+    """The plain name, then numbered ones without end."""
     numbers = itertools.chain([""], (f"~{number}" for number in itertools.count(2)))
-    paths = (parent / f"{stem}{number}{SUFFIX}" for number in numbers)
-    return next(path for path in paths if not os.path.lexists(path))
+    return (folder / f"{name}.{reviewer_slug(reviewer)}{number}{SUFFIX}" for number in numbers)
+
+
+def fallback_folder(folder: Path) -> Path:
+    """Where the reviews of `folder` wait while it cannot be written."""
+    return data_folder() / "reviews" / path_key(folder)
+
+
+def is_in_fallback(file: Path) -> bool:
+    parent = file.parent.parent
+    return parent.name == "reviews" and parent.resolve() == (data_folder() / "reviews").resolve()
+
+
+def unfiled_folder() -> Path:
+    """The place that is given to recordings without a file, such as the demo."""
+    return data_folder() / "unfiled"
+
+
+def may_be_written(folder: Path) -> bool:
+    """An administrator may write anywhere, but a folder marked read-only is meant to stay so."""
+    try:
+        mode = folder.stat().st_mode
+    except OSError:
+        return False
+    # Windows sets that mark on any folder with an icon of its own, as synced ones have.
+    return os.name == "nt" or bool(mode & 0o222)
+
+
+def is_writable(folder: Path) -> bool:
+    return may_be_written(folder) and can_write_in(folder)
 
 
 def saved_locations(fingerprint: str) -> tuple[SavedLocation, ...]:
@@ -89,12 +131,3 @@ def remember_location(fingerprint: str, review: Path, recording: Path) -> None:
 
 def _locations_file(fingerprint: str) -> Path:
     return data_folder() / "sightings" / f"{fingerprint}.json"
-
-
-def _fallback_folder(folder: Path) -> Path:
-    return data_folder() / "reviews" / path_key(folder)
-
-
-def _is_writable(folder: Path) -> bool:
-    # An administrator may write anywhere, but a folder marked read-only is meant to stay as it is.
-    return os.access(folder, os.W_OK) and bool(folder.stat().st_mode & 0o222)

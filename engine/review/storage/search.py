@@ -1,32 +1,40 @@
 """Finding the reviews that belong to a recording, also after it was moved or renamed."""
 
 import getpass
-import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
 from engine.errors import FileError
-from engine.formats import recording_name
 from engine.recording import Recording
 from engine.review.document import Review, ReviewHeader
-from engine.review.storage.codec import load_header, load_review
-from engine.review.storage.paths import review_files, reviewer_slug, saved_locations, slug_in
+from engine.review.storage.candidates import ReviewFolder, place_given
+from engine.review.storage.codec import load_review
+from engine.review.storage.paths import reviewer_slug, slug_in, unfiled_folder
 from engine.review.storage.problems import OtherLead, RecordingChanged, ReviewProblem
-from engine.support.folders import data_folder
-
-
-@dataclass(frozen=True)
-class FoundReview:
-    file: Path
-    review: Review
-    left_behind: bool = False  # by a recording that has since been moved or renamed
+from engine.review.storage.versions import (
+    FoundReview,
+    Place,
+    Versions,
+    same_reviewer,
+    versions_by_reviewer,
+)
 
 
 @dataclass(frozen=True)
 class SearchResult:
-    reviews: tuple[FoundReview, ...]  # the latest of each reviewer
-    superseded: tuple[FoundReview, ...]  # their other files that have edits of their own
+    versions: tuple[Versions, ...]  # of each reviewer
     problems: tuple[ReviewProblem, ...]
+
+    @property
+    def reviews(self) -> tuple[FoundReview, ...]:
+        """The newest of each reviewer."""
+        return tuple(one.newest for one in self.versions)
+
+    @property
+    def notices(self) -> list[str]:
+        """About the other files, which may hold work that `reviews` lack."""
+        unread = [str(one) for one in self.problems if not isinstance(one, RecordingChanged)]
+        return [*(notice for one in self.versions for notice in one.notices), *unread]
 
 
 def default_reviewer() -> str:
@@ -34,10 +42,6 @@ def default_reviewer() -> str:
         return getpass.getuser()
     except (OSError, KeyError, ImportError):
         return "reviewer"
-
-
-def same_reviewer(one: str, other: str) -> bool:
-    return _spelling(one) == _spelling(other)
 
 
 def is_unfinished(review: ReviewHeader, reviewer: str) -> bool:
@@ -50,7 +54,7 @@ def is_unfinished(review: ReviewHeader, reviewer: str) -> bool:
 def full_path_of(path: Path | None, recording: Recording) -> Path:
     """The recording's full path. One without a file, such as the demo, is given a place."""
     if path is None:
-        return data_folder() / "unfiled" / recording.fingerprint[:12] / recording.name
+        return unfiled_folder() / recording.fingerprint[:12] / recording.name
     # A link is the recording as its user sees it, so only the folder is resolved.
     path = path.absolute()
     return path.resolve() if path.name in ("", "..") else path.parent.resolve() / path.name
@@ -60,7 +64,10 @@ def search_reviews(path: Path | None, recording: Recording, reviewer: str | None
     """The reviews of one reviewer, or of all, and the files that look like theirs but are unfit."""
     found: list[FoundReview] = []
     problems: list[ReviewProblem] = []
-    for file, left_behind in _candidates(full_path_of(path, recording), recording).items():
+    full_path = full_path_of(path, recording)
+    folder = ReviewFolder(full_path.parent)
+    for file, place in folder.candidates(full_path, recording.name, [recording.fingerprint]).items():
+        left_behind = place >= Place.LEFT_BEHIND
         try:
             review = load_review(file)
         except ReviewProblem as error:
@@ -70,11 +77,10 @@ def search_reviews(path: Path | None, recording: Recording, reviewer: str | None
         if reviewer is not None and not same_reviewer(review.reviewer, reviewer):
             continue
         if review.recording.fingerprint == recording.fingerprint:
-            found.append(FoundReview(file, review, left_behind))
+            found.append(FoundReview(file, review, place_given(file, place, review)))
         elif not left_behind:
             problems.append(_mismatch(file, review, recording))
-    latest, superseded = _latest_of_each(found)
-    return SearchResult(latest, superseded, tuple(problems))
+    return SearchResult(tuple(versions_by_reviewer(found)), tuple(problems))
 
 
 def find_review(path: Path, recording: Recording, reviewer: str | None = None) -> Review | None:
@@ -102,60 +108,6 @@ def _mismatch(file: Path, review: Review, recording: Recording) -> RecordingChan
         return OtherLead(file, lead)
     cause = f"the ECG of {recording.name} has changed since this review was made"
     return RecordingChanged(file, cause)
-
-
-def _candidates(recording_path: Path, recording: Recording) -> dict[Path, bool]:
-    """Each file that may be a review of this recording, and whether it was left behind."""
-    by_name = review_files(recording_path.parent)
-    candidates = dict.fromkeys(by_name.pop(recording.name, []), False)
-    for location in saved_locations(recording.fingerprint):
-        file, saved_for = Path(location.review), Path(location.recording)
-        saved_elsewhere = saved_for == recording_path.resolve()
-        if file.is_file() and (saved_elsewhere or not _still_there(saved_for)):
-            candidates.setdefault(file, not saved_elsewhere)
-    if by_name:
-        present = _names_in(recording_path.parent)
-        orphans = [file for name in by_name.keys() - present for file in by_name[name]]
-        for file in orphans:
-            if _is_about(file, recording):
-                candidates.setdefault(file, True)
-    return candidates
-
-
-def _still_there(recording: Path) -> bool:
-    # A WFDB record can be named without any suffix, so its path need not exist.
-    return recording.exists() or recording.with_name(f"{recording.name}.hea").exists()
-
-
-def _names_in(folder: Path) -> set[str]:
-    try:
-        return {recording_name(entry) for entry in folder.iterdir()}
-    except OSError:
-        return set()
-
-
-def _is_about(file: Path, recording: Recording) -> bool:
-    try:
-        return load_header(file).recording.fingerprint == recording.fingerprint
-    except FileError:
-        return False
-
-
-def _latest_of_each(
-    found: list[FoundReview],
-) -> tuple[tuple[FoundReview, ...], tuple[FoundReview, ...]]:
-    latest: dict[str, FoundReview] = {}
-    superseded = []
-    for one in sorted(found, key=lambda f: (f.left_behind, -f.review.updated.timestamp())):
-        kept = latest.setdefault(_spelling(one.review.reviewer), one)
-        history = one.review.history
-        if history != kept.review.history[: len(history)]:
-            superseded.append(one)
-    return tuple(latest[name] for name in sorted(latest)), tuple(superseded)
-
-
-def _spelling(reviewer: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", reviewer).casefold().split())
 
 
 def _names(search: SearchResult) -> str:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableView, QWi
 
 from engine.analysis.cache import known_doubts
 from engine.analysis.pipeline import DEFAULT_SETTINGS, AnalysisSettings
-from engine.review.storage.search import same_reviewer
+from engine.review.storage.versions import same_reviewer
 from engine.review.storage.study_settings import StudySettings, save_study_settings, settings_for
 from engine.review.study.cases import CaseRow, Status, list_cases, with_review
 from workbench.window.case.open_case import OpenCase
