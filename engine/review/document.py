@@ -1,7 +1,7 @@
 """A review as a value: what its file holds, field for field.
 
-Changing a field here changes the file format: raise `FORMAT_VERSION`, migrate the older one in
-`codec`, and add a saved sample to the tests.
+A new field needs a default that earlier files can take. For any other change of a field, raise
+`FORMAT_VERSION` and migrate the older one in `codec`. Either way, add a saved sample to the tests.
 """
 
 from datetime import UTC, datetime
@@ -10,7 +10,7 @@ from enum import StrEnum
 import msgspec
 
 from engine.analysis.pipeline import Analysis, Provenance, Setup
-from engine.events import EDITABLE_EVENTS, Event
+from engine.events import EDITABLE_EVENTS, Event, EventKind
 from engine.labels import Timeline, doubt
 from engine.recording import Recording
 from engine.review.labelling import blank
@@ -53,6 +53,22 @@ class Signature(msgspec.Struct, frozen=True):
     when: datetime
 
 
+class Stance(msgspec.Struct, frozen=True, omit_defaults=True):
+    """What one reviewer has in a dispute."""
+
+    reviewer: str
+    event: Event | None = None
+    compressions: bool = False
+
+
+class Dispute(msgspec.Struct, frozen=True):
+    """An event, or a stretch of compressions, on which the reviewers of a consensus differ."""
+
+    span: Span
+    stances: tuple[Stance, Stance]
+    kind: EventKind | None = None  # None for compressions
+
+
 class Details(msgspec.Struct, frozen=True):
     """All that an edit can change, other than the labels."""
 
@@ -60,6 +76,8 @@ class Details(msgspec.Struct, frozen=True):
     suggested_with: Provenance  # of the suggestions that are still open
     events: tuple[Event, ...] = ()
     notes: tuple[Note, ...] = ()
+    disputes: tuple[Dispute, ...] = ()  # those still open
+    in_bulk: tuple[Span, ...] = ()  # accepted in bulk in a review that this one was made from
 
 
 class Change(msgspec.Struct, frozen=True, omit_defaults=True):

@@ -1,8 +1,11 @@
 """Recording edits, and taking them back. Each function returns a new review."""
 
+from collections.abc import Sequence
+
 from msgspec.structs import replace
 
 from engine.labels import Origin, Timeline
+from engine.review.disputes import left_open
 from engine.review.document import (
     Action,
     Change,
@@ -14,8 +17,8 @@ from engine.review.document import (
     now,
 )
 from engine.review.labelling import EditRefused
-from engine.spans import Span, subtract
-from engine.timeline import overwrite, unreviewed
+from engine.spans import Span, subtract, union
+from engine.timeline import overwrite, side_by_side, unreviewed
 
 
 def record(
@@ -30,7 +33,9 @@ def record(
 ) -> Review:
     """Applies one edit. With `follows_last`, one undo takes back it and the edit before it."""
     _require_open(review)
-    change = _difference(review, timeline or review.timeline, details or review.details)
+    timeline = timeline or review.timeline
+    details = _following(review, timeline, details or review.details)
+    change = _difference(review, timeline, details)
     if change == Change():
         return review
     index = len(review.history)
@@ -91,7 +96,23 @@ def accepted_in_bulk(review: Review, timeline: Timeline) -> tuple[Span, ...]:
         for span in subtract(unreviewed(edit.change.removed), unreviewed(edit.change.added))
     ]
     accepted = [segment.span for segment in timeline if segment.origin is Origin.ACCEPTED]
-    return subtract(accepted, subtract(accepted, in_bulk))
+    decided = [segment.span for segment in timeline if segment.decided]
+    return union((*_common(accepted, in_bulk), *_common(decided, review.details.in_bulk)))
+
+
+def _common(spans: Sequence[Span], others: Sequence[Span]) -> tuple[Span, ...]:
+    return subtract(spans, subtract(spans, others))
+
+
+def _following(review: Review, timeline: Timeline, details: Details) -> Details:
+    """What an edit changes is no longer disputed, nor accepted in bulk, unless it says so itself."""
+    if details.disputes and details.disputes == review.details.disputes:
+        details = replace(details, disputes=left_open(review, timeline, details))
+    if details.in_bulk and details.in_bulk == review.details.in_bulk:
+        pairs = side_by_side(review.timeline, timeline)
+        relabelled = [old.span for old, new in pairs if old.rhythm is not new.rhythm]
+        details = replace(details, in_bulk=subtract(details.in_bulk, relabelled))
+    return details
 
 
 def _require_open(review: Review) -> None:

@@ -11,8 +11,8 @@ from engine.errors import FileError
 from engine.events import Event, EventKind
 from engine.filters import FilterChoice
 from engine.labels import Rhythm, Segment, Timeline
-from engine.review import history, labelling
-from engine.review.document import Action, Details, Note, Review
+from engine.review import disputes, history, labelling
+from engine.review.document import Action, Details, Dispute, Note, Review, Stance
 from engine.review.labelling import EditRefused
 from engine.review.storage.store import ReviewStore
 from engine.review.storage.whereabouts import whereabouts
@@ -201,6 +201,16 @@ class ReviewSession:
 
     def delete_event(self, event: Event) -> None:
         self._set_events(e for e in self.events if e != event)
+
+    def settle(self, dispute: Dispute, stance: Stance) -> None:
+        """In a consensus, takes one reviewer's side on an event or a stretch of compressions."""
+        if dispute not in self.review.details.disputes:
+            raise EditRefused("That is no longer disputed.")
+        timeline, details = disputes.settled(self.review, dispute, stance)
+        action, text = Action.EVENT if dispute.kind else Action.SERIES, f"as {stance.reviewer}"
+        self._commit(
+            history.record(self.review, self.who, action, text, timeline=timeline, details=details)
+        )
 
     # The review as a whole
 

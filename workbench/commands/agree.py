@@ -7,8 +7,10 @@ import click
 
 from engine.errors import FileError
 from engine.review.study.agreement import RHYTHMS, Agreement, pooled
-from engine.review.study.cases import CaseAgreement, agreement_between, reviewers_in
+from engine.review.study.case_agreement import CaseAgreement, agreement_between
+from engine.review.study.cases import reviewers_in
 from engine.review.study.label_agreement import compare_folders, compare_label_files
+from workbench.repeats import read_identities
 
 _PATH = click.Path(path_type=Path, readable=False)
 
@@ -26,23 +28,25 @@ def command(
 ) -> None:
     """Compare two reviews or label files: agreement, kappa and confusion, weighted by time.
 
-    Two folders of them are paired by NAME and pooled. A alone is a recording or a cohort that
-    two people have reviewed.
+    Two folders of them are paired and pooled. A alone is a recording or a cohort that two people
+    have reviewed. Cases are matched by the fingerprint of their ECG, or by NAME for a CSV, so a
+    copy or an export is no second case.
     """
-    left_out: list[str] = []
     if b is None:
+        read_identities([a])
         names = reviewers or _only_two_reviewers(a)
-        cases, left_out = agreement_between(a, *names, reviewed_only=reviewed_only)
+        result = agreement_between(a, *names, reviewed_only=reviewed_only)
     elif reviewers:
         raise click.UsageError("--reviewers goes with one recording or cohort, not with two files.")
     elif a.is_dir() and b.is_dir():
         names = (str(a), str(b))
-        cases, left_out = compare_folders(a, b, reviewed_only=reviewed_only)
+        result = compare_folders(a, b, reviewed_only=reviewed_only)
     else:
         names = (a.name, b.name)
-        cases = [CaseAgreement(a.name, compare_label_files(a, b, reviewed_only=reviewed_only))]
-    for reason in left_out:
-        click.echo(f"Warning: left out: {reason}", err=True)
+        result = compare_label_files(a, b, reviewed_only=reviewed_only)
+    for warning in (*(f"left out: {reason}" for reason in result.left_out), *result.warnings):
+        click.echo(f"Warning: {warning}", err=True)
+    cases = result.cases
     total = pooled(case.agreement for case in cases)
     if not total.compared_s:
         verb = "reviewed" if reviewed_only else "labelled"

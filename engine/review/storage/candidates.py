@@ -28,7 +28,9 @@ class ReviewFolder:
         self._folder = folder
         self.by_name = review_files(folder)
 
-    def candidates(self, recording: Path, name: str, fingerprints: Collection[str]) -> dict[Path, Place]:
+    def candidates(
+        self, recording: Path, name: str, fingerprints: Collection[str]
+    ) -> dict[Path, Place]:
         """`recording` is a full path. The files under its name may be of any ECG, or damaged."""
         places = {
             file: Place.BY_NAME if file.name.endswith(SUFFIX) else Place.CONFLICT_COPY
@@ -51,7 +53,9 @@ class ReviewFolder:
     def _orphans(self) -> dict[str, list[tuple[Path, ReviewHeader]]]:
         """By fingerprint, the reviews under a name that nothing in the folder has."""
         try:
-            present = {recording_name(one) for one in self._folder.iterdir() if SUFFIX not in one.name}
+            present = {
+                recording_name(one) for one in self._folder.iterdir() if SUFFIX not in one.name
+            }
         except OSError:
             present = set()
         orphans: dict[str, list[tuple[Path, ReviewHeader]]] = {}
@@ -65,7 +69,9 @@ class ReviewFolder:
 def place_given(file: Path, place: Place, header: ReviewHeader) -> Place:
     """A copy's mark can also follow the reviewer, as in `case.ab (1).review.json`."""
     marked = rf".*\.{re.escape(reviewer_slug(header.reviewer))}(~\d+)?[-_ (][^.]*\.review\.json"
-    return Place.CONFLICT_COPY if place is Place.BY_NAME and re.fullmatch(marked, file.name) else place
+    return (
+        Place.CONFLICT_COPY if place is Place.BY_NAME and re.fullmatch(marked, file.name) else place
+    )
 
 
 def _place_of(location: SavedLocation, recording: Path) -> Place:

@@ -66,7 +66,9 @@ def search_reviews(path: Path | None, recording: Recording, reviewer: str | None
     problems: list[ReviewProblem] = []
     full_path = full_path_of(path, recording)
     folder = ReviewFolder(full_path.parent)
-    for file, place in folder.candidates(full_path, recording.name, [recording.fingerprint]).items():
+    for file, place in folder.candidates(
+        full_path, recording.name, [recording.fingerprint]
+    ).items():
         left_behind = place >= Place.LEFT_BEHIND
         try:
             review = load_review(file)

@@ -8,6 +8,7 @@ from enum import IntEnum
 from pathlib import Path
 
 from engine.review.document import Action, Review
+from engine.review.storage.whereabouts import whereabouts
 
 
 class Place(IntEnum):
@@ -32,10 +33,21 @@ class FoundReview:
     review: Review
     place: Place = Place.BY_NAME
 
+    def cautions(self, recording: Path) -> list[str]:
+        """For whoever only reads it, and so leaves it where it is."""
+        if self.place is Place.CONFLICT_COPY:
+            who = self.review.reviewer
+            return [
+                f"The newest edits by {who} are in the conflict copy {self.file}, which is used."
+            ]
+        return list(filter(None, [whereabouts(self.file, recording)]))
+
     @property
     def copying_notice(self) -> str:
         if self.place is Place.CONFLICT_COPY:
-            return f"The newest edits were in the conflict copy {self.file}, and were taken from it."
+            return (
+                f"The newest edits were in the conflict copy {self.file}, and were taken from it."
+            )
         how = "moved or renamed" if self.place is Place.LEFT_BEHIND else "copied from elsewhere"
         return f"The recording was {how}, so its newest review was copied from {self.file}."
 

@@ -1,28 +1,47 @@
 """A third review, made from two: what they agree on is decided, and the rest is open."""
 
+import dataclasses
+from collections.abc import Sequence
 from pathlib import Path
 
 from msgspec.structs import replace
 
-from engine.analysis.pipeline import Analysis
+from engine.analysis.pipeline import Analysis, Setup
 from engine.errors import ResusError
-from engine.labels import Origin, Rhythm, Segment
+from engine.formats import recording_name
+from engine.recording import Recording
+from engine.review.device_events import with_new_events
 from engine.review.document import Note, Review, ReviewProgress, begin_review
+from engine.review.history import accepted_in_bulk
 from engine.review.opening import open_review
 from engine.review.session import ReviewSession
 from engine.review.storage.problems import Remedy
 from engine.review.storage.search import is_unfinished, search_reviews
-from engine.timeline import coalesce, overwrite, series_of, side_by_side, with_compressions
+from engine.review.storage.versions import FoundReview, same_reviewer, versions_by_reviewer
+from engine.review.study.reconciling import reconciled_events, reconciled_labels, reconciled_series
+from engine.spans import Span, subtract
+from engine.timeline import series_of, unreviewed, with_compressions
 
 CONSENSUS = "consensus"
 """The reviewer's name that the third review is filed under."""
 
 
-def reviews_to_reconcile(analysis: Analysis, path: Path, who: str) -> list[Review]:
-    """The reviews to choose two from. If a consensus has been begun, the two that it is of."""
-    reviews = [found.review for found in search_reviews(path, analysis.recording, None).reviews]
+def reviews_to_reconcile(
+    analysis: Analysis, path: Path, who: str, copies: Sequence[Path] = ()
+) -> list[Review]:
+    """The reviews to choose two from. If a consensus has been begun, the two that it is of.
+
+    `copies` are the study's other files of this case, which a colleague may have reviewed instead.
+    """
+    found = [one for each in (path, *copies) for one in _reviews_of(each, analysis.recording)]
+    reviews = [versions.newest.review for versions in versions_by_reviewer(found)]
     begun = [name for review in reviews for name in review.consensus_of]
-    singles = [r for r in reviews if not r.consensus_of and (not begun or r.reviewer in begun)]
+    singles = [
+        review
+        for review in reviews
+        if not review.consensus_of
+        and (not begun or any(same_reviewer(review.reviewer, name) for name in begun))
+    ]
     if len(singles) < 2:
         raise ResusError(f"A consensus needs two reviews of {analysis.recording.name}.")
     if any(is_unfinished(review, who) for review in reviews):
@@ -50,26 +69,35 @@ def open_consensus(
         for review in (first, second)
         if review.updated > begun
     )
+    session.notices += tuple(
+        notice
+        for review in (first, second)
+        for notice in search_reviews(path, analysis.recording, review.reviewer).notices
+    )
     return session
 
 
 def begin_consensus(analysis: Analysis, first: Review, second: Review) -> Review:
+    """`analysis` may follow the series of whoever opens it, which must not tip the result."""
     review = begin_review(analysis, CONSENSUS)
-    pairs = side_by_side(first.timeline, second.timeline)
-    timeline = review.timeline
-    for piece in coalesce(filter(None, (_consensus_on(one, other) for one, other in pairs))):
-        timeline = overwrite(timeline, [piece])
-    timeline = with_compressions(timeline, series_of(review.timeline))
+    first, second = (with_new_events(one, analysis.recording) for one in (first, second))
+    series, on_series = reconciled_series(first, second)
+    events, on_events = reconciled_events(first, second, review.details.events)
+    labels = reconciled_labels(first.timeline, second.timeline, review.timeline)
+    timeline = with_compressions(labels, series)
     notes = [
         Note(note.span, f"{source.reviewer}: {note.text}")
         for source in (first, second)
         for note in source.details.notes
     ]
-    same_events = first.details.events == second.details.events
+    in_bulk = [span for one in (first, second) for span in accepted_in_bulk(one, one.timeline)]
     details = replace(
         review.details,
-        events=first.details.events if same_events else review.details.events,
+        setup=_setup_of(first, second, series, review.details.setup),
+        events=events,
         notes=tuple(sorted(notes, key=lambda note: note.span)),
+        disputes=tuple(sorted((*on_series, *on_events), key=lambda dispute: dispute.span)),
+        in_bulk=subtract(in_bulk, unreviewed(timeline)),
     )
     return replace(
         review,
@@ -80,16 +108,18 @@ def begin_consensus(analysis: Analysis, first: Review, second: Review) -> Review
     )
 
 
-def _disputed(one: Segment, other: Segment) -> bool:
-    labelled = not (one.blank or other.blank)
-    return labelled and (one.decided or other.decided) and one.rhythm is not other.rhythm
+def _reviews_of(path: Path, recording: Recording) -> tuple[FoundReview, ...]:
+    if (name := recording_name(path)) != recording.name:
+        recording = dataclasses.replace(recording, name=name)
+    return search_reviews(path, recording, None).reviews
 
 
-def _consensus_on(one: Segment, other: Segment) -> Segment | None:
-    """Blank where they dispute it, decided where both decided alike, else the suggestion stands."""
-    if _disputed(one, other):
-        return Segment(*one.span, Rhythm.UNCERTAIN)
-    if one.decided and other.decided:
-        origin = one.origin if one.origin is other.origin else Origin.REVIEWER
-        return Segment(*one.span, one.rhythm, origin=origin)
-    return None
+def _setup_of(first: Review, second: Review, series: tuple[Span, ...], own: Setup) -> Setup:
+    one, other = first.details.setup, second.details.setup
+    same_settings = one.compressions == other.compressions
+    as_detected = one.series is None and other.series is None and same_settings
+    return Setup(
+        one.compressions if same_settings else first.first_provenance.setup.compressions,
+        None if as_detected and series_of(first.timeline) == series_of(second.timeline) else series,
+        one.filter if one.filter == other.filter else own.filter,
+    )

@@ -13,13 +13,14 @@ from PySide6.QtWidgets import (
 )
 
 from engine.review.study.agreement import RHYTHMS, Agreement, pooled
-from engine.review.study.cases import CaseAgreement, agreement_between
+from engine.review.study.case_agreement import CaseAgreement, Comparison, agreement_between
 from workbench.window.common.dialogs import Button, dialog_buttons
 from workbench.window.common.jobs import Job
 from workbench.window.common.widgets import plain_label, vbox
 from workbench.window.drawing.theme import font, theme_of
 from workbench.window.study.reviewer_chooser import ReviewerChooser
 
+_CAUTIONS_SHOWN = 4
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -54,11 +55,12 @@ class AgreementDialog(QDialog):
         self.headline.setText("Comparing…")
         self._job.start(
             lambda _: agreement_between(path, *names, reviewed_only=strict, asker=who),
-            lambda result: self._show(*result),
+            self._show,
             lambda error: self.headline.setText(str(error)),
         )
 
-    def _show(self, cases: list[CaseAgreement], left_out: list[str]) -> None:
+    def _show(self, result: Comparison) -> None:
+        cases = result.cases
         total = pooled(case.agreement for case in cases)
         self.headline.setText(total.headline)
         first, second = self.reviewers.names
@@ -68,9 +70,10 @@ class AgreementDialog(QDialog):
         if total.unreviewed_s:
             share = total.unreviewed_s / total.compared_s
             remarks.append(f"{share:.0%} of this time is unreviewed on one side or both.")
-        remarks += [f"Left out: {reason}" for reason in left_out[:3]]
-        if len(left_out) > 3:
-            remarks.append(f"{len(left_out) - 3} more were left out.")
+        cautions = [*result.warnings, *(f"Left out: {reason}" for reason in result.left_out)]
+        remarks += cautions[:_CAUTIONS_SHOWN]
+        if more := cautions[_CAUTIONS_SHOWN:]:
+            remarks.append(f"And {len(more)} more, which the command resus agree lists.")
         self.remarks.setText("\n".join(remarks))
         self._fill_matrix(total)
         self._fill_cases(cases)
