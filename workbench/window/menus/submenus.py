@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from engine.compressions import available_sources
 from engine.events import EDITABLE_EVENTS
 from engine.filters import FILTERS, FilterChoice
-from engine.published.readings import OPINIONS
+from engine.published import ALL_METHODS
 from engine.rhythm import ANNOTATORS
 from workbench.window.case.editing import Editor
 from workbench.window.case.lane_set import LaneSet
@@ -55,7 +55,7 @@ def annotators(settings: ReviewSettings) -> Iterator[Choice]:
 
 
 def published_methods(shown: PublishedMethods) -> Iterator[Choice]:
-    for name, method in OPINIONS.items():
+    for name, method in ALL_METHODS.items():
         yield Choice(f"{name}: {method.summary}", partial(shown.switch, name), name in shown.lanes)
 
 

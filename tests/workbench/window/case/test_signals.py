@@ -4,7 +4,7 @@ from PySide6.QtTest import QTest
 
 from engine.compressions import Source
 from engine.filters import FilterChoice, complete
-from engine.published.readings import Verdict
+from engine.published.diagnoses import Diagnosis
 from engine.review.storage.codec import load_review
 from engine.spans import Span
 from tests.workbench.window.driver import LEFT, wait_until
@@ -65,8 +65,8 @@ def test_another_source_can_be_chosen(user):
 def test_a_published_method_shows_as_a_lane_and_its_disagreement_follows_the_review(
     user, monkeypatch
 ):
-    advice = (Verdict(Span(10, 30), shockable=False), Verdict(Span(30, 50), shockable=False))
-    monkeypatch.setattr(published_methods, "opinion", lambda *_: advice)
+    advice = (Diagnosis(Span(10, 30), shockable=False), Diagnosis(Span(30, 50), shockable=False))
+    monkeypatch.setattr(published_methods, "diagnose", lambda *_: advice)
     view = user.view
     user.choose("published_methods", "rules:")
     wait_until(lambda: not any(job.running for job in user.window.page.methods.findChildren(Job)))
@@ -84,7 +84,7 @@ def test_u_selects_each_methods_own_disagreement_and_the_lanes_follow_to_the_nex
 ):
     wrong = {"rules": Span(32, 47), "svm": Span(36, 40)}  # both within the VF
     monkeypatch.setattr(
-        published_methods, "opinion", lambda *given: [Verdict(wrong[given[2]], False)]
+        published_methods, "diagnose", lambda *given: [Diagnosis(wrong[given[2]], False)]
     )
     user.choose("published_methods", "rules:")
     user.choose("published_methods", "svm:")
