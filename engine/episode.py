@@ -13,6 +13,7 @@ from engine.events import EDITABLE_EVENTS, Event
 from engine.formats import NO_OPTIONS, ReadOptions
 from engine.labels import Timeline
 from engine.recording import Recording
+from engine.review.cautions import review_cautions
 from engine.review.device_events import with_new_events
 from engine.review.document import Note, Review
 from engine.review.storage.problems import OtherLead
@@ -58,15 +59,16 @@ class Episode:
         if self.review is None:
             return ("It has no review, so these are the unreviewed suggestions.",)
         share = reviewed_share(timeline)
+        others = review_cautions(self.review, self.recording, self.path)
         if share == 1:
-            return ()
+            return tuple(others)
         cautions = [
             f"Only {share_text(share)} of it is reviewed; the rest is marked as unreviewed."
         ]
         if blank_s := sum(segment.duration_s for segment in timeline if segment.blank):
             why = "is still disputed" if self.review.consensus_of else "has no label yet"
             cautions.append(f"{duration_text(blank_s)} {why}, and counts as UNCERTAIN.")
-        return tuple(cautions)
+        return (*cautions, *others)
 
 
 def load_episode(

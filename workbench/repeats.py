@@ -8,7 +8,7 @@ import click
 
 from engine.errors import ResusError
 from engine.formats import NO_OPTIONS, ReadOptions, find_recordings
-from engine.review.study.identity import known_identity, read_identity
+from engine.review.storage.identity import known_identity, read_identity
 from engine.review.study.survey import QUICK_READING_S, survey
 from workbench.batch import run_batch
 

@@ -1,11 +1,13 @@
 """What whoever takes figures from a review must know, beyond how much of it is reviewed."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from engine.recording import Recording
 from engine.review.disputes import disputes_text
 from engine.review.document import Review
 from engine.review.storage.search import full_path_of, search_reviews
+from engine.review.storage.versions import same_reviewer
 
 
 def review_cautions(review: Review, recording: Recording, path: Path | None) -> list[str]:
@@ -20,4 +22,18 @@ def review_cautions(review: Review, recording: Recording, path: Path | None) -> 
         cautions += search.notices
         for found in search.reviews:
             cautions += found.cautions(full_path_of(path, recording))
+        if review.consensus_of:
+            everyone = search_reviews(path, recording, None).reviews
+            cautions += edits_since(review, (found.review for found in everyone))
     return cautions
+
+
+def edits_since(consensus: Review, reviews: Iterable[Review]) -> list[str]:
+    """A sentence for each of its reviewers who has decided things that it does not know of."""
+    begun = consensus.history[0].when if consensus.history else consensus.updated
+    return [
+        f"{review.reviewer} has edited their review since this consensus began."
+        for review in reviews
+        if any(same_reviewer(review.reviewer, name) for name in consensus.consensus_of)
+        and any(edit.when > begun and (edit.change or edit.step) for edit in review.history)
+    ]

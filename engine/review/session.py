@@ -238,6 +238,12 @@ class ReviewSession:
             self.save_error = error
         self._announce()
 
+    def save_if_due(self) -> None:
+        """After a failure, or to take the review back to a study that was read-only."""
+        store = self._store
+        if store and (self.save_error or (store.can_return and store.file.exists())):
+            self.save()
+
     def save_as(self, file: Path) -> None:
         """Saves to a new file from now on, where the next opening will find it."""
         old = self._writable_store()

@@ -13,6 +13,7 @@ from engine.support.spreadsheet import Cell, csv_bytes
 from workbench.batch import jobs_option, list_written, recordings_argument, run_batch
 from workbench.commands.options import model_option, out_folder_option
 from workbench.commands.reading import reading_options
+from workbench.repeats import without_exports
 
 
 @click.command("advise")
@@ -36,7 +37,8 @@ def command(
     no shock and a score of 0.
     """
     adviser_version(method, model)  # a bad model is one failure, not one per recording
-    outcome = run_batch(recordings, partial(_advise, out, options, method, model), jobs, "Advising")
+    cases = without_exports(recordings, options)
+    outcome = run_batch(cases, partial(_advise, out, options, method, model), jobs, "Advising")
     list_written(outcome.results)
     outcome.exit_on_failure()
 

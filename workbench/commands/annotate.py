@@ -15,6 +15,7 @@ from engine.support.files import Written
 from workbench.batch import jobs_option, list_written, recordings_argument, run_batch
 from workbench.commands.options import filter_option, model_option, out_folder_option, source_option
 from workbench.commands.reading import reading_options
+from workbench.repeats import without_exports
 
 
 @click.command("annotate")
@@ -52,7 +53,8 @@ def command(
     """
     compressions = CompressionSettings(source=source, max_gap_s=max_gap)
     settings = settings_for_method(method, model, filter_name, compressions=compressions)
-    outcome = run_batch(recordings, partial(_annotate, out, options, settings), jobs, "Annotating")
+    cases = without_exports(recordings, options)
+    outcome = run_batch(cases, partial(_annotate, out, options, settings), jobs, "Annotating")
     list_written(outcome.results)
     outcome.exit_on_failure()
 

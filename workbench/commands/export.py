@@ -14,6 +14,7 @@ from engine.formats.labels.patient_groups import read_groups
 from workbench.batch import jobs_option, list_written, recordings_argument, run_batch
 from workbench.commands.outputs import identifiers_option, is_cohort, names_folder, reviewer_option
 from workbench.commands.reading import reading_options
+from workbench.repeats import one_of_each
 
 _SHORTEST_S, _LONGEST_S = 1.0, 120.0
 
@@ -94,7 +95,9 @@ def command(
     if in_folder and Path(out).is_file():
         raise ResusError(f"{out}: is a file, but this export needs a folder.")
     job = ExportJob(format_name, Path(out), in_folder, cohort, reviewer, options, wanted)
-    outcome = run_batch(recordings, job.run, jobs, "Exporting")
+    outcome = run_batch(
+        one_of_each(recordings, options, reviewer, jobs), job.run, jobs, "Exporting"
+    )
     list_written(outcome.results)
     if outcome.results:
         for index in write_index(format_name, Path(out)):

@@ -10,7 +10,7 @@ from engine.errors import FileError
 from engine.formats import ReadOptions
 from engine.formats.labels.reader import read_label_file
 from engine.review.importing import plan_import
-from engine.review.opening import open_review
+from engine.review.opening import NEW_MODEL_NOTICE, open_review
 from workbench.batch import warn
 from workbench.commands.reading import reading_options
 
@@ -53,6 +53,14 @@ def command(
         if session.save_error:
             raise session.save_error
         warn(recording, analysis.recording.warnings)
+        warn(
+            recording,
+            [
+                text
+                for text in (*session.notices, session.whereabouts)
+                if text and text != NEW_MODEL_NOTICE
+            ],
+        )
         warn(labels, plan.warnings)
         if session.review is before:
             click.echo(plan.nothing_new)

@@ -11,6 +11,7 @@ from engine.report.reporting import TABLE_NAME, ReportJob, write_cohort_table
 from workbench.batch import jobs_option, recordings_argument, run_batch, warn
 from workbench.commands.outputs import identifiers_option, is_cohort, names_folder, reviewer_option
 from workbench.commands.reading import reading_options
+from workbench.repeats import one_of_each
 
 
 @click.command("report")
@@ -47,7 +48,9 @@ def command(
     job = ReportJob(
         reviewer, options, identifiers, target if in_folder or one_pdf else None, in_folder
     )
-    outcome = run_batch(recordings, job.run, jobs, "Reporting")
+    outcome = run_batch(
+        one_of_each(recordings, options, reviewer, jobs), job.run, jobs, "Reporting"
+    )
     for path, report in outcome.results.items():
         warn(path, report.warnings)
         if report.pdf:

@@ -135,7 +135,8 @@ class StatusBar(QStatusBar):
         if session is None:
             self.state.show_text("")
             return
-        saved = "saved" if session.review.history else "no edits yet"
+        saved = "NOT SHARED" if session.whereabouts else "saved"
+        saved = saved if session.review.history else "no edits yet"
         saved = "NOT SAVED" if session.save_error else saved if session.file else "view only"
         # Rounded down, so that 100% means all of it.
         percent = math.floor(100 * session.review.summary.reviewed_share)

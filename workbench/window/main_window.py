@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMainWindow, QWidget
 
 from engine.analysis.pipeline import Analysis
 from engine.formats import ReadOptions
-from engine.labels import Timeline
+from engine.review.document import Review
 from engine.review.labelling import EditRefused
 from engine.review.session import ReviewSession
 from workbench.window.bars import OpeningBar, StatusBar, ToolBar
@@ -43,7 +43,8 @@ class MainWindow(QMainWindow):
         self.settings = ReviewSettings(middle, self.preferences, reviewer)
         self.opener = Opener(middle, self.preferences, self.settings)
         self.exporter = Exporter(middle, self.settings)
-        self.reviews, self.study = ReviewComparison(middle, self.settings), StudyPanel()
+        self.study = StudyPanel()
+        self.reviews = ReviewComparison(middle, self.settings, self.study.copies_of)
         self.study_dock, self.queue_dock = SideDock("Cases"), SideDock("To review")
         parts = self.preferences, self.settings, self.opener, self.exporter, self.reviews
         self.menus = Menus(self.menuBar(), (*parts, self.study))
@@ -97,7 +98,7 @@ class MainWindow(QMainWindow):
     def open_study(self, folder: Path, *, open_first: bool = True) -> None:
         reviewer, analysis = self.settings.reviewer, self.settings.analysis
         self.study.set_folder(folder, reviewer, analysis, open_first=open_first)
-        self.preferences.current.remember(folder)
+        self.preferences.remember(folder)
 
     def show_session(self, session: ReviewSession, path: Path | None) -> CasePage:
         """Shows a review. The case before it must have been closed."""
@@ -126,8 +127,7 @@ class MainWindow(QMainWindow):
         self.study.follow_case(case)
         QTimer.singleShot(0, self, self._share_height)  # once the docks are laid out
         if path and not self.study.folder:
-            self.preferences.current.remember(path)
-        self.preferences.current.save()
+            self.preferences.remember(path)
         self._refresh()
         return page
 
@@ -192,11 +192,9 @@ class MainWindow(QMainWindow):
                 case.select_at(cursor_s)
                 case.axis.centre_on(cursor_s)
 
-    def _show_consensus(
-        self, session: ReviewSession, path: Path, timelines: dict[str, Timeline]
-    ) -> None:
+    def _show_consensus(self, session: ReviewSession, path: Path, reviews: list[Review]) -> None:
         if self.close_case():
-            self.show_session(session, path).show_reviews(timelines)
+            self.show_session(session, path).show_reviews(reviews)
         else:
             session.close()
 

@@ -1,19 +1,23 @@
 """The files that may be reviews of a recording, also after it was moved, renamed or synced."""
 
 import contextlib
+import functools
 import re
-from collections.abc import Collection
-from functools import cached_property
+from collections import defaultdict
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from engine.errors import FileError
 from engine.formats import recording_name
 from engine.review.document import ReviewHeader
 from engine.review.storage.codec import load_header
+from engine.review.storage.identity import identity_of
 from engine.review.storage.paths import (
     SUFFIX,
     SavedLocation,
     is_in_fallback,
+    is_review_file,
+    name_in,
     review_files,
     reviewer_slug,
     saved_locations,
@@ -37,49 +41,80 @@ class ReviewFolder:
             for file in self.by_name.get(name, [])
         }
         for fingerprint in fingerprints:
-            for file, header in self._orphans.get(fingerprint, []):
-                # Some services mark a copy before the first dot: `case (1).ab.review.json`.
-                is_copy = header.recording.name == name and file.name.startswith(name)
-                places.setdefault(file, Place.CONFLICT_COPY if is_copy else Place.LEFT_BEHIND)
-        for location in (one for each in fingerprints for one in saved_locations(each)):
-            file = Path(location.review)
-            if file.is_file():
-                file = next((listed for listed in places if listed.resolve() == file), file)
-                place = _place_of(location, recording)
-                places[file] = min(place, places.get(file, place))
+            for file, header in self._by_fingerprint.get(fingerprint, []):
+                if file not in places and not _may_have(self._named(name_in(file)), fingerprint):
+                    # Some services mark a copy before the first dot: `case (1).ab.review.json`.
+                    is_copy = header.recording.name == name and file.name.startswith(name)
+                    places[file] = Place.CONFLICT_COPY if is_copy else Place.LEFT_BEHIND
+        for fingerprint in fingerprints:
+            for location in saved_locations(fingerprint):
+                file = Path(location.review)
+                if file not in places:
+                    file = next((listed for listed in places if listed.resolve() == file), file)
+                if file.is_file() and places.get(file, Place.LEFT_BEHIND) is not Place.BY_NAME:
+                    place = _place_of(location, recording, fingerprint)
+                    places[file] = min(place, places.get(file, place))
         return places
 
-    @cached_property
-    def _orphans(self) -> dict[str, list[tuple[Path, ReviewHeader]]]:
-        """By fingerprint, the reviews under a name that nothing in the folder has."""
+    def has_recording(self, name: str, fingerprint: str) -> bool:
+        """Whether a review under `name` is of one of several recordings that have that name."""
+        named = self._named(name)
+        identities = map(identity_of, named if len(named) > 1 else ())
+        return any(one and fingerprint in one.fingerprints for one in identities)
+
+    def _named(self, name: str) -> list[Path]:
         try:
-            present = {
-                recording_name(one) for one in self._folder.iterdir() if SUFFIX not in one.name
-            }
+            entries = [one for one in self._folder.iterdir() if one.name.startswith(name[:1])]
         except OSError:
-            present = set()
-        orphans: dict[str, list[tuple[Path, ReviewHeader]]] = {}
-        for file in (file for name in self.by_name.keys() - present for file in self.by_name[name]):
+            return []
+        return [one for one in entries if not is_review_file(one) and recording_name(one) == name]
+
+    @functools.cached_property
+    def _by_fingerprint(self) -> dict[str, list[tuple[Path, ReviewHeader]]]:
+        headers = defaultdict(list)
+        for file in (file for files in self.by_name.values() for file in files):
             with contextlib.suppress(FileError):
-                header = load_header(file)
-                orphans.setdefault(header.recording.fingerprint, []).append((file, header))
-        return orphans
+                header = header_of(file)
+                headers[header.recording.fingerprint].append((file, header))
+        return headers
+
+
+def header_of(file: Path) -> ReviewHeader:
+    """Remembered, as a batch asks for every review of a folder with each of its cases."""
+    try:
+        status = file.stat()
+    except OSError:
+        return load_header(file)
+    return _header_of(file, status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
 
 
 def place_given(file: Path, place: Place, header: ReviewHeader) -> Place:
     """A copy's mark can also follow the reviewer, as in `case.ab (1).review.json`."""
     marked = rf".*\.{re.escape(reviewer_slug(header.reviewer))}(~\d+)?[-_ (][^.]*\.review\.json"
-    return (
-        Place.CONFLICT_COPY if place is Place.BY_NAME and re.fullmatch(marked, file.name) else place
-    )
+    is_copy = place is Place.BY_NAME and re.fullmatch(marked, file.name)
+    return Place.CONFLICT_COPY if is_copy else place
 
 
-def _place_of(location: SavedLocation, recording: Path) -> Place:
+@functools.lru_cache(2**14)
+def _header_of(file: Path, *state: int) -> ReviewHeader:
+    return load_header(file)
+
+
+def _may_have(recordings: Iterable[Path], fingerprint: str) -> bool:
+    """False once they are gone, or another case has taken their name."""
+    for identity in map(identity_of, recordings):
+        if not (identity and identity.fingerprints) or fingerprint in identity.fingerprints:
+            return True
+    return False
+
+
+def _place_of(location: SavedLocation, recording: Path, fingerprint: str) -> Place:
     saved_for = Path(location.recording)
     if saved_for == recording.resolve():
         return Place.SAVED_ELSEWHERE
     # A WFDB record can be named without any suffix, so its path need not exist.
-    if not (saved_for.exists() or saved_for.with_name(f"{saved_for.name}.hea").exists()):
+    present = filter(Path.exists, (saved_for, saved_for.with_name(f"{saved_for.name}.hea")))
+    if not _may_have(present, fingerprint):
         return Place.LEFT_BEHIND
     if is_in_fallback(Path(location.review)) and saved_for.name == recording.name:
         return Place.WAITING_FOR_ORIGINAL

@@ -9,6 +9,7 @@ from engine.recording import Recording
 from engine.review.document import Review, ReviewHeader
 from engine.review.storage.candidates import ReviewFolder, place_given
 from engine.review.storage.codec import load_review
+from engine.review.storage.identity import lead_fingerprints
 from engine.review.storage.paths import reviewer_slug, slug_in, unfiled_folder
 from engine.review.storage.problems import OtherLead, RecordingChanged, ReviewProblem
 from engine.review.storage.versions import (
@@ -81,7 +82,9 @@ def search_reviews(path: Path | None, recording: Recording, reviewer: str | None
         if review.recording.fingerprint == recording.fingerprint:
             found.append(FoundReview(file, review, place_given(file, place, review)))
         elif not left_behind:
-            problems.append(_mismatch(file, review, recording))
+            problem, of = _mismatch(file, review, recording), review.recording.fingerprint
+            if of in lead_fingerprints(recording) or not folder.has_recording(recording.name, of):
+                problems.append(problem)
     return SearchResult(tuple(versions_by_reviewer(found)), tuple(problems))
 
 

@@ -72,9 +72,14 @@ class ReviewStore:
                 raise
         return store
 
+    @property
+    def can_return(self) -> bool:
+        """Whether it waits in the data folder for a study that can now be written."""
+        return is_in_fallback(self.file) and is_writable(self.recording.parent)
+
     def save(self, review: Review) -> None:
         folder = self.recording.parent
-        if is_in_fallback(self.file) and is_writable(folder) and self._move_to(folder, review):
+        if self.can_return and self._move_to(folder, review):
             return
         try:
             self._check_folder()

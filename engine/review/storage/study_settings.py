@@ -38,4 +38,6 @@ def settings_for(folder: Path) -> StudySettings:
 
 
 def save_study_settings(folder: Path, settings: StudySettings) -> None:
+    if not folder.is_dir():  # writing would make a renamed study's old folder again
+        raise FileError(folder, "is no longer there: open the study from its new place")
     write_atomically(folder / FILE_NAME, json_bytes(settings))

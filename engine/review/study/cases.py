@@ -38,7 +38,13 @@ class CaseRow:
     reviewers: tuple[str, ...]
     problem: str = ""
     copies: tuple[Path, ...] = ()  # other files of the same case, exports too
-    notices: tuple[str, ...] = ()  # about those, and about review files that need looking after
+    repeats: tuple[str, ...] = ()  # a sentence for each of them
+    conflicts: tuple[str, ...] = ()  # and for each conflict copy of a review
+    whereabouts: str = ""  # where the reviewer's own review is, if colleagues cannot see it
+
+    @property
+    def notices(self) -> list[str]:
+        return list(filter(None, (self.whereabouts, *self.conflicts, *self.repeats)))
 
 
 def list_cases(
@@ -97,7 +103,7 @@ def _row(case: Case, reviewer: str, doubts: dict[Path, float]) -> CaseRow:
     problems = list(case.unreadable_by(reviewer))
     if outdated := case.outdated_by(reviewer):
         problems.append(FileError(outdated.file, f"this review is of another ECG than {file.path}"))
-    notices = case.repeats(file) + [
+    conflicts = [
         f"{one.file} is a conflict copy of the review by {one.header.reviewer}."
         for each in case.files
         for one in each.reviews
@@ -112,12 +118,13 @@ def _row(case: Case, reviewer: str, doubts: dict[Path, float]) -> CaseRow:
         tuple(header.reviewer for header in _one_of_each(case.headers)),
         str(problems[0]) if problems else "",
         tuple(one.path for one in case.files if one is not file),
+        tuple(case.repeats(file)),
+        tuple(dict.fromkeys(conflicts)),
     )
     if own:
         newest, header = own[0].file, own[0].header
         with contextlib.suppress(FileError):
             if len(own) > 1 and (versions := case.versions_by(reviewer)):
                 newest, header = versions.newest.file, versions.newest.review
-        row = with_review(row, header)
-        notices += filter(None, [whereabouts(newest, file.full_path)])
-    return replace(row, notices=tuple(notices))
+        row = replace(with_review(row, header), whereabouts=whereabouts(newest, file.full_path))
+    return row

@@ -10,6 +10,7 @@ from engine.analysis.pipeline import Analysis, Setup
 from engine.errors import ResusError
 from engine.formats import recording_name
 from engine.recording import Recording
+from engine.review.cautions import edits_since
 from engine.review.device_events import with_new_events
 from engine.review.document import Note, Review, ReviewProgress, begin_review
 from engine.review.history import accepted_in_bulk
@@ -63,12 +64,7 @@ def open_consensus(
         analysis, path, CONSENSUS, remedy, lambda: begin_consensus(analysis, first, second)
     )
     session.who = who
-    begun = session.review.history[0].when if session.review.history else session.review.updated
-    session.notices += tuple(
-        f"{review.reviewer} has edited their review since this consensus began."
-        for review in (first, second)
-        if review.updated > begun
-    )
+    session.notices += tuple(edits_since(session.review, (first, second)))
     session.notices += tuple(
         notice
         for review in (first, second)
@@ -91,9 +87,12 @@ def begin_consensus(analysis: Analysis, first: Review, second: Review) -> Review
         for note in source.details.notes
     ]
     in_bulk = [span for one in (first, second) for span in accepted_in_bulk(one, one.timeline)]
+    setup = _setup_of(first, second, series, review.details.setup)
     details = replace(
         review.details,
-        setup=_setup_of(first, second, series, review.details.setup),
+        setup=setup,
+        # New suggestions would be an edit, and merely looking would then begin the consensus.
+        suggested_with=replace(review.details.suggested_with, setup=setup),
         events=events,
         notes=tuple(sorted(notes, key=lambda note: note.span)),
         disputes=tuple(sorted((*on_series, *on_events), key=lambda dispute: dispute.span)),

@@ -11,8 +11,15 @@ from pathlib import Path
 from engine.errors import FileError
 from engine.formats import NO_OPTIONS, ReadOptions, recording_name
 from engine.review.document import ReviewHeader
-from engine.review.storage.candidates import ReviewFolder, place_given
-from engine.review.storage.codec import load_header, load_review
+from engine.review.storage.candidates import ReviewFolder, header_of, place_given
+from engine.review.storage.codec import load_review
+from engine.review.storage.identity import (
+    Identity,
+    exported_from,
+    glimpse,
+    known_identity,
+    read_identity,
+)
 from engine.review.storage.paths import reviewer_slug, slug_in
 from engine.review.storage.versions import (
     FoundReview,
@@ -20,13 +27,6 @@ from engine.review.storage.versions import (
     Versions,
     same_reviewer,
     versions_by_reviewer,
-)
-from engine.review.study.identity import (
-    Identity,
-    exported_from,
-    glimpse,
-    known_identity,
-    read_identity,
 )
 
 QUICK_READING_S = 0.5
@@ -136,7 +136,6 @@ def survey(
 ) -> list[Case]:
     """`reading_s` limits the processor time for recordings that give no reason to read them."""
     resolved, folder_of = functools.cache(Path.resolve), functools.cache(ReviewFolder)
-    header_of = functools.cache(_header_or_error)
     files = [
         CaseFile(
             path,
@@ -149,7 +148,7 @@ def survey(
     ]
     claimed: dict[CaseFile, set[str]] = {}
     for file in files:
-        headers = map(header_of, folder_of(file.full_path.parent).by_name.get(file.name, []))
+        headers = map(_header_or_error, folder_of(file.full_path.parent).by_name.get(file.name, []))
         claimed[file] = {h.recording.fingerprint for h in headers if isinstance(h, ReviewHeader)}
     _read(files, claimed, options, reading_s)
     for file in files:
@@ -158,7 +157,7 @@ def survey(
             file.full_path, file.name, fingerprints
         )
         for review_file, place in places.items():
-            header = header_of(review_file)
+            header = _header_or_error(review_file)
             if isinstance(header, FileError):
                 file.unreadable += [header] if place < Place.LEFT_BEHIND else []
                 continue
@@ -180,7 +179,7 @@ def _is_by(review: ListedReview, reviewer: str | None) -> bool:
 
 def _header_or_error(file: Path) -> ReviewHeader | FileError:
     try:
-        return load_header(file)
+        return header_of(file)
     except FileError as error:
         return error
 

@@ -13,6 +13,13 @@ from workbench.window.case.open_case import OpenCase
 _STEPS_IN_VIEW = 15
 
 
+def all_labelled(review: Review) -> list[str]:
+    """How things stand once no time is open, and what to do next."""
+    if review.details.disputes:
+        return ["Events or series are disputed", "D shows the next"]
+    return ["Everything is reviewed", "Ctrl+Enter signs off"]
+
+
 class Navigator:
     def __init__(self, case: OpenCase) -> None:
         self._case, self._axis = case, case.axis
@@ -90,7 +97,7 @@ class Navigator:
     def next_in_queue(self) -> None:
         queue, walked = self._case.queue, set(self._walked)
         if not queue:
-            self._case.remarked.emit("Everything is reviewed. Ctrl+Enter signs off.")
+            self._case.remarked.emit("{}. {}.".format(*all_labelled(self._case.review)))
             return
         unseen = next((item for item in queue if item.segment.span not in walked), None)
         if unseen is None:

@@ -1,22 +1,25 @@
 """Everything in the middle of the window while a case is open."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from engine.labels import Timeline
+from engine.review.document import Review
 from engine.review.opening import NEW_MODEL_NOTICE
 from engine.review.session import ReviewSession
+from workbench.window.case.dispute_bar import DisputeBar
 from workbench.window.case.editing import Editor
 from workbench.window.case.filter_comparison import FilterComparison
 from workbench.window.case.lane_set import LaneSet
-from workbench.window.case.navigation import Navigator
+from workbench.window.case.navigation import Navigator, all_labelled
 from workbench.window.case.open_case import OpenCase
 from workbench.window.case.published_methods import PublishedMethods
 from workbench.window.case.review_dialogs import ReviewDialogs
 from workbench.window.case.review_files import ReviewFiles
+from workbench.window.case.reviewer_lane import ReviewerLane
+from workbench.window.case.save_retry import SaveRetry
 from workbench.window.case.selection_bar import SelectionBar
 from workbench.window.case.view import CaseView
 from workbench.window.common.preferences import PreferenceStore
@@ -47,9 +50,11 @@ class CasePage(QWidget):
         self.methods = PublishedMethods(case, navigator)
         self.files = ReviewFiles(parent, case)
         self.selection_bar = SelectionBar(case, editor, actions)
+        self.disputes, self.save_retry = DisputeBar(case, actions), SaveRetry(case)
         self.parts = (  # those that the menus act on
             *(case, navigator, editor, self.lanes, self.view, self.methods, self.files),
             *(ReviewDialogs(parent, case, navigator), FilterComparison(case, self)),
+            self.disputes,
         )
         self._reviewers_lanes: list[LabelLane] = []
         self._read: set[str] = set()
@@ -70,12 +75,15 @@ class CasePage(QWidget):
 
         layout = vbox(self, spacing=0)
         self.unsaved = banner("error", save="Try again", save_as="Save elsewhere…")
+        self.not_shared = banner("doubt")
         self.analysis_failed = banner("error")
         self.locked = banner("accent", reopen="Reopen")
         self.view_only = banner("accent")
         self.simulated = banner("doubt")
         self.notices = banner("doubt", details="Details", dismiss="Dismiss")
         self.new_model = banner("doubt", resuggest="Take the new suggestions", dismiss="Dismiss")
+        layout.addWidget(self.disputes)
+        self.disputes.refresh()
         layout.addWidget(self.view, 1)
         layout.addWidget(self.selection_bar)
         self.setFocusProxy(self.view)
@@ -84,13 +92,14 @@ class CasePage(QWidget):
         keys = _useful_keys(self.case, self.view, self.navigator)
         return "  ·  ".join([*keys, "? all keys"])
 
-    def show_reviews(self, timelines: Mapping[str, Timeline]) -> None:
-        """Those that a consensus is between, by reviewer. It begins at their first difference."""
-        self._reviewers_lanes = [LabelLane(*each, height=28) for each in timelines.items()]
-        for lane in self._reviewers_lanes:
-            lane.blind = True  # what a reviewer left open is not their decision
+    def show_reviews(self, reviews: Sequence[Review]) -> None:
+        """Those that a consensus is between. It begins at their first difference."""
+        self._reviewers_lanes = [ReviewerLane(review) for review in reviews]
         self._arrange_lanes()
-        self.navigator.next_in_queue()
+        if self.case.queue or not self.case.review.details.disputes:
+            self.navigator.next_in_queue()
+        else:
+            self.disputes.show_next()
 
     def escape(self) -> None:
         """Backs out of one thing at a time, the most passing first."""
@@ -121,8 +130,11 @@ class CasePage(QWidget):
         session, failure = self.case.session, self.case.analysis_error
         error, signature = session.save_error, session.review.signed_off
         self.unsaved.show_text(
-            f"Not saved. {error} Your edits are kept in this window." if error else ""
+            f"Not saved. {error} Your edits are kept in this window, which keeps trying."
+            if error
+            else ""
         )
+        self.not_shared.show_text("" if error else session.whereabouts)
         self.analysis_failed.show_text(
             f"The analysis could not follow your last edit. {failure}" if failure else ""
         )
@@ -146,7 +158,7 @@ def _useful_keys(case: OpenCase, view: CaseView, navigator: Navigator) -> list[s
     if view.calipers.active:
         return ["Drag on a trace to measure", "Esc puts the calipers away"]
     if case.review.summary.reviewed_share == 1:
-        return ["Everything is reviewed", "Ctrl+Enter signs off"]
+        return all_labelled(case.review)
     if case.segment_at(case.selection.start_s).blank:
         return ["1–6 label it, then Enter moves on", "S split", "Drag to select", "Z shows more"]
     if view.shows_ecg_page:

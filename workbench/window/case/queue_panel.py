@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOpti
 from engine.display.clock import Clock, duration_text
 from engine.labels import Rhythm
 from engine.review.guidance.queue import QueueItem
-from workbench.window.case.navigation import Navigator
+from workbench.window.case.navigation import Navigator, all_labelled
 from workbench.window.case.open_case import OpenCase
 from workbench.window.common.widgets import TextLine, vbox
 from workbench.window.drawing.labels import confidence_text
@@ -111,7 +111,7 @@ class QueuePanel(QWidget):
         self._items.replace(queue, self._case.axis.clock)
         suspect = sum(bool(item.reasons) for item in queue)
         text = f"{len(queue)} open" + (f", {suspect} of them doubtful" if suspect else "")
-        self.heading.show_text(text if queue else "Everything is reviewed", "muted")
+        self.heading.show_text(text if queue else all_labelled(self._case.review)[0], "muted")
         self._mark_selection()
 
     def _visit(self, index: QModelIndex) -> None:

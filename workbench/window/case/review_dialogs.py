@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QInputDialog, QSpinBox,
 
 from engine.display.clock import duration_text
 from engine.labels import Timeline
+from engine.review.disputes import disputes_text
 from engine.review.labelling import confident
 from engine.timeline import span_of, unreviewed
 from workbench.window.case.navigation import Navigator
@@ -66,6 +67,15 @@ class ReviewDialogs:
         case = self._case
         clock, left = case.axis.clock, unreviewed(case.session.timeline)
         locks = f"Signing off as {case.review.reviewer} locks the review until it is reopened."
+        go_on, anyway = "Go on &reviewing", "&Sign off anyway"
+        if disputes := case.review.details.disputes:
+            text = f"The reviewers still dispute {disputes_text(disputes)}."
+            detail = "Until decided, these stay as the recording has them, and exports warn of it."
+            if ask(self._parent, text, [go_on, anyway], f"{locks} {detail}") != anyway:
+                return
+            if not left:
+                case.session.sign_off()
+                return
         if not left:
             if ask(self._parent, "Everything is reviewed.", ["Sign off"], locks):
                 case.session.sign_off()
@@ -76,7 +86,6 @@ class ReviewDialogs:
         ]
         if len(left) > _LISTED:
             lines.append(f"    and {len(left) - _LISTED} more")
-        go_on, anyway = "Go on &reviewing", "&Sign off anyway"
         detail = f"{locks} Exports will mark that time as unreviewed."
         answer = ask(self._parent, "\n".join(lines), [go_on, anyway], detail)
         if answer == anyway:

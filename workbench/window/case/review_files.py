@@ -18,7 +18,9 @@ class ReviewFiles:
     def save_now(self) -> None:
         self._session.save()
         if not self._session.save_error:
-            self._case.remarked.emit("Saved. Every edit is saved as you make it.")
+            self._case.remarked.emit(
+                self._session.whereabouts or "Saved. Every edit is saved as you make it."
+            )
 
     def save_elsewhere(self) -> None:
         suggested = Path.home() / (self._session.file.name if self._session.file else "")

@@ -80,7 +80,8 @@ class NoteLane(Lane):
             if frame.shows(note.span):
                 box = frame.box(note.span, 1, frame.height - 2)
                 painter.fillRect(box, frame.theme.tint(frame.theme.doubt, 0.22))
-                write(painter, (box & frame.rect).adjusted(6, 0, 0, 0), " ".join(note.text.split()))
+                text = " · ".join(other.text for other in self.notes if other.span == note.span)
+                write(painter, (box & frame.rect).adjusted(6, 0, 0, 0), " ".join(text.split()))
 
     def describe(self, time_s: float, frame: Frame) -> str:
         return "\n".join(n.text for n in self.notes if n.span.start_s <= time_s <= n.span.end_s)

@@ -15,7 +15,7 @@ from engine.export.content import ExportOptions
 from engine.export.exporting import ExportJob, export_episode, write_index
 from engine.export.overwriting import check_replaceable
 from engine.export.writers import WRITERS
-from engine.formats import NO_OPTIONS, find_recordings
+from engine.formats import NO_OPTIONS
 from engine.labels import Timeline
 from engine.report.reporting import (
     PDF_SUFFIX,
@@ -28,6 +28,7 @@ from engine.support.files import Written
 from engine.support.progress import Progress, part_of
 from engine.timeline import crop, reviewed_share
 from workbench.batch import BatchResults, run_batch
+from workbench.repeats import without_repeats
 from workbench.window.case.open_case import OpenCase
 from workbench.window.common.dialogs import run_dialog, tell, wait_for
 from workbench.window.exporting.dialog import (
@@ -77,7 +78,7 @@ class Exporter(QObject):
         kind, out = request.kind, request.file or request.folder
         if request.scope is Scope.STUDY:
             job = ExportJob(kind, out, True, True, reviewer, NO_OPTIONS, options)
-            self._write_study(out, job.run, lambda _: write_index(kind, out))
+            self._write_study(out, reviewer, job.run, lambda _: write_index(kind, out))
         else:
             self._write_case(
                 lambda episode, progress: export_episode(episode, kind, out, options, progress)
@@ -108,7 +109,9 @@ class Exporter(QObject):
             return Written((file,), episode.cautions(episode.timeline))
 
         if of_study:
-            self._write_study(out, job.run, lambda reports: write_cohort_table(reports, file))
+            self._write_study(
+                out, reviewer, job.run, lambda reports: write_cohort_table(reports, file)
+            )
         else:
             self._write_case(write)
 
@@ -154,21 +157,25 @@ class Exporter(QObject):
     def _write_study(
         self,
         out: Path,
+        reviewer: str | None,
         write: Callable[[Path, str], Result],
         finish: Callable[[list[Result]], object],
     ) -> None:
         study = self.study
         assert study is not None
+        repeats: list[str] = []
 
         def work(progress: Progress) -> BatchResults[Result]:
-            total, numbers = len(find_recordings(study)), count(1)
+            progress(0.0, "Matching the cases")
+            cases, repeats[:] = without_repeats([study], NO_OPTIONS, reviewer)
+            total, numbers = len(cases), count(1)
 
             def one(path: Path, name: str) -> Result:
                 number = next(numbers)
                 progress((number - 1) / total, f"Case {number} of {total}: {name}")
                 return write(path, name)
 
-            outcome = run_batch([study], one, 1, "Writing")
+            outcome = run_batch(cases, one, 1, "Writing")
             # A batch takes a cancelled case for a failed one, and goes on.
             progress(1.0, "Finishing")
             if outcome.results:
@@ -183,7 +190,7 @@ class Exporter(QObject):
             ]
             done, failures = len(outcome.results), outcome.failures
             headline = f"{done} of {done + len(failures)} cases written to {out}."
-            parts = (headline, _listed(failures), _listed(warnings))
+            parts = (headline, _listed(failures), _listed(repeats), _listed(warnings))
             tell(self._parent, "\n\n".join(filter(None, parts)), warning=bool(failures))
 
 

@@ -9,6 +9,7 @@ from engine.display.legend import RHYTHM_NAMES
 from engine.labels import Rhythm
 from engine.review.document import Review
 from engine.review.guidance import snapping
+from workbench.window.case.dispute_bar import DisputeBar
 from workbench.window.case.editing import Editor
 from workbench.window.case.filter_comparison import FilterComparison
 from workbench.window.case.lane_set import LaneSet
@@ -47,6 +48,10 @@ def _any_case(case: OpenCase) -> bool:
 
 def _editable(case: OpenCase) -> bool:
     return case.session.editable
+
+
+def _disputed(case: OpenCase) -> bool:
+    return case.session.editable and bool(case.review.details.disputes)
 
 
 def _not_blind(case: OpenCase) -> bool:
@@ -209,6 +214,12 @@ _STUDY: Menu = (
           lambda r: r.show_agreement(of_study=True), when=lambda r: r.study),
     Entry("consensus", "&Consensus of two reviews…", ReviewComparison,
           ReviewComparison.begin_consensus, needs=lambda c: c.path and not c.review.consensus_of),
+    Entry("next_dispute", "Next &disputed event or series", DisputeBar, DisputeBar.show_next,
+          ("D",), needs=lambda c: c.review.details.disputes, only_moves=True),
+    Entry("side_with_first", "Decide it as the first reviewer did", DisputeBar,
+          lambda d: d.side_with(0), ("Ctrl+1",), needs=_disputed),
+    Entry("side_with_second", "Decide it as the second reviewer did", DisputeBar,
+          lambda d: d.side_with(1), ("Ctrl+2",), needs=_disputed),
     Entry("own_review", "Back to &my own review", Requests, lambda r: r.own_review.emit(),
           needs=lambda c: c.review.consensus_of),
 )

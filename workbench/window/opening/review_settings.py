@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from engine.analysis.pipeline import DEFAULT_SETTINGS, AnalysisSettings, settings_for_method
+from engine.analysis.pipeline import DEFAULT_SETTINGS, settings_for_method
 from engine.errors import ResusError
 from engine.review.storage.search import default_reviewer
 from workbench.window.common.dialogs import ask_text, tell
@@ -23,7 +23,7 @@ class ReviewSettings(QObject):
 
     @property
     def model_folder(self) -> str:
-        return self._preferences.current.model
+        return self._saved_model(self.analysis.method)
 
     def change_reviewer(self) -> None:
         question = "Your name. Each reviewer has a review of their own."
@@ -38,22 +38,33 @@ class ReviewSettings(QObject):
             self.use_model(Path(name).absolute())
 
     def use_model(self, folder: Path | None) -> None:
-        self._use(settings_for_method(self.analysis.method, folder))
+        """Each annotator remembers its own."""
+        method, name = self.analysis.method, str(folder or "")
+        self.analysis = settings_for_method(method, folder)
+        if method == DEFAULT_SETTINGS.method:
+            self._preferences.change(model=name)
+        else:
+            others = self._preferences.current.other_models
+            self._preferences.change(other_models={**others, method: name})
+        self.changed.emit()
 
     def use_method(self, method: str) -> None:
-        """For this run only, and with the method's shipped model."""
-        self._use(settings_for_method(method))
+        """For this run only."""
+        self.analysis = settings_for_method(method)
+        self.restore_model()
+        self.changed.emit()
 
     def restore_model(self) -> None:
-        """Takes up the model folder of the last run, or says why not."""
+        """Takes up the saved model folder, or says why not. Its drive may be back next time."""
         if self.model_folder:
             try:
                 self.analysis = settings_for_method(self.analysis.method, Path(self.model_folder))
             except ResusError as error:
-                tell(self._parent, f"{error} The shipped model is used instead.")
-                self._preferences.change(model="")
+                forget = "To forget that folder, choose “Use the shipped model” in the menu."
+                tell(self._parent, f"{error} The shipped model is used instead. {forget}")
 
-    def _use(self, analysis: AnalysisSettings) -> None:
-        self.analysis = analysis
-        self._preferences.change(model=str(analysis.model or ""))
-        self.changed.emit()
+    def _saved_model(self, method: str) -> str:
+        saved = self._preferences.current
+        return (
+            saved.model if method == DEFAULT_SETTINGS.method else saved.other_models.get(method, "")
+        )

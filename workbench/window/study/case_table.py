@@ -96,7 +96,9 @@ class CaseTable(QAbstractTableModel):
             return COLUMNS[index.column()][1](row)
         if role == _Role.ToolTipRole:
             by = f"Reviews by {', '.join(row.reviewers)}" if row.reviewers else ""
-            return as_tooltip("\n".join(filter(None, (str(row.path), by, row.problem))))
+            return as_tooltip(
+                "\n".join(filter(None, (str(row.path), by, row.problem, *row.notices)))
+            )
         if role == _Role.FontRole and row.path == self.current:
             bold = QFont()
             bold.setBold(True)

@@ -9,18 +9,19 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableView, QWi
 
 from engine.analysis.cache import known_doubts
 from engine.analysis.pipeline import DEFAULT_SETTINGS, AnalysisSettings
-from engine.review.storage.versions import same_reviewer
 from engine.review.storage.study_settings import StudySettings, save_study_settings, settings_for
+from engine.review.storage.versions import same_reviewer
 from engine.review.study.cases import CaseRow, Status, list_cases, with_review
 from workbench.window.case.open_case import OpenCase
 from workbench.window.common.dialogs import tell
 from workbench.window.common.jobs import Job
-from workbench.window.common.widgets import TextLine, hbox, vbox
+from workbench.window.common.widgets import Banner, TextLine, hbox, vbox
 from workbench.window.drawing.theme import font
 from workbench.window.study.background_analysis import BackgroundAnalysis
 from workbench.window.study.case_table import COLUMNS, CaseTable
 
 NEXT_CASES_ANALYSED = 3
+_NOTICES_SHOWN = 8
 
 
 class StudyPanel(QWidget):
@@ -54,12 +55,13 @@ class StudyPanel(QWidget):
         self.table.clicked.connect(self._choose)
         self.table.activated.connect(self._choose)
         self.summary = TextLine(font(11))
+        self.notices = Banner("doubt", [("Details", self._tell_notices)])
         self.cases.modelReset.connect(self._rearranged)
         for widget in (self.search, self.status, self.table):
             widget.installEventFilter(self)
 
         filters = hbox(None, self.search, self.status, grow=self.search)
-        items = filters, self.table, self.summary
+        items = filters, self.table, self.notices, self.summary
         vbox(self, *items, grow=self.table, margins=(6, 4, 6, 4), spacing=4)
 
     def set_folder(
@@ -105,6 +107,10 @@ class StudyPanel(QWidget):
         self._case = self.cases.current = None
         self.table.viewport().update()
 
+    def copies_of(self, path: Path) -> tuple[Path, ...]:
+        row = self.cases.rows.get(path) if self.folder else None
+        return row.copies if row else ()
+
     def step(self, direction: int) -> None:
         """Chooses the next or previous case as listed."""
         position = self._position()
@@ -136,9 +142,13 @@ class StudyPanel(QWidget):
 
     def _show_review(self) -> None:
         if self._case and self._case.path in self.cases.rows:
-            row, review = self.cases.rows[self._case.path], self._case.review
-            if review.history and same_reviewer(review.reviewer, self._reviewer):
-                self.cases.update_row(with_review(row, review))
+            row, session = self.cases.rows[self._case.path], self._case.session
+            if session.review.history and same_reviewer(session.review.reviewer, self._reviewer):
+                if error := session.save_error:
+                    row = dataclasses.replace(row, status=Status.PROBLEM, problem=str(error))
+                else:
+                    row = with_review(row, session.review)
+                self.cases.update_row(dataclasses.replace(row, whereabouts=session.whereabouts))
                 self._count()
 
     def _listed(self, rows: list[CaseRow], study: StudySettings, *, open_first: bool) -> None:
@@ -194,6 +204,22 @@ class StudyPanel(QWidget):
         parts += [f"{shown} shown"] if shown < len(rows) else []
         parts += ["blind to suggestions"] if self.blind else []
         self.summary.show_text(" · ".join(parts), "muted")
+        self.notices.show_text(_headlines(list(rows.values())))
+
+    def _tell_notices(self) -> None:
+        notices = [notice for row in self.cases.rows.values() for notice in row.notices]
+        more = notices[_NOTICES_SHOWN:]
+        rest = [f"And {len(more)} more. Point at a case in the list to read its own."] * bool(more)
+        tell(self, "\n\n".join([*notices[:_NOTICES_SHOWN], *rest]), warning=False)
+
+
+def _headlines(rows: list[CaseRow]) -> str:
+    counts = {
+        "Not shared": sum(bool(row.whereabouts) for row in rows),
+        "Conflict copies": sum(len(row.conflicts) for row in rows),
+        "Copies not counted": sum(len(row.copies) for row in rows),
+    }
+    return "\n".join(f"{what}: {count}" for what, count in counts.items() if count)
 
 
 def _table(cases: CaseTable) -> QTableView:

@@ -1,5 +1,6 @@
 """Setting reviews side by side: their agreement, and a third review that is their consensus."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -24,11 +25,16 @@ from workbench.window.study.reviewer_chooser import ReviewerChooser
 
 
 class ReviewComparison(QObject):
-    consensus_started = Signal(object, object, object)  # session, path, timelines by reviewer
+    consensus_started = Signal(object, object, object)  # session, path, the two reviews
 
-    def __init__(self, parent: QWidget, settings: ReviewSettings) -> None:
+    def __init__(
+        self,
+        parent: QWidget,
+        settings: ReviewSettings,
+        copies_of: Callable[[Path], tuple[Path, ...]],
+    ) -> None:
         super().__init__(parent)
-        self._parent, self._settings = parent, settings
+        self._parent, self._settings, self._copies_of = parent, settings, copies_of
         self.case: OpenCase | None = None
         self.study: Path | None = None
 
@@ -46,11 +52,11 @@ class ReviewComparison(QObject):
         assert self.case is not None
         assert self.case.path is not None
         analysis, path, who = self.case.session.analysis, self.case.path, self._settings.reviewer
-        if reviews := _choose_two(self._parent, reviews_to_reconcile(analysis, path, who)):
+        choices = reviews_to_reconcile(analysis, path, who, self._copies_of(path))
+        if reviews := _choose_two(self._parent, choices):
             start = partial(open_consensus, analysis, path, *reviews, who)
             if session := open_with_remedy(self._parent, start):
-                timelines = {review.reviewer: review.timeline for review in reviews}
-                self.consensus_started.emit(session, path, timelines)
+                self.consensus_started.emit(session, path, list(reviews))
 
 
 def _choose_two(parent: QWidget, reviews: list[Review]) -> tuple[Review, Review] | None:

@@ -23,8 +23,8 @@ from tests.workbench.window.driver import LEFT, wait_until
 
 @pytest.fixture
 def study(tmp_path):
-    for name in ("case10", "case2", "case1"):
-        write_case(tmp_path / "study" / f"{name}.csv", 0, 20 + len(name))
+    for name, end_s in (("case10", 26), ("case2", 24), ("case1", 25)):
+        write_case(tmp_path / "study" / f"{name}.csv", 0, end_s)
     return tmp_path / "study"
 
 

@@ -16,7 +16,7 @@ from engine.errors import FileError, ResusError
 from engine.filters.output import is_ecg_csv
 from engine.formats import NO_OPTIONS, ReadOptions, read_recording, source_files
 from engine.formats.common.export_metadata import PREFIX
-from engine.recording import Role
+from engine.recording import Recording, Role
 from engine.support.files import write_atomically
 from engine.support.folders import cache_folder
 
@@ -26,9 +26,19 @@ _SAMPLED_BYTES = 4096
 
 
 class Identity(msgspec.Struct, frozen=True):
-    fingerprints: tuple[str, ...]  # of each lead that is not flat: two flat lines prove nothing
+    fingerprints: tuple[str, ...]
     clock: tuple[float, float]  # the ECG's start and end, to a tenth of a second
     filtered: bool = False  # it is laid out as `resus filter` writes
+
+
+def lead_fingerprints(recording: Recording) -> tuple[str, ...]:
+    """A review may be of any lead. Flat ones are left out, as two flat lines prove nothing."""
+    leads = [one for one in recording.channels if one.role is Role.ECG and len(one.samples)]
+    return tuple(
+        replace(recording, channels=(lead,)).fingerprint
+        for lead in leads
+        if np.fmax.reduce(lead.samples) > np.fmin.reduce(lead.samples)
+    )
 
 
 def exported_from(path: Path) -> str | None:
@@ -49,6 +59,10 @@ def known_identity(path: Path, options: ReadOptions = NO_OPTIONS) -> Identity | 
         return None
 
 
+def identity_of(path: Path) -> Identity | None:
+    return known_identity(path) or read_identity(path)
+
+
 def read_identity(path: Path, options: ReadOptions = NO_OPTIONS) -> Identity | None:
     """None if the recording cannot be read, which whoever opens it will be told."""
     try:
@@ -56,13 +70,8 @@ def read_identity(path: Path, options: ReadOptions = NO_OPTIONS) -> Identity | N
         recording = read_recording(path, options)
     except (OSError, ResusError):
         return None
-    leads = [one for one in recording.channels if one.role is Role.ECG and len(one.samples)]
     identity = Identity(
-        tuple(
-            replace(recording, channels=(lead,)).fingerprint
-            for lead in leads
-            if np.fmax.reduce(lead.samples) > np.fmin.reduce(lead.samples)
-        ),
+        lead_fingerprints(recording),
         (round(recording.ecg.span.start_s, 1), round(recording.ecg.span.end_s, 1)),
         is_ecg_csv(path),
     )
