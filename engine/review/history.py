@@ -105,7 +105,7 @@ def _common(spans: Sequence[Span], others: Sequence[Span]) -> tuple[Span, ...]:
 
 
 def _following(review: Review, timeline: Timeline, details: Details) -> Details:
-    """What an edit changes is no longer disputed, nor accepted in bulk, unless it says so itself."""
+    """What an edit changes is no longer disputed, nor accepted in bulk, unless it says so."""
     if details.disputes and details.disputes == review.details.disputes:
         details = replace(details, disputes=left_open(review, timeline, details))
     if details.in_bulk and details.in_bulk == review.details.in_bulk:

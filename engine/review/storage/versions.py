@@ -86,7 +86,7 @@ def same_reviewer(one: str, other: str) -> bool:
 
 
 def continues(later: Review, earlier: Review) -> bool:
-    """Whether `later` holds every edit of `earlier`. A history only grows, so no clock is needed."""
+    """Whether `later` holds every edit of `earlier`. Histories only grow, whatever the clock."""
     return (
         later.recording.fingerprint == earlier.recording.fingerprint
         and same_reviewer(later.reviewer, earlier.reviewer)

@@ -237,7 +237,12 @@ def _grouped(files: Sequence[CaseFile]) -> list[list[CaseFile]]:
             keys += max(named, key=lambda one: len(one.name)).fingerprints if named else ()
         return keys
 
-    leader = {file: file for file in files}
+    return _joined({file: keys_of(file) for file in files})
+
+
+def _joined(keys: dict[CaseFile, list[Hashable]]) -> list[list[CaseFile]]:
+    """Files that share a key, directly or through other files."""
+    leader = {file: file for file in keys}
 
     def leader_of(file: CaseFile) -> CaseFile:
         while leader[file] is not file:
@@ -245,10 +250,10 @@ def _grouped(files: Sequence[CaseFile]) -> list[list[CaseFile]]:
         return file
 
     first_with: dict[Hashable, CaseFile] = {}
-    for file in files:
-        for key in keys_of(file):
+    for file, own in keys.items():
+        for key in own:
             leader[leader_of(file)] = leader_of(first_with.setdefault(key, file))
     groups: defaultdict[CaseFile, list[CaseFile]] = defaultdict(list)
-    for file in files:
+    for file in keys:
         groups[leader_of(file)].append(file)
     return list(groups.values())
