@@ -53,7 +53,7 @@ class ReviewStore:
             except FileError:
                 self.close()
                 raise
-            self._seen.add(_digest(content))
+            self._seen = {_digest(content), _digest(encode_review(seen))}
 
     @classmethod
     def for_review(

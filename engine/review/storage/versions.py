@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from pathlib import Path
 
+from engine.review.disputes import SAME_EVENT_S
 from engine.review.document import Action, Review
 from engine.review.storage.whereabouts import whereabouts
 
@@ -72,7 +73,7 @@ class Versions:
                 what, why = "belongs to another copy of this case, and has", "which is used here"
             notices.append(
                 f"{other.file} {what} edits by {who} that are not in {used.name}, {why}. "
-                "Import its labels to take them over."
+                + _how_to_take(other, self.newest.review)
             )
         notices += [
             f"{other.file} is a conflict copy. All its edits are in {used.name}, so it can go."
@@ -142,13 +143,36 @@ def _versions_of(files: list[FoundReview]) -> Versions:
 def _is_missed(other: FoundReview, newest: Review) -> bool:
     if other.place is Place.OTHER_STUDY and other.review.history[:1] != newest.history[:1]:
         return False  # begun apart, as when a case is read twice on purpose
+    return bool(_how_to_take(other, newest))
+
+
+def _how_to_take(other: FoundReview, newest: Review) -> str:
+    """Empty once nothing of `other` is left to take. An import brings no events or notes."""
     in_force = (newest.history[index] for step in newest.undoable for index in step)
-    return not any(
+    is_imported = any(
         edit.action is Action.IMPORT
         and edit.text == other.file.name
         and edit.when > other.review.updated
         for edit in in_force
     )
+    earlier = (edit.change.details_before for edit in newest.history if edit.change)
+    known = [newest.details, *filter(None, earlier)]
+    lacking = [
+        f"{event.label} at {event.time_s:.1f} s"
+        for event in other.review.details.events
+        if not any(
+            one.kind is event.kind and abs(one.time_s - event.time_s) <= SAME_EVENT_S
+            for details in known
+            for one in details.events
+        )
+    ]
+    lacking += [
+        f"the note “{note.text}” at {note.span.start_s:.1f} s"
+        for note in other.review.details.notes
+        if not any(one.text == note.text for details in known for one in details.notes)
+    ]
+    steps = [] if is_imported else ["Import it to take its labels and series."]
+    return " ".join(steps + [f"Only it has: {'; '.join(lacking)}."] * bool(lacking))
 
 
 def _spelling(reviewer: str) -> str:

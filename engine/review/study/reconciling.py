@@ -30,7 +30,8 @@ def reconciled_labels(first: Timeline, second: Timeline, suggestions: Timeline) 
 def reconciled_series(first: Review, second: Review) -> tuple[tuple[Span, ...], list[Dispute]]:
     ones, others = _series_in(first), _series_in(second)
     detected = (*series_of(first.first_suggestions), *series_of(second.first_suggestions))
-    differing, disputes = [], []
+    differing: list[Span] = []
+    disputes: list[Dispute] = []
     for spans, in_first in ((subtract(ones, others), True), (subtract(others, ones), False)):
         stances = (
             Stance(first.reviewer, compressions=in_first),

@@ -198,7 +198,7 @@ def _read(
 
 def _suspects(files: list[CaseFile], claimed: dict[CaseFile, set[str]]) -> set[CaseFile]:
     """Those that share a name, their bytes, or a fingerprint as their reviews state it."""
-    signs: dict[CaseFile, set[Hashable]] = {
+    signs = {
         file: {
             file.full_path.parent / file.name,
             glimpse(file.path),

@@ -9,6 +9,7 @@ import pytest
 
 from engine.episode import Episode
 from engine.errors import FileError
+from engine.events import EventKind
 from engine.review.storage.codec import load_review
 from engine.review.storage.problems import ReviewInUse
 from engine.review.storage.search import find_review
@@ -16,7 +17,7 @@ from engine.review.storage.study_settings import StudySettings, save_study_setti
 from engine.review.study.cases import list_cases, reviewers_in
 from engine.spans import Span
 from engine.support import files
-from tests.engine.review.cases import AS, PEA, VT, make_analysis
+from tests.engine.review.cases import AS, PEA, SUGGESTIONS, VT, make_analysis
 
 CONFLICT_NAMES = [
     "case.a.review-DESKTOP-4F2K.json",
@@ -146,6 +147,24 @@ def test_a_conflict_copy_is_told_of_and_is_no_other_reviewer(case, begun, opened
     assert reviewers_in(case.parent, with_consensus=True) == ["a"]
     (row,) = list_cases(case.parent, "b")
     assert (row.reviewers, len(row.conflicts)) == (("a",), 1)
+
+
+def test_importing_a_conflict_copy_does_not_hide_its_events_and_notes(case, begun, opened):
+    file, before = begun.file, begun.file.read_bytes()
+    begun.add_event(EventKind.ROSC, 85)
+    begun.add_note(Span(20, 30), "pads off")
+    begun.close()
+    copy = case.with_name(CONFLICT_NAMES[0])
+    theirs = file.read_bytes()
+    file.write_bytes(before)
+    session = opened(case)
+    session.split(20)
+    copy.write_bytes(theirs)
+    session.import_labels(SUGGESTIONS, session.review.details, copy.name)
+    assert "Return of circulation at 85.0 s; the note “pads off” at 20.0 s" in cautions(case)
+    session.add_event(EventKind.ROSC, 85.2)
+    session.add_note(Span(21, 30), "pads off")
+    assert "conflict copy" not in cautions(case)
 
 
 def test_a_half_synced_conflict_copy_is_named_and_blocks_nothing(case, begun, opened):

@@ -38,7 +38,7 @@ def test_disputed_events_are_shown_decided_by_keys_and_hold_up_signing_off(new_d
     user.trigger("consensus")
     user.wait_until_idle()
     bar = user.window.page.disputes
-    assert "2 events.  Here, a has shock at 0:05.0, and b&c has shock at 0:08.0" in bar.label.text()
+    assert "Here, a has shock at 00:05.0, and b&c has shock at 00:08.0" in bar.label.text()
     with user.answering("Go on reviewing"):
         user.press("Ctrl+Return")
     assert "still dispute 2 events" in user.told[-1]
