@@ -11,10 +11,11 @@ from engine.errors import FileError
 from engine.events import Event, EventKind
 from engine.filters import FilterChoice
 from engine.labels import Rhythm, Segment, Timeline
-from engine.review import history, labelling
-from engine.review.document import Action, Details, Note, Review
+from engine.review import disputes, history, labelling
+from engine.review.document import Action, Details, Dispute, Note, Review, Stance
 from engine.review.labelling import EditRefused
 from engine.review.storage.store import ReviewStore
+from engine.review.storage.whereabouts import whereabouts
 from engine.spans import Span, subtract, union
 from engine.timeline import clamp, series_of, span_of, with_compressions
 
@@ -84,6 +85,11 @@ class ReviewSession:
     def file(self) -> Path | None:
         """None when the review is only being viewed."""
         return self._store.file if self._store else None
+
+    @property
+    def whereabouts(self) -> str:
+        """Where the review is saved, if colleagues cannot see it there. Otherwise empty."""
+        return whereabouts(self._store.file, self._store.recording) if self._store else ""
 
     @property
     def editable(self) -> bool:
@@ -196,6 +202,16 @@ class ReviewSession:
     def delete_event(self, event: Event) -> None:
         self._set_events(e for e in self.events if e != event)
 
+    def settle(self, dispute: Dispute, stance: Stance) -> None:
+        """In a consensus, takes one reviewer's side on an event or a stretch of compressions."""
+        if dispute not in self.review.details.disputes:
+            raise EditRefused("That is no longer disputed.")
+        timeline, details = disputes.settled(self.review, dispute, stance)
+        action, text = Action.EVENT if dispute.kind else Action.SERIES, f"as {stance.reviewer}"
+        self._commit(
+            history.record(self.review, self.who, action, text, timeline=timeline, details=details)
+        )
+
     # The review as a whole
 
     def undo(self) -> Span | None:
@@ -221,6 +237,12 @@ class ReviewSession:
         except FileError as error:
             self.save_error = error
         self._announce()
+
+    def save_if_due(self) -> None:
+        """After a failure, or to take the review back to a study that was read-only."""
+        store = self._store
+        if store and (self.save_error or (store.can_return and store.file.exists())):
+            self.save()
 
     def save_as(self, file: Path) -> None:
         """Saves to a new file from now on, where the next opening will find it."""
