@@ -16,6 +16,7 @@ from engine.review.document import (
     Action,
     Change,
     Details,
+    Dispute,
     Edit,
     Note,
     Review,
@@ -161,7 +162,16 @@ class _Move:
             suggested_with=self.provenance(old.suggested_with),
             events=self.events(old.events),
             notes=self.notes(old.notes),
+            disputes=tuple(filter(None, map(self.dispute, old.disputes))),
+            in_bulk=self.spans(old.in_bulk),
         )
+
+    def dispute(self, old: Dispute) -> Dispute | None:
+        if old.kind is None:
+            return next((replace(old, span=span) for span in self.spans([old.span])), None)
+        one, other = (replace(s, event=s.event and self.event(s.event)) for s in old.stances)
+        span = Span(*(tidy_time(edge + self.shift_s) for edge in old.span))
+        return replace(old, span=span, stances=(one, other))
 
     def edit(self, old: Edit) -> Edit:
         if (change := old.change) is None:

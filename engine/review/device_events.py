@@ -18,10 +18,11 @@ def new_events(review: Review, recording: Recording) -> tuple[Event, ...]:
     """Never one that the reviewer has deleted, moved, or already marked themselves."""
     if review.device_events is None and review.consensus_of:
         return ()  # it does not say which ones its reviewers had deleted
-    known = {*(review.device_events or ()), *review.details.events}
-    for step in review.undoable:
-        for change in changes_of(review, step):
-            known.update(change.details_before.events if change.details_before else ())
+    changes = (change for step in review.undoable for change in changes_of(review, step))
+    known = set(review.device_events or ())
+    for details in filter(None, (review.details, *(one.details_before for one in changes))):
+        stances = (stance for dispute in details.disputes for stance in dispute.stances)
+        known.update(details.events, (stance.event for stance in stances if stance.event))
     recorded = editable_events(recording)
     pairs = sorted(
         (abs(event.time_s - time_s), index, (time_s, kind))

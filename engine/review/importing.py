@@ -91,6 +91,9 @@ def plan_import(
         pieces.append(replace(taken, compressions=piece.compressions))
 
     timeline, details = coalesce(pieces), review.details
+    # Time that the reviewer had already decided themselves does not become unseen.
+    if in_bulk := subtract(found.in_bulk, (one.span for one in review.timeline if one.decided)):
+        details = replace(details, in_bulk=union((*details.in_bulk, *in_bulk)))
     old = series_of(timeline)
     new = union((*subtract(old, (label.span for label in labels)), *series_of(labels)))
     if found.has_compressions and new != old:
@@ -188,6 +191,8 @@ def _reviewer_warnings(found: LabelFile, review: Review) -> Iterator[str]:
     reviewer = found.facts.get("reviewer")
     if reviewer and not same_reviewer(reviewer, review.reviewer):
         yield f"Its labels are by {reviewer}, and go into the review by {review.reviewer}."
+    if "bulk_accepted_share" in found.facts:
+        yield "Some of its labels were accepted in bulk, and it does not say which."
 
 
 def _suggestion_warnings(labels: Timeline) -> Iterator[str]:

@@ -21,6 +21,7 @@ from engine.review.storage.search import (
 )
 from engine.review.storage.store import ReviewStore, return_waiting_reviews
 from engine.review.storage.study_settings import settings_for
+from engine.review.storage.versions import FoundReview, versions_by_reviewer
 from engine.signals.landmarks import landmarks_of
 
 NEW_MODEL_NOTICE = (
@@ -57,8 +58,10 @@ def open_review(
         return ReviewSession(analysis, review, None)
     notices: list[str] = []
     if remedy is Remedy.CARRY_OVER and (outdated := _outdated(search)):
-        file = max(outdated, key=lambda file: outdated[file].updated)
-        review, notices = carry_over(load_review(file), file, analysis)
+        (versions,) = versions_by_reviewer(
+            FoundReview(file, load_review(file)) for file in outdated
+        )
+        review, notices = carry_over(versions.newest.review, versions.newest.file, analysis)
     store = ReviewStore.for_review(review, recording_path, analysis.recording.name)
     session = ReviewSession(analysis, review, store, notices)
     _catch_up_with_recording(session)

@@ -13,12 +13,14 @@ from engine.formats import find_recordings, read_recording, recording_name
 from engine.formats.labels.reader import LabelFile, read_label_file
 from engine.recording import Recording
 from engine.review.alignment import KnownEcg, shift_between
+from engine.review.document import Review
+from engine.review.history import accepted_in_bulk
 from engine.review.storage.codec import load_review
-from engine.review.storage.paths import SUFFIX, review_files
+from engine.review.storage.paths import is_review_file, review_files
 from engine.review.storage.study_settings import FILE_NAME
 from engine.spans import Span
 from engine.support.spreadsheet import number_text, one_line
-from engine.timeline import span_of
+from engine.timeline import span_of, tidy_time
 
 _SAME_EDGE_S = 0.001
 
@@ -33,41 +35,66 @@ def labels_for(
     path: Path, recording: Recording, recording_path: Path | None = None, study: Path | None = None
 ) -> LabelFile:
     """The file's labels, moved to where their signal is. Another case's labels are refused."""
-    found = read_label_file(path)
-    fingerprint, stated = found.facts.get("fingerprint"), found.facts.get("recording")
-    if fingerprint == recording.fingerprint:
+    found, source = read_label_file(path), _review_in(path)
+    if source:
+        found = _with_more_of(source, found)
+    if found.facts.get("fingerprint") == recording.fingerprint:
         return found
-    known = _ecg_behind(path, found)
+    known = KnownEcg.behind(source) if source else _ecg_behind(found)
     if recording_path:
         study = study or _study_around(recording_path)
         if not (known and known.landmarks):
             known = _earlier_ecg(found, recording, recording_path.absolute().parent) or known
     if known and (shift_s := shift_between(known, recording)) is not None:
         return _moved(found, shift_s)
+    return _by_name(path, found, recording, study, other_ecg=bool(known and known.landmarks))
+
+
+def _by_name(
+    path: Path, found: LabelFile, recording: Recording, study: Path | None, *, other_ecg: bool
+) -> LabelFile:
+    """For labels that their signal does not place. `other_ecg`: it was there to be compared."""
+    fingerprint, stated = found.facts.get("fingerprint"), found.facts.get("recording")
     name = stated or recording_name(path).removesuffix(".labels")
     is_other = not _same_name(name, recording.name)
     if fingerprint and stated and is_other:
         raise FileError(path, f"it holds the labels of {name}, whose ECG is another one")
-    if (fingerprint or stated) and not is_other and known and known.landmarks:
+    if (fingerprint or stated) and not is_other and other_ecg:
         cause = f"its labels were made on an ECG that cannot be lined up with {recording.name}"
         raise FileError(path, cause)
     if is_other and study and (placed := _by_named_case(path, found, name, recording, study)):
         return placed
     if stated and is_other:
         doubt = f"Its labels were made for a recording called {name}."
-    elif fingerprint or (known and known.landmarks):
+    elif fingerprint or other_ecg:
         doubt = "Its labels were made on an ECG that differs from this one."
     else:
         return found
     return replace(found, warnings=(doubt, *found.warnings))
 
 
-def _ecg_behind(path: Path, found: LabelFile) -> KnownEcg | None:
+def _review_in(path: Path) -> Review | None:
+    with contextlib.suppress(FileError):  # its labels were readable, and are taken on their own
+        return load_review(path) if is_review_file(path) else None
+    return None
+
+
+def _with_more_of(source: Review, found: LabelFile) -> LabelFile:
+    changes = (edit.change for edit in source.history if edit.change)
+    marked = source.details.notes or any(
+        one.details_before.events != one.details_after.events
+        for one in changes
+        if one.details_before and one.details_after
+    )
+    left = ["Its notes and its edits of events are not imported, and stay in that file."]
+    warnings = (*found.warnings, *(left if marked else ()))
+    return replace(found, warnings=warnings, in_bulk=accepted_in_bulk(source, source.timeline))
+
+
+def _ecg_behind(found: LabelFile) -> KnownEcg | None:
     with contextlib.suppress(ResusError):  # annotations often come without a readable signal
         if found.signal:
             return KnownEcg.of(read_recording(found.signal))
-        if path.name.endswith(SUFFIX):
-            return KnownEcg.behind(load_review(path))
     fingerprint = found.facts.get("fingerprint")
     return KnownEcg(fingerprint, span_of(found.labels)) if fingerprint else None
 
@@ -122,7 +149,9 @@ def _moved(found: LabelFile, shift_s: float) -> LabelFile:
     )
     said = [f"Its times were moved by {number_text(shift_s)} s, to where the same signal is."]
     warnings = (*(said if shift_s else ()), *found.warnings)
-    return replace(found, labels=labels, warnings=warnings, from_first_sample=False, aligned=True)
+    in_bulk = tuple(Span(*(tidy_time(edge + shift_s) for edge in span)) for span in found.in_bulk)
+    found = replace(found, labels=labels, in_bulk=in_bulk, warnings=warnings)
+    return replace(found, from_first_sample=False, aligned=True)
 
 
 def _same_name(one: str, other: str) -> bool:

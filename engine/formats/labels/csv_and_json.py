@@ -66,6 +66,8 @@ def _from_json(text: str) -> LabelFile:
     if isinstance(subject := about.get("recording"), dict):
         about |= {"recording": subject.get("name"), "fingerprint": subject.get("fingerprint")}
     facts = {key: about[key] for key in _FACTS if isinstance(about.get(key), str)}
+    if isinstance(share := about.get("bulkacceptedshare"), float | int) and share:
+        facts["bulk_accepted_share"] = str(share)
     return replace(_from_rows(rows, _decimal_mark(rows) or "."), facts=facts)
 
 

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from engine.formats.common.problems import Unreadable
 from engine.labels import Segment, Timeline
+from engine.spans import Span
 from engine.support.spreadsheet import number_text
 from engine.timeline import coalesce, tidy_time
 
@@ -24,6 +25,7 @@ class LabelFile:
     on_samples: bool = False  # its times were rounded to samples
     signal: Path | None = None  # a recording that came with it, on whose clock its times are
     aligned: bool = False  # with the recording that takes them, by the signal
+    in_bulk: tuple[Span, ...] = ()  # accepted by confidence, where the file says which time
 
 
 def in_order(labels: Iterable[Segment]) -> Timeline:

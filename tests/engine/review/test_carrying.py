@@ -191,3 +191,21 @@ def test_a_consensus_takes_new_shocks_but_not_one_that_both_deleted(case, opened
     consensus.close()
 
     assert shocks_s(opened(case, "consensus", analysis=make_analysis(shocks_s=(39, 95)))) == [95]
+
+
+def test_a_consensus_moves_with_its_disputes(case, opened):
+    one, other = opened(case, "a"), opened(case, "b")
+    one.add_event(EventKind.ROSC, 80)
+    other.delete_series(Span(50, 55))
+    for session in (one, other):
+        session.accept_confident(0.99)
+    consensus = open_consensus(WHOLE, case, one.review, other.review, "c")
+    consensus.save()
+    consensus.close()
+
+    moved = opened(case, "consensus", Remedy.CARRY_OVER, exported_again(WHOLE, 60))
+
+    series, event = moved.review.details.disputes
+    assert (series.span, event.span) == ((110, 115), (140, 140))
+    assert event.stances[0].event.time_s == 140
+    assert accepted_in_bulk(moved.review, moved.timeline) == ((90, 100),)

@@ -4,12 +4,15 @@ from pathlib import Path
 import pytest
 from msgspec.structs import replace
 
+from engine.episode import Episode
 from engine.errors import FileError
 from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
 from engine.formats.labels.reader import LabelFile
 from engine.review.document import begin_review
+from engine.review.history import accepted_in_bulk
 from engine.review.importing import plan_import
+from engine.spans import Span
 from engine.timeline import is_whole
 from tests.engine.export.readback import assert_same_labels
 from tests.engine.report.cases import analysis_of, episode_of, timeline_of
@@ -138,3 +141,19 @@ def test_another_case_s_labels_are_refused_but_a_renamed_one_s_are_not(tmp_path)
     assert warnings(recording="other", fingerprint=ANALYSIS.recording.fingerprint) == ()
     assert "differs" in warnings(recording="case", fingerprint="0f")[0]
     assert "by Bo" in warnings(reviewer="Bo")[0]
+
+
+def test_time_accepted_in_bulk_stays_known_as_such_or_draws_a_warning(case, opened, tmp_path):
+    theirs, mine = opened(case, "a"), opened(case, "b")
+    theirs.accept_confident(0.95)
+    theirs.add_note(Span(20, 21), "pads")
+    mine.accept(Span(80, 100))
+    recording = mine.analysis.recording
+    export = export_episode(Episode(theirs.analysis, theirs.review), "json", tmp_path).files[0]
+
+    plan = plan_import(theirs.file, mine.review, recording)
+    mine.import_labels(plan.timeline, plan.details, plan.source)
+
+    assert accepted_in_bulk(mine.review, mine.timeline) == ((30, 40), (100, 110))
+    assert "notes" in plan.warnings[0]
+    assert "in bulk" in " ".join(plan_import(export, mine.review, recording).warnings)

@@ -13,7 +13,7 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
-from hypothesis import HealthCheck, seed, settings
+from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
@@ -452,6 +452,7 @@ class SmallStudy(RuleBasedStateMachine):
 SmallStudy.TestCase.settings = settings(
     max_examples=int(os.environ.get("RESUS_STUDY_RUNS", "15")),
     stateful_step_count=40,
+    phases=[Phase.generate] if os.environ.get("NOSHRINK") else list(Phase),
     suppress_health_check=list(HealthCheck),
 )
 TestSmallStudy = SmallStudy.TestCase
