@@ -45,7 +45,7 @@ REVIEWERS = ("Ana", "Bo")
 LATER_SHOCKS = (1, 21)  # too far from the marks below to be taken for them
 MARKED_AT = range(8, 15)
 
-cases = st.sampled_from([0, 0, 0, 1])
+cases = st.sampled_from([0, 0, 1])
 keys = st.tuples(cases, st.sampled_from([*REVIEWERS, *REVIEWERS, CONSENSUS]))
 picks = st.integers(0, 99)
 stretches = st.tuples(st.integers(0, FIRST_S - 1), st.integers(1, 16))
@@ -177,7 +177,7 @@ class SmallStudy(RuleBasedStateMachine):
         self.cases = [Case(0, "first"), Case(1, "second")]
         for case in self.cases:
             case.write(self.folder)
-        self.work, self.sessions, self.exports, self.saves = {}, {}, [], {}
+        self.work, self.sessions, self.exports = {}, {}, []
         self.outdated = set()  # reviews whose recording has changed since they were last open
 
     def teardown(self):
@@ -243,9 +243,6 @@ class SmallStudy(RuleBasedStateMachine):
         if len(review.undoable) > steps:
             work.step(after)
             self.work[key] = work
-            self.saves.setdefault(
-                key, (self.sessions[key].file, self.sessions[key].file.read_bytes())
-            )
         else:
             assert not after.differences(
                 decisions_in(self.cases[key[0]], review), self.cases[key[0]]
@@ -265,7 +262,7 @@ class SmallStudy(RuleBasedStateMachine):
                 on_screen = Edits(self.cases[key[0]], self.session(key), self.work_of(key).now)
                 self.apply(key, *getattr(on_screen, name)(*arguments), kill)
 
-    @rule(key=keys, steps=st.sampled_from([-1, -1, -2, -3, 1, 2]))
+    @rule(key=keys, steps=st.sampled_from([-1, -2, -4, 1, 3]))
     def undo_or_redo(self, key, steps):
         key = self.own(key)
         with self.account(key[1]):
@@ -288,14 +285,12 @@ class SmallStudy(RuleBasedStateMachine):
             with self.account(key[1]):
                 self.session(key)
         self.close_all()
-        self.saves.clear()
 
     @rule(index=cases)
     def rename_case(self, index):
         if any(key[0] == index for key in self.outdated):
             self.open_all(index)  # a review cannot follow a new name and a new ECG at once
         self.close_all()
-        self.saves.clear()
         case = self.cases[index]
         old, case.name = case.path_in(self.folder), f"case {next(self.numbers)}"
         old.rename(case.path_in(self.folder))
@@ -315,15 +310,17 @@ class SmallStudy(RuleBasedStateMachine):
                 self.edit(key, [edit], None)
                 assert not old.exists()
             self.close_all()
-            self.saves.clear()
             self.session(key)
 
-    @rule(key=keys, mark=st.sampled_from([" (1)", "-LAPTOP"]), older_wins=st.booleans())
-    def get_a_conflict_copy(self, key, mark, older_wins):
-        """A sync service keeps an earlier save and the last one, under either name."""
-        if key in self.saves and key in self.sessions:
+    @rule(key=keys, edit=edits, mark=st.sampled_from([" (1)", "-LAPTOP"]), older_wins=st.booleans())
+    def get_a_conflict_copy(self, key, edit, mark, older_wins):
+        """A sync service keeps the last two saves, under either name."""
+        if (key := self.own(key)) in self.work:
+            with self.account(key[1]):
+                file = self.session(key).file
+            earlier = file.read_bytes()
+            self.edit(key, [edit], None)
             self.close_all()
-            file, earlier = self.saves.pop(key)
             copy = file.with_stem(f"{file.stem}{mark} {next(self.numbers)}")
             copy.write_bytes(file.read_bytes() if older_wins else earlier)
             if older_wins:
@@ -352,8 +349,10 @@ class SmallStudy(RuleBasedStateMachine):
             for key in (key for key in self.work if key[0] == index):
                 self.work[key].shock_arrives(second)
 
-    @rule(key=keys, kind=st.sampled_from(["csv", "json", "wfdb", "edf"]), kill=kills)
-    def export(self, key, kind, kill):
+    @rule(
+        key=keys, kind=st.sampled_from(["csv", "csv", "json", "wfdb", "edf"]), kill=kills, to=keys
+    )
+    def export(self, key, kind, kill, to):
         """Everyone exports into one folder, under the same names."""
         if (key := self.own(key)) not in self.work:
             return
@@ -370,6 +369,8 @@ class SmallStudy(RuleBasedStateMachine):
             sent = Path(tempfile.mkdtemp(dir=self.root))
             file = Path([shutil.copy(file, sent) for file in files][-1])
             self.exports.append((key[0], replace(case), file, now))
+        if to != key:
+            self.import_labels(to, 0, None)
 
     @rule(key=keys, pick=picks, kill=kills)
     def import_labels(self, key, pick, kill):
