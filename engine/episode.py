@@ -1,6 +1,7 @@
 """A case as it stands: its signals, and its review if it has one. Reports and exports take this."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -32,9 +33,9 @@ class Episode:
     def recording(self) -> Recording:
         return self.analysis.recording
 
-    @property
+    @cached_property
     def timeline(self) -> Timeline:
-        return self.review.timeline if self.review else self.analysis.suggestions
+        return self.review.labels if self.review else self.analysis.suggestions
 
     @property
     def events(self) -> tuple[Event, ...]:

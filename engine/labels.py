@@ -1,5 +1,6 @@
 """The vocabulary of labels, shared by the annotators, the review and the exports."""
 
+from collections.abc import Iterable
 from enum import StrEnum
 
 import msgspec
@@ -28,6 +29,20 @@ class Origin(StrEnum):
     REVIEWER = "reviewer"
 
 
+class Basis(StrEnum):
+    """What a decision rests on, from the firmest down."""
+
+    SEEN = "seen"
+    INFERRED = "inferred"
+    IMPORTED = "imported"
+    UNKNOWN = "unknown"
+    BULK = "bulk"
+
+
+def weakest(bases: Iterable[Basis | None]) -> Basis:
+    return max((basis or Basis.UNKNOWN for basis in bases), key=list(Basis).index)
+
+
 class Segment(msgspec.Struct, frozen=True, gc=False):
     """One row of a label file: a rhythm from `start_s` up to `end_s`, in seconds."""
 
@@ -37,6 +52,7 @@ class Segment(msgspec.Struct, frozen=True, gc=False):
     compressions: bool = False
     confidence: float | None = None  # from 0 to 1; None where a reviewer decided
     origin: Origin = Origin.AUTO
+    basis: Basis | None = None  # None in unreviewed time, and where a file states none
 
     @property
     def span(self) -> Span:
@@ -60,6 +76,11 @@ class Segment(msgspec.Struct, frozen=True, gc=False):
         """As clinicians write it: CVF is VF during compressions."""
         in_front = "C" if self.compressions and self.rhythm is not Rhythm.UNCERTAIN else ""
         return in_front + self.rhythm
+
+    @property
+    def display_label(self) -> str:
+        """As `label`, except for CPR, which reads as the treatment."""
+        return "PR+C" if self.label == "CPR" else self.label
 
 
 Timeline = tuple[Segment, ...]

@@ -61,6 +61,11 @@ def subtract(spans: Iterable[Span], holes: Iterable[Span]) -> tuple[Span, ...]:
     return tuple(left)
 
 
+def intersect(spans: Iterable[Span], others: Iterable[Span]) -> tuple[Span, ...]:
+    joined = union(spans)
+    return subtract(joined, subtract(joined, others))
+
+
 def covered(times_s: NDArray[np.float64], spans: Iterable[Span]) -> NDArray[np.bool_]:
     """Which of `times_s` lie inside a span."""
     edges = np.array(union(spans), dtype=np.float64).ravel()

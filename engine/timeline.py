@@ -1,13 +1,13 @@
 """Looking up, cutting and joining timelines. Nothing here decides a label."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from operator import attrgetter
 
 from msgspec.structs import replace
 
-from engine.labels import Segment, Timeline
+from engine.labels import Basis, Segment, Timeline
 from engine.spans import Span, union
 
 _start = attrgetter("start_s")
@@ -83,6 +83,7 @@ def reads_the_same(left: Segment, right: Segment) -> bool:
         left.rhythm is right.rhythm
         and left.compressions == right.compressions
         and left.origin is right.origin
+        and left.basis is right.basis
         and left.confidence == right.confidence
     )
 
@@ -96,6 +97,17 @@ def coalesce(segments: Iterable[Segment]) -> Timeline:
         else:
             joined.append(segment)
     return tuple(joined)
+
+
+def changed_in(
+    timeline: Timeline, spans: Iterable[Span], change: Callable[[Segment], Segment]
+) -> Timeline:
+    """With `change` applied to the pieces inside `spans`. The labels may have holes."""
+    edges = [edge for span in union(spans) for edge in span]
+    if not edges:
+        return timeline
+    pieces = cut_at(timeline, edges)
+    return coalesce(change(p) if bisect_right(edges, p.start_s) % 2 else p for p in pieces)
 
 
 def side_by_side(first: Timeline, second: Timeline) -> Iterator[tuple[Segment, Segment]]:
@@ -132,6 +144,15 @@ def with_compressions(timeline: Timeline, series: Iterable[Span]) -> Timeline:
 def reviewed_share(timeline: Timeline) -> float:
     decided_s = sum(segment.duration_s for segment in timeline if segment.decided)
     return decided_s / sum(segment.duration_s for segment in timeline)
+
+
+def basis_share(timeline: Timeline, basis: Basis) -> float:
+    with_it_s = sum(segment.duration_s for segment in timeline if segment.basis is basis)
+    return with_it_s / sum(segment.duration_s for segment in timeline)
+
+
+def spans_with(timeline: Timeline, *bases: Basis) -> tuple[Span, ...]:
+    return union(segment.span for segment in timeline if segment.basis in bases)
 
 
 def unreviewed(timeline: Timeline) -> tuple[Span, ...]:

@@ -1,6 +1,6 @@
 """The names and colours of rhythms, the same on screen, on paper and in files."""
 
-from engine.labels import Rhythm
+from engine.labels import Basis, Rhythm
 
 NOT_FOR_TREATMENT = "For review after the event, never for treating a patient."
 
@@ -21,4 +21,12 @@ RHYTHM_NAMES = {
     Rhythm.VF: "Ventricular fibrillation",
     Rhythm.VT: "Ventricular tachycardia",
     Rhythm.UNCERTAIN: "Uncertain: noise or no signal",
+}
+
+BASIS_NAMES = {
+    Basis.SEEN: "seen",
+    Basis.INFERRED: "inferred",
+    Basis.IMPORTED: "imported",
+    Basis.UNKNOWN: "of unknown basis",
+    Basis.BULK: "decided in bulk",
 }

@@ -8,6 +8,7 @@ import msgspec
 
 from engine.analysis.pipeline import AnalysisSettings, Setup
 from engine.compressions import Compressions, detect_compressions, with_series
+from engine.display.clock import duration_text
 from engine.errors import FileError, ResusError
 from engine.evaluation.annotator import Evaluation, by_compressions, tally_all
 from engine.evaluation.corpus import Stretch
@@ -15,11 +16,13 @@ from engine.evaluation.tally import Tally
 from engine.evaluation.trials import Trial
 from engine.events import EDITABLE_EVENTS
 from engine.formats import NO_OPTIONS, ReadOptions, find_recordings, read_recording
-from engine.labels import Rhythm, Timeline
+from engine.labels import Basis, Rhythm, Timeline
 from engine.recording import Recording
 from engine.review.storage.search import search_reviews
 from engine.rhythm import model_version
 from engine.support.progress import Progress, no_progress
+
+_CASES_TO_TUNE = 2  # one to learn from, and one to hold out
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +81,7 @@ def load_reviewed(
         case = ReviewedCase(
             replace(recording, events=(*kept, *review.details.events)),
             review.details.setup,
-            tuple(segment for segment in review.timeline if segment.decided),
+            tuple(segment for segment in review.labels if segment.decided),
         )
         # A copy of a case could otherwise be both learned from and held out.
         if case.stretches and cases.setdefault(recording.fingerprint, case) is not case:
@@ -87,7 +90,24 @@ def load_reviewed(
         whose = f" by {reviewer}" if reviewer else ""
         why = f" ({problems[0].rstrip('.')})" if problems else ""
         raise FileError(folder, f"holds no recording with labels accepted or changed{whose}{why}")
-    return list(cases.values()), problems
+    looked_at, remarks = _without_bulk(list(cases.values()))
+    return looked_at, problems + remarks
+
+
+def _without_bulk(cases: list[ReviewedCase]) -> tuple[list[ReviewedCase], list[str]]:
+    """Time that nobody saw would teach a model its own suggestions, and score it on them."""
+    bulk_s = sum(s.duration_s for case in cases for s in case.decided if s.basis is Basis.BULK)
+    if not bulk_s:
+        return cases, []
+    trimmed = (
+        replace(case, decided=tuple(s for s in case.decided if s.basis is not Basis.BULK))
+        for case in cases
+    )
+    left = [case for case in trimmed if case.stretches]
+    what = f"{duration_text(bulk_s)} that was decided in bulk, without being seen,"
+    if len(left) < min(len(cases), _CASES_TO_TUNE):
+        return cases, [f"{what} is used, as too few cases have anything else."]
+    return left, [f"{what} is left out."]
 
 
 def evaluate_on_reviewed(

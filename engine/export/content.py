@@ -10,7 +10,7 @@ from engine.events import Event
 from engine.export.labels import rows_of
 from engine.export.provenance import LabelProvenance, provenance_of
 from engine.labels import Timeline
-from engine.review.document import Note
+from engine.review.document import Note, cut_at_shocks
 from engine.spans import Span
 from engine.support.spreadsheet import number_text
 from engine.timeline import crop, span_of
@@ -47,6 +47,8 @@ def content_of(episode: Episode, options: ExportOptions) -> Content:
     if not asked.start_s < asked.end_s:
         raise ResusError("The stretch must start before it ends.")
     labels = rows_of(crop(episode.timeline, asked))
+    if review := episode.review:
+        labels = cut_at_shocks(review, labels, review.details)
     part = episode.recording.ecg.slice_of(*asked)
     if not labels or part.start >= part.stop:
         first, last = map(number_text, span_of(episode.timeline))

@@ -27,6 +27,7 @@ from engine.export.reviewed_work import (
 from engine.filters.output import is_ecg_csv
 from engine.formats.common.export_metadata import PREFIX, ExportMetadata
 from engine.formats.common.label_spelling import (
+    BASIS,
     COLUMNS,
     COMPRESSIONS,
     JSON_FORMAT,
@@ -108,9 +109,10 @@ def _in_csv(file: Path) -> ReviewedWork | None:
         return None
     table = csv.DictReader(io.StringIO(text))
     columns = set(table.fieldnames or ())
-    if columns - {"stage"} == _ADVICE_COLUMNS or columns == set(segments.INDEX_COLUMNS):
+    with_basis = columns | {BASIS}  # the first release wrote none
+    if columns - {"stage"} == _ADVICE_COLUMNS or with_basis == set(segments.INDEX_COLUMNS):
         return NO_WORK
-    if set(COLUMNS) <= columns <= _LABEL_COLUMNS | _IDENTITY:
+    if set(COLUMNS) <= columns <= _LABEL_COLUMNS | _IDENTITY | {BASIS}:
         return _in_labels(read_text_labels(file))
     return work_in_table(table, columns) if "reviewed_share" in columns else None
 

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.export.content import Content
-from engine.export.metadata import metadata_lines
+from engine.export.metadata import metadata_line, metadata_lines
 from engine.export.signals import FULL_SCALE, MISSING, digital, signals_of
 from engine.formats.common.label_spelling import (
+    BASIS,
     COMPRESSIONS,
     CONFIDENCE,
     NO_SIGNAL,
@@ -108,6 +109,8 @@ def _texts(content: Content, ecg: Channel) -> Iterator[tuple[Span, str]]:
         if row.end_s > ecg.start_s:
             yield row.span, row.rhythm.value
             yield row.span, _origin_text(row)
+            if row.basis:
+                yield row.span, metadata_line(BASIS, row.basis)
     yield from ((span, COMPRESSIONS) for span in series_of(content.labels))
     for event in content.events:
         if content.span.start_s <= event.time_s <= content.span.end_s:

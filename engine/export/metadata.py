@@ -11,7 +11,6 @@ VERSION = 1
 
 def metadata_lines(provenance: LabelProvenance, ecg: Channel, depth_note: str) -> list[str]:
     """`ecg` is the exported part, whose first sample is the file's time zero."""
-    in_bulk = provenance.bulk_accepted_share
     facts = {
         "export": str(VERSION),
         "fingerprint": provenance.fingerprint,
@@ -22,7 +21,7 @@ def metadata_lines(provenance: LabelProvenance, ecg: Channel, depth_note: str) -
         "simulated": "yes" if provenance.simulated else "",
         "reviewer": provenance.reviewer or "",
         "reviewed_share": number_text(provenance.reviewed_share),
-        "bulk_accepted_share": number_text(in_bulk) if in_bulk else "",
+        **{key: number_text(share) for key, share in provenance.basis_columns.items() if share},
         "signed_off": "yes" if provenance.signed_off else "",
         **provenance.method_columns,
         "depth": depth_note,

@@ -6,9 +6,8 @@ import msgspec
 
 from engine.analysis.pipeline import Provenance, software_version
 from engine.episode import Episode
-from engine.labels import Timeline
-from engine.review.history import accepted_in_bulk
-from engine.timeline import reviewed_share, span_of
+from engine.labels import Basis, Timeline
+from engine.timeline import basis_share, reviewed_share
 
 
 class Identity(msgspec.Struct, frozen=True):
@@ -32,7 +31,11 @@ class LabelProvenance(msgspec.Struct, frozen=True):
     simulated: bool
     reviewer: str | None
     reviewed_share: float  # of the time that is stated about
-    bulk_accepted_share: float  # of the same time
+    bulk_accepted_share: float  # of the same time, as are the other four by basis
+    seen_share: float
+    inferred_share: float
+    imported_share: float
+    unknown_basis_share: float
     signed_off: bool
     blind: bool
     consensus_of: tuple[str, ...]
@@ -50,6 +53,16 @@ class LabelProvenance(msgspec.Struct, frozen=True):
     def filter_text(self) -> str:
         settings = " ".join(f"{name}={value:g}" for name, value in self.filter_settings.items())
         return f"{self.filter} ({settings})" if settings else self.filter
+
+    @property
+    def basis_columns(self) -> dict[str, float]:
+        return {
+            "bulk_accepted_share": self.bulk_accepted_share,
+            "seen_share": self.seen_share,
+            "inferred_share": self.inferred_share,
+            "imported_share": self.imported_share,
+            "unknown_basis_share": self.unknown_basis_share,
+        }
 
     @property
     def method_columns(self) -> dict[str, str]:
@@ -75,14 +88,18 @@ def provenance_of(
     sources = dict.fromkeys(series.source.label for series in episode.analysis.compressions.series)
     edited = review.updated if review else None
     identity = Identity(dict(recording.identifiers), recording.clock_zero, edited)
-    in_bulk_s = sum(span.duration_s for span in accepted_in_bulk(review, timeline)) if review else 0
+    shares = {basis: basis_share(timeline, basis) for basis in Basis}
     return LabelProvenance(
         recording=recording.name,
         fingerprint=recording.fingerprint,
         simulated=recording.simulated,
         reviewer=review.reviewer if review else None,
         reviewed_share=_never_rounded_up(reviewed_share(timeline)),
-        bulk_accepted_share=round(in_bulk_s / span_of(timeline).duration_s, 4),
+        bulk_accepted_share=round(shares[Basis.BULK], 4),
+        seen_share=_never_rounded_up(shares[Basis.SEEN]),
+        inferred_share=round(shares[Basis.INFERRED], 4),
+        imported_share=round(shares[Basis.IMPORTED], 4),
+        unknown_basis_share=round(shares[Basis.UNKNOWN], 4),
         signed_off=bool(review and review.signed_off),
         blind=bool(review and review.blind),
         consensus_of=review.consensus_of if review else (),

@@ -21,7 +21,7 @@ from engine.events import EventKind
 from engine.export.content import Content
 from engine.export.reviewed_work import ReviewedWork, work_in_export
 from engine.export.signals import on_grid
-from engine.labels import Rhythm
+from engine.labels import Basis, Rhythm, weakest
 from engine.recording import Channel, Samples
 from engine.spans import Span, subtract
 from engine.support.spreadsheet import Cell, csv_bytes
@@ -35,7 +35,7 @@ PUBLISHED_CUTS_S = ((15.0, 5.0), (16.0, 6.0), (15.5, 15.5))  # in compressions, 
 
 _OF_THE_CASE = ("recording", "group", "reviewer", "method", "model", "filter", "simulated")
 _OF_A_SEGMENT = ("start_s", "end_s", "rhythm", "pause_first", "reviewed")
-INDEX_COLUMNS = ("file", "row", *_OF_A_SEGMENT, *_OF_THE_CASE)
+INDEX_COLUMNS = ("file", "row", *_OF_A_SEGMENT, *_OF_THE_CASE, "basis")
 _MARGIN_S = 0.2  # keeps the resampler's edge effects outside the segment
 
 
@@ -44,7 +44,11 @@ class Excerpt:
     span: Span
     rhythm: Rhythm
     pause_first: bool
-    reviewed: bool  # all of it
+    basis: Basis | None  # the weakest in it; None unless all of it is reviewed
+
+    @property
+    def reviewed(self) -> bool:
+        return self.basis is not None
 
 
 def excerpts_of(content: Content) -> list[Excerpt]:
@@ -63,9 +67,9 @@ def excerpts_of(content: Content) -> list[Excerpt]:
             and not any(span.start_s <= shock_s <= span.end_s for shock_s in shocks_s)
             and np.isfinite(ecg.samples[ecg.slice_of(*span)]).all()
         ):
-            excerpts.append(
-                Excerpt(span, rows[0].rhythm, pause_first, all(row.decided for row in rows))
-            )
+            reviewed = all(row.decided for row in rows)
+            basis = weakest(row.basis for row in rows) if reviewed else None
+            excerpts.append(Excerpt(span, rows[0].rhythm, pause_first, basis))
             taken_until_s = compressing.end_s
     return excerpts
 
@@ -98,6 +102,7 @@ def segments_file(content: Content) -> bytes:
         "rhythm": np.array([excerpt.rhythm.value for excerpt in excerpts], np.str_),
         "pause_first": np.array([excerpt.pause_first for excerpt in excerpts], np.bool_),
         "reviewed": np.array([excerpt.reviewed for excerpt in excerpts], np.bool_),
+        "basis": np.array([str(excerpt.basis or "") for excerpt in excerpts], np.str_),
         "rate_hz": RATE_HZ,
         "compressions_s": compressions_s,
         "pause_s": pause_s,
@@ -145,7 +150,10 @@ def _index_rows(file: Path, content: bytes | None) -> list[list[Cell]]:
         ):
             case = [arrays[name].item() for name in _OF_THE_CASE]
             segments = zip(*(arrays[name].tolist() for name in _OF_A_SEGMENT), strict=True)
-            return [[file.name, row, *segment, *case] for row, segment in enumerate(segments)]
+            # The first release wrote no basis.
+            bases = arrays.get("basis", np.where(arrays["reviewed"], Basis.UNKNOWN.value, ""))
+            rows = enumerate(zip(segments, bases.tolist(), strict=True))
+            return [[file.name, row, *segment, *case, basis] for row, (segment, basis) in rows]
     except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile) as error:
         raise FileError(
             file, f"is not a sound segment file, so {INDEX_NAME} is not up to date"

@@ -6,7 +6,7 @@ from engine.display.legend import NOT_FOR_TREATMENT
 from engine.events import Event
 from engine.export.content import Content
 from engine.export.labels import cells_of
-from engine.formats.common.label_spelling import COLUMNS, JSON_FORMAT, JSON_VERSION
+from engine.formats.common.label_spelling import BASIS, COLUMNS, JSON_FORMAT, JSON_VERSION
 from engine.labels import Segment
 from engine.support.files import json_bytes
 from engine.support.spreadsheet import Cell, csv_bytes
@@ -17,10 +17,10 @@ def csv_file(content: Content) -> bytes:
     """Each row says where it came from, so that it still does once files are merged or filtered."""
     sources = [_source_of(row, content) for row in content.labels]
     rows = (
-        [*cells_of(row), *source.values()]
+        [*cells_of(row), row.basis, *source.values()]
         for row, source in zip(content.labels, sources, strict=True)
     )
-    return csv_bytes((*COLUMNS, *sources[0]), rows)
+    return csv_bytes((*COLUMNS, BASIS, *sources[0]), rows)
 
 
 def json_file(content: Content) -> bytes:

@@ -12,11 +12,16 @@ import numpy as np
 from engine.export.content import Content
 from engine.export.metadata import metadata_line, metadata_lines
 from engine.export.signals import DigitalSignal, digital, signals_of
-from engine.formats.common.label_spelling import IN_COMPRESSIONS, ORIGIN_SUBTYPES, RHYTHM_CHANGE
-from engine.labels import Segment
+from engine.formats.common.label_spelling import (
+    BASIS,
+    IN_COMPRESSIONS,
+    ORIGIN_SUBTYPES,
+    RHYTHM_CHANGE,
+)
+from engine.labels import Basis, Segment
 from engine.recording import Channel
 from engine.support.spreadsheet import number_text
-from engine.timeline import unreviewed
+from engine.timeline import spans_with, unreviewed
 
 _COMMENT, _SKIP, _NUM, _SUBTYPE, _NOTE = 22, 59, 60, 61, 63
 _LONGEST_STEP, _LONGEST_NOTE = 1023, 255
@@ -83,6 +88,11 @@ def _comments(content: Content, ecg: Channel) -> list[str]:
         *metadata_lines(content.provenance, ecg, content.episode.analysis.compressions.depth_note),
         metadata_line("annotations", _LEGEND),
         *(metadata_line("unreviewed", numbers(*span)) for span in unreviewed(content.labels)),
+        *(
+            metadata_line(BASIS, f"{basis} {numbers(*span)}")
+            for basis in Basis
+            for span in spans_with(content.labels, basis)
+        ),
         *(
             metadata_line("event", f"{numbers(event.time_s)} {event.kind} {numbers(event.value)}")
             for event in content.events

@@ -48,6 +48,7 @@ def cohort_row(summary: EpisodeSummary, name: str) -> dict[str, Cell]:
         **{f"{rhythm.lower()}_s": spent.total_s for rhythm, spent in summary.rhythms.items()},
         "transitions": len(summary.transitions),
         **{f"{a}_to_{b}".lower(): counts[a, b] for a, b in permutations(CLASSES, 2)},
+        **provenance.basis_columns,
         **provenance.method_columns,
         **provenance.identity_columns(whole.start_s, "seconds"),
     }

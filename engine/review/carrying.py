@@ -14,6 +14,7 @@ from engine.review import history, labelling
 from engine.review.alignment import KnownEcg, only_clock_differs, shift_between
 from engine.review.document import (
     Action,
+    BlindCheck,
     Change,
     Details,
     Dispute,
@@ -22,6 +23,7 @@ from engine.review.document import (
     Review,
     ReviewedRecording,
     ReviewProgress,
+    cut_at_shocks,
     now,
 )
 from engine.review.storage.problems import ReviewProblem
@@ -59,7 +61,11 @@ def carry_over(old: Review, file: Path, analysis: Analysis) -> tuple[Review, lis
         history=(*map(move.edit, old.history), logged),
         device_events=None if old.device_events is None else move.events(old.device_events),
         landmarks=(),
+        finer_basis=move.timeline(old.finer_basis),
+        on_screen=move.spans(old.on_screen),
+        blind_checks=tuple(map(move.check, old.blind_checks)),
     )
+    review = replace(review, timeline=cut_at_shocks(review, timeline, review.details))
     if not only_clock_differs(known, recording):
         review = _on_another_signal(review, analysis)
     return review, _notices(old, review, file, shift_s)
@@ -163,7 +169,6 @@ class _Move:
             events=self.events(old.events),
             notes=self.notes(old.notes),
             disputes=tuple(filter(None, map(self.dispute, old.disputes))),
-            in_bulk=self.spans(old.in_bulk),
         )
 
     def dispute(self, old: Dispute) -> Dispute | None:
@@ -172,6 +177,10 @@ class _Move:
         one, other = (replace(s, event=s.event and self.event(s.event)) for s in old.stances)
         span = Span(*(tidy_time(edge + self.shift_s) for edge in old.span))
         return replace(old, span=span, stances=(one, other))
+
+    def check(self, old: BlindCheck) -> BlindCheck:
+        """A strip still counts if the ECG no longer reaches it."""
+        return replace(old, strips=tuple(replace(s, span=self.span(s.span)) for s in old.strips))
 
     def edit(self, old: Edit) -> Edit:
         if (change := old.change) is None:

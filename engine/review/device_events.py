@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from engine.events import Event
 from engine.recording import Recording
-from engine.review.document import Review, editable_events
+from engine.review.document import Review, cut_at_shocks, editable_events
 from engine.review.history import changes_of
 from engine.support.spreadsheet import number_text
 
@@ -44,7 +44,10 @@ def with_new_events(review: Review, recording: Recording) -> Review:
     if not (new := new_events(review, recording)):
         return review
     events = sorted((*review.details.events, *new), key=lambda event: event.time_s)
-    return replace(review, details=replace(review.details, events=tuple(events)))
+    details = replace(review.details, events=tuple(events))
+    return replace(
+        review, timeline=cut_at_shocks(review, review.timeline, details), details=details
+    )
 
 
 def new_events_notice(new: Sequence[Event]) -> str:

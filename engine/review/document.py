@@ -1,25 +1,26 @@
 """A review as a value: what its file holds, field for field.
 
 A new field needs a default that earlier files can take. For any other change of a field, raise
-`FORMAT_VERSION` and migrate the older one in `codec`. Either way, add a saved sample to the tests.
+`FORMAT_VERSION` and migrate the older one in `storage`. Either way, save a sample for the tests.
 """
 
 from datetime import UTC, datetime
 from enum import StrEnum
 
 import msgspec
+from msgspec.structs import replace
 
 from engine.analysis.pipeline import Analysis, Provenance, Setup
 from engine.events import EDITABLE_EVENTS, Event, EventKind
-from engine.labels import Timeline, doubt
+from engine.labels import Basis, Rhythm, Timeline, doubt
 from engine.recording import Recording
 from engine.review.labelling import blank
 from engine.signals.landmarks import Landmark
 from engine.spans import Span
-from engine.timeline import reviewed_share
+from engine.timeline import crop, cut_at, overwrite, reviewed_share, tidy_time
 
 FORMAT_NAME = "resus-review"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Action(StrEnum):
@@ -30,6 +31,7 @@ class Action(StrEnum):
     MERGE = "merge"
     MOVE_BOUNDARY = "move-boundary"
     TAKE_OFFER = "take-offer"
+    CONFIRM = "confirm"
     IMPORT = "import"
     SERIES = "series"
     COMPRESSION_SETTINGS = "compression-settings"
@@ -37,6 +39,7 @@ class Action(StrEnum):
     RESUGGEST = "resuggest"
     NOTE = "note"
     EVENT = "event"
+    BLIND_CHECK = "blind-check"
     SIGN_OFF = "sign-off"
     REOPEN = "reopen"
     UNDO = "undo"
@@ -77,7 +80,26 @@ class Details(msgspec.Struct, frozen=True):
     events: tuple[Event, ...] = ()
     notes: tuple[Note, ...] = ()
     disputes: tuple[Dispute, ...] = ()  # those still open
-    in_bulk: tuple[Span, ...] = ()  # accepted in bulk in a review that this one was made from
+
+    @property
+    def shocks_s(self) -> list[float]:
+        return [event.time_s for event in self.events if event.kind is EventKind.SHOCK]
+
+
+class CheckedStrip(msgspec.Struct, frozen=True):
+    """A strip of unseen time, read with its label hidden."""
+
+    span: Span
+    label: Rhythm  # the review's, at the time of the check
+    basis: Basis | None  # None for an open suggestion
+    answer: Rhythm
+
+
+class BlindCheck(msgspec.Struct, frozen=True):
+    who: str
+    when: datetime
+    unseen_s: float  # the time that the strips were drawn from
+    strips: tuple[CheckedStrip, ...]
 
 
 class Change(msgspec.Struct, frozen=True, omit_defaults=True):
@@ -148,6 +170,23 @@ class Review(ReviewHeader, frozen=True):
     redoable: tuple[tuple[int, ...], ...] = ()
     device_events: tuple[Event, ...] | None = None  # the recording's when the review began
     landmarks: tuple[Landmark, ...] = ()  # to find the ECG again in a changed export
+    on_screen: tuple[Span, ...] = ()  # at a readable scale, up to the last edit
+    blind_checks: tuple[BlindCheck, ...] = ()
+    finer_basis: Timeline = ()  # parts of version 1's segments whose basis its history does give
+
+    @property
+    def labels(self) -> Timeline:
+        """The timeline, cut wherever more is known of the basis. For all that leaves a review."""
+        timeline = self.timeline
+        for part in self.finer_basis:
+            known = (
+                replace(piece, basis=part.basis)
+                if (piece.basis, piece.rhythm) == (Basis.UNKNOWN, part.rhythm)
+                else piece
+                for piece in crop(timeline, part.span)
+            )
+            timeline = overwrite(timeline, tuple(known))
+        return timeline
 
 
 def storable(name: str) -> str:
@@ -167,11 +206,18 @@ def editable_events(recording: Recording) -> tuple[Event, ...]:
     )
 
 
+def cut_at_shocks(review: Review, timeline: Timeline, details: Details) -> Timeline:
+    """Where no suggestion marks the change at a shock, one key must not label both its sides."""
+    if not (review.blind or review.consensus_of):
+        return timeline
+    return cut_at(timeline, map(tidy_time, details.shocks_s))
+
+
 def begin_review(analysis: Analysis, reviewer: str, *, blind: bool = False) -> Review:
     recording = analysis.recording
     timeline = blank(analysis.suggestions) if blind else analysis.suggestions
     events = editable_events(recording)
-    return Review(
+    review = Review(
         format=FORMAT_NAME,
         version=FORMAT_VERSION,
         recording=ReviewedRecording.of(recording),
@@ -187,3 +233,4 @@ def begin_review(analysis: Analysis, reviewer: str, *, blind: bool = False) -> R
         first_provenance=analysis.provenance,
         device_events=events,
     )
+    return replace(review, timeline=cut_at_shocks(review, timeline, review.details))

@@ -1,24 +1,24 @@
 """Recording edits, and taking them back. Each function returns a new review."""
 
-from collections.abc import Sequence
-
 from msgspec.structs import replace
 
-from engine.labels import Origin, Timeline
+from engine.labels import Timeline
+from engine.review.basis import without_stale_inferences
 from engine.review.disputes import left_open
 from engine.review.document import (
     Action,
+    BlindCheck,
     Change,
     Details,
     Edit,
     Review,
     ReviewProgress,
     Signature,
+    cut_at_shocks,
     now,
 )
 from engine.review.labelling import EditRefused
-from engine.spans import Span, subtract, union
-from engine.timeline import overwrite, side_by_side, unreviewed
+from engine.timeline import overwrite
 
 
 def record(
@@ -35,7 +35,12 @@ def record(
     _require_open(review)
     timeline = timeline or review.timeline
     details = _following(review, timeline, details or review.details)
-    change = _difference(review, timeline, details)
+    if (timeline, details) == (review.timeline, review.details):
+        return review
+    timeline = without_stale_inferences(
+        review.timeline, review.details.shocks_s, timeline, details.shocks_s
+    )
+    change = _difference(review, cut_at_shocks(review, timeline, details), details)
     if change == Change():
         return review
     index = len(review.history)
@@ -69,6 +74,12 @@ def redo(review: Review, who: str) -> Review:
     return _log(review, Edit(Action.REDO, who, now(), step=step))
 
 
+def add_check(review: Review, check: BlindCheck) -> Review:
+    """No undo takes it back: a result that could be dropped would be no sample."""
+    checked = replace(review, blind_checks=(*review.blind_checks, check))
+    return _log(checked, Edit(Action.BLIND_CHECK, check.who, check.when))
+
+
 def sign_off(review: Review, who: str) -> Review:
     _require_open(review)
     signature = Signature(who, now())
@@ -86,32 +97,10 @@ def changes_of(review: Review, step: tuple[int, ...]) -> list[Change]:
     return [change for index in step if (change := review.history[index].change)]
 
 
-def accepted_in_bulk(review: Review, timeline: Timeline) -> tuple[Span, ...]:
-    """The time in `timeline` that was accepted by its confidence, and perhaps never looked at."""
-    in_force = (review.history[index] for step in review.undoable for index in step)
-    in_bulk = [
-        span
-        for edit in in_force
-        if edit.action is Action.BULK_ACCEPT and edit.change
-        for span in subtract(unreviewed(edit.change.removed), unreviewed(edit.change.added))
-    ]
-    accepted = [segment.span for segment in timeline if segment.origin is Origin.ACCEPTED]
-    decided = [segment.span for segment in timeline if segment.decided]
-    return union((*_common(accepted, in_bulk), *_common(decided, review.details.in_bulk)))
-
-
-def _common(spans: Sequence[Span], others: Sequence[Span]) -> tuple[Span, ...]:
-    return subtract(spans, subtract(spans, others))
-
-
 def _following(review: Review, timeline: Timeline, details: Details) -> Details:
-    """What an edit changes is no longer disputed, nor accepted in bulk, unless it says so."""
+    """What an edit changes is no longer disputed, unless it says so."""
     if details.disputes and details.disputes == review.details.disputes:
         details = replace(details, disputes=left_open(review, timeline, details))
-    if details.in_bulk and details.in_bulk == review.details.in_bulk:
-        pairs = side_by_side(review.timeline, timeline)
-        relabelled = [old.span for old, new in pairs if old.rhythm is not new.rhythm]
-        details = replace(details, in_bulk=subtract(details.in_bulk, relabelled))
     return details
 
 

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from engine.display.clock import duration_text
 from engine.errors import FileError
 from engine.formats.labels.reader import LabelFile
-from engine.labels import Segment, Timeline
+from engine.labels import Basis, Segment, Timeline
 from engine.recording import Recording
 from engine.review.document import Details, Review
 from engine.review.placing import labels_for
@@ -83,17 +83,14 @@ def plan_import(
         if label and label.decided and piece.decided:
             if label.rhythm is not piece.rhythm:
                 contested.append(piece.span)
-                taken = piece if keep_decided else label
+                taken = piece if keep_decided else _imported(label)
         elif label and label.decided:
-            taken = label
+            taken = _imported(label)
         elif label and takes_suggestions and not piece.decided and _differs_from(label, piece):
             taken, resuggested = label, True
         pieces.append(replace(taken, compressions=piece.compressions))
 
     timeline, details = coalesce(pieces), review.details
-    # Time that the reviewer had already decided themselves does not become unseen.
-    if in_bulk := subtract(found.in_bulk, (one.span for one in review.timeline if one.decided)):
-        details = replace(details, in_bulk=union((*details.in_bulk, *in_bulk)))
     old = series_of(timeline)
     new = union((*subtract(old, (label.span for label in labels)), *series_of(labels)))
     if found.has_compressions and new != old:
@@ -111,6 +108,11 @@ def plan_import(
         sum(span.duration_s for span in union(contested)),
         (*warnings, *_suggestion_warnings(labels)),
     )
+
+
+def _imported(label: Segment) -> Segment:
+    """This reviewer has not seen it, and bulk gains nothing by passing through a file."""
+    return replace(label, basis=Basis.BULK if label.basis is Basis.BULK else Basis.IMPORTED)
 
 
 def _with_origin_of_suggestions(
@@ -191,7 +193,7 @@ def _reviewer_warnings(found: LabelFile, review: Review) -> Iterator[str]:
     reviewer = found.facts.get("reviewer")
     if reviewer and not same_reviewer(reviewer, review.reviewer):
         yield f"Its labels are by {reviewer}, and go into the review by {review.reviewer}."
-    if "bulk_accepted_share" in found.facts:
+    if "bulk_accepted_share" in found.facts and not any(label.basis for label in found.labels):
         yield "Some of its labels were accepted in bulk, and it does not say which."
 
 

@@ -1,13 +1,17 @@
-"""The rules of labelling: each takes a timeline and returns the edited one."""
+"""The rules of labelling: each takes a timeline and returns the edited one.
 
-from collections.abc import Callable, Iterable
+`seen` is the time that has been on screen. What an edit decides outside it is decided in bulk.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
 
 from msgspec.structs import replace
 
 from engine.errors import ResusError
-from engine.labels import Origin, Rhythm, Segment, Timeline
-from engine.spans import Span
+from engine.labels import Basis, Origin, Rhythm, Segment, Timeline
+from engine.spans import Span, intersect
 from engine.timeline import (
+    changed_in,
     clamp,
     coalesce,
     crop,
@@ -27,16 +31,16 @@ class EditRefused(ResusError):
     """An edit that makes no sense here. Nothing was changed."""
 
 
-def label(timeline: Timeline, span: Span, rhythm: Rhythm) -> Timeline:
+def label(timeline: Timeline, span: Span, rhythm: Rhythm, seen: Sequence[Span] = ()) -> Timeline:
     """Decides `span`. Time that was suggested as `rhythm` counts as accepted, not as changed."""
-    return _rewrite(timeline, span, lambda piece: decide(piece, rhythm))
+    return _rewrite(timeline, span, lambda piece: decide(piece, rhythm), seen)
 
 
-def accept_suggested(timeline: Timeline, span: Span) -> Timeline:
+def accept_suggested(timeline: Timeline, span: Span, seen: Sequence[Span] = ()) -> Timeline:
     pieces = crop(timeline, clamp(timeline, span))
     if any(piece.blank for piece in pieces):
         raise EditRefused("There is no suggestion here to accept: give it a label.")
-    return _rewrite(timeline, span, lambda piece: decide(piece, piece.rhythm))
+    return _rewrite(timeline, span, lambda piece: decide(piece, piece.rhythm), seen)
 
 
 def confident(timeline: Timeline, threshold: float) -> tuple[Segment, ...]:
@@ -65,7 +69,7 @@ def split(timeline: Timeline, time_s: float) -> Timeline:
     return cut_at(timeline, [time_s])
 
 
-def merge_with_next(timeline: Timeline, index: int) -> Timeline:
+def merge_with_next(timeline: Timeline, index: int, seen: Sequence[Span] = ()) -> Timeline:
     """The next segment takes this one's rhythm."""
     if not 0 <= index < len(timeline) - 1:
         raise EditRefused("There is no next segment to merge with.")
@@ -74,8 +78,7 @@ def merge_with_next(timeline: Timeline, index: int) -> Timeline:
     if this.blank and not following.blank:
         raise EditRefused("This segment has no label to pass on: give it one first.")
     if this.rhythm is not following.rhythm or (this.decided and following.blank):
-        changed = replace(this, origin=Origin.REVIEWER, confidence=None)
-        return _rewrite(timeline, both, lambda piece: _relabelled(piece, like=changed))
+        return _rewrite(timeline, both, lambda p: _as(p, this.rhythm, Origin.REVIEWER), seen)
     if following.blank and not this.blank:
         raise EditRefused("The next segment has no label yet: give it one first.")
     if this.compressions != following.compressions:
@@ -83,13 +86,17 @@ def merge_with_next(timeline: Timeline, index: int) -> Timeline:
     if this.decided or following.decided:
         changed_one = Origin.REVIEWER in (this.origin, following.origin)
         origin = Origin.REVIEWER if changed_one else Origin.ACCEPTED
-        merged = Segment(*both, this.rhythm, this.compressions, None, origin)
-    else:
-        merged = replace(this, end_s=both.end_s, confidence=_mean_confidence(this, following))
+        edited = _rewrite(timeline, both, lambda piece: _as(piece, this.rhythm, origin), seen)
+        if edited == timeline:
+            raise EditRefused("Only what was seen tells these two apart: look at both first.")
+        return edited
+    merged = replace(this, end_s=both.end_s, confidence=_mean_confidence(this, following))
     return overwrite(timeline, [merged])
 
 
-def move_boundary(timeline: Timeline, index: int, time_s: float) -> Timeline:
+def move_boundary(
+    timeline: Timeline, index: int, time_s: float, seen: Sequence[Span] = ()
+) -> Timeline:
     """Moves the start of segment `index`. Only the time swept over becomes decided.
 
     Where time without a label grows, the decisions swept over are withdrawn.
@@ -103,23 +110,38 @@ def move_boundary(timeline: Timeline, index: int, time_s: float) -> Timeline:
     if swept.duration_s == 0:
         return timeline
     growing, shrinking = (left, right) if time_s > right.start_s else (right, left)
-    only_a_cut = (left.rhythm, left.origin, left.blank) == (right.rhythm, right.origin, right.blank)
+    only_a_cut = len({(s.rhythm, s.origin, s.basis, s.blank) for s in (left, right)}) == 1
     if only_a_cut and swept.duration_s < shrinking.duration_s:
         cut_s = tidy_time(time_s)
         return overwrite(timeline, [replace(left, end_s=cut_s), replace(right, start_s=cut_s)])
     if growing.blank:
         edited = _rewrite(timeline, swept, _withdrawn)
     else:
-        edited = label(timeline, swept, growing.rhythm)
+        edited = label(timeline, swept, growing.rhythm, seen)
     grown = Span(min(growing.start_s, swept.start_s), max(growing.end_s, swept.end_s))
     return overwrite(edited, coalesce(crop(edited, grown)))
 
 
-def label_each(timeline: Timeline, labels: Iterable[Segment]) -> Timeline:
+def label_each(
+    timeline: Timeline, labels: Iterable[Segment], seen: Sequence[Span] = ()
+) -> Timeline:
     """Decides the time of each of `labels` as its rhythm, and leaves the time between alone."""
     for segment in labels:
-        timeline = label(timeline, segment.span, segment.rhythm)
+        timeline = label(timeline, segment.span, segment.rhythm, seen)
     return coalesce(timeline)
+
+
+def infer(timeline: Timeline, labels: Iterable[Segment]) -> Timeline:
+    """Fills in the time of `labels` that is open, or that has their rhythm only in bulk."""
+    for segment in labels:
+
+        def filled(piece: Segment, rhythm: Rhythm = segment.rhythm) -> Segment:
+            if piece.decided and (piece.rhythm, piece.basis) != (rhythm, Basis.BULK):
+                return piece
+            return replace(decide(piece, rhythm), basis=Basis.INFERRED)
+
+        timeline = changed_in(timeline, [clamp(timeline, segment.span)], filled)
+    return timeline
 
 
 def label_open_time(timeline: Timeline, labels: Iterable[Segment]) -> Timeline:
@@ -149,19 +171,26 @@ def blank(suggestions: Timeline) -> Timeline:
 def decide(piece: Segment, rhythm: Rhythm) -> Segment:
     suggested = piece.origin is not Origin.REVIEWER and not piece.blank
     origin = Origin.ACCEPTED if suggested and rhythm is piece.rhythm else Origin.REVIEWER
-    return replace(piece, rhythm=rhythm, confidence=None, origin=origin)
+    return _as(piece, rhythm, origin)
 
 
-def _rewrite(timeline: Timeline, span: Span, change: Callable[[Segment], Segment]) -> Timeline:
-    return overwrite(timeline, coalesce(map(change, crop(timeline, clamp(timeline, span)))))
+def _as(piece: Segment, rhythm: Rhythm, origin: Origin) -> Segment:
+    """Deciding the same again never lowers the basis."""
+    basis = piece.basis if piece.decided and piece.rhythm is rhythm else Basis.BULK
+    return replace(piece, rhythm=rhythm, confidence=None, origin=origin, basis=basis)
+
+
+def _rewrite(
+    timeline: Timeline, span: Span, change: Callable[[Segment], Segment], seen: Sequence[Span] = ()
+) -> Timeline:
+    span = clamp(timeline, span)
+    pieces = coalesce(map(change, crop(timeline, span)))
+    pieces = changed_in(pieces, intersect([span], seen), lambda p: replace(p, basis=Basis.SEEN))
+    return overwrite(timeline, pieces)
 
 
 def _withdrawn(piece: Segment) -> Segment:
     return Segment(*piece.span, Rhythm.UNCERTAIN, piece.compressions) if piece.decided else piece
-
-
-def _relabelled(piece: Segment, like: Segment) -> Segment:
-    return replace(like, start_s=piece.start_s, end_s=piece.end_s, compressions=piece.compressions)
 
 
 def _mean_confidence(left: Segment, right: Segment) -> float | None:

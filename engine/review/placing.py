@@ -14,13 +14,12 @@ from engine.formats.labels.reader import LabelFile, read_label_file
 from engine.recording import Recording
 from engine.review.alignment import KnownEcg, shift_between
 from engine.review.document import Review
-from engine.review.history import accepted_in_bulk
 from engine.review.storage.codec import load_review
 from engine.review.storage.paths import is_review_file, review_files
 from engine.review.storage.study_settings import FILE_NAME
 from engine.spans import Span
 from engine.support.spreadsheet import number_text, one_line
-from engine.timeline import span_of, tidy_time
+from engine.timeline import coalesce, span_of
 
 _SAME_EDGE_S = 0.001
 
@@ -88,7 +87,8 @@ def _with_more_of(source: Review, found: LabelFile) -> LabelFile:
     )
     left = ["Its notes and its edits of events are not imported, and stay in that file."]
     warnings = (*found.warnings, *(left if marked else ()))
-    return replace(found, warnings=warnings, in_bulk=accepted_in_bulk(source, source.timeline))
+    # Only on opening does a review of the first version get its basis.
+    return replace(found, labels=coalesce(source.labels), warnings=warnings)
 
 
 def _ecg_behind(found: LabelFile) -> KnownEcg | None:
@@ -149,8 +149,7 @@ def _moved(found: LabelFile, shift_s: float) -> LabelFile:
     )
     said = [f"Its times were moved by {number_text(shift_s)} s, to where the same signal is."]
     warnings = (*(said if shift_s else ()), *found.warnings)
-    in_bulk = tuple(Span(*(tidy_time(edge + shift_s) for edge in span)) for span in found.in_bulk)
-    found = replace(found, labels=labels, in_bulk=in_bulk, warnings=warnings)
+    found = replace(found, labels=labels, warnings=warnings)
     return replace(found, from_first_sample=False, aligned=True)
 
 

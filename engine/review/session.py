@@ -12,7 +12,18 @@ from engine.events import Event, EventKind
 from engine.filters import FilterChoice
 from engine.labels import Rhythm, Segment, Timeline
 from engine.review import disputes, history, labelling
-from engine.review.document import Action, Details, Dispute, Note, Review, Stance
+from engine.review.document import (
+    Action,
+    BlindCheck,
+    CheckedStrip,
+    Details,
+    Dispute,
+    Note,
+    Review,
+    Stance,
+    cut_at_shocks,
+    now,
+)
 from engine.review.labelling import EditRefused
 from engine.review.storage.store import ReviewStore
 from engine.review.storage.whereabouts import whereabouts
@@ -39,6 +50,7 @@ class ReviewSession:
         self.who = review.reviewer  # signs the edits; in a consensus, the person who decides
         self.notices = tuple(notices)  # for the reviewer to read on opening
         self.save_error: FileError | None = None
+        self.seen = review.on_screen  # saved with the next edit
         self._store = store
         self._listeners: list[Callable[[], None]] = []
 
@@ -102,11 +114,26 @@ class ReviewSession:
 
     # Labels
 
+    def mark_seen(self, *spans: Span) -> None:
+        """The ECG of `spans` is readable on screen. Only such time is ever decided as seen."""
+        shown = (clamp(self.timeline, span) for span in spans)
+        self.seen = union((*self.seen, *(span for span in shown if span.duration_s > 0)))
+
+    def confirm(
+        self, labels: Iterable[Segment], inferred: Iterable[Segment] = (), text: str = ""
+    ) -> None:
+        """One step for a page of strips or a card. Only spans and rhythms are read.
+
+        Time is `inferred` only between seen time of its rhythm, and with no shock inside.
+        """
+        decided = labelling.label_each(self.timeline, labels, self.seen)
+        self._relabel(Action.CONFIRM, labelling.infer(decided, inferred), text)
+
     def label(self, span: Span, rhythm: Rhythm) -> None:
-        self._relabel(Action.LABEL, labelling.label(self.timeline, span, rhythm), rhythm)
+        self._relabel(Action.LABEL, labelling.label(self.timeline, span, rhythm, self.seen), rhythm)
 
     def accept(self, span: Span) -> None:
-        self._relabel(Action.ACCEPT, labelling.accept_suggested(self.timeline, span))
+        self._relabel(Action.ACCEPT, labelling.accept_suggested(self.timeline, span, self.seen))
 
     def accept_confident(self, threshold: float) -> None:
         accepted = labelling.accept_confident(self.timeline, threshold)
@@ -116,11 +143,15 @@ class ReviewSession:
         self._relabel(Action.SPLIT, labelling.split(self.timeline, time_s))
 
     def merge_with_next(self, index: int) -> None:
-        self._relabel(Action.MERGE, labelling.merge_with_next(self.timeline, index))
+        merged = labelling.merge_with_next(self.timeline, index, self.seen)
+        if cut_at_shocks(self.review, merged, self.review.details) == self.timeline:
+            raise EditRefused("A shock lies between these two, so they stay apart.")
+        self._relabel(Action.MERGE, merged)
 
     def move_boundary(self, index: int, time_s: float) -> None:
         """Moves the boundary at the start of segment `index`."""
-        self._relabel(Action.MOVE_BOUNDARY, labelling.move_boundary(self.timeline, index, time_s))
+        moved = labelling.move_boundary(self.timeline, index, time_s, self.seen)
+        self._relabel(Action.MOVE_BOUNDARY, moved)
 
     def take_offer(self, offered: Iterable[Segment]) -> None:
         self._relabel(Action.TAKE_OFFER, labelling.label_open_time(self.timeline, offered))
@@ -223,6 +254,11 @@ class ReviewSession:
         self._commit(history.redo(self.review, self.who))
         return self._span_of_last_step()
 
+    def add_blind_check(self, strips: Iterable[CheckedStrip], unseen_s: float) -> None:
+        check = BlindCheck(self.who, now(), unseen_s, tuple(strips))
+        if check.strips:
+            self._commit(history.add_check(self.review, check))
+
     def sign_off(self) -> None:
         self._commit(history.sign_off(self.review, self.who))
 
@@ -318,7 +354,7 @@ class ReviewSession:
     def _commit(self, review: Review) -> None:
         self._writable_store()
         if review is not self.review:
-            self.review = review
+            self.review = replace(review, on_screen=self.seen)
             self.save()
 
     def _writable_store(self) -> ReviewStore:

@@ -80,17 +80,18 @@ def _figures(agreement: Agreement) -> dict[str, object]:
         "kappa": agreement.kappa,
         "compared_s": round(agreement.compared_s, 6),
         "unreviewed_s": round(agreement.unreviewed_s, 6),
-        "readable": {
-            "agreement": agreement.readable.share,
-            "kappa": agreement.readable.kappa,
-            "compared_s": round(agreement.readable.compared_s, 6),
-        },
+        "readable": _part(agreement.readable),
+        "seen": _part(agreement.seen),
         "confusion_s": agreement.confusion_s.round(6).tolist(),
     }
 
 
+def _part(part: Agreement) -> dict[str, object]:
+    return {"agreement": part.share, "kappa": part.kappa, "compared_s": round(part.compared_s, 6)}
+
+
 def _print(names: tuple[str, str], total: Agreement, cases: list[CaseAgreement]) -> None:
-    click.echo(f"{total.headline}\n{total.readable_remark}".rstrip())
+    click.echo("\n".join((total.headline, *total.remarks)))
     click.echo(f"\nSeconds. Rows: {names[0]}. Columns: {names[1]}.")
     click.echo(" " * 10 + "".join(f"{rhythm:>11}" for rhythm in RHYTHMS))
     for rhythm, row in zip(RHYTHMS, total.confusion_s, strict=True):

@@ -4,6 +4,7 @@ from engine.labels import Origin
 
 # CSV and JSON
 COLUMNS = ("start_s", "end_s", "rhythm", "compressions", "confidence", "origin")
+BASIS = "basis"  # the next column of an export, and a key of the metadata in WFDB and EDF+
 JSON_FORMAT = "resus-labels"
 JSON_VERSION = 1
 

@@ -13,12 +13,12 @@ from typing import Any
 
 from engine.formats.common.cells import decimal_mark, is_blank, to_number
 from engine.formats.common.encodings import open_text
-from engine.formats.common.label_spelling import COLUMNS, JSON_FORMAT, JSON_VERSION
+from engine.formats.common.label_spelling import BASIS, COLUMNS, JSON_FORMAT, JSON_VERSION
 from engine.formats.common.limits import MAX_CLOCK_S
 from engine.formats.common.problems import Unreadable, quoted
 from engine.formats.labels.label_file import LabelFile, in_order
 from engine.formats.labels.vocabulary import Vocabulary
-from engine.labels import Origin, Rhythm, Segment
+from engine.labels import Basis, Origin, Rhythm, Segment
 
 MAX_CHARACTERS = 64 * 2**20  # a row for every second of a day takes about 20 million in JSON
 
@@ -193,7 +193,10 @@ def _segment(cells: dict[str, str], mark: str, vocabulary: Vocabulary) -> Segmen
     if origin not in list(Origin):
         raise bad("origin", f"one of {', '.join(Origin)}")
     confidence = confidence if origin == Origin.AUTO else None
-    return Segment(start_s, end_s, named[0], flag or named[1], confidence, Origin(origin))
+    # Another program's column of that name may hold anything.
+    stated = cells.get(BASIS, "").casefold()
+    basis = Basis(stated) if origin != Origin.AUTO and stated in list(Basis) else None
+    return Segment(start_s, end_s, named[0], flag or named[1], confidence, Origin(origin), basis)
 
 
 def _looks_unreviewed(cells: dict[str, str], rhythm: Rhythm, mark: str) -> bool:

@@ -22,7 +22,7 @@ from engine.formats.common.options import NO_OPTIONS
 from engine.formats.common.problems import Unreadable
 from engine.formats.edf import signals
 from engine.formats.edf.signals import Annotation
-from engine.formats.labels.label_file import LabelFile, in_order
+from engine.formats.labels.label_file import LabelFile, in_order, with_stated_basis
 from engine.formats.labels.vocabulary import NOISE, Vocabulary, is_about_rhythm, name_of
 from engine.labels import Origin, Rhythm, Segment, Timeline
 from engine.spans import Span, union
@@ -61,8 +61,10 @@ def read_edf_labels(path: Path) -> LabelFile:
     # An editor may have dropped the annotations that say which time of our export was reviewed.
     origin = Origin.AUTO if facts.get("reviewed_share", "1") != "1" else Origin.REVIEWER
     labels = in_order(_labels(path, changes, origin))
+    labels = _overlaid(_overlaid(labels, in_order(origins)), _as_labels(series), compressions=True)
+    timed = ((a.text, Span(a.start_s, a.start_s + (a.duration_s or 0))) for a in annotations)
     return LabelFile(
-        _overlaid(_overlaid(labels, in_order(origins)), _as_labels(series), compressions=True),
+        with_stated_basis(labels, timed, _SAME_EDGE_S),
         bool(facts or series) or vocabulary.names_compressions,
         facts,
         (*vocabulary.warnings, *held),

@@ -19,7 +19,7 @@ from engine.formats.common.label_spelling import IN_COMPRESSIONS, ORIGIN_SUBTYPE
 from engine.formats.common.options import NO_OPTIONS
 from engine.formats.common.problems import Unreadable, errors_about, library_reading
 from engine.formats.common.streams import read_bytes
-from engine.formats.labels.label_file import LabelFile, in_order
+from engine.formats.labels.label_file import LabelFile, in_order, with_stated_basis
 from engine.formats.labels.vocabulary import Vocabulary
 from engine.formats.reader import read_recording
 from engine.formats.wfdb import record
@@ -82,6 +82,8 @@ def read_wfdb_labels(path: Path) -> LabelFile:
     cautions = [_WITHOUT_ITS_HEADER] if is_ours and not (own or beside) else []
     if not is_ours:
         labels = _open_where_stated(labels, comments)
+    if own.items() <= beside.items():  # the header is its own
+        labels = with_stated_basis(labels, _timed_lines(comments), 1 / rate_hz)
     return LabelFile(
         labels,
         is_ours or vocabulary.names_compressions,
@@ -120,6 +122,14 @@ def _open_where_stated(labels: Timeline, comments: list[str]) -> Timeline:
         replace(piece, origin=Origin.AUTO) if unreviewed else piece
         for piece, unreviewed in zip(pieces, is_open, strict=True)
     )
+
+
+def _timed_lines(comments: list[str]) -> Iterator[tuple[str, Span]]:
+    """Those that end in a start and an end, without the two."""
+    for words in map(str.split, comments):
+        edges = [time_s for time_s in map(number, words[-2:]) if time_s is not None]
+        if len(edges) == 2:
+            yield " ".join(words[:-2]), Span(*edges)
 
 
 def _clock_stated(notes: list[str]) -> _Clock | None:

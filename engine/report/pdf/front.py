@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from engine.display.clock import duration_text
-from engine.display.shares import share_text
+from engine.display.shares import basis_text, share_text
 from engine.export.provenance import LabelProvenance
 from engine.measures.cpr_quality import FRACTION_TARGET, PAUSE_TARGET_S, CprQuality, PerCompression
 from engine.report.pdf.canvas import LEFT, RIGHT, Canvas
@@ -40,7 +40,7 @@ def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
     if provenance.simulated:
         _banner(pdf, "Simulated", "This is no patient's recording.", SHOCK, _SIMULATED_TINT)
     colours = (GOOD, GOOD_TINT) if provenance.reviewed_share == 1 else (AMISS, AMISS_TINT)
-    _banner(pdf, review_status(provenance), _review_text(pdf, provenance), *colours)
+    _banner(pdf, review_status(provenance), _review_text(pdf, summary), *colours)
     pdf.y += 1.5
     tiles = _tiles(summary)
     width = (RIGHT - LEFT + _TILE_GAP) / len(tiles) - _TILE_GAP
@@ -60,14 +60,15 @@ def review_status(provenance: LabelProvenance) -> str:
     return "Partly reviewed" if provenance.reviewed_share else "Unreviewed"
 
 
-def _review_text(pdf: Canvas, provenance: LabelProvenance) -> str:
+def _review_text(pdf: Canvas, summary: EpisodeSummary) -> str:
+    provenance = summary.provenance
     suggested = not (provenance.blind or provenance.consensus_of)
     if not provenance.reviewed_share and suggested:
         return "The rhythms are automatic suggestions, and every figure rests on them."
     by = f"by {pdf.shortened(provenance.reviewer or '', 35, 8)}"
     by += ", signed off" if provenance.signed_off else ""
-    if provenance.bulk_accepted_share:
-        by += f" ({share_text(provenance.bulk_accepted_share)} accepted in bulk)"
+    if provenance.reviewed_share:
+        by += f" ({basis_text(summary.episode.timeline)})"
     if provenance.reviewed_share == 1:
         return f"All of the recording, {by}."
     rest = "automatic" if suggested else "unlabelled"
@@ -93,10 +94,12 @@ def _outline(summary: EpisodeSummary) -> str:
 
 
 def _banner(pdf: Canvas, title: str, text: str, colour: str, tint: str) -> None:
+    left = LEFT + 6 + pdf.width(title, 8, bold=True)
+    size = min(8, 8 * (RIGHT - 2 - left) / pdf.width(text, 8))
     pdf.bars([(LEFT, RIGHT)], pdf.y, 6.5, tint)
     pdf.bars([(LEFT, LEFT + 1)], pdf.y, 6.5, colour)
     pdf.text(LEFT + 3.5, pdf.y + 3.25, title, 8, colour, bold=True)
-    pdf.text(LEFT + 6 + pdf.width(title, 8, bold=True), pdf.y + 3.25, text, 8)
+    pdf.text(left, pdf.y + 3.25, text, size)
     pdf.y += 8
 
 

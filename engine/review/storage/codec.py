@@ -9,6 +9,7 @@ import msgspec
 
 from engine.errors import os_cause
 from engine.review.document import FORMAT_NAME, FORMAT_VERSION, Review, ReviewHeader
+from engine.review.storage.migration import with_basis
 from engine.review.storage.problems import ReviewProblem, ReviewTooNew, damaged
 from engine.support.files import retrying
 from engine.timeline import is_whole, span_of
@@ -43,7 +44,7 @@ def decode_review(path: Path, content: bytes) -> Review:
         raise damaged(path, "its labels overlap or leave holes")
     if not _history_is_sound(review):
         raise damaged(path, "its history does not fit its labels")
-    return review
+    return review if review.version == FORMAT_VERSION else with_basis(review)
 
 
 def load_header(path: Path) -> ReviewHeader:
@@ -51,7 +52,7 @@ def load_header(path: Path) -> ReviewHeader:
     with contextlib.suppress(OSError, ValueError, msgspec.MsgspecError), path.open("rb") as stream:
         start, found, _ = stream.read(_HEADER_BYTES).partition(b',"timeline":')
         header = msgspec.json.decode(start + b"}", type=ReviewHeader)
-        if found and (header.format, header.version) == (FORMAT_NAME, FORMAT_VERSION):
+        if found and header.format == FORMAT_NAME and header.version <= FORMAT_VERSION:
             return header
     return _decode(path, read_content(path), ReviewHeader)
 

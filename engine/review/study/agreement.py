@@ -1,21 +1,26 @@
 """How far two sets of labels agree, weighted by time."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.labels import Rhythm, Segment
+from engine.labels import Basis, Rhythm, Segment
 from engine.spans import Span
 
 RHYTHMS = tuple(Rhythm)
+
+
+def _no_time() -> NDArray[np.float64]:
+    return np.zeros((len(RHYTHMS), len(RHYTHMS)))
 
 
 @dataclass(frozen=True, eq=False)
 class Agreement:
     confusion_s: NDArray[np.float64]  # rows: the first's rhythm; columns: the second's
     unreviewed_s: float  # of the compared time: one side or both still had a suggestion there
+    seen_confusion_s: NDArray[np.float64] = field(default_factory=_no_time)  # where both saw it
 
     @property
     def compared_s(self) -> float:
@@ -50,6 +55,24 @@ class Agreement:
         return f"Without UNCERTAIN time, which includes gaps: {self.readable.headline.lower()}"
 
     @property
+    def seen(self) -> "Agreement":
+        """In the time that both saw. Two people who accept one model unseen always agree."""
+        return Agreement(self.seen_confusion_s, 0.0, self.seen_confusion_s)
+
+    @property
+    def seen_remark(self) -> str:
+        """Empty where both saw all of it."""
+        if self.seen.compared_s == self.compared_s:
+            return ""
+        if not self.seen.compared_s:
+            return "None of this time is recorded as seen by both."
+        return f"In the time that both saw: {self.seen.headline.lower()}"
+
+    @property
+    def remarks(self) -> list[str]:
+        return list(filter(None, (self.readable_remark, self.seen_remark)))
+
+    @property
     def headline(self) -> str:
         if self.share is None:
             return "No time to compare"
@@ -64,22 +87,26 @@ def compare(
 
     Each must be sorted, and may have holes. `reviewed_only` keeps the time that both decided.
     """
-    confusion_s = np.zeros((len(RHYTHMS), len(RHYTHMS)))
+    confusion_s, seen_s = _no_time(), _no_time()
     unreviewed_s = 0.0
     for span, one, other in overlaps(first, second):
         if not (one.decided and other.decided):
             if reviewed_only:
                 continue
             unreviewed_s += span.duration_s
-        confusion_s[RHYTHMS.index(one.rhythm), RHYTHMS.index(other.rhythm)] += span.duration_s
-    return Agreement(confusion_s, unreviewed_s)
+        cell = RHYTHMS.index(one.rhythm), RHYTHMS.index(other.rhythm)
+        confusion_s[cell] += span.duration_s
+        if one.basis is other.basis is Basis.SEEN:
+            seen_s[cell] += span.duration_s
+    return Agreement(confusion_s, unreviewed_s, seen_s)
 
 
 def pooled(agreements: Iterable[Agreement]) -> Agreement:
     """A cohort's agreement: every second counts once, so long cases count for more."""
     parts = list(agreements)
-    confusion_s = sum((part.confusion_s for part in parts), np.zeros((len(RHYTHMS),) * 2))
-    return Agreement(confusion_s, sum(part.unreviewed_s for part in parts))
+    confusion_s = sum((part.confusion_s for part in parts), _no_time())
+    seen_s = sum((part.seen_confusion_s for part in parts), _no_time())
+    return Agreement(confusion_s, sum(part.unreviewed_s for part in parts), seen_s)
 
 
 def overlaps(

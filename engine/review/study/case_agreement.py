@@ -54,7 +54,7 @@ def agreement_between(
 
 
 def labelled(review: Review) -> list[Segment]:
-    return [segment for segment in review.timeline if not segment.blank]
+    return [segment for segment in review.labels if not segment.blank]
 
 
 def _pair(case: Case, first: str, second: str, warnings: list[str]) -> tuple[Review, Review] | None:

@@ -12,16 +12,15 @@ from engine.formats import recording_name
 from engine.recording import Recording
 from engine.review.cautions import edits_since
 from engine.review.device_events import with_new_events
-from engine.review.document import Note, Review, ReviewProgress, begin_review
-from engine.review.history import accepted_in_bulk
+from engine.review.document import Note, Review, ReviewProgress, begin_review, cut_at_shocks
 from engine.review.opening import open_review
 from engine.review.session import ReviewSession
 from engine.review.storage.problems import Remedy
 from engine.review.storage.search import is_unfinished, search_reviews
 from engine.review.storage.versions import FoundReview, same_reviewer, versions_by_reviewer
 from engine.review.study.reconciling import reconciled_events, reconciled_labels, reconciled_series
-from engine.spans import Span, subtract
-from engine.timeline import series_of, unreviewed, with_compressions
+from engine.spans import Span
+from engine.timeline import series_of, with_compressions
 
 CONSENSUS = "consensus"
 """The reviewer's name that the third review is filed under."""
@@ -79,14 +78,13 @@ def begin_consensus(analysis: Analysis, first: Review, second: Review) -> Review
     first, second = (with_new_events(one, analysis.recording) for one in (first, second))
     series, on_series = reconciled_series(first, second)
     events, on_events = reconciled_events(first, second, review.details.events)
-    labels = reconciled_labels(first.timeline, second.timeline, review.timeline)
+    labels = reconciled_labels(first.labels, second.labels, review.timeline)
     timeline = with_compressions(labels, series)
     notes = [
         Note(note.span, f"{source.reviewer}: {note.text}")
         for source in (first, second)
         for note in source.details.notes
     ]
-    in_bulk = [span for one in (first, second) for span in accepted_in_bulk(one, one.timeline)]
     setup = _setup_of(first, second, series, review.details.setup)
     details = replace(
         review.details,
@@ -96,15 +94,15 @@ def begin_consensus(analysis: Analysis, first: Review, second: Review) -> Review
         events=events,
         notes=tuple(sorted(notes, key=lambda note: note.span)),
         disputes=tuple(sorted((*on_series, *on_events), key=lambda dispute: dispute.span)),
-        in_bulk=subtract(in_bulk, unreviewed(timeline)),
     )
-    return replace(
+    review = replace(
         review,
         timeline=timeline,
         summary=ReviewProgress.of(timeline),
         details=details,
         consensus_of=(first.reviewer, second.reviewer),
     )
+    return replace(review, timeline=cut_at_shocks(review, timeline, details))
 
 
 def _reviews_of(path: Path, recording: Recording) -> tuple[FoundReview, ...]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from engine.events import Event, EventKind
-from engine.labels import Origin, Rhythm, Segment, Timeline
+from engine.labels import Origin, Rhythm, Segment, Timeline, weakest
 from engine.review.disputes import SAME_EVENT_S, SHORTEST_DISPUTE_S
 from engine.review.document import Dispute, Review, Stance
 from engine.spans import Span, subtract, union
@@ -66,7 +66,8 @@ def _label_on(one: Segment, other: Segment, suggested: Segment) -> Segment:
     """Decided where both decided alike, blank where a decision is contradicted, else suggested."""
     if one.decided and other.decided and one.rhythm is other.rhythm:
         origin = one.origin if one.origin is other.origin else Origin.REVIEWER
-        return Segment(*suggested.span, one.rhythm, origin=origin)
+        basis = weakest((one.basis, other.basis))
+        return Segment(*suggested.span, one.rhythm, origin=origin, basis=basis)
     rhythms = {piece.rhythm for piece in (one, other, suggested) if not piece.blank}
     if (one.decided or other.decided) and len(rhythms) > 1:
         return Segment(*suggested.span, Rhythm.UNCERTAIN)

@@ -65,8 +65,7 @@ class AgreementDialog(QDialog):
         self.headline.setText(total.headline)
         first, second = self.reviewers.names
         remarks = [f"Seconds of each rhythm: {first} in the rows, {second} in the columns."]
-        if total.readable_remark:
-            remarks.insert(0, f"{total.readable_remark}.")
+        remarks[:0] = (f"{remark.removesuffix('.')}." for remark in total.remarks)
         if total.unreviewed_s:
             share = total.unreviewed_s / total.compared_s
             remarks.append(f"{share:.0%} of this time is unreviewed on one side or both.")
