@@ -104,9 +104,8 @@ class Exporter(QObject):
 
         def write(episode: Episode, progress: Progress) -> Written:
             done = job.report(episode, name, progress)
-            if not pdf:
-                write_cohort_table([done], file)
-            return Written((file,), episode.cautions(episode.timeline))
+            kept = done.kept if pdf else write_cohort_table([done], file).kept
+            return Written((file,), episode.cautions(episode.timeline), kept)
 
         if of_study:
             self._write_study(
@@ -153,17 +152,20 @@ class Exporter(QObject):
 
         if written := wait_for(self._parent, work):
             self.remarked.emit(" ".join([f"Written to {written.files[-1]}.", *written.warnings]))
+            if written.kept:
+                tell(self._parent, "\n\n".join(written.kept), warning=False)
 
     def _write_study(
         self,
         out: Path,
         reviewer: str | None,
         write: Callable[[Path, str], Result],
-        finish: Callable[[list[Result]], object],
+        finish: Callable[[list[Result]], Written],
     ) -> None:
         study = self.study
         assert study is not None
         repeats: list[str] = []
+        kept: list[str] = []
 
         def work(progress: Progress) -> BatchResults[Result]:
             progress(0.0, "Matching the cases")
@@ -179,7 +181,7 @@ class Exporter(QObject):
             # A batch takes a cancelled case for a failed one, and goes on.
             progress(1.0, "Finishing")
             if outcome.results:
-                finish(list(outcome.results.values()))
+                kept.extend(finish(list(outcome.results.values())).kept)
             return outcome
 
         if outcome := wait_for(self._parent, work):
@@ -188,9 +190,10 @@ class Exporter(QObject):
                 for path, result in outcome.results.items()
                 for text in result.warnings
             ]
+            kept.extend(text for result in outcome.results.values() for text in result.kept)
             done, failures = len(outcome.results), outcome.failures
             headline = f"{done} of {done + len(failures)} cases written to {out}."
-            parts = (headline, _listed(failures), _listed(repeats), _listed(warnings))
+            parts = (headline, *map(_listed, (failures, kept, repeats, warnings)))
             tell(self._parent, "\n\n".join(filter(None, parts)), warning=bool(failures))
 
 
