@@ -86,7 +86,8 @@ def cache_size_bytes() -> int:
 
 def clear_cache() -> None:
     _remove_unencrypted()
-    for entry in [*_folder().glob("*"), *_doubts_folder().glob("*")]:
+    folders = _folder(), _doubts_folder(), cache_folder() / "fingerprints"
+    for entry in [entry for folder in folders for entry in folder.glob("*")]:
         try:
             entry.unlink(missing_ok=True)
         except OSError as error:

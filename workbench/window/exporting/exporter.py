@@ -193,7 +193,7 @@ class Exporter(QObject):
             kept.extend(text for result in outcome.results.values() for text in result.kept)
             done, failures = len(outcome.results), outcome.failures
             headline = f"{done} of {done + len(failures)} cases written to {out}."
-            parts = (headline, *map(_listed, (failures, kept, repeats, warnings)))
+            parts = (headline, _listed(failures), _listed([*kept, *repeats]), _listed(warnings))
             tell(self._parent, "\n\n".join(filter(None, parts)), warning=bool(failures))
 
 
