@@ -18,7 +18,7 @@ _NAME_LENGTH = 20
 class DisputeBar(Banner):
     def __init__(self, case: OpenCase, actions: Mapping[str, QAction]) -> None:
         names = ("side_with_first", "side_with_second", "next_dispute")
-        super().__init__("doubt", [("", actions[name].trigger) for name in names])
+        super().__init__("accent", [("", actions[name].trigger) for name in names])
         self._case = case
         self._visited: Dispute | None = None
         *self._sides, following = self.findChildren(QPushButton)
