@@ -453,7 +453,7 @@ class SmallStudy(RuleBasedStateMachine):
 SmallStudy.TestCase.settings = settings(
     max_examples=int(os.environ.get("RESUS_STUDY_RUNS", "15")),
     stateful_step_count=40,
-    phases=[Phase.generate] if os.environ.get("NOSHRINK") else list(Phase),
+    phases=[Phase.generate],  # shrinking a failure would take minutes
     suppress_health_check=list(HealthCheck),
 )
 TestSmallStudy = SmallStudy.TestCase
