@@ -24,6 +24,7 @@ COMMANDS = (
     "import",
     "report",
     "agree",
+    "checks",
     "train",
     "evaluate",
 )

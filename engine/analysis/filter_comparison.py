@@ -103,7 +103,12 @@ def filter_stretch(analysis: Analysis, choice: FilterChoice, span: Span) -> Outp
 
 
 def annotate_stretch(analysis: Analysis, choice: FilterChoice, span: Span) -> Output:
-    """The same, with the rhythm that the case's annotator suggests on this filter's output."""
+    """The same, with the rhythm that the case's annotator suggests on this filter's output.
+
+    A confidence is about a whole segment, so the stretch is decoded within the rest of the case.
+    """
+    if choice != DEVICE and complete(choice) == analysis.provenance.setup.filter:
+        return replace(filter_stretch(analysis, choice, span), suggestions=analysis.suggestions)
     case = analysis.probabilities
     first = max(0, math.floor(span.start_s - _CONTEXT_S - case.start_s))
     wide = Span(case.start_s + first, span.end_s + _CONTEXT_S)
@@ -121,7 +126,9 @@ def annotate_stretch(analysis: Analysis, choice: FilterChoice, span: Span) -> Ou
     split = whole[:, [PEA, PR]] + 1e-9
     values = local.values.copy()
     values[:, [PEA, PR]] = split * ((values[:, PEA] + values[:, PR]) / split.sum(axis=1))[:, None]
-    suggestions = decode(recording, analysis.compressions, replace(local, values=values))
+    spliced = case.values.copy()
+    spliced[first : first + len(values)] = values[: len(spliced) - first]
+    suggestions = decode(analysis.recording, analysis.compressions, replace(case, values=spliced))
     return replace(output, span=span, suggestions=suggestions)
 
 

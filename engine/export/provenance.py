@@ -6,7 +6,8 @@ import msgspec
 
 from engine.analysis.pipeline import Provenance, software_version
 from engine.episode import Episode
-from engine.labels import Basis, Timeline
+from engine.labels import Basis, Rhythm, Timeline
+from engine.review.blind_check import is_wrong
 from engine.timeline import basis_share, reviewed_share
 
 
@@ -36,6 +37,8 @@ class LabelProvenance(msgspec.Struct, frozen=True):
     inferred_share: float
     imported_share: float
     unknown_basis_share: float
+    blind_check_strips: int  # read, in the whole case
+    blind_check_wrong: int
     signed_off: bool
     blind: bool
     consensus_of: tuple[str, ...]
@@ -89,6 +92,8 @@ def provenance_of(
     edited = review.updated if review else None
     identity = Identity(dict(recording.identifiers), recording.clock_zero, edited)
     shares = {basis: basis_share(timeline, basis) for basis in Basis}
+    strips = (strip for check in review.blind_checks for strip in check.strips) if review else ()
+    checked = [strip for strip in strips if strip.answer is not Rhythm.UNCERTAIN]
     return LabelProvenance(
         recording=recording.name,
         fingerprint=recording.fingerprint,
@@ -100,6 +105,8 @@ def provenance_of(
         inferred_share=round(shares[Basis.INFERRED], 4),
         imported_share=round(shares[Basis.IMPORTED], 4),
         unknown_basis_share=round(shares[Basis.UNKNOWN], 4),
+        blind_check_strips=len(checked),
+        blind_check_wrong=sum(map(is_wrong, checked)),
         signed_off=bool(review and review.signed_off),
         blind=bool(review and review.blind),
         consensus_of=review.consensus_of if review else (),

@@ -49,6 +49,8 @@ def cohort_row(summary: EpisodeSummary, name: str) -> dict[str, Cell]:
         "transitions": len(summary.transitions),
         **{f"{a}_to_{b}".lower(): counts[a, b] for a, b in permutations(CLASSES, 2)},
         **provenance.basis_columns,
+        "blind_check_strips": provenance.blind_check_strips,
+        "blind_check_wrong": provenance.blind_check_wrong,
         **provenance.method_columns,
         **provenance.identity_columns(whole.start_s, "seconds"),
     }

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QMargins, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QWidget
 
@@ -30,6 +30,8 @@ from workbench.window.study.panel import StudyPanel
 from workbench.window.study.review_comparison import ReviewComparison
 
 _SIDE_WIDTH = 272
+_USUAL_SIZE = QSize(1600, 960)
+_FRAME = QMargins(8, 48, 8, 16)  # room for the system's title bar, unknown until the window shows
 
 
 class MainWindow(QMainWindow):
@@ -69,7 +71,10 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         if not self.restoreGeometry(self.preferences.current.geometry):
             screen = self.screen().availableGeometry()
-            self.resize(min(screen.width(), 1600), min(screen.height(), 960))
+            room = screen.marginsRemoved(_FRAME)
+            self.resize(room.size().boundedTo(_USUAL_SIZE))
+            if self.size() != _USUAL_SIZE:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
         self.restoreState(self.preferences.current.layout)
 
     def _connect(self) -> None:
@@ -91,6 +96,7 @@ class MainWindow(QMainWindow):
         opener.study_found.connect(lambda folder: self._attempt(partial(self.open_study, folder)))
         opener.analysed.connect(lambda *case: self._attempt(partial(self._show_analysis, *case)))
         study.case_chosen.connect(opener.open_case)
+        study.first_wanted.connect(opener.open_first)
         study.folder_changed.connect(self._follow_study)
         self.reviews.consensus_started.connect(self._show_consensus)
         study.escaped.connect(lambda: self.page and self.page.setFocus())

@@ -50,6 +50,7 @@ def test_json_holds_labels_events_gaps_and_provenance(episode, tmp_path):
     document = json.loads(export_episode(episode, "json", tmp_path).files[0].read_bytes())
 
     assert document["labels"][1] == {
+        "basis": None,
         "start_s": 49.504,
         "end_s": 69.504,
         "rhythm": "VF",

@@ -7,14 +7,14 @@ import pytest
 
 from engine.episode import episode_of
 from engine.events import EventKind
-from engine.review.history import accepted_in_bulk
+from engine.labels import Basis
 from engine.review.storage.codec import load_review
 from engine.review.storage.problems import OtherLead, Remedy, ReviewProblem
 from engine.review.storage.search import find_review
 from engine.review.storage.study_settings import StudySettings, save_study_settings
 from engine.review.study.consensus import open_consensus
 from engine.spans import Span
-from engine.timeline import unreviewed
+from engine.timeline import spans_with, unreviewed
 from tests.engine.review.cases import VT, exported_again, make_analysis
 
 WHOLE = make_analysis()
@@ -29,7 +29,7 @@ def state(session, shift_s=0):
         [back(span) for span in session.setup.series or ()],
         [(event.time_s - shift_s, event.kind) for event in session.events],
         [(*back(note.span), note.text) for note in session.notes],
-        [back(span) for span in accepted_in_bulk(session.review, session.timeline)],
+        [back(span) for span in spans_with(session.timeline, Basis.BULK)],
     )
 
 
@@ -208,4 +208,4 @@ def test_a_consensus_moves_with_its_disputes(case, opened):
     series, event = moved.review.details.disputes
     assert (series.span, event.span) == ((110, 115), (140, 140))
     assert event.stances[0].event.time_s == 140
-    assert accepted_in_bulk(moved.review, moved.timeline) == ((90, 100),)
+    assert spans_with(moved.timeline, Basis.BULK) == ((90, 100),)

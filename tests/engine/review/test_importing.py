@@ -9,11 +9,11 @@ from engine.errors import FileError
 from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
 from engine.formats.labels.reader import LabelFile
+from engine.labels import Basis
 from engine.review.document import begin_review
-from engine.review.history import accepted_in_bulk
 from engine.review.importing import plan_import
 from engine.spans import Span
-from engine.timeline import is_whole
+from engine.timeline import is_whole, spans_with
 from tests.engine.export.readback import assert_same_labels
 from tests.engine.report.cases import analysis_of, episode_of, timeline_of
 
@@ -147,6 +147,7 @@ def test_time_accepted_in_bulk_stays_known_as_such_or_draws_a_warning(case, open
     theirs, mine = opened(case, "a"), opened(case, "b")
     theirs.accept_confident(0.95)
     theirs.add_note(Span(20, 21), "pads")
+    mine.mark_seen(Span(80, 100))
     mine.accept(Span(80, 100))
     recording = mine.analysis.recording
     export = export_episode(Episode(theirs.analysis, theirs.review), "json", tmp_path).files[0]
@@ -154,6 +155,8 @@ def test_time_accepted_in_bulk_stays_known_as_such_or_draws_a_warning(case, open
     plan = plan_import(theirs.file, mine.review, recording)
     mine.import_labels(plan.timeline, plan.details, plan.source)
 
-    assert accepted_in_bulk(mine.review, mine.timeline) == ((30, 40), (100, 110))
+    assert spans_with(mine.timeline, Basis.BULK) == ((30, 40), (100, 110))
     assert "notes" in plan.warnings[0]
+    assert "in bulk" not in " ".join(plan_import(export, mine.review, recording).warnings)
+    export.write_text(export.read_text().replace('"basis"', '"not_in_the_first_release"'))
     assert "in bulk" in " ".join(plan_import(export, mine.review, recording).warnings)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from engine.display.clock import duration_text
 from engine.events import Event, EventKind
-from engine.labels import Rhythm
+from engine.labels import Basis, Rhythm
 from engine.review.guidance import snapping
 from engine.review.guidance.queue import second_choice
 from engine.review.labelling import EditRefused
@@ -36,10 +36,9 @@ class Editor:
         return snapping.snap(self._case.review, time_s, reach_s) if self.snaps else time_s
 
     def label(self, rhythm: Rhythm) -> None:
-        selection = self._case.selection
+        selection = self._shown_selection()
         self._session.label(selection, rhythm)
-        if selection.overlap_s(self._case.axis.view) == 0:
-            self._case.axis.reveal(selection)
+        self._tell_unseen(selection)
 
     @property
     def second_choice(self) -> Rhythm | None:
@@ -54,17 +53,19 @@ class Editor:
             self.label(rhythm)
 
     def accept(self) -> None:
-        if not all(segment.decided for segment in self._case.selected):
-            self._session.accept(self._case.selection)
+        selection = self._shown_selection()
+        self._session.accept(selection)
         self._navigator.move_on()
+        self._tell_unseen(selection)
 
     def accept_view(self) -> None:
-        """Exactly what is on screen, so that reading page by page accepts nothing unseen."""
+        """Exactly what is on screen, for reading page by page."""
         axis = self._case.axis
-        seen = axis.view
-        self._session.accept(seen)
-        axis.show(seen.end_s)
-        self._case.select_at(axis.clamp(seen.end_s))
+        view = axis.view
+        self._session.accept(view)
+        axis.show(view.end_s)
+        self._case.select_at(axis.clamp(view.end_s))
+        self._tell_unseen(view)
 
     def split(self) -> None:
         time_s = self._snapped_cursor()
@@ -72,7 +73,7 @@ class Editor:
         self._case.select_at(round(time_s, 6))
 
     def merge(self) -> None:
-        index = index_at(self._session.timeline, self._case.selection.end_s - 1e-7)
+        index = index_at(self._session.timeline, self._shown_selection().end_s - 1e-7)
         self._session.merge_with_next(index)
 
     def move_boundary_here(self) -> None:
@@ -125,8 +126,33 @@ class Editor:
             raise EditRefused("There is no event in view.")
         return event
 
+    def _shown_selection(self) -> Span:
+        """On a selection that has been scrolled away, a key only shows what it would act on."""
+        case, axis = self._case, self._case.axis
+        selection, view = case.selection, axis.view
+        enough_s = min(selection.duration_s, view.duration_s / 2) / 2
+        shown_s = selection.overlap_s(view)
+        if shown_s >= enough_s or (shown_s > 0 and axis.in_view(axis.cursor_s)):
+            return selection
+        if not case.is_segment:
+            axis.reveal(selection)
+            raise EditRefused("The selection was off screen. Here it is: press the key again.")
+        case.select_at(axis.clamp(sum(view) / 2))
+        raise EditRefused("The selection was off screen. Now it is this: press the key again.")
+
+    def _tell_unseen(self, span: Span) -> None:
+        pieces = crop(self._session.timeline, span)
+        bulk_s = sum(piece.duration_s for piece in pieces if piece.basis is Basis.BULK)
+        if bulk_s >= 1:
+            self._case.remarked.emit(
+                f"{duration_text(bulk_s)} of it has not been readable on screen: recorded as bulk."
+            )
+
     def _snapped_cursor(self) -> float:
         axis = self._case.axis
+        if not axis.in_view(axis.cursor_s):
+            self._case.select_at(axis.clamp(sum(axis.view) / 2))
+            raise EditRefused("The cursor was off screen. Now it is here: press the key again.")
         return self.snapped(axis.cursor_s, _REACH * axis.view.duration_s)
 
     def _show_change(self, span: Span | None, remark: str) -> None:

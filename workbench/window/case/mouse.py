@@ -7,7 +7,6 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from engine.spans import Span
-from engine.timeline import index_at
 from workbench.window.case.editing import Editor, showing_refusals
 from workbench.window.case.open_case import OpenCase
 from workbench.window.drawing.grid import Ruler
@@ -55,7 +54,7 @@ class SelectTool(_CaseTool):
             return
         box, accent = frame.box(self._case.selection), QColor(frame.theme.accent)
         if not self._case.is_segment:
-            painter.fillRect(box, translucent(accent, 0.08))
+            painter.fillRect(box, translucent(frame.theme.selection, 0.2))
         for x in (box.left() - 1, box.right() - 1):
             painter.fillRect(QRectF(x, 0, 2, frame.height), accent)
         if lane in self._lanes:
@@ -114,13 +113,10 @@ class _HandleTool(_CaseTool):
 
 class BoundaryTool(_HandleTool):
     def grip(self, pointer: Pointer) -> tuple[float, Finish] | None:
-        timeline = self._case.session.timeline
-        under = index_at(timeline, pointer.time_s)
-        inner = [index for index in (under, under + 1) if 0 < index < len(timeline)]
-        index = min(inner, key=lambda i: abs(timeline[i].start_s - pointer.time_s), default=None)
-        if index is None or abs(timeline[index].start_s - pointer.time_s) > pointer.reach_s:
+        edges_s = set(self._case.segment_at(pointer.time_s).span) - set(self._case.axis.limits)
+        from_s = min(edges_s, key=lambda edge_s: abs(edge_s - pointer.time_s), default=None)
+        if from_s is None or abs(from_s - pointer.time_s) > pointer.reach_s:
             return None
-        from_s = timeline[index].start_s
         return from_s, lambda to_s: self._editor.move_boundary(from_s, to_s)
 
 
@@ -177,5 +173,6 @@ class OfferPreview(_CaseTool):
                 painter.fillRect(box, frame.theme.rhythm(segment.rhythm, 0.55))
                 painter.setPen(QPen(QColor(frame.theme.text), 1, Qt.PenStyle.DashLine))
                 painter.drawRect(box.adjusted(0, 0, -1, -1))
-                text = f"{self._case.segment_at(segment.start_s).label} → {segment.label}?  key O"
+                now = self._case.segment_at(segment.start_s)
+                text = f"{now.display_label} → {segment.display_label}?  key O"
                 write(painter, (box & frame.rect).adjusted(8, 0, 0, 0), text)

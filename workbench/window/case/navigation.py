@@ -78,7 +78,7 @@ class Navigator:
         self, marks_of: Callable[[Review], Sequence[float]], name: str, direction: int
     ) -> None:
         find = snapping.following if direction > 0 else snapping.preceding
-        time_s = find(marks_of(self._case.review), self._axis.cursor_s)
+        time_s = find(marks_of(self._case.review), self._cursor_in_view())
         if time_s is None:
             self._say_none(name, direction)
         else:

@@ -7,13 +7,14 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from engine.analysis.pipeline import Analysis, AnalysisSettings, analyse
 from engine.errors import ResusError
 from engine.labels import Segment, Timeline
+from engine.review.basis import segment_around
 from engine.review.document import Review
 from engine.review.guidance.offers import offer_after_correction
 from engine.review.guidance.queue import QueueItem, review_queue
 from engine.review.session import ReviewSession
 from engine.spans import Span
 from engine.support.progress import Progress
-from engine.timeline import clamp, crop, index_at, span_of
+from engine.timeline import clamp, crop, span_of
 from workbench.window.common.jobs import Job
 from workbench.window.drawing.axis import TimeAxis
 from workbench.window.drawing.envelope import prepare
@@ -80,7 +81,8 @@ class OpenCase(QObject):
         return self.is_analysing or self.ready_queue is None or self._offering.running
 
     def segment_at(self, time_s: float) -> Segment:
-        return self.session.timeline[index_at(self.session.timeline, time_s)]
+        """Whole, though its basis may change inside it: that is no boundary to a reviewer."""
+        return segment_around(self.session.timeline, time_s, self.review.details.shocks_s)
 
     def select(self, span: Span, cursor_s: float | None = None, *, drawn: bool = False) -> None:
         """Selects a stretch, with the cursor at its start unless told otherwise."""

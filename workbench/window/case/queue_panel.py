@@ -45,7 +45,7 @@ def _name(item: QueueItem) -> str:
     segment = item.segment
     if segment.blank:
         return "–"
-    return "?" if segment.rhythm is Rhythm.UNCERTAIN else segment.label
+    return "?" if segment.rhythm is Rhythm.UNCERTAIN else segment.display_label
 
 
 class _ItemDelegate(QStyledItemDelegate):

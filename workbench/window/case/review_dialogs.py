@@ -5,15 +5,13 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QInputDialog, QSpinBox,
 
 from engine.display.clock import duration_text
 from engine.labels import Timeline
-from engine.review.disputes import disputes_text
 from engine.review.labelling import confident
 from engine.timeline import span_of, unreviewed
 from workbench.window.case.navigation import Navigator
 from workbench.window.case.open_case import OpenCase
-from workbench.window.common.dialogs import ask, ask_text, dialog_buttons, run_dialog, tell
+from workbench.window.case.sign_off_dialog import SignOffDialog
+from workbench.window.common.dialogs import ask_text, dialog_buttons, run_dialog, tell
 from workbench.window.common.widgets import plain_label, vbox
-
-_LISTED = 8
 
 
 class BulkAcceptDialog(QDialog):
@@ -64,33 +62,12 @@ class ReviewDialogs:
             session.accept_confident(dialog.threshold)
 
     def sign_off(self) -> None:
-        case = self._case
-        clock, left = case.axis.clock, unreviewed(case.session.timeline)
-        locks = f"Signing off as {case.review.reviewer} locks the review until it is reopened."
-        go_on, anyway = "Go on &reviewing", "&Sign off anyway"
-        if disputes := case.review.details.disputes:
-            text = f"The reviewers still dispute {disputes_text(disputes)}."
-            detail = "Until decided, these stay as the recording has them, and exports warn of it."
-            if ask(self._parent, text, [go_on, anyway], f"{locks} {detail}") != anyway:
-                return
-            if not left:
-                case.session.sign_off()
-                return
-        if not left:
-            if ask(self._parent, "Everything is reviewed.", ["Sign off"], locks):
-                case.session.sign_off()
-            return
-        lines = [f"{duration_text(sum(span.duration_s for span in left))} is still unreviewed:"]
-        lines += [
-            f"    {clock.text(start_s)} to {clock.text(end_s)}" for start_s, end_s in left[:_LISTED]
-        ]
-        if len(left) > _LISTED:
-            lines.append(f"    and {len(left) - _LISTED} more")
-        detail = f"{locks} Exports will mark that time as unreviewed."
-        answer = ask(self._parent, "\n".join(lines), [go_on, anyway], detail)
-        if answer == anyway:
-            case.session.sign_off()
-        elif answer == go_on:
+        dialog = SignOffDialog(self._parent, self._case)
+        if run_dialog(dialog):
+            self._case.session.sign_off()
+        elif dialog.wanted:
+            self._case.show(dialog.wanted)
+        elif dialog.goes_on:
             self._navigator.next_in_queue()
 
     def write_note(self) -> None:

@@ -7,7 +7,8 @@ from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QWidget
 
 from engine.display.clock import duration_text
-from engine.labels import Origin, Rhythm
+from engine.display.shares import basis_text
+from engine.labels import Basis, Origin, Rhythm
 from workbench.window.case.editing import Editor
 from workbench.window.case.open_case import OpenCase
 from workbench.window.common.widgets import TextLine, hbox, vbox
@@ -74,7 +75,7 @@ class SelectionBar(QWidget):
         case = self._case
         pieces, clock, (start_s, end_s) = case.selected, case.axis.clock, case.selection
         known = [piece for piece in pieces if not piece.blank]
-        names = ", ".join(dict.fromkeys(piece.label for piece in known)) or "Not labelled"
+        names = ", ".join(dict.fromkeys(piece.display_label for piece in known)) or "Not labelled"
         when = f"{clock.text(start_s)} to {clock.text(end_s)}"
         self.summary.show_text(f"{names}  ·  {when}  ·  {duration_text(end_s - start_s)}")
         if case.offer:
@@ -91,7 +92,10 @@ class SelectionBar(QWidget):
         still_open = [piece for piece in pieces if not piece.decided]
         if not still_open:
             changed = any(piece.origin is Origin.REVIEWER for piece in pieces)
-            return f"{'Labelled' if changed else 'Accepted'} by {case.review.reviewer}", "muted"
+            text = f"{'Labelled' if changed else 'Accepted'} by {case.review.reviewer}"
+            if any(piece.basis is not Basis.SEEN for piece in pieces):
+                text += f"  ·  {basis_text(pieces)}"
+            return text, "muted"
         confidences = [piece.confidence for piece in still_open if piece.confidence is not None]
         if not confidences:
             return "Keys 1 to 6 label it", "muted"

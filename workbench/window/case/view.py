@@ -11,6 +11,7 @@ from workbench.window.case import mouse
 from workbench.window.case.editing import Editor
 from workbench.window.case.lane_set import LaneSet
 from workbench.window.case.open_case import OpenCase
+from workbench.window.case.watching import Watcher
 from workbench.window.common.preferences import PreferenceStore
 from workbench.window.common.widgets import vbox
 from workbench.window.drawing.calipers import Calipers
@@ -43,7 +44,9 @@ class CaseView(QWidget):
         preferences.changed.connect(self._apply_preferences)
         case.changed.connect(self._show_review)
         case.edits_paused.connect(self._show_overview)
+        watcher = Watcher(case.session, self)
         for stack in (self.overview, self.stack, self.ecg_page):
+            watcher.watch(stack)
             case.selection_changed.connect(stack.refresh)
             case.offer_changed.connect(stack.refresh)
         self._show_review()

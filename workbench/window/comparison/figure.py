@@ -148,7 +148,7 @@ def _rhythms(axes: Axes, timeline: Timeline, view: Span) -> None:
             start_s, end_s, 1.02, 1.2, color=colour, alpha=0.35, linewidth=0, clip_on=False
         )
         share = (end_s - start_s) / view.duration_s
-        text = segment.label.replace("UNCERTAIN", "?")
+        text = segment.display_label.replace("UNCERTAIN", "?")
         if share > 0.3:
             text = f"Suggested: {text}"
         if share > 0.05:

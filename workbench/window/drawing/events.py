@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from engine.events import Event
+from engine.events import Event, EventKind
 from workbench.window.drawing.lane import Frame, tag
 from workbench.window.drawing.theme import DARK, font, ink_on
 
@@ -15,17 +15,25 @@ def draw_events(
 ) -> None:
     start_s, end_s = frame.view
     shown = sorted((e for e in events if start_s <= e.time_s <= end_s), key=lambda e: e.time_s)
-    for event in shown:
+    # Shocks last, so that no other stem covers one.
+    for event in sorted(shown, key=lambda e: e.kind is EventKind.SHOCK):
         stem = QRectF(round(frame.x(event.time_s)) - 1, 0, 2, frame.height)
         painter.fillRect(stem, _colour(event, frame))
     painter.setFont(font(11, bold=True))
-    free_from = float("-inf")
-    for event in shown if named else ():
+    # Shocks take their places first, and another flag gives way: to the left of its stem, or down.
+    taken: list[QRectF] = []
+    for event in sorted(shown if named else (), key=lambda e: e.kind is not EventKind.SHOCK):
         text = event.kind.traits.brief if brief else event.label
-        room = frame.width - painter.fontMetrics().horizontalAdvance(text) - 10
-        left, colour = min(round(frame.x(event.time_s)) - 1, room), _colour(event, frame)
-        if left >= free_from:
-            free_from = tag(painter, left, 0, text, colour, ink_on(colour)).right()
+        metrics, stem = painter.fontMetrics(), round(frame.x(event.time_s))
+        width, height = metrics.horizontalAdvance(text) + 10, metrics.height() + 3
+        places = (
+            QRectF(min(max(left, 0), frame.width - width), top, width, height)
+            for top in ((0, height + 1) if frame.height > 3 * height else (0,))
+            for left in (stem - 1, stem + 1 - width)
+        )
+        if box := next((box for box in places if not any(map(box.intersects, taken))), None):
+            colour = _colour(event, frame)
+            taken.append(tag(painter, box.left(), box.top(), text, colour, ink_on(colour)))
 
 
 def _colour(event: Event, frame: Frame) -> QColor:

@@ -11,8 +11,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
 from engine.display.clock import duration_text
-from engine.display.legend import RHYTHM_NAMES
-from engine.labels import SHOCKABLE, Origin, Rhythm, Segment
+from engine.display.legend import BASIS_NAMES, RHYTHM_NAMES
+from engine.labels import SHOCKABLE, Basis, Origin, Rhythm, Segment
 from workbench.window.drawing.lane import Frame, Lane, set_text_style
 from workbench.window.drawing.theme import Theme, font, ink_on, translucent
 
@@ -24,6 +24,7 @@ _ORIGINS = {
     Origin.ACCEPTED: "accepted by the reviewer",
     Origin.REVIEWER: "set by the reviewer",
 }
+_NOT_SEEN: dict[Basis | None, str] = {Basis.INFERRED: " · inferred", Basis.BULK: " · in bulk"}
 
 
 def short_name(rhythm: Rhythm) -> str:
@@ -63,8 +64,9 @@ class LabelLane(Lane):
         during = ", during compressions" if segment.compressions else ""
         confidence = segment.confidence
         sure = "" if confidence is None else f", confidence {confidence_text(confidence)}"
+        sure += f"; {BASIS_NAMES[segment.basis]}" if segment.basis else ""
         return (
-            f"{segment.label}: {RHYTHM_NAMES[segment.rhythm]}{during}\n"
+            f"{segment.display_label}: {RHYTHM_NAMES[segment.rhythm]}{during}\n"
             f"{frame.clock.text(segment.start_s, 1)} to {frame.clock.text(segment.end_s, 1)}"
             f" ({duration_text(segment.duration_s)})\n{_ORIGINS[segment.origin].capitalize()}{sure}"
         )
@@ -95,9 +97,10 @@ class LabelLane(Lane):
         if not segment.decided:
             edge = QRectF(box.left(), box.bottom() - 3, box.width(), 3)
             painter.fillRect(edge, frame.theme.rhythm(segment.rhythm))
-        name, detail = segment.label, ""
+        name, detail = segment.display_label, ""
         if segment.decided:
             detail = "  ✓" if segment.origin is Origin.ACCEPTED else "  ✓ corrected"
+            detail += _NOT_SEEN.get(segment.basis, "")
         elif self.awaits_review:
             detail = "  to review"
         elif segment.confidence is not None:

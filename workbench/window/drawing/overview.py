@@ -6,8 +6,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from engine.events import Event
-from engine.labels import Timeline
+from engine.labels import Basis, Timeline
 from engine.spans import Span, union
+from engine.timeline import spans_with
 from workbench.window.drawing.axis import TimeAxis
 from workbench.window.drawing.events import draw_events
 from workbench.window.drawing.grid import Ruler
@@ -29,6 +30,23 @@ class SpanLane(Lane):
     def draw(self, painter: QPainter, frame: Frame) -> None:
         colour = QColor(getattr(frame.theme, self.colour))
         fill_spans(painter, frame, self.spans, colour, 3, frame.height - 6)
+
+
+class ReviewedLane(Lane):
+    """Solid where it was seen, and pale where it was decided otherwise."""
+
+    def __init__(self) -> None:
+        super().__init__("Reviewed", height=14)
+        self.spans: Sequence[Span] = ()
+        self.seen: Sequence[Span] = ()
+
+    def draw(self, painter: QPainter, frame: Frame) -> None:
+        for spans, strength in ((self.spans, 0.35), (self.seen, 1.0)):
+            colour = frame.theme.tint(frame.theme.accent, strength)
+            fill_spans(painter, frame, spans, colour, 3, frame.height - 6)
+
+    def describe(self, time_s: float, frame: Frame) -> str:
+        return "Solid: seen. Pale: decided, but not seen."
 
 
 class EventLane(Lane):
@@ -53,7 +71,7 @@ class Overview(LaneStack):
         self.series = SpanLane("Compressions", "series")
         self.doubt = DoubtLane()
         self.doubt.visible = shows_doubt
-        self.reviewed = SpanLane("Reviewed", "accent")
+        self.reviewed = ReviewedLane()
         self.set_lanes(
             [self.events, self.rhythms, self.series, self.doubt, self.reviewed, Ruler(20)]
         )
@@ -65,6 +83,7 @@ class Overview(LaneStack):
     def show_timeline(self, timeline: Timeline) -> None:
         self.rhythms.timeline = self.doubt.timeline = timeline
         self.reviewed.spans = union(segment.span for segment in timeline if segment.decided)
+        self.reviewed.seen = spans_with(timeline, Basis.SEEN)
 
     def scroll_by(self, views: float) -> None:
         self._detail.pan(views * 10 * self._detail.view.duration_s)

@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QEvent, QPointF, QSize, Qt
+from PySide6.QtCore import QEvent, QPointF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QHelpEvent,
@@ -23,7 +23,7 @@ from workbench.window.drawing.lane import GUTTER, Frame, Lane
 from workbench.window.drawing.theme import theme_of
 from workbench.window.drawing.tools import Drag, PanTool, Pointer, Tool
 
-_RIGHT_MARGIN = 10
+RIGHT_MARGIN = 10
 _CLICK_PX = 4  # a hand shakes this much without meaning to drag
 
 
@@ -37,6 +37,8 @@ class _Picture:
 
 class LaneStack(QWidget):
     """Keeps a picture of each lane, so that moving the cursor or one label redraws little."""
+
+    painted = Signal(object)  # this stack
 
     def __init__(self, axis: TimeAxis, lanes: Sequence[Lane] = ()) -> None:
         super().__init__()
@@ -69,7 +71,7 @@ class LaneStack(QWidget):
 
     @property
     def plot_width(self) -> int:
-        return max(self.width() - GUTTER - _RIGHT_MARGIN, 1)
+        return max(self.width() - GUTTER - RIGHT_MARGIN, 1)
 
     @property
     def px_per_mm(self) -> float:
@@ -113,7 +115,7 @@ class LaneStack(QWidget):
         bottom = sum(frame.height for _, _, frame in placed)
         margin = QColor(theme_of(self.palette()).window)
         with QPainter(self) as painter:
-            painter.fillRect(self.width() - _RIGHT_MARGIN - 1, 0, 99, self.height(), margin)
+            painter.fillRect(self.width() - RIGHT_MARGIN - 1, 0, 99, self.height(), margin)
             painter.fillRect(0, bottom - 1, self.width(), self.height(), margin)
             for lane, top, frame in placed:
                 painter.drawPixmap(0, top, self._picture(lane, frame))
@@ -126,6 +128,7 @@ class LaneStack(QWidget):
                 if self.shows_cursor and body.view.start_s <= cursor_s <= body.view.end_s:
                     lane.draw_cursor(painter, body, cursor_s)
                 painter.restore()
+        self.painted.emit(self)
 
     def _picture(self, lane: Lane, frame: Frame) -> QPixmap:
         old = self._pictures.get(lane)

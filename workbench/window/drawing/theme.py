@@ -24,6 +24,7 @@ class Theme:
     other_trace: str
     series: str
     shade: str  # thinned, behind a trace during compressions
+    selection: str  # thinned, over a stretch that was drawn; nothing like `shade`
     error: str
     doubt: str
 
@@ -59,6 +60,7 @@ LIGHT = Theme(
     other_trace="#35606b",
     series="#5b7c99",
     shade="#2f8fe6",
+    selection="#ffc400",
     error="#c2185b",
     doubt="#9c5a00",
 )
@@ -77,6 +79,7 @@ DARK = Theme(
     other_trace="#8fc7c9",
     series="#86a9c8",
     shade="#7db4ec",
+    selection="#c9a227",
     error="#ff6fa5",
     doubt="#f0ad3d",
 )

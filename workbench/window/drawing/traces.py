@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 from pyqtgraph.functions import arrayToQPath, arrayToQPolygonF
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QBrush, QColor, QPainter
 
 from engine.compressions import Compressions
 from engine.events import Event, EventKind
 from engine.recording import Channel, Samples
-from engine.spans import Span
+from engine.review.basis import is_readable
+from engine.spans import Span, runs, subtract
+from engine.support.arrays import Mask
 from workbench.window.drawing import grid
 from workbench.window.drawing.envelope import Outline, outline
 from workbench.window.drawing.events import draw_events
@@ -31,6 +33,8 @@ from workbench.window.drawing.theme import font, hairline, translucent
 GAINS_MM_PER_MV = (1.25, 2.5, 5.0, 10.0, 20.0, 40.0, 80.0)
 STANDARD_GAIN = 10.0
 _NOTE_PX = 15
+_BAND_PX = 10
+_LOST_S = 0.5  # off the scale for longer than any QRS complex
 
 
 class TraceLane(Lane):
@@ -50,6 +54,7 @@ class TraceLane(Lane):
         self.ticks_s: NDArray[np.float64] = np.empty(0)
         self.note = ""
         self._range = (-1.0, 1.0)
+        self._off_scale: list[Span] = []
 
     def value_at(self, y: float, frame: Frame) -> float:
         low, high = self._range
@@ -115,12 +120,14 @@ class TraceLane(Lane):
                 write(painter, QRectF(-60, y - 7, 55, 14), text, Qt.AlignmentFlag.AlignRight)
 
     def _draw_trace(self, painter: QPainter, frame: Frame, points: Outline) -> None:
+        self._off_scale = []
         if not len(points.values):
             return
         low, high = self._range
         y = (high - points.values.astype(np.float64)) * (frame.height / (high - low))
-        # What overshoots runs along the edge, where it shows as clipped rather than missing.
-        unclipped, y = y, y.clip(0.5, frame.height - 5.5)
+        # What overshoots leaves the lane. Drawn along its edge, it would look like asystole.
+        above, below = y < 0, y > frame.height - 4
+        y = y.clip(-frame.height, 2 * frame.height)
         x = frame.x(points.times_s)
         if points.joined[:-1].all():  # a fifth of the cost of a path
             stroke = partial(painter.drawPolyline, arrayToQPolygonF(x, y))
@@ -138,10 +145,24 @@ class TraceLane(Lane):
                 painter.translate(*shift)
                 stroke()
         painter.restore()
-        if np.count_nonzero(y != unclipped) > 0.02 * len(y):  # or it could pass for saturation
+        if frame.px_per_s > 6:  # any closer, and every artefact would be marked
+            self._mark_off_scale(painter, frame, points, above, 0)
+            self._mark_off_scale(painter, frame, points, below, frame.height - 4 - _BAND_PX)
+        if np.count_nonzero(above | below) > 0.02 * len(y):
             painter.setFont(font(11))
             left = frame.width - painter.fontMetrics().horizontalAdvance("off scale") - 10
             self._write_note(painter, frame, left, "off scale")
+
+    def _mark_off_scale(
+        self, painter: QPainter, frame: Frame, points: Outline, beyond: Mask, top: float
+    ) -> None:
+        """Hatches the edge behind which the trace has gone."""
+        hatch = QBrush(QColor(frame.theme.error), Qt.BrushStyle.DiagCrossPattern)
+        for first, stop in runs(beyond):
+            span = Span(float(points.times_s[first]), float(points.times_s[stop - 1]))
+            if span.duration_s >= _LOST_S:
+                self._off_scale.append(span)
+                painter.fillRect(frame.box(span, top, _BAND_PX), hatch)
 
     def _write_note(self, painter: QPainter, frame: Frame, left: float, text: str) -> None:
         plate = translucent(frame.theme.paper, 0.8)
@@ -199,6 +220,12 @@ class EcgLane(TraceLane):
     def set_gain(self, mm_per_mv: float) -> None:
         self.gain = mm_per_mv
         self.subtitle = f"{mm_per_mv:g} mm/mV"
+
+    def readable(self, frame: Frame) -> tuple[Span, ...]:
+        """The time whose rhythm can be read from the picture last drawn, which was in `frame`."""
+        if self.channel is None or not is_readable(frame.px_per_s, self.gain * frame.px_per_mm):
+            return ()
+        return subtract([frame.view], self._off_scale)
 
     def draw_grid(self, painter: QPainter, frame: Frame) -> None:
         grid.draw_paper(painter, frame)

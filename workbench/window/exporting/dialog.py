@@ -4,6 +4,8 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import partial
+from itertools import permutations
 from pathlib import Path
 
 from PySide6.QtWidgets import (
@@ -60,6 +62,7 @@ class ExportRequest:
     file: Path | None  # None where the folder is filled
     identifiers: bool
     own_reviews: bool
+    consensus: bool
     segment_s: tuple[float, float]
 
 
@@ -89,6 +92,9 @@ class ExportDialog(QDialog):
             self._scope_group.addButton(button)
         self._scope_group.buttons()[0].setChecked(True)
         self.own_reviews = QCheckBox("Take only &my reviews (needed where a case has several)")
+        self.consensus = QCheckBox("Take only the c&onsensus reviews")
+        for one, other in permutations((self.own_reviews, self.consensus)):
+            one.clicked.connect(partial(_untick, other))
         self.identifiers = QCheckBox("Include patient &names, serial numbers and dates")
         self.destination = QLineEdit(str(folder))
         self.caution = plain_label("")
@@ -120,6 +126,7 @@ class ExportDialog(QDialog):
             file,
             self.identifiers.isChecked(),
             self.own_reviews.isChecked(),
+            self.consensus.isChecked(),
             PUBLISHED_CUTS_S[self.segment_lengths.currentIndex()],
         )
 
@@ -143,6 +150,7 @@ class ExportDialog(QDialog):
         for row, button in enumerate(self.scopes.values()):
             self._form.addRow("" if row else "What", button)
         self._form.addRow("", self.own_reviews)
+        self._form.addRow("", self.consensus)
         self._form.addRow("To", destination)
         self._form.addRow("", self.identifiers)
         self._form.addRow("", self.caution)
@@ -156,7 +164,8 @@ class ExportDialog(QDialog):
         kind, scope = self._kinds[request.kind], request.scope
         self._summary.setText(kind.summary)
         self._form.setRowVisible(self.segment_lengths, request.kind == "segments")
-        self._form.setRowVisible(self.own_reviews, scope is Scope.STUDY)
+        for box in (self.own_reviews, self.consensus):
+            self._form.setRowVisible(box, scope is Scope.STUDY)
         self.caution.setText(self._scopes[scope].caution)
         suggested = kind.study_file if scope is Scope.STUDY else kind.case_file
         if suggested != self._suggested:  # otherwise a name that was typed stays
@@ -179,3 +188,7 @@ class ExportDialog(QDialog):
             )
         if name:
             self.destination.setText(name)
+
+
+def _untick(box: QCheckBox, *_: object) -> None:
+    box.setChecked(False)

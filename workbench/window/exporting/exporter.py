@@ -24,6 +24,7 @@ from engine.report.reporting import (
     ReportJob,
     write_cohort_table,
 )
+from engine.review.study.consensus import CONSENSUS
 from engine.support.files import Written
 from engine.support.progress import Progress, part_of
 from engine.timeline import crop, reviewed_share
@@ -74,7 +75,7 @@ class Exporter(QObject):
         if self.case and request.scope is Scope.SELECTION:
             start_s, end_s = self.case.selection
             options = replace(options, start_s=start_s, end_s=end_s)
-        reviewer = self._settings.reviewer if request.own_reviews else None
+        reviewer = self._reviewer_for(request)
         kind, out = request.kind, request.file or request.folder
         if request.scope is Scope.STUDY:
             job = ExportJob(kind, out, True, True, reviewer, NO_OPTIONS, options)
@@ -98,7 +99,7 @@ class Exporter(QObject):
             return
         out, file = request.file or request.folder, request.file or request.folder / TABLE_NAME
         pdf, of_study = out if request.kind == "pdf" else None, request.scope is Scope.STUDY
-        reviewer = self._settings.reviewer if request.own_reviews else None
+        reviewer = self._reviewer_for(request)
         job = ReportJob(reviewer, NO_OPTIONS, request.identifiers, pdf, of_study)
         check_replaceable([file])
 
@@ -113,6 +114,11 @@ class Exporter(QObject):
             )
         else:
             self._write_case(write)
+
+    def _reviewer_for(self, request: ExportRequest) -> str | None:
+        if request.consensus:
+            return CONSENSUS
+        return self._settings.reviewer if request.own_reviews else None
 
     def _ask(
         self, verb: str, kinds: dict[str, FileFormat], *, with_selection: bool

@@ -212,6 +212,8 @@ _STUDY: Menu = (
           lambda r: r.show_agreement(of_study=False), needs=lambda c: c.path),
     Entry("study_agreement", "Agreement over the &study…", ReviewComparison,
           lambda r: r.show_agreement(of_study=True), when=lambda r: r.study),
+    Entry("study_checks", "Blind chec&ks of the study…", ReviewComparison,
+          ReviewComparison.show_checks, when=lambda r: r.study),
     Entry("consensus", "&Consensus of two reviews…", ReviewComparison,
           ReviewComparison.begin_consensus, needs=lambda c: c.path and not c.review.consensus_of),
     Entry("next_dispute", "Next &disputed event or series", DisputeBar, DisputeBar.show_next,

@@ -1,5 +1,6 @@
 """From a path to an open review: analysis in the background, then any question it raises."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -92,6 +93,29 @@ class Opener(QObject):
             lambda progress: ready_to_draw(analyse_file(path, options, settings, progress)),
             lambda analysis: self.analysed.emit(analysis, path, options),
             partial(self._ask_how, path, options),
+        )
+        self.began.emit(path.name)
+
+    def open_first(self, paths: Sequence[Path], passed: tuple[ResusError, ...] = ()) -> None:
+        """The first of a study's cases that can be read, so that a broken one stops nothing."""
+        path, settings = paths[0], self._settings.analysis
+
+        def show(analysis: Analysis) -> None:
+            self.analysed.emit(analysis, path, NO_OPTIONS)
+            if passed:
+                more = f" And {len(passed) - 1} more." * (len(passed) > 1)
+                self.remarked.emit(f"Passed over: {passed[0]}{more}")
+
+        def go_on(error: ResusError) -> None:
+            if isinstance(error, UnclearInput) or len(paths) == 1:
+                self._ask_how(path, NO_OPTIONS, error)
+            else:
+                self.open_first(paths[1:], (*passed, error))
+
+        self.job.start(
+            lambda progress: ready_to_draw(analyse_file(path, NO_OPTIONS, settings, progress)),
+            show,
+            go_on,
         )
         self.began.emit(path.name)
 

@@ -26,6 +26,7 @@ _NOTICES_SHOWN = 8
 
 class StudyPanel(QWidget):
     case_chosen = Signal(object)  # Path
+    first_wanted = Signal(object)  # the cases to try, in order
     folder_changed = Signal(object)  # Path, or None
     review_outdated = Signal()
     escaped = Signal()  # the keys should go back to the case
@@ -155,7 +156,9 @@ class StudyPanel(QWidget):
         self.blind = study.blind_to_suggestions
         self.cases.set_rows(rows)
         if open_first and self.cases.shown:
-            self._ask_for(next(iter(self._unfinished(0)), self.cases.shown[0]))
+            paths = list(dict.fromkeys((*self._unfinished(0), *self.cases.shown)))
+            self._reached = paths[0]
+            self.first_wanted.emit(paths)
 
     def _filter(self) -> None:
         status = Status(self.status.currentText()) if self.status.currentIndex() else None

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from engine.review.document import Review
 from engine.review.study.cases import reviewers_in
+from engine.review.study.checks import checks_in
 from engine.review.study.consensus import open_consensus, reviews_to_reconcile
 from workbench.window.case.open_case import OpenCase
 from workbench.window.common.dialogs import (
@@ -17,6 +18,7 @@ from workbench.window.common.dialogs import (
     open_with_remedy,
     run_dialog,
     tell,
+    wait_for,
 )
 from workbench.window.common.widgets import plain_label, vbox
 from workbench.window.opening.review_settings import ReviewSettings
@@ -47,6 +49,14 @@ class ReviewComparison(QObject):
         else:
             text = f"Agreement needs reviews of {path.name} by two people."
             tell(self._parent, text, warning=False)
+
+    def show_checks(self) -> None:
+        study = self.study
+        assert study is not None, "the table of actions says when a study is needed"
+        if found := wait_for(self._parent, lambda _: checks_in(study)):
+            lines = [one.text for one in found.reviewers] or ["No case has been reviewed yet."]
+            lines += (f"Left out: {reason}" for reason in found.left_out)
+            tell(self._parent, "\n\n".join(lines), warning=False)
 
     def begin_consensus(self) -> None:
         assert self.case is not None

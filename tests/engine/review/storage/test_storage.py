@@ -133,7 +133,7 @@ def test_another_computer_s_edit_is_not_overwritten(case, saved, opened, monkeyp
         (lambda text: "[1]", ReviewDamaged),
         (lambda text: text.replace('"start_s":30.0', '"start_s":31.0'), ReviewDamaged),
         (lambda text: text.replace('"undoable":[[0]]', '"undoable":[[7]]'), ReviewDamaged),
-        (lambda text: text.replace('"version":1', '"version":99'), ReviewTooNew),
+        (lambda text: text.replace('"version":2', '"version":99'), ReviewTooNew),
     ],
 )
 def test_an_unreadable_review_is_named_and_kept(case, saved, opened, spoil, problem):

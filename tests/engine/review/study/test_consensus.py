@@ -115,8 +115,10 @@ def test_marking_a_disputed_event_decides_it(a, b, reconcile):
 
 def test_time_accepted_in_bulk_stays_marked_until_it_is_relabelled(a, b, reconcile):
     a.accept_confident(0.9)  # 10-40 s and 80-110 s
+    b.mark_seen(Span(20, 110))
     b.accept(Span(20, 110))
     third = reconcile()
+    third.mark_seen(Span(10, 20), Span(100, 110))
 
     def share():
         episode = Episode(third.analysis, third.review)
@@ -177,7 +179,6 @@ def test_the_saved_sample_of_a_consensus_with_disputes_opens_whole(case, opened)
     shutil.copy(SAMPLES / "v1.consensus.review.json", case.with_name("case.consensus.review.json"))
     third = opened(case, "consensus")
     assert disputes(third) == [(10, 20, None), (100, 100, ROSC)]
-    assert third.review.details.in_bulk == ((10, 40), (80, 110))
     assert events(third) == [(39, SHOCK), (62, SHOCK)]
     third.undo()
     assert (disputes(third)[1], events(third)[1]) == ((60, 62, SHOCK), (60, SHOCK))

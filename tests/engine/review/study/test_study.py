@@ -65,6 +65,7 @@ def test_what_is_taken_from_a_review_says_how_much_was_accepted_in_bulk(session)
     def share():
         return provenance_of(Episode(session.analysis, session.review), session.timeline)
 
+    session.mark_seen(Span(30, 40), Span(100, 110))
     session.accept(Span(30, 40))
     session.accept_confident(0.9)  # 10-30 s and 80-110 s
     session.label(Span(100, 110), AS)
@@ -119,7 +120,7 @@ def test_a_consensus_opens_only_the_disagreements_and_is_a_third_file(case, pair
     before = [session.file.read_bytes() for session in pair]
     first, second = reviews_to_reconcile(analysis, case, "c")
     session = open_consensus(analysis, case, first, second, "c")
-    assert rows(session.timeline)[2:] == [
+    assert rows(session.timeline)[3:] == [
         (40, 50, "CAS", ACCEPTED),
         (50, 70, "UNCERTAIN", AUTO),
         (70, 80, "CPEA", ACCEPTED),

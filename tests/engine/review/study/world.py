@@ -9,10 +9,9 @@ from engine.analysis.pipeline import Analysis, AnalysisSettings, Provenance, Set
 from engine.compressions import Compressions, Series, Source
 from engine.events import Event, EventKind
 from engine.formats import read_recording
-from engine.labels import Rhythm, Segment
-from engine.review.history import accepted_in_bulk
+from engine.labels import Basis, Rhythm, Segment
 from engine.spans import Span
-from engine.timeline import crop, series_of, with_compressions
+from engine.timeline import crop, series_of, spans_with, with_compressions
 
 RATE_HZ, FIRST_S, LONGEST_S = 50, 24, 40
 DETECTED = frozenset((*range(2, 10), *range(14, 20), *range(26, 34)))
@@ -105,7 +104,7 @@ def decisions_in(case, review):
         case.seconds_in(*series_of(review.timeline)),
         frozenset(events),
         frozenset((case.second(note.span.start_s), note.text) for note in review.details.notes),
-        case.seconds_in(*accepted_in_bulk(review, review.timeline)),
+        case.seconds_in(*spans_with(review.timeline, Basis.BULK)),
     )
 
 

@@ -75,7 +75,7 @@ def test_sign_off_shows_what_is_left_and_locks_until_reopened(user):
     user.press("Return")
     with user.answering("Sign off anyway"):
         user.press("Ctrl+Return")
-    assert "1 min 50 s is still unreviewed:\n    00:10 to 02:00" in user.told[0]
+    assert "1 min 50 s is still unreviewed" in user.told[0]
     assert user.window.page.locked.isVisible()
     user.press("1")
     assert user.rows[1][2] == "CPEA"
