@@ -73,8 +73,6 @@ class MainWindow(QMainWindow):
             screen = self.screen().availableGeometry()
             room = screen.marginsRemoved(_FRAME)
             self.resize(room.size().boundedTo(_USUAL_SIZE))
-            if self.size() != _USUAL_SIZE:
-                self.setWindowState(Qt.WindowState.WindowMaximized)
         self.restoreState(self.preferences.current.layout)
 
     def _connect(self) -> None:

@@ -138,7 +138,8 @@ class Driver:
         """The labels as they are on disk, which must be those in the window."""
         session = self.session
         assert load_review(session.file).timeline == session.timeline
-        return [(s.start_s, s.end_s, s.label, s.origin.value) for s in session.timeline]
+        whole = (self.case.segment_at(piece.start_s) for piece in session.timeline)
+        return list(dict.fromkeys((s.start_s, s.end_s, s.label, s.origin.value) for s in whole))
 
     @property
     def selection(self):
