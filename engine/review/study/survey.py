@@ -1,5 +1,6 @@
 """Which files of a study are one case, and which reviews are of it. Fingerprints decide."""
 
+import contextlib
 import functools
 import math
 import time
@@ -9,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from engine.errors import FileError
-from engine.formats import NO_OPTIONS, ReadOptions, recording_name
+from engine.formats import NO_OPTIONS, ReadOptions, recording_name, source_files
 from engine.review.document import ReviewHeader
 from engine.review.storage.candidates import ReviewFolder, header_of, place_given
 from engine.review.storage.codec import load_review
@@ -29,6 +30,7 @@ from engine.review.storage.versions import (
     versions_by_reviewer,
 )
 
+_SMALL_BYTES = 2**18
 QUICK_READING_S = 0.5
 """For a list that someone is waiting for. Files that look like repeats are read regardless."""
 
@@ -192,8 +194,16 @@ def _read(
     unknown.sort(key=lambda file: (file in suspects, not claimed[file]))
     until = time.thread_time() + reading_s
     for file in unknown:
-        if file in suspects or time.thread_time() < until:
+        is_needed = file in suspects or reading_s == math.inf or len(files) == 1
+        if is_needed or (time.thread_time() < until and (claimed[file] or _is_small(file))):
             file.identity = read_identity(file.path, options)
+
+
+def _is_small(file: CaseFile) -> bool:
+    """One packed export can take seconds to read, far more than a list may wait."""
+    with contextlib.suppress(OSError, FileError):
+        return sum(one.stat().st_size for one in source_files(file.path)) < _SMALL_BYTES
+    return False
 
 
 def _suspects(files: list[CaseFile], claimed: dict[CaseFile, set[str]]) -> set[CaseFile]:
