@@ -6,6 +6,7 @@ import timeit
 from collections.abc import Callable
 from pathlib import Path
 
+import msgspec
 import numpy as np
 
 from engine.recording import Recording, Role
@@ -49,10 +50,10 @@ def write_case(header: Path, hours: float, seed: int = 0) -> None:
 
 
 def fill_study(folder: Path, count: int) -> None:
-    """Short records, which listing never opens, each with the full review of a 30-minute case."""
+    """Short records that all differ, each with the full review of a 30-minute case."""
     from engine.analysis.pipeline import analyse
     from engine.review import history, labelling
-    from engine.review.document import Action, begin_review
+    from engine.review.document import Action, ReviewedRecording, begin_review
     from engine.review.storage.codec import encode_review
 
     review = begin_review(analyse(simulated(0.5)), "benchmark")
@@ -60,9 +61,12 @@ def fill_study(folder: Path, count: int) -> None:
         accepted = labelling.accept_suggested(review.timeline, segment.span)
         review = history.record(review, "benchmark", Action.ACCEPT, timeline=accepted)
     folder.mkdir()
-    for name in (f"case{number}" for number in range(count)):
+    for number in range(count):
+        name = f"case{number}"
+        about = ReviewedRecording(name, f"{number:064x}", "II")
+        review = msgspec.structs.replace(review, recording=about)
         (folder / f"{name}.hea").write_text(f"{name} 1 250 1\n{name}.dat 16 200/mV 16 0 0 0 0 II\n")
-        (folder / f"{name}.dat").write_bytes(bytes(2))
+        (folder / f"{name}.dat").write_bytes(number.to_bytes(2, "little"))
         (folder / f"{name}.benchmark.review.json").write_bytes(encode_review(review))
 
 

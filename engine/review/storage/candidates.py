@@ -31,6 +31,7 @@ class ReviewFolder:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self.by_name = review_files(folder)
+        self._strays: dict[str, list[tuple[Path, ReviewHeader]]] = {}
 
     def candidates(
         self, recording: Path, name: str, fingerprints: Collection[str]
@@ -41,8 +42,8 @@ class ReviewFolder:
             for file in self.by_name.get(name, [])
         }
         for fingerprint in fingerprints:
-            for file, header in self._by_fingerprint.get(fingerprint, []):
-                if file not in places and not _may_have(self._named(name_in(file)), fingerprint):
+            for file, header in self._strays_of(fingerprint, name):
+                if file not in places:
                     # Some services mark a copy before the first dot: `case (1).ab.review.json`.
                     is_copy = header.recording.name == name and file.name.startswith(name)
                     places[file] = Place.CONFLICT_COPY if is_copy else Place.LEFT_BEHIND
@@ -58,16 +59,30 @@ class ReviewFolder:
 
     def has_recording(self, name: str, fingerprint: str) -> bool:
         """Whether a review under `name` is of one of several recordings that have that name."""
-        named = self._named(name)
+        named = self._recordings.get(name, [])
         identities = map(identity_of, named if len(named) > 1 else ())
         return any(one and fingerprint in one.fingerprints for one in identities)
 
-    def _named(self, name: str) -> list[Path]:
-        try:
-            entries = [one for one in self._folder.iterdir() if one.name.startswith(name[:1])]
-        except OSError:
-            return []
-        return [one for one in entries if not is_review_file(one) and recording_name(one) == name]
+    def _strays_of(self, fingerprint: str, name: str) -> list[tuple[Path, ReviewHeader]]:
+        """The reviews of this ECG under a name that no longer has it."""
+        reviews = self._by_fingerprint.get(fingerprint, [])
+        if fingerprint not in self._strays and any(name_in(file) != name for file, _ in reviews):
+            self._strays[fingerprint] = [
+                (file, header)
+                for file, header in reviews
+                if not _may_have(self._recordings.get(name_in(file), []), fingerprint)
+            ]
+        return self._strays.get(fingerprint, [])
+
+    @functools.cached_property
+    def _recordings(self) -> dict[str, list[Path]]:
+        """Whatever in the folder may be one, by name."""
+        by_name = defaultdict(list)
+        with contextlib.suppress(OSError):
+            for entry in self._folder.iterdir():
+                if not is_review_file(entry):
+                    by_name[recording_name(entry)].append(entry)
+        return by_name
 
     @functools.cached_property
     def _by_fingerprint(self) -> dict[str, list[tuple[Path, ReviewHeader]]]:
