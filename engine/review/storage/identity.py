@@ -85,7 +85,7 @@ def glimpse(path: Path) -> bytes | None:
     try:
         size, file = max((file.stat().st_size, file) for file in source_files(path))
         with file.open("rb", buffering=0) as stream:
-            stream.seek(size // 2)
+            stream.seek(max(size - _SAMPLED_BYTES, 0) // 2)
             return hashlib.sha256(b"%d " % size + stream.read(_SAMPLED_BYTES)).digest()
     except (OSError, FileError, ValueError):
         return None

@@ -193,9 +193,11 @@ def _read(
     suspects = _suspects(files, claimed) if unknown and reading_s < math.inf else set()
     unknown.sort(key=lambda file: (file in suspects, not claimed[file]))
     until = time.thread_time() + reading_s
+    latest = time.monotonic() + 6 * reading_s  # waiting for a slow drive uses no processor time
     for file in unknown:
         is_needed = file in suspects or reading_s == math.inf or len(files) == 1
-        if is_needed or (time.thread_time() < until and (claimed[file] or _is_small(file))):
+        has_time = time.thread_time() < until and time.monotonic() < latest
+        if is_needed or (has_time and (claimed[file] or _is_small(file))):
             file.identity = read_identity(file.path, options)
 
 
