@@ -44,7 +44,7 @@ def test_each_contradiction_is_found_with_its_time_and_goes_when_mended(session)
         ((17, 23), "A return of circulation in VF"),
         ((39, 45), "A shock with no VF or VT before it, but PR"),
         ((40, 80), "40 s of PR under compressions"),
-        ((90, 95), "PR over 5 s without signal"),
+        ((90, 95), "PR over 5.0 s without signal"),
     ]
     session.label(Span(40, 55), VF)
     session.label(Span(21, 25), PR)

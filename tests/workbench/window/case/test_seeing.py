@@ -69,12 +69,12 @@ def test_an_ecg_off_the_scale_is_neither_a_flat_line_nor_seen(empty, tmp_path):
     recording = dataclasses.replace(analysis.recording, channels=(ecg, *others))
     (tmp_path / "a.csv").touch()
     empty.show(dataclasses.replace(analysis, recording=recording, filtered=ecg), tmp_path / "a.csv")
-    empty.press("Return")
-    assert seen(empty) == (pytest.approx((0, 2), abs=0.05), pytest.approx((5, 10), abs=0.05))
     stack = empty.view.stack
     image, x = stack.grab().toImage(), empty.point(empty.lanes.ecg, 3.5).x()
     height = stack.placed()[0][2].height
     assert all(image.pixelColor(x, y).value() > 150 for y in range(height - 4))
+    empty.press("Return")
+    assert seen(empty) == (pytest.approx((0, 2), abs=0.05), pytest.approx((5, 10), abs=0.05))
 
 
 @pytest.mark.parametrize("key", ["5", "Return", "M", "S"])
