@@ -25,6 +25,7 @@ from workbench.commands.options import FOLDER, filter_option, model_option
 from workbench.commands.reading import reading_options
 
 _STAGES = ("rhythm", "filters", "compressions")
+_ONLY_IF_ASKED = ("breaths", "beats")
 _FIXED_BY_A_PROTOCOL = ("method", "model", "filter_name", "split", "only")
 
 
@@ -52,8 +53,8 @@ _FIXED_BY_A_PROTOCOL = ("method", "model", "filter_name", "split", "only")
 )
 @click.option(
     "--only",
-    type=click.Choice(_STAGES),
-    help="The one stage to measure.  [default: all that DATA allows]",
+    type=click.Choice((*_STAGES, *_ONLY_IF_ASKED)),
+    help="The one stage to measure.  [default: all that DATA allows, but breaths and beats]",
 )
 @click.option(
     "--protocol",
@@ -161,9 +162,17 @@ def _rhythm(
 def _signal_stage(
     stage: str, data: Path, split: Split, progress: Progress
 ) -> tuple[msgspec.Struct, str]:
+    from engine.evaluation.beats import beats_report, evaluate_beats
+    from engine.evaluation.breaths import breaths_report, evaluate_breaths
     from engine.evaluation.compressions import compressions_report, evaluate_compressions
     from engine.evaluation.filters import evaluate_filters, filters_report
 
+    if stage == "breaths":
+        breaths = evaluate_breaths(data)
+        return breaths, breaths_report(breaths)
+    if stage == "beats":
+        beats = evaluate_beats(data, progress)
+        return beats, beats_report(beats)
     if stage == "filters":
         filtering = evaluate_filters(data, split, progress)
         return filtering, filters_report(filtering)

@@ -1,0 +1,105 @@
+"""Breaths in a CO2 waveform. The thresholds are the project's own."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from engine.signals.traces import moving_mean
+from engine.spans import runs
+from engine.support.arrays import Floats, Mask
+
+LEAST_PLATEAU_MMHG = 4.0
+_RATE_HZ = 25.0
+_POSSIBLE_MMHG = (-10.0, 160.0)  # beyond this the sensor is starting up or zeroing
+_PLATEAU_REACH_S, _BASELINE_REACH_S = 8, 30
+_HIGHEST_BASELINE_MMHG = 10.0  # with rebreathing, or a sensor that has drifted
+_LOW, _NEAR_ZERO = 0.4, 0.25  # of the way from the baseline to the plateau
+_SHORTEST_S = 0.4
+# Compressions at 67 a minute or more make dips that follow each other closely, and are brief.
+_OSCILLATION_PERIOD_S, _SHORTEST_AMONG_OSCILLATIONS_S = 0.9, 0.6
+_CYCLE_S, _LOW_ON_AVERAGE = 0.75, 0.3  # compressions can also make bumps during an inspiration
+_SHORTEST_EXPIRATION_S = 0.4
+_FALL_S = 0.6
+
+
+@dataclass(frozen=True, eq=False)
+class Co2Breaths:
+    times_s: Floats  # where each fall begins, from the first sample
+    end_tidal_mmhg: Floats
+
+
+def breaths_in_co2(samples: ArrayLike, rate_hz: float) -> Co2Breaths:
+    """Each lasting fall from a plateau to near zero, with the highest value of that plateau.
+
+    `samples` are in mmHg, with NaN in gaps. No breath is found across a gap.
+    """
+    co2 = _cleaned(samples, rate_hz)
+    found = [
+        ((first + fall) / _RATE_HZ, end_tidal)
+        for first, stop in runs(np.isfinite(co2))
+        for fall, end_tidal in _falls(co2[first:stop])
+    ]
+    return Co2Breaths(*np.array(found, dtype=np.float64).reshape(-1, 2).T)
+
+
+def highest_mmhg(samples: ArrayLike, rate_hz: float) -> float | None:
+    """The end-tidal CO2 of a plateau, spikes aside. None if it is too low to be one."""
+    co2 = _cleaned(samples, rate_hz)
+    highest = float(np.fmax.reduce(co2, initial=0.0))
+    return highest if highest >= LEAST_PLATEAU_MMHG else None
+
+
+def _cleaned(samples: ArrayLike, rate_hz: float) -> Floats:
+    """At `_RATE_HZ`, as the median of three samples, so that no spike is a plateau or a fall."""
+    recorded = np.asarray(samples)
+    count = int(len(recorded) * _RATE_HZ / rate_hz)
+    if count < 3:
+        return np.empty(0)
+    picked = (np.arange(count) * (rate_hz / _RATE_HZ) + 1e-6).astype(np.intp)
+    co2 = recorded[picked].astype(np.float64)
+    co2[(co2 < _POSSIBLE_MMHG[0]) | (co2 > _POSSIBLE_MMHG[1])] = np.nan
+    lower, upper = np.minimum(co2[:-2], co2[2:]), np.maximum(co2[:-2], co2[2:])
+    return np.pad(co2[1:-1].clip(lower, upper), 1, mode="edge")
+
+
+def _falls(co2: Floats) -> list[tuple[int, float]]:
+    baseline, plateau = _levels(co2)
+    height = np.maximum(plateau - baseline, LEAST_PLATEAU_MMHG)
+    share = (co2 - baseline) / height
+    low = (share < _LOW) | (moving_mean(share, round(_CYCLE_S * _RATE_HZ)) < _LOW_ON_AVERAGE)
+    falls, risen = [], 0
+    for first, stop in _inspirations(low, share < _NEAR_ZERO):
+        if first > risen and (not risen or first - risen >= _SHORTEST_EXPIRATION_S * _RATE_HZ):
+            end_tidal = float(co2[risen:first].max())
+            if end_tidal - co2[first:stop].min() >= LEAST_PLATEAU_MMHG:
+                last = co2[max(risen, first - round(_FALL_S * _RATE_HZ)) : first][::-1]
+                falls.append((first - 1 - int((last >= 0.9 * last.max()).argmax()), end_tidal))
+        risen = stop
+    return falls
+
+
+def _levels(co2: Floats) -> tuple[Floats, Floats]:
+    """The baseline and the plateau around each sample."""
+    step = round(_RATE_HZ)
+    seconds = np.arange(0, len(co2), step)
+    highest = np.pad(np.maximum.reduceat(co2, seconds), _PLATEAU_REACH_S)
+    around = sliding_window_view(highest, _PLATEAU_REACH_S + 1).max(axis=1)
+    before, after = around[: len(seconds)], around[_PLATEAU_REACH_S:]
+    # The lower side counts, so that small breaths beside a tall one are kept.
+    lower = np.minimum(before, after)
+    plateau = np.where(lower >= LEAST_PLATEAU_MMHG, lower, np.maximum(before, after))
+    lowest = np.pad(np.minimum.reduceat(co2, seconds), _BASELINE_REACH_S, mode="edge")
+    baseline = sliding_window_view(lowest, 2 * _BASELINE_REACH_S + 1).min(axis=1)
+    baseline = np.minimum(baseline, plateau / 2).clip(0, _HIGHEST_BASELINE_MMHG)
+    return baseline.repeat(step)[: len(co2)], plateau.repeat(step)[: len(co2)]
+
+
+def _inspirations(low: Mask, near_zero: Mask) -> list[tuple[int, int]]:
+    """The dips that are too deep and too long to come from a compression."""
+    dips = np.array(runs(low), dtype=np.intp).reshape(-1, 2)
+    close = np.diff(dips[:, 0], prepend=-np.inf, append=np.inf) < _OSCILLATION_PERIOD_S * _RATE_HZ
+    shortest_s = np.where(close[:-1] | close[1:], _SHORTEST_AMONG_OSCILLATIONS_S, _SHORTEST_S)
+    lasting = dips[dips[:, 1] - dips[:, 0] >= shortest_s * _RATE_HZ]
+    return [(first, stop) for first, stop in lasting.tolist() if near_zero[first:stop].any()]

@@ -1,0 +1,40 @@
+"""Heart rate and QRS width over stretches of organised rhythm."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.recording import Channel
+from engine.signals.beats import beats_of
+from engine.signals.qrs_width import qrs_width_ms
+from engine.spans import Span, subtract
+
+
+@dataclass(frozen=True)
+class OrganisedRhythm:
+    heart_rate_per_min: float | None  # 60 over the mean interval
+    qrs_width_ms: float | None
+    beats: int
+    measured_s: float
+
+
+def measure_organised(ecg: Channel, spans: Iterable[Span]) -> OrganisedRhythm:
+    """Over `spans`, which must hold an organised rhythm and no compressions.
+
+    Gaps are left out, and no interval reaches across a gap or from one span to the next.
+    """
+    inside = (Span(max(start_s, ecg.start_s), min(end_s, ecg.end_s)) for start_s, end_s in spans)
+    parts = subtract((span for span in inside if span.duration_s > 0), ecg.gaps)
+    if not parts:
+        return OrganisedRhythm(None, None, 0, 0.0)
+    all_s = beats_of(ecg)
+    by_part = [all_s[slice(*np.searchsorted(all_s, part))] for part in parts]
+    beats_s = np.concatenate(by_part)
+    intervals_s = np.concatenate([np.diff(times_s) for times_s in by_part])
+    return OrganisedRhythm(
+        60 / float(intervals_s.mean()) if len(intervals_s) else None,
+        qrs_width_ms(ecg.samples, ecg.rate_hz, beats_s - ecg.start_s),
+        len(beats_s),
+        sum(part.duration_s for part in parts),
+    )
