@@ -112,8 +112,9 @@ def marked_records(folder: Path, extension: str) -> Iterator[MarkedRecord]:
         if number is None or _SAME_PATIENT.get(number, number) % 2 == 0:
             continue
         try:
-            record = wfdb.rdrecord(str(path.with_suffix("")))
-            marks = wfdb.rdann(str(path.with_suffix("")), extension)
+            with warnings.catch_warnings(action="ignore"):
+                record = wfdb.rdrecord(str(path.with_suffix("")))
+                marks = wfdb.rdann(str(path.with_suffix("")), extension)
         except Exception as error:  # wfdb raises whatever its parsing runs into
             raise FileError(path, f"is not part of a complete WFDB record ({error})") from error
         names = [name.lower() for name in record.sig_name]

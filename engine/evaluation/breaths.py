@@ -19,7 +19,7 @@ from engine.spans import covered, runs
 from engine.support.arrays import Floats
 
 _WITHIN_S = 1.5
-_INFLOW_L_MIN, _LEAST_VOLUME_L = 2.0, 0.15
+_INFLOW_L_MIN, _DEAD_SPACE_L = 2.0, 0.15
 _ZOLL_CO2_DELAY_S = 3.0  # read off plots: its CO2 is drawn through a sampling line
 
 
@@ -67,15 +67,18 @@ def impedance_against_co2(zoll: Recording) -> BreathScores:
 
 
 def inspirations_s(flow_l_min: Floats) -> Floats:
-    """The start of each inflow of more than the dead space, with compressions filtered out."""
+    """The start of each inflow of more than the dead space, with compressions filtered out.
+
+    Inflows with no expiration between them are one inspiration.
+    """
     slow = shaped(flow_l_min, band(None, 0.8, order=3))
-    return np.array(
-        [
-            first / RATE_HZ
-            for first, stop in runs(slow > _INFLOW_L_MIN)
-            if slow[first:stop].sum() / RATE_HZ / 60 >= _LEAST_VOLUME_L
-        ]
-    )
+    litres = slow / RATE_HZ / 60
+    inflows = [
+        run for run in runs(slow > _INFLOW_L_MIN) if litres[slice(*run)].sum() >= _DEAD_SPACE_L
+    ]
+    exhaled_l = np.cumsum(-litres.clip(max=0))
+    firsts = np.array([first for first, _ in inflows], dtype=np.intp)
+    return firsts[np.diff(exhaled_l[firsts], prepend=-np.inf) >= _DEAD_SPACE_L] / RATE_HZ
 
 
 def _evenly_sampled(path: Path) -> Floats:

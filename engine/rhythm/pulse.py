@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.compressions import Compressions
 from engine.recording import Channel, Recording, Role
+from engine.rhythm.co2_fall import from_co2_fall
 from engine.signals.traces import RATE_HZ, band, moving_mean, moving_median, shaped, trace_of
 from engine.spans import covered
 from engine.support.arrays import Floats
@@ -60,7 +61,10 @@ def _from_rescuers(compressions: Compressions, middles_s: Floats) -> Floats:
 
 
 def _from_co2(co2: Channel, compressions: Compressions, middles_s: Floats) -> Floats:
-    """A high end-tidal CO2, and a rise above what compressions achieved, speak for a pulse."""
+    """A high end-tidal CO2, and a rise above what compressions achieved, speak for a pulse.
+
+    So does one that holds in a pause; one that falls speaks against it.
+    """
     firsts = np.rint((middles_s - 0.5 - co2.start_s) * co2.rate_hz).astype(np.intp)
     inside = (firsts >= 0) & (firsts < len(co2.samples))
     if not inside.any():
@@ -80,7 +84,7 @@ def _from_co2(co2: Channel, compressions: Compressions, middles_s: Floats) -> Fl
         since = (so_far - 120).clip(min=0)
         usual = (totals[so_far] - totals[since]) / (so_far - since).clip(min=1)
         odds += (so_far >= 30) * np.interp(end_tidal - usual, (5, 15), (0, 1))
-    from_co2: Floats = odds * measured
+    from_co2: Floats = odds * measured + from_co2_fall(co2, compressions, middles_s)
     return from_co2
 
 

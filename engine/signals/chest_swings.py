@@ -15,7 +15,8 @@ _LARGEST_SWING_OHM = 8.0  # more is a pad that has moved
 _STEP = 10  # samples of a trace
 _APART_S, _RISE_S, _FALL_S = 0.7, 2.0, 3.0
 _FALL_SHARE = 0.6  # the next breath may begin before the chest is empty
-_FOOT, _ABOVE_FOOT = 0.1, 0.75  # a smooth swing spends this share of its time above its foot
+_FOOT, _FLANK = 0.1, 0.3  # of a swing's height
+_ABOVE_FLANK = 0.6  # of a smooth swing's length
 
 
 def breaths_in_impedance(
@@ -38,10 +39,10 @@ def breaths_in_impedance(
     tall = (swings >= least_ohm) & (swings <= _LARGEST_SWING_OHM)
     tall &= falls >= _FALL_SHARE * least_ohm
     peaks, before, swings = peaks[tall], before[tall], swings[tall]
-    feet = (slow[peaks] - (1 - _FOOT) * swings)[:, None]
+    feet, flanks = ((slow[peaks] - (1 - share) * swings)[:, None] for share in (_FOOT, _FLANK))
     # The filter makes a spike look long, so the length is taken from the unfiltered signal.
     near = trace.index_of(trace.start_s + peaks[:, None] / slow_hz + np.arange(-1, 1, 1 / RATE_HZ))
-    lasting = (trace.values[near] > feet).sum(axis=1) >= _ABOVE_FOOT * SHORTEST_SWING_S * RATE_HZ
+    lasting = (trace.values[near] > flanks).sum(axis=1) / RATE_HZ >= _ABOVE_FLANK * SHORTEST_SWING_S
     starts_s: Floats = (peaks - (before <= feet).argmax(axis=1)) / slow_hz
     return starts_s[lasting & trace.present[near].all(axis=1)]
 

@@ -13,10 +13,10 @@ _MOST_BEATS = 24
 _ALIKE = 0.8  # correlation
 _SHIFTS = np.arange(-20, 21, 2)
 _AS_PADS = band(None, 30.0)
-# A share of the steepest slope, and the longest turn of the wave, in seconds, that may be flatter.
-_CORE, _ONSET, _END = (0.3, 0.04), (0.05, 0.016), (0.08, 0.008)
-_NOISE = 1.5  # times the lower quartile of the slopes
-_TAILS_MS = 6.0  # what cardiologists count beyond these slopes
+_CORE = 0.3  # of the steepest slope
+# Further from the core, more slope is asked for, so that the complex does not run into P or T.
+_RISE_PER_S = 2.5
+_TURN_IN_CORE_S, _TURN_AT_ONSET_S, _TURN_AT_END_S = 0.04, 0.018, 0.008  # which may be flat
 
 
 def qrs_width_ms(samples: ArrayLike, rate_hz: float, beats_s: Floats) -> float | None:
@@ -32,7 +32,8 @@ def qrs_width_ms(samples: ArrayLike, rate_hz: float, beats_s: Floats) -> float |
 def _typical_beat(samples: Floats, rate_hz: float, beats_s: Floats) -> Floats | None:
     margin_s = 0.4
     beats_s = beats_s[(beats_s > margin_s) & (beats_s + margin_s < (len(samples) - 1) / rate_hz)]
-    beats_s = beats_s[:: len(beats_s) // (_MOST_BEATS + 1) + 1]
+    # Not every nth beat, which in a bigeminy could be the ectopic ones alone.
+    beats_s = np.random.default_rng(0).permutation(beats_s)[:_MOST_BEATS]
 
     def waves_at(times_s: Floats) -> Floats:
         position = (times_s[:, None] + _OFFSETS_S) * rate_hz
@@ -62,13 +63,14 @@ def _width_ms(beat: Floats) -> float | None:
     slope = np.abs(np.gradient(shaped(beat, _AS_PADS, _RATE_HZ, reach_s=0.1)))
     middle = np.flatnonzero(np.abs(_OFFSETS_S) <= 0.08)
     peak = int(middle[slope[middle].argmax()])
-    above_noise = slope - _NOISE * np.percentile(slope, 25)
-    core = _extent(slope > _CORE[0] * slope[peak], peak, peak, _CORE[1])
-    first, _ = _extent(above_noise > _ONSET[0] * slope[peak], *core, _ONSET[1])
-    _, last = _extent(above_noise > _END[0] * slope[peak], *core, _END[1])
+    core = _extent(slope > _CORE * slope[peak], peak, peak, _TURN_IN_CORE_S)
+    away_s = np.maximum(_OFFSETS_S[core[0]] - _OFFSETS_S, _OFFSETS_S - _OFFSETS_S[core[1]])
+    steep = slope > np.percentile(slope, 25) + _RISE_PER_S * away_s.clip(min=0) * slope[peak]
+    first, _ = _extent(steep, *core, _TURN_AT_ONSET_S)
+    _, last = _extent(steep, *core, _TURN_AT_END_S)
     if first == 0 or last == len(beat) - 1 or first == last:
         return None
-    return 1000 * (last - first) / _RATE_HZ + _TAILS_MS
+    return 1000 * (last - first) / _RATE_HZ
 
 
 def _extent(steep: Mask, first: int, last: int, bridge_s: float) -> tuple[int, int]:
