@@ -13,7 +13,8 @@ def ecg_of(beats_s, width_s=0.1, rate_hz=250.0, size_mv=1.0):
     """A minute of triangular complexes with T waves, from 100 s."""
     from_beat_s = np.arange(60 * rate_hz)[:, None] / rate_hz - np.asarray(beats_s)
     qrs = (1 - np.abs(from_beat_s) / (width_s / 2)).clip(min=0)
-    t_waves = 0.3 * np.exp(-0.5 * ((from_beat_s - 0.22 - width_s / 2) / 0.045) ** 2)
+    pace = np.sqrt(np.diff(beats_s).min(initial=1))  # the T wave comes sooner at a high rate
+    t_waves = 0.3 * np.exp(-0.5 * ((from_beat_s - 0.25 * pace - width_s / 2) / (0.045 * pace)) ** 2)
     return Channel("Pads", Role.ECG, "mV", rate_hz, 100.0, size_mv * (qrs + t_waves).sum(axis=1))
 
 
@@ -27,7 +28,8 @@ def test_the_rate_and_width_of_drawn_complexes(per_minute, width_ms, rate_hz, si
     assert find_beats(ecg.samples, rate_hz) == pytest.approx(beats_s, abs=0.06)
     measured = measure_organised(ecg, [ecg.span])
     assert measured.heart_rate_per_min == pytest.approx(per_minute, rel=0.005)
-    assert measured.qrs_width_ms == pytest.approx(width_ms, abs=20)
+    # The 30 Hz filter rounds off a triangle's corners, by about 10 ms at each end.
+    assert width_ms <= measured.qrs_width_ms <= width_ms + 25
 
 
 def test_no_interval_crosses_a_gap_or_joins_two_spans():
