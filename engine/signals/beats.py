@@ -59,7 +59,8 @@ def _peaks(size: Floats) -> NDArray[np.intp]:
     peaks = peaks[size[peaks] > _LEAST_MV]
     reach = _REFRACTORY_SAMPLES
     around = sliding_window_view(np.pad(size, reach), 2 * reach + 1)[peaks]
-    return peaks[around.argmax(axis=1) == reach]
+    highest: NDArray[np.intp] = peaks[around.argmax(axis=1) == reach]
+    return highest
 
 
 def _usual_size(size: Floats) -> Floats:

@@ -43,8 +43,9 @@ def breaths_in_impedance(
     # The filter makes a spike look long, so the length is taken from the unfiltered signal.
     near = trace.index_of(trace.start_s + peaks[:, None] / slow_hz + np.arange(-1, 1, 1 / RATE_HZ))
     lasting = (trace.values[near] > flanks).sum(axis=1) / RATE_HZ >= _ABOVE_FLANK * SHORTEST_SWING_S
-    starts_s: Floats = (peaks - (before <= feet).argmax(axis=1)) / slow_hz
-    return starts_s[lasting & trace.present[near].all(axis=1)]
+    starts = peaks - (before <= feet).argmax(axis=1)
+    starts_s: Floats = starts[lasting & trace.present[near].all(axis=1)] / slow_hz
+    return starts_s
 
 
 def _descent(from_peak: Floats) -> Floats:
