@@ -85,6 +85,16 @@ def killed_after(writes):
         yield
 
 
+def reviewed_in(folder, case, kind):
+    """Each reviewed second in any export of the case, by its time on the clock."""
+    files = folder.glob(f"{case.name}[!0-9]*{kind}")
+    return {
+        (round(label.start_s + second, 2), label.rhythm)
+        for label in itertools.chain(*map(read_labels, files))
+        for second in range(round(label.duration_s) if label.decided else 0)
+    }
+
+
 class Edits:
     """Each gives what to do in the session, and what is then decided, from what is on screen."""
 
@@ -356,15 +366,16 @@ class SmallStudy(RuleBasedStateMachine):
         """Everyone exports into one folder, under the same names."""
         if (key := self.own(key)) not in self.work:
             return
-        case, now, out = self.cases[key[0]], self.work[key].now, self.root / "exports"
+        case, now = self.cases[key[0]], self.work[key].now
+        # An export of a signal is never replaced by that of a changed one.
+        out = self.root / (f"exports at {case.start_s}" if kind in ("wfdb", "edf") else "exports")
         out.mkdir(exist_ok=True)
         with self.account(key[1]), contextlib.suppress(Killed):
             self.session(key)
-            episode = self.stored(key)
-            if kill is not None:
-                out = Path(tempfile.mkdtemp(dir=self.root))
+            episode, earlier = self.stored(key), reviewed_in(out, case, kind)
             with killed_after(kill):
                 files = export_episode(episode, kind, out).files
+            assert earlier <= reviewed_in(out, case, kind)
             assert labels_in(case, read_labels(files[-1])) == now.labels
             sent = Path(tempfile.mkdtemp(dir=self.root))
             file = Path([shutil.copy(file, sent) for file in files][-1])
