@@ -15,7 +15,7 @@ RATE_TARGET = (100.0, 120.0)  # a minute
 DEPTH_TARGET_MM = (50.0, 60.0)
 FRACTION_TARGET = 0.8  # over
 PAUSE_TARGET_S = 10.0  # under
-_LONGEST_CYCLE_S = 3.0  # within a series, more than this is a gap in the signal
+LONGEST_INTERVAL_S = 3.0  # within a series, more than this is a gap in the signal
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,5 +110,5 @@ def _rates(times_s: NDArray[np.float64], series: Sequence[Span]) -> PerCompressi
     edges_before = np.searchsorted(np.array(series, np.float64).ravel(), times_s, side="right")
     intervals_s = np.diff(times_s)
     in_one_series = (edges_before[1:] == edges_before[:-1]) & (edges_before[1:] % 2 == 1)
-    paired = in_one_series & (intervals_s > 0) & (intervals_s <= _LONGEST_CYCLE_S)
+    paired = in_one_series & (intervals_s > 0) & (intervals_s <= LONGEST_INTERVAL_S)
     return PerCompression(times_s[1:][paired], 60 / intervals_s[paired], RATE_TARGET)

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from engine.compressions import Compressions
 from engine.display.clock import duration_text
+from engine.measures.cpr_quality import LONGEST_INTERVAL_S
 from engine.review.document import Note
 from engine.spans import Span, overlapping
 from workbench.window.drawing.lane import Frame, Lane, fill_spans, set_text_style, write
@@ -52,7 +54,10 @@ class SeriesLane(Lane):
         times_s = self.compressions.times_in(span)
         if not source or len(times_s) < 2:
             return ["no compressions found", "none found"] if source else ["added"]
-        rate = f"{60 * (len(times_s) - 1) / (times_s[-1] - times_s[0]):.0f}/min"
+        intervals_s = np.diff(times_s)
+        # A gap in the signal is no slow compression.
+        cycles_s = intervals_s[intervals_s <= max(LONGEST_INTERVAL_S, intervals_s.min())]
+        rate = f"{60 / cycles_s.mean():.0f}/min"
         return [
             f"{len(times_s)} compressions at {rate}, from {source}",
             f"{len(times_s)} at {rate}, {source}",
