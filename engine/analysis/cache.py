@@ -27,6 +27,7 @@ from engine.errors import FileError, os_cause
 from engine.formats import (
     NO_OPTIONS,
     ReadOptions,
+    file_of,
     read_recording,
     recording_name,
     remembered_answers,
@@ -117,7 +118,7 @@ def _doubts_folder() -> Path:
 
 
 def _doubt_file(path: Path, key: bytes) -> Path:
-    files = sorted(path.iterdir()) if path.is_dir() else [path]
+    files = sorted(path.iterdir()) if path.is_dir() else [file_of(path)]
     versions = [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)]
     about = os.fsencode(f"{path.absolute()} {versions}")
     return _doubts_folder() / hashlib.sha256(about + key).hexdigest()

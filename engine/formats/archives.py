@@ -48,15 +48,10 @@ def _safe_parts(name: str) -> list[str]:
     return [part.replace(":", "_") for part in parts]
 
 
-def _check_count(count: int) -> None:
-    if count > limits.MAX_ARCHIVE_FILES:
-        raise Unreadable(f"holds more than the limit of {limits.MAX_ARCHIVE_FILES:,} files")
-
-
 def _zip_members(path: Path, progress: Progress) -> Generator[tuple[str, IO[bytes]], None, None]:
     with zipfile.ZipFile(path) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
-        _check_count(len(members))
+        limits.check_archive_files(len(members))
         # zipfile never gives more than the stated size, so that size can be trusted.
         limits.check_unpacked(sum(member.file_size for member in members), path.stat().st_size)
         for index, member in enumerate(members):
@@ -71,7 +66,7 @@ def _tar_members(path: Path, progress: Progress) -> Generator[tuple[str, IO[byte
     total = 0
     with open_bytes(path, progress) as stream, tarfile.open(fileobj=stream, mode="r|") as archive:
         for count, member in enumerate(archive, 1):
-            _check_count(count)
+            limits.check_archive_files(count)
             total += member.size
             limits.check_unpacked(total, path.stat().st_size)
             if member.isfile() and (content := archive.extractfile(member)):  # never a link

@@ -16,7 +16,9 @@ from engine.formats.common.channel_names import is_time, role_of, words_of
 from engine.formats.common.encodings import decode
 from engine.formats.common.problems import Unreadable, errors_about
 from engine.formats.common.streams import COMPRESSION_SUFFIXES, read_head, sibling, unpacked_name
+from engine.formats.excel import workbook
 from engine.formats.lifepak import code_stat
+from engine.formats.patient_paths import file_of, patient_of
 from engine.formats.text import case_folder, delimited
 from engine.formats.text.layout import CellKind
 from engine.formats.zoll import e_series
@@ -47,6 +49,10 @@ _FIRST_LINE_BYTES = 300
 def recording_name(path: Path | str) -> str:
     """The file's name less its format and compression suffixes."""
     path = Path(path)
+    if patient := patient_of(path):
+        return f"{recording_name(file_of(path))}#{patient}"
+    if path.suffix == ".info":
+        path = main_file(path)
     if os.path.isdir(path):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
         return path.name if path.name not in ("", "..") else path.resolve().name
     if path.suffix.lower() == ".xml":
@@ -61,6 +67,9 @@ def recording_name(path: Path | str) -> str:
 
 def main_file(path: Path) -> Path:
     """The file from which a case is read, given any of its files."""
+    path = file_of(path)
+    if path.suffix == ".info" and (matrix := sibling(path, f"{path.stem}.mat")):
+        path = matrix
     if not path.exists():
         header = path.parent / f"{path.name}.hea"  # WFDB records go by their bare names
         return header if header.is_file() else path
@@ -177,6 +186,9 @@ def _looks_like_case(path: Path) -> bool:
     suffix = path.suffix.lower()
     if suffix == ".bdf" and "decg" in path.name.lower():  # a corpuls mission's 12-lead
         return False
+    if suffix in workbook.SUFFIXES:
+        with contextlib.suppress(Unreadable, OSError):
+            return workbook.holds_samples(path)
     if suffix not in (".json", ".xml", ".txt", ".csv", ".tsv"):
         return True
     try:

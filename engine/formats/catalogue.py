@@ -8,9 +8,17 @@ from engine.formats.archives import ARCHIVE_SUFFIXES
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.streams import COMPRESSION_SUFFIXES
 from engine.formats.edf import corpuls, signals
+from engine.formats.excel import workbook
 from engine.formats.lifepak import code_stat
 from engine.formats.matlab import mat_file
-from engine.formats.text import case_folder, delimited
+from engine.formats.text import (
+    acqknowledge,
+    case_folder,
+    delimited,
+    labchart,
+    opensignals,
+    transposed,
+)
 from engine.formats.wfdb import record
 from engine.formats.zoll import e_series, x_series_json, x_series_xml, zol
 from engine.recording import Recording
@@ -24,7 +32,10 @@ class Reader(Protocol):
         """From the path and the first bytes."""
 
     def read(self, path: Path, options: ReadOptions, progress: Progress) -> Recording:
-        """With the channels as the file states them, and no name or format yet."""
+        """With the channels as the file states them, and no format yet.
+
+        The name is empty, or the number of the patient that was chosen among several.
+        """
 
 
 @dataclass(frozen=True)
@@ -33,23 +44,29 @@ class Format:
     title: str
     suffixes: tuple[str, ...]
     reader: Reader
-    verified: bool = True  # against a real file
+    verified: bool = True  # if not, each reading says so
+    infers_rate: bool = False  # from times, names or the user's answer
 
 
 FORMATS = {
     row.name: row
     for row in (
-        Format("case-folder", "Case folder", (), case_folder),
+        Format("case-folder", "Case folder", (), case_folder, infers_rate=True),
         Format("wfdb", "WFDB", (".hea",), record),
         Format("corpuls", "corpuls", (".bdf",), corpuls, verified=False),
         Format("edf", "EDF or BDF", (".edf", ".bdf"), signals),
-        Format("matlab", "MATLAB v5 or v7.3", (".mat",), mat_file),
+        Format("matlab", "MATLAB", (".mat",), mat_file, infers_rate=True),
+        Format("excel", "Excel", workbook.SUFFIXES, workbook, infers_rate=True),
         Format("zoll-json", "ZOLL X Series JSON", (".json",), x_series_json),
         Format("zoll-zol", "ZOLL .zol", (".zol",), zol, verified=False),
         Format("zoll-xml", "ZOLL X Series XML", (".xml",), x_series_xml, verified=False),
         Format("lifepak", "LIFEPAK CODE-STAT XML", code_stat.SUFFIXES, code_stat),
         Format("zoll-e", "ZOLL E Series", (e_series.SUFFIX,), e_series, verified=False),
-        Format("csv", "CSV or text", (".csv", ".tsv", ".txt"), delimited),
+        Format("labchart", "LabChart text", (".txt",), labchart),
+        Format("acqknowledge", "AcqKnowledge text", (".txt",), acqknowledge),
+        Format("opensignals", "OpenSignals text", (".txt",), opensignals),
+        Format("csv-rows", "Text in rows", (".csv",), transposed, infers_rate=True),
+        Format("csv", "CSV or text", (".csv", ".tsv", ".txt"), delimited, infers_rate=True),
     )
 }
 """The first format that recognises a file reads it."""

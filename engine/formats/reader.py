@@ -12,18 +12,29 @@ from engine.formats.catalogue import FORMATS, format_of
 from engine.formats.common import limits
 from engine.formats.common.encodings import decode
 from engine.formats.common.options import NO_OPTIONS, ReadOptions
+from engine.formats.common.plausibility import doubt_about_rate
 from engine.formats.common.preview import layout_key
-from engine.formats.common.problems import OpenQuestion, UnclearInput, Unreadable, errors_about
+from engine.formats.common.problems import (
+    OpenChoice,
+    OpenQuestion,
+    SeveralPatients,
+    UnclearInput,
+    Unreadable,
+    errors_about,
+)
 from engine.formats.common.standard_units import standardise
 from engine.formats.common.streams import read_head, unpacked_name
+from engine.formats.excel import workbook
 from engine.formats.lifepak import code_stat
+from engine.formats.patient_paths import ALL_PATIENTS, file_of, patient_of
 from engine.formats.remembered_layouts import remembered_answers
 from engine.formats.text import case_folder
 from engine.recording import Recording
 from engine.support.progress import Progress, no_progress, part_of
 
 _RECALLED = "Read with the answers remembered for this layout"
-_SPREADSHEETS = (".xlsx", ".xls", ".ods")
+_OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods")
+_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 
 
 def read_recording(
@@ -31,9 +42,11 @@ def read_recording(
 ) -> Recording:
     """The case at `path`, which always has an ECG.
 
-    Raises `UnclearInput` where `options` must give a unit, rate or role, else `FileError`.
+    Raises `UnclearInput` where `options` must give a unit, rate or role, `SeveralPatients`
+    where they must choose one, else `FileError`.
     """
-    path = Path(path)
+    patient, path = patient_of(Path(path)), file_of(Path(path))
+    options = ReadOptions(patient=patient).filled_from(options)
     progress(0.0, "Reading")
     recalled: list[str] = []
     while True:
@@ -41,6 +54,8 @@ def read_recording(
             with np.errstate(all="ignore"):  # absurd numbers in a damaged file become gaps
                 recording = _read(path, options, progress, nesting=0)
             break
+        except OpenChoice as choice:
+            raise SeveralPatients(path, choice.patients, options.patient) from None
         except OpenQuestion as unclear:
             answers = remembered_answers().get(layout_key(unclear.preview), NO_OPTIONS)
             if options.filled_from(answers) == options:
@@ -50,7 +65,10 @@ def read_recording(
             options = options.filled_from(answers)
             recalled = [f"{_RECALLED}: {answers.describe()}."]
     progress(1.0, "Reading")
-    return replace(recording, name=recording_name(path), warnings=(*recalled, *recording.warnings))
+    if patient not in (None, ALL_PATIENTS) and not recording.name:
+        raise FileError(path, f"holds only one recording, so it has no patient {patient}")
+    name = recording_name(path) + (recording.name and f"#{recording.name}")
+    return replace(recording, name=name, warnings=(*recalled, *recording.warnings))
 
 
 def rests_on_remembered_answers(recording: Recording) -> bool:
@@ -65,12 +83,14 @@ def _read(path: Path, options: ReadOptions, progress: Progress, nesting: int) ->
             path = _only_case(path)
     with errors_about(path):
         head = b"" if path.is_dir() else _head(path)
-        if archives.is_archive(head):
+        if archives.is_archive(head) and not workbook.recognises(path, head):
             return _read_archive(path, head, options, progress, nesting + 1)
         row = format_of(path, head)
         if row is None:
             raise Unreadable(_why_unknown(path))
         recording = standardise(row.reader.read(path, options, progress), options)
+    if row.infers_rate and (doubt := doubt_about_rate(recording.ecg)):
+        recording = replace(recording, warnings=(doubt, *recording.warnings))
     if not row.verified:
         caution = (
             f"The {row.title} reader is unverified: it has never been tried on a real file. "
@@ -84,8 +104,11 @@ def _head(path: Path) -> bytes:
     head = read_head(path)
     if len(head) < 1000 and not decode(head).strip():
         raise Unreadable("is empty")
-    if path.suffix.lower() in _SPREADSHEETS:
-        raise Unreadable("is a spreadsheet; save it as CSV")
+    suffix = path.suffix.lower()
+    if suffix in _OTHER_SPREADSHEETS and head.startswith((_OLD_OFFICE_MARK, b"PK")):
+        raise Unreadable("is a kind of spreadsheet that is not read; save it as CSV or .xlsx")
+    if suffix in workbook.SUFFIXES and head.startswith(_OLD_OFFICE_MARK):
+        raise Unreadable("is protected by a password; save it without one")
     return head
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from engine.errors import FileError
-from engine.formats import find_recordings
+from engine.formats import find_recordings, is_study
 
 reviewer_option = click.option(
     "--reviewer", metavar="NAME", help="Whose review to take.  [default: the only one]"
@@ -21,7 +21,7 @@ def is_cohort(recordings: Sequence[Path]) -> bool:
     """A folder of cases is a cohort even while it holds only one."""
     first, *others = recordings
     try:
-        return bool(others) or (first.is_dir() and find_recordings(first) != [first])
+        return bool(others) or (is_study(first) and find_recordings(first) != [first])
     except FileError:
         return False  # the batch reports it
 

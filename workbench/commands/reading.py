@@ -2,10 +2,12 @@
 
 import functools
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
 
+from engine.formats import ALL_PATIENTS, patient_path, patients_in
 from engine.formats.common.limits import MAX_RATE_HZ
 from engine.formats.common.options import DEPTH_UNITS, ECG_UNITS, TIME_UNITS, ReadOptions
 from engine.formats.common.units import known_unit
@@ -30,6 +32,24 @@ def _rate(ctx: click.Context, param: click.Parameter, rate_hz: float | None) -> 
     if rate_hz is not None and not 0 < rate_hz <= MAX_RATE_HZ:
         raise click.BadParameter(f"{rate_hz:g} is not above 0 and up to {MAX_RATE_HZ}.")
     return rate_hz
+
+
+def _counts(ctx: click.Context, param: click.Parameter, counts: float | None) -> float | None:
+    try:
+        return ReadOptions(counts_per_mv=counts).counts_per_mv
+    except ValueError as error:
+        raise click.BadParameter(f"{error}.") from None
+
+
+def _patient(ctx: click.Context, param: click.Parameter, text: str | None) -> str | None:
+    if text not in (None, ALL_PATIENTS) and not (text and text.isdecimal()):
+        raise click.BadParameter(f"{text!r} is neither a number nor {ALL_PATIENTS}.")
+    return text
+
+
+def _of_patient(path: Path, patient: str) -> Path:
+    """So that results and reviews are named after the patient."""
+    return patient_path(path, patient) if patient == ALL_PATIENTS or patients_in(path) else path
 
 
 def _roles(
@@ -64,7 +84,20 @@ _FLAGS = (
     ),
     _unit_option("--time-unit", TIME_UNITS, "the time column"),
     _unit_option("--ecg-unit", ECG_UNITS, "the ECG"),
+    click.option(
+        "--counts-per-mv",
+        metavar="N",
+        type=float,
+        callback=_counts,
+        help="Scale of an ECG that is stored as raw counts.",
+    ),
     _unit_option("--depth-unit", DEPTH_UNITS, "the depth"),
+    click.option(
+        "--patient",
+        metavar=f"N|{ALL_PATIENTS}",
+        callback=_patient,
+        help="Which patient of a file that holds several, or all of them as a study.",
+    ),
     click.option("--partial", is_flag=True, help="Read what there is of a truncated WFDB or EDF."),
 )
 
@@ -76,6 +109,11 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
     def with_options(*args: Any, **values: Any) -> Any:
         given = {name: values.pop(name, None) for name in ReadOptions.__struct_fields__}
         options = ReadOptions(**{name: value for name, value in given.items() if value})
+        if patient := options.patient:
+            for name in values.keys() & {"recording", "path", "folder"}:
+                values[name] = values[name] and _of_patient(values[name], patient)
+            if "recordings" in values:
+                values["recordings"] = tuple(_of_patient(p, patient) for p in values["recordings"])
         return command(*args, options=options, **values)
 
     for flag in reversed(_FLAGS):

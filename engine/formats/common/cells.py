@@ -7,6 +7,8 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime
 
+from engine.formats.common.units import SECONDS, known_unit
+
 DAY_S = 86400.0
 _BLANKS = frozenset(
     {"", "-", "--", "–", "—", ".", "?", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "<na>"}
@@ -16,9 +18,18 @@ _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mar
 _CLOCK = re.compile(
     r"(?:(?P<date>(?:\w{1,9}[-./, ]{1,2}){2}\d{1,4})[T ,]+|(?P<days>\d{1,3}) days?,? )?"
     r"(?:(?P<h>\d{1,3}):)?(?P<m>\d{1,4}):(?P<s>\d{1,2}(?:[.,]\d+)?)"
-    r" ?(?P<half>[ap]m)? ?(?:Z|UTC|(?P<zone>[+-]\d\d):?(?P<zone_m>\d\d)?)?",
+    r" ?(?P<half>[ap]m)? ?(?:Z|UTC|(?P<zone>[+-]\d\d):?(?P<zone_m>\d\d)?)?"
+    r"(?: ?(?P<date_after>\d\d?[-./]\d\d?[-./]\d{4}))?",
     re.I | re.A,
 )
+_DURATION = re.compile(r"([-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?) ?([^\W\d]{1,12})")
+
+
+def duration_s(text: str) -> float | None:
+    """For a time that brings its own unit, as in 0.004 sec."""
+    stated = _DURATION.fullmatch(text.strip(" '\"()"))
+    value, unit = (number(stated[1]), known_unit(stated[2])) if stated else (None, None)
+    return value * SECONDS[unit] if value is not None and unit in SECONDS else None
 
 
 def number(text: str | None) -> float | None:
@@ -74,7 +85,8 @@ def is_clock(cell: str) -> bool:
 class ClockReader:
     """Turns clock times into seconds from the midnight before the first of them."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, day_first: bool = False) -> None:
+        self._day_first = day_first
         self.midnight: datetime | None = None
         self._days: dict[str, date | None] = {}
         self._zone_s: float | None = None
@@ -94,7 +106,7 @@ class ClockReader:
 
     def _read(self, cell: str) -> float | None:
         if not (clock := _CLOCK.fullmatch(cell.strip(" '[]"))):
-            return float("nan") if is_blank(cell) else None
+            return float("nan") if is_blank(cell) else duration_s(cell)
         hours = int(clock["h"] or 0) + 24 * int(clock["days"] or 0)
         if clock["half"]:
             hours = hours % 12 + 12 * (clock["half"].lower() == "pm")
@@ -105,7 +117,7 @@ class ClockReader:
             )
             self._zone_s = zone_s if self._zone_s is None else self._zone_s
             time_s -= zone_s - self._zone_s
-        if clock["date"] and (day := self._day(clock["date"])):
+        if (dated := clock["date"] or clock["date_after"]) and (day := self._day(dated)):
             self.midnight = self.midnight or datetime(day.year, day.month, day.day)
             return time_s + (day - self.midnight.date()).days * DAY_S
         # A spreadsheet's mm:ss starts again every hour, as a time of day does at midnight.
@@ -119,7 +131,8 @@ class ClockReader:
         """Only where the order is certain. For 01/02/2024 the time of day alone has to do."""
         if text not in self._days:
             self._days[text] = None
-            for pattern in ("%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d-%b-%Y", "%d %b %Y"):
+            certain = ("%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d-%b-%Y", "%d %b %Y")
+            for pattern in certain + ("%d/%m/%Y",) * self._day_first:
                 with contextlib.suppress(ValueError):
                     self._days[text] = datetime.strptime(text, pattern).date()
         return self._days[text]

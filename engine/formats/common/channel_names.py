@@ -3,6 +3,7 @@
 import functools
 import re
 import unicodedata
+from collections.abc import Collection
 
 from engine.formats.common.units import SECONDS, known_unit
 from engine.recording import Role
@@ -46,6 +47,11 @@ RATE_NAME = (
     r"(?:f ?s|sr|srate|s?freq|frequency|rate|sampl\w* ?(?:rate|freq\w*)|abtast(?:rate|frequenz)"
     r"|frecuencia (?:de )?muestreo|frequence (?:d )?echantillonnage)(?: hz)?"
 )
+PATIENT_WORDS = r"patient|paciente|pat|subject|subj|proband|case|animal|pig|swine|schwein"
+_PATIENT = re.compile(rf"(?:{PATIENT_WORDS}|record|recording)(?: ?(?:id|no|nr|number|name))?|pid")
+_LIMB_LEAD_OR_ELECTRODE = re.compile(r"d ?[123]")
+# C1 to C6 are chest leads too, so they prove nothing.
+_SCALP_ELECTRODE = re.compile(r"(?:eeg )?(?:[abe-h]\d\d?|[cd]\d\d|c[7-9]|d[4-9]|fp[12z]|[fcpo]z)")
 _FILTERED = re.compile(r"filt|clean")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{]\s*(?:in |en )?([^()\[\]{}]*)[)\]}]\s*")
 
@@ -69,13 +75,26 @@ def role_of(name: str) -> Role | None:
 def is_time(name: str) -> bool:
     bare, unit = split_heading(name)
     return bool(_TIME.search(words_of(bare))) or (
-        known_unit(unit or bare) in SECONDS and role_of(name) is None and not unit
+        SECONDS.get(known_unit(bare) or "", 3600) < 3600 and role_of(name) is None and not unit
     )
 
 
 def is_counter(name: str) -> bool:
     """Whether a column of this name may just number the rows."""
     return bool(_COUNTER.fullmatch(words_of(name)))
+
+
+def is_patient(name: str) -> bool:
+    """Whether a column of this name tells whose each row is."""
+    return bool(_PATIENT.fullmatch(words_of(name)))
+
+
+def scalp_electrodes(names: Collection[str]) -> set[str]:
+    """D1 to D3 are French limb leads, except among the electrodes of an EEG cap."""
+    words = {name: words_of(split_heading(name)[0]) for name in names}
+    if "avf" in words.values() or not any(map(_SCALP_ELECTRODE.fullmatch, words.values())):
+        return set()
+    return {name for name in names if _LIMB_LEAD_OR_ELECTRODE.fullmatch(words[name])}
 
 
 def axis_of(name: str) -> str | None:

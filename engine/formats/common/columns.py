@@ -2,10 +2,13 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 import numpy as np
 
 from engine.formats.common.channel_names import axis_of, is_counter, is_time, role_of
+from engine.formats.common.coarse_times import mean_step, with_every_row_stamped
+from engine.formats.common.day_numbers import moment_of
 from engine.formats.common.grid import Numbers, Piece, TimeColumn, joined, time_column
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.preview import Column
@@ -22,6 +25,8 @@ _UNIX_TIME_S = 1e9
 class TimedChannels:
     channels: tuple[Channel, ...]
     warnings: tuple[str, ...]
+    midnight: datetime | None  # before the first row, where times are days since some date
+    rows_s: tuple[float, ...]  # when the rows that were asked for were sampled
 
 
 def timed_channels(
@@ -29,6 +34,7 @@ def timed_channels(
     options: ReadOptions,
     stated_rates_hz: Mapping[Column, float | None],
     clocks: Collection[str] = (),
+    rows: Sequence[int] = (),
 ) -> TimedChannels:
     """Each signal takes the time column to its left, or else the first, or else the rate."""
     empty = [column for column in columns if not np.isfinite(column.values).any()]
@@ -53,7 +59,8 @@ def timed_channels(
             channels.append(channel)
     missed = [column for column in empty if role_of(column.name) not in (None, Role.OTHER)]
     timing.warnings += [f"{quoted(column.name)} holds no samples." for column in missed]
-    return TimedChannels(_with_axes(channels), tuple(timing.warnings))
+    rows_s = timing.times_of(rows, channels[0].rate_hz) if channels else ()
+    return TimedChannels(_with_axes(channels), tuple(timing.warnings), timing.midnight, rows_s)
 
 
 def _with_axes(channels: list[Channel]) -> tuple[Channel, ...]:
@@ -90,10 +97,13 @@ def _counts_by_one(values: Numbers) -> bool:
 
 def _step(values: Numbers) -> float:
     """The usual step, also where coarse times repeat."""
-    steps = np.abs(np.diff(values[np.flatnonzero(np.isfinite(values[:1_000_000]))]))
+    known = values[np.flatnonzero(np.isfinite(values[:1_000_000]))].astype(np.float64)
+    steps = np.abs(np.diff(known))
     moving = steps[steps > 0]
     if not len(moving):
         return 0.0
+    if np.median(moving) < 0.25 * (mean := mean_step(known)):  # rows that came in bursts
+        return mean
     return float(np.median(moving)) * (
         len(moving) / len(steps) if len(moving) < 0.9 * len(steps) else 1
     )
@@ -104,6 +114,9 @@ class _Timing:
         self.columns = columns
         self.options = options
         self.warnings: list[str] = []
+        self.midnight: datetime | None = None
+        self._units_s: dict[Column, float] = {}
+        self._stamped: dict[Column, Column] = {}
         self._seconds: dict[Column, Numbers] = {}
         self._grids: dict[Column, TimeColumn] = {}
         roles = [role_of(column.name) for column in columns if column.role]
@@ -123,20 +136,46 @@ class _Timing:
             if time is None:
                 return joined(signal.name, signal.unit, rate_hz, [Piece(0.0, signal.values)])
             self._seconds[time] = (time.values - time.values[0]) / rate_hz
+        time = self._for_every_row(time, signal)
         if time not in self._seconds:
-            self._seconds[time] = _scaled(time.values, self._seconds_per_unit(time, rate_hz))
-            if _UNIX_TIME_S < np.nanmax(self._seconds[time]) < np.inf:
-                self.warnings.append("The times count from 1970, so exports reveal the date.")
+            self._seconds[time] = self._in_seconds(time, rate_hz)
         times_s = np.asarray(self._seconds[time], np.float64)
         filled = np.isfinite(signal.values)
         if filled.mean() < 0.6 and not (filled[1:] & filled[:-1]).any():
             return self._slower_channel(signal, times_s, filled)
         if time not in self._grids:
-            self._grids[time] = time_column(times_s)
+            self._grids[time] = time_column(times_s, self._units_s.get(time, 1.0))
             self.warnings += self._grids[time].warnings
         return self._grids[time].channel(
             signal.name, signal.unit, signal.values, among=len(self.columns)
         )
+
+    def times_of(self, rows: Sequence[int], rate_hz: float) -> tuple[float, ...]:
+        times_s = next(iter(self._seconds.values()), None)
+        return tuple(row / rate_hz if times_s is None else float(times_s[row]) for row in rows)
+
+    def _for_every_row(self, time: Column, signal: Column) -> Column:
+        stamped = np.isfinite(time.values)
+        rows = np.flatnonzero(stamped)
+        sparse = 2 < len(rows) <= (rows[-1] - rows[0]) / 2 + 1
+        if not sparse or np.isfinite(signal.values[~stamped]).mean() < 0.5:
+            return time
+        filled = with_every_row_stamped(time.values.astype(np.float64))
+        return self._stamped.setdefault(time, replace(time, values=filled))
+
+    def _in_seconds(self, time: Column, rate_hz: float | None) -> Numbers:
+        day = float(np.floor(np.nanmin(time.values)))
+        step_s = _step(time.values) * SECONDS["d"]
+        could_be_days = 1 / _MAX_USUAL_RATE_HZ <= step_s <= 1.001 / MIN_ECG_RATE_HZ
+        if could_be_days and (midnight := moment_of(day)):
+            self.midnight = self.midnight or midnight
+            days = time.values - day + (midnight - self.midnight).days
+            return np.round(days * SECONDS["d"], 5)  # the rest is the noise of so large a number
+        self._units_s[time] = self._seconds_per_unit(time, rate_hz)
+        times_s = _scaled(time.values, self._units_s[time])
+        if _UNIX_TIME_S < np.nanmax(times_s) < np.inf:
+            self.warnings.append("The times count from 1970, so exports reveal the date.")
+        return times_s
 
     def _slower_channel(
         self, signal: Column, times_s: Numbers, filled: np.typing.NDArray[np.bool_]

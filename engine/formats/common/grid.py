@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from engine.formats.common import limits
 from engine.formats.common.channel_names import role_of
+from engine.formats.common.coarse_times import MAX_REPEATED_SHARE, EvenClock, even_clock
 from engine.formats.common.problems import Unreadable
 from engine.recording import Channel, Role
 
@@ -77,6 +78,10 @@ class TimeColumn:
     ) -> Channel:
         values = values[self.rows]
         pieces = []
+        longest = int(np.argmax(np.diff(self.times_s)))
+        before_s, after_s = self.times_s[longest : longest + 2].tolist()
+        limits.check_samples(among * (after_s - before_s) * self.rate_hz)
+        limits.check_jump(before_s, after_s, len(values) / self.rate_hz)
         for first, stop, even in self.runs:
             times_s, samples = self.times_s[first:stop], values[first:stop]
             if not even:
@@ -86,15 +91,27 @@ class TimeColumn:
         return joined(name, unit, self.rate_hz, pieces, role, among=among)
 
 
-def time_column(times_s: Times) -> TimeColumn:
-    """Copes with times that were rounded, that jitter, or that jump."""
+def time_column(times_s: Times, unit_s: float = 1.0) -> TimeColumn:
+    """Copes with times that were rounded, that jitter, or that jump.
+
+    `unit_s` is the unit in which they were printed.
+    """
     rows, warnings = _usable_rows(times_s)
-    times_s = times_s[rows]
+    stated_s, times_s = times_s, times_s[rows]
     steps = np.diff(times_s)
     if not steps.any():
         raise Unreadable("has fewer than two samples with different times")
     if max(abs(times_s[0]), abs(times_s[-1])) >= limits.MAX_CLOCK_S:
         raise Unreadable("has times that are out of range")
+    if (clock := even_clock(times_s, unit_s)) and not _is_even_as_stated(times_s, steps, clock):
+        return _on_clock(clock, rows, len(times_s), warnings)
+    if _has_doubled_rows(steps):
+        warnings.append(
+            f"Rows that repeat the time of the row before were left out: {(steps == 0).sum()}."
+        )
+        rows = np.arange(len(stated_s))[rows][np.append(True, steps > 0)]
+        times_s = stated_s[rows]
+        steps = np.diff(times_s)
     # Rounding makes steps alternate, as in 1, 1, 1, 2 ms, so the longer usual one is tried first.
     # If that leaves the rows uneven, the long steps may be dropped rows instead.
     longer, median = np.quantile(steps[steps > 0], (0.9, 0.5), method="lower").tolist()
@@ -107,6 +124,38 @@ def time_column(times_s: Times) -> TimeColumn:
         else:
             warnings.append(f"The times are unevenly spaced; resampled to {rate_hz:g} Hz.")
     return TimeColumn(times_s, rows, rate_hz, runs, tuple(warnings))
+
+
+def _has_doubled_rows(steps: Times) -> bool:
+    """With more of them, the clock is just coarser than the rate."""
+    return bool(0 < (steps == 0).mean() <= MAX_REPEATED_SHARE)
+
+
+def _is_even_as_stated(times_s: Times, steps: Times, clock: EvenClock) -> bool:
+    """Then the stated times stand: a review is tied to where they put the samples."""
+    usual_s = float(np.quantile(steps[steps > 0], 0.9, method="lower"))
+    same_runs = np.array_equal(np.flatnonzero(steps > 1.5 * usual_s) + 1, clock.firsts[1:])
+    if not same_runs or _has_doubled_rows(steps):
+        return False
+    rate_hz, runs = _runs(times_s, steps, usual_s)
+    return _all_even(runs) and abs(rate_hz / clock.rate_hz - 1) < 1e-3
+
+
+def _on_clock(
+    clock: EvenClock, rows: NDArray[np.intp] | slice, count: int, warnings: list[str]
+) -> TimeColumn:
+    limits.check_signal(count, clock.rate_hz)
+    edges = [*clock.firsts.tolist(), count]
+    # No run may start before the last one has ended.
+    lags_s = np.maximum.accumulate(clock.starts_s - clock.firsts / clock.rate_hz)
+    times_s = np.arange(count) / clock.rate_hz + np.repeat(lags_s, np.diff(edges))
+    limits.check_signal((times_s[-1] - times_s[0]) * clock.rate_hz, clock.rate_hz)
+    note = (
+        f"The times are coarser than the samples, which are taken as evenly spaced at "
+        f"{clock.rate_hz:g} Hz. The times stray from that by up to {clock.stray_s:.2g} s."
+    )
+    runs = tuple((first, stop, True) for first, stop in pairwise(edges))
+    return TimeColumn(times_s, rows, clock.rate_hz, runs, (*warnings, note))
 
 
 def _runs(times_s: Times, steps: Times, usual_s: float) -> tuple[float, _Runs]:
@@ -137,10 +186,6 @@ def _usable_rows(times_s: Times) -> tuple[NDArray[np.intp] | slice, list[str]]:
         at = int(np.argmax(steps < 0))
         before, after = times_s[rows[at : at + 2]]
         raise Unreadable(f"has a time that runs backwards, from {before:.10g} to {after:.10g} s")
-    repeats = int((steps == 0).sum())
-    if 0 < repeats <= 0.02 * len(steps):  # with more, the clock is just coarser than the rate
-        rows = rows[np.append(True, steps > 0)]
-        warnings.append(f"Rows that repeat the time of the row before were left out: {repeats}.")
     return rows, warnings
 
 

@@ -15,6 +15,8 @@ MAX_ARCHIVE_FILES = 10_000
 MAX_ARCHIVE_NESTING = 2
 MAX_NESTING = 32  # of folders, XML elements and MATLAB structs
 MAX_VARIABLES = 5000  # in a MATLAB file, fields and cells included
+MAX_BLOCKS = 5000  # of a laboratory recorder
+MAX_JUMP_S = 24 * 3600  # of a table's times, where that is over 100 times what it holds
 MAX_CLOCK_S = 1e10  # leaves room for Unix time
 
 
@@ -47,6 +49,25 @@ def check_channels(count: int) -> None:
 def check_variables(count: int) -> None:
     if count > MAX_VARIABLES:
         raise Unreadable(f"holds more than the limit of {MAX_VARIABLES} variables")
+
+
+def check_blocks(count: int) -> None:
+    if count > MAX_BLOCKS:
+        raise Unreadable(f"holds more than the limit of {MAX_BLOCKS} blocks")
+
+
+def check_archive_files(count: int) -> None:
+    if count > MAX_ARCHIVE_FILES:
+        raise Unreadable(f"holds more than the limit of {MAX_ARCHIVE_FILES:,} files")
+
+
+def check_jump(from_s: float, to_s: float, held_s: float) -> None:
+    """A clock that was set while it ran would turn a small file into days of nothing."""
+    if to_s - from_s > max(MAX_JUMP_S, 100 * held_s):
+        raise Unreadable(
+            f"has a time that jumps by {(to_s - from_s) / 86400:.3g} days at {from_s:.10g} s, "
+            f"in only {held_s:.4g} s of samples; correct the times, or split the file there"
+        )
 
 
 def check_size(size: int) -> None:

@@ -56,6 +56,8 @@ def caption(column: Column, columns: Sequence[Column], options: ReadOptions) -> 
     given = {Role.ECG: options.ecg_unit, Role.DEPTH: options.depth_unit}.get(role)
     factors = FACTORS.get(role, {})
     factor = factors.get(given or known_unit(column.unit) or "")
+    if role is Role.ECG and options.counts_per_mv:
+        factor = 1 / options.counts_per_mv
     low, high = (float(value) * (factor or 1) for value in (known.min(), known.max()))
     unit = next(iter(factors)) if factor else column.unit
     return f"{column.name}: the first {length}, from {low:.4g} to {high:.4g} {unit}".strip()

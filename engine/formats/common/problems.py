@@ -1,7 +1,7 @@
 """The two ways in which reading stops: the file is bad, or it leaves a question open."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from enum import StrEnum
 from pathlib import Path
 
@@ -29,7 +29,7 @@ _REMEDIES = {
     Question.RATE: "give it with --rate HZ",
     Question.TIME_UNIT: f"give it with --time-unit {'|'.join(TIME_UNITS)}, or use --rate HZ",
     Question.ECG: "name the ECG with --ecg NAME",
-    Question.ECG_UNIT: f"give it with --ecg-unit {'|'.join(ECG_UNITS)}",
+    Question.ECG_UNIT: f"give it with --ecg-unit {'|'.join(ECG_UNITS)}, or --counts-per-mv N",
     Question.DEPTH_UNIT: f"give it with --depth-unit {'|'.join(DEPTH_UNITS)}",
 }
 
@@ -61,6 +61,38 @@ class UnclearInput(FileError):
         self.preview = preview
         self.layout = layout_key(preview)
         self.options = options  # those under which the question came up
+
+
+class OpenChoice(Exception):
+    """Raised by a reader. `read_recording` hands it to the user."""
+
+    def __init__(self, patients: Mapping[str, str]) -> None:
+        super().__init__(patients)
+        self.patients = dict(patients)
+
+
+def chosen_patient(patients: Mapping[str, str], options: ReadOptions) -> str:
+    """Given their titles by number. Empty where there is nothing to choose."""
+    if len(patients) < 2:
+        return ""
+    if options.patient not in patients:
+        raise OpenChoice(patients)
+    return options.patient
+
+
+class SeveralPatients(FileError):
+    """The file holds several recordings, and none of them was chosen."""
+
+    def __init__(self, path: Path, patients: dict[str, str], asked: str | None) -> None:
+        listed = ", ".join(list(patients)[:12]) + ", …" * (len(patients) > 12)
+        missing = f", but no patient {asked}" if asked and asked.isdecimal() else ""
+        super().__init__(
+            path,
+            f"holds several patients or recordings ({listed}){missing}; choose one with "
+            "--patient N, or take them as a study with --patient all",
+        )
+        self.args = (path, patients, asked)
+        self.patients = patients
 
 
 class Truncated(FileError):

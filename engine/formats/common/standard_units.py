@@ -10,8 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.formats.common import limits
-from engine.formats.common.channel_names import lead_rank, role_of, split_heading
+from engine.formats.common.channel_names import lead_rank, role_of, scalp_electrodes, split_heading
 from engine.formats.common.options import ReadOptions
+from engine.formats.common.plausibility import doubt_about_size
 from engine.formats.common.problems import OpenQuestion, Question, Unreadable, quoted
 from engine.formats.common.units import FACTORS, known_unit
 from engine.recording import Channel, Recording, Role, Samples
@@ -61,6 +62,8 @@ class _Conversion:
     def __init__(self, channels: Sequence[Channel], options: ReadOptions) -> None:
         self.stated = _with_unique_names([_without_infinities(channel) for channel in channels])
         self.options = options
+        self.electrodes = scalp_electrodes([channel.name for channel in self.stated])
+        self.lead_in_counts = False
         self.warnings: list[str] = []
         self.lead_unit: str | None = None  # of the analysed lead, where its own was no use
 
@@ -82,6 +85,8 @@ class _Conversion:
 
     def _role(self, channel: Channel) -> Role:
         """Where the name says nothing, the unit may."""
+        if channel.name in self.electrodes:
+            return Role.OTHER
         taken = {other.role for other in self.stated}
         for role in _REFERENCES if _is_unknown(channel) else ():
             if role not in taken and known_unit(channel.unit) in FACTORS[role]:
@@ -110,7 +115,7 @@ class _Conversion:
             raise self.ask(Question.ECG, f"has no channel {missing}, only {held}")
         if leads := [channel for channel in channels if channel.role in _LEADS]:
             return self._best_lead(leads)
-        unknown = [channel for channel in channels if _is_unknown(channel)]
+        unknown = [c for c in channels if _is_unknown(c) or c.name in self.electrodes]
         voltages = [c for c in unknown if known_unit(c.unit) in ("mV", "uV")]
         if len(voltages) == 1:
             name = quoted(voltages[0].name)
@@ -143,27 +148,48 @@ class _Conversion:
                     "give the right one with --ecg-unit."
                 )
             return _scaled(ecg, unit)
+        if self.options.counts_per_mv and not (given and np.any(ecg.samples % 1 > 0)):
+            self.lead_in_counts = True
+            return self._checked(self._from_counts(ecg))
         if given:
             self.lead_unit = given
             if (spread_mv := spread * FACTORS[Role.ECG][given]) > _POSSIBLE_ECG_MV[1]:
                 self.warnings.append(
                     f"In {given}, {name} swings by {spread_mv:.4g} mV, as no ECG does."
                 )
+                return _scaled(ecg, given)
         elif not unit and (not spread or _looks_like_millivolts(ecg, spread)):
             self.lead_unit = "mV"
             self._note_assumed("mV", ecg)
         else:
             raise self.ask(Question.ECG_UNIT, _why_unit_is_unclear(ecg, unit, spread))
-        return _scaled(ecg, self.lead_unit)
+        return self._checked(_scaled(ecg, self.lead_unit))
+
+    def _checked(self, ecg: Channel) -> Channel:
+        if doubt := doubt_about_size(ecg):
+            self.warnings.insert(0, doubt)
+        return ecg
+
+    def _from_counts(self, lead: Channel) -> Channel:
+        """A converter that has no negative numbers puts 0 mV in the middle of its range."""
+        low, high = _extremes(lead.samples)
+        zero = float(np.nanmedian(lead.samples)) if low >= 0 or high < 0 else 0.0
+        if zero:
+            self.warnings.append(f"{quoted(lead.name)} is measured from its median, {zero:g}.")
+        counts = lead.samples.astype(np.float64) - zero
+        samples = (counts / (self.options.counts_per_mv or 1)).astype(np.float32)
+        return replace(lead, unit="mV", samples=samples)
 
     def converted(self, channel: Channel) -> Channel:
         unit = _unit_of(channel)
         if channel.role in _LEADS:
-            alike = self.lead_unit and (
+            alike = (
                 not unit
                 or _peak_to_peak(channel.samples) * FACTORS[Role.ECG][unit] > _POSSIBLE_ECG_MV[1]
             )
-            unit = self.lead_unit if alike else unit
+            if alike and self.lead_in_counts:
+                return self._from_counts(channel)
+            unit = self.lead_unit if alike and self.lead_unit else unit
         if channel.role is Role.DEPTH:
             return self._pointing_down(_scaled(channel, self._depth_unit(channel, unit)))
         if unit == "%":

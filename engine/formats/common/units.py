@@ -10,10 +10,12 @@ _SPELLINGS = {
     "uV": "uv microvolt microvolts mikrovolt microvoltio microvoltios",
     "nV": "nv",
     "s": "s sec secs second seconds sek sekunde sekunden seg segundo segundos seconde secondes",
-    "ms": "ms msec msecs millis millisecond milliseconds millisekunden milisegundos millisecondes",
-    "us": "us usec microsecond microseconds mikrosekunden",
+    "ms": "ms msec msecs millisec millis millisecond milliseconds millisekunden milisegundos millisecondes",
+    "us": "us usec microsec microsecond microseconds mikrosekunden",
     "ns": "ns nanoseconds",
     "min": "min mins minute minutes minuten minutos",
+    "h": "h hrs hour hours stunden horas heures",
+    "d": "d day days tage jours",
     "mm": "mm millimeter millimeters millimetre millimetres",
     "cm": "cm centimeter centimeters centimetre centimetres zentimeter",
     "m": "m meter meters metre metres",
@@ -32,7 +34,7 @@ _SPELLINGS = {
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 
 MM_PER_MIL = 0.0254  # devices give depths in 1/1000 inch
-SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
 _MILLIVOLTS = {"mV": 1.0, "uV": 1e-3, "nV": 1e-6, "V": 1e3}
 _MMHG = {"mmHg": 1.0, "kPa": 7.50062}
 

@@ -68,6 +68,11 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     if len(file.records) < header.records:
         held_s, promised_s = len(file.records) * header.record_s, header.records * header.record_s
         warnings.append(truncation_note(path, held_s, promised_s, options))
+    if 0 < header.records < len(file.records):
+        warnings.append(
+            f"{path.name} holds {len(file.records)} data records, though its header says "
+            f"{header.records}; all were read."
+        )
     notes = (note for note in file.annotations if not _NOT_AN_EVENT.match(note.text))
     anonymous = not header.patient.strip("X ")
     return Recording(
@@ -145,11 +150,13 @@ def _load(path: Path, progress: Progress) -> _File:
     with open_bytes(path, progress) as stream:
         header = read_header(stream)
         content = np.frombuffer(read_rest(stream), np.uint8)
-    present = len(content) // header.record_bytes
-    count = min(present, header.records) if header.records > 0 else present
+    count = len(content) // header.record_bytes
     if not count:
         raise Unreadable("is truncated: it ends before its first data record does")
     records = content[: count * header.record_bytes].reshape(count, -1)
+    while 0 < header.records < count and _is_padding(records[count - 1], header):
+        count -= 1
+    records = records[:count]
     onsets_s = np.arange(count, dtype=np.float64) * header.record_s
     notes = []
     for index, signal in enumerate(s for s in header.signals if s.holds_annotations):
@@ -163,6 +170,12 @@ def _load(path: Path, progress: Progress) -> _File:
     if (np.diff(onsets_s) < header.record_s / 2).any():
         raise Unreadable("is damaged: its data records overlap in time")
     return _File(header, records, onsets_s, notes)
+
+
+def _is_padding(record: NDArray[np.uint8], header: EdfHeader) -> bool:
+    """Beyond the stated end lies either more of a recording that was not closed, or filling."""
+    notes = [record[s.columns].tobytes() for s in header.signals if s.holds_annotations]
+    return not _TIMED_LIST.match(notes[0]) if notes else bool((record == record[0]).all())
 
 
 def _timed_lists(content: bytes) -> Iterator[list[Annotation]]:

@@ -104,6 +104,7 @@ def _from_table(text: str) -> LabelFile:
 
 
 def _header(lines: list[str]) -> tuple[int, str, list[str]]:
+    missing = list(_NEEDED)
     for index, line in enumerate(lines[:_LINES_ABOVE_HEADER]):
         for delimiter in _DELIMITERS:
             columns = [_column(heading) for heading in line.split(delimiter)]
@@ -111,6 +112,9 @@ def _header(lines: list[str]) -> tuple[int, str, list[str]]:
                 if twice := next((name for name in COLUMNS if columns.count(name) > 1), None):
                     raise Unreadable(f"has two columns for {twice}")
                 return index, delimiter, columns
+            missing = min(missing, [name for name in _NEEDED if name not in columns], key=len)
+    if len(missing) < len(_NEEDED):
+        raise Unreadable(f"has no column {' and no column '.join(missing)}, which labels need")
     raise Unreadable(f"is not a file of labels: it has no columns {', '.join(_NEEDED)}")
 
 

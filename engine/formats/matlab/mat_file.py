@@ -1,124 +1,136 @@
 """MATLAB files: vectors or a matrix of samples, with a rate or a vector of times."""
 
-import re
-from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from engine.events import Event, EventKind
 from engine.formats.common import limits
-from engine.formats.common.channel_names import RATE_NAME, is_time, role_of, split_heading, words_of
+from engine.formats.common.channel_names import is_time, lead_rank, role_of
 from engine.formats.common.columns import timed_channels
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.preview import Column
-from engine.formats.common.problems import Unreadable
+from engine.formats.common.problems import (
+    OpenQuestion,
+    Question,
+    Unreadable,
+    chosen_patient,
+    quoted,
+)
 from engine.formats.common.streams import read_bytes, unpacked_name
-from engine.formats.matlab import version_5, version_73
+from engine.formats.matlab import labchart, version_4, version_5, version_73, wfdb2mat
+from engine.formats.matlab.patients import patients_in
+from engine.formats.matlab.variables import Rate, Variables
 from engine.formats.matlab.version_5 import Value
-from engine.recording import Recording
+from engine.recording import Recording, Role
 from engine.support.progress import Progress
 
-_MIN_SAMPLES = 40
-_LABELS = r"(?:(?:chan\w*|sig\w*|lead|col\w*) ?)?(?:labels?|names?)|channels|leads"
-_UNITS = r"units?"
-_SHOCKS = r"(?:(?:t|times?) )?shocks?(?: times?)?(?: s)?"
 _HDF5_MARK = b"\x89HDF"
 
 
 def recognises(path: Path, head: bytes) -> bool:
-    """Python's HDF5 libraries write version 7.3 without MATLAB's header."""
-    headed = head.startswith(b"MATLAB ") and b"MAT-file" in head[:30]
-    return headed or (_is_hdf5(head) and unpacked_name(path).lower().endswith(".mat"))
+    """Level 4 has no title, and Python's HDF5 libraries write version 7.3 without one."""
+    titled = head.startswith(b"MATLAB ") and (
+        b"MAT-file" in head[:30] or head[126:128] in (b"IM", b"MI")
+    )
+    named = unpacked_name(path).lower().endswith(".mat")
+    return titled or (named and (_is_hdf5(head) or version_4.byte_order(head) is not None))
+
+
+def companions(path: Path) -> list[Path]:
+    return list(filter(None, [wfdb2mat.info_file(path)]))
 
 
 def _is_hdf5(content: bytes | bytearray) -> bool:
     return content.startswith(_HDF5_MARK) or content.startswith(_HDF5_MARK, 512)
 
 
+def _values(content: bytearray) -> dict[str, Value]:
+    if _is_hdf5(content):
+        return dict(version_73.variables(content))
+    return dict((version_4 if version_4.byte_order(content) else version_5).variables(content))
+
+
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
-    content = read_bytes(path, progress)
-    variables = _Variables(
-        dict((version_73 if _is_hdf5(content) else version_5).variables(content))
-    )
-    columns: list[Column] = []
-    rates_hz: dict[Column, float] = {}
+    values = _values(read_bytes(path, progress))
+    if labchart.is_export(values):
+        return labchart.read(values)
+    if isinstance(val := values.get("val"), np.ndarray) and (info := wfdb2mat.info_file(path)):
+        return wfdb2mat.read(val, info)
+    variables, patient = Variables(values), ""
+    if patients := patients_in(variables):
+        patient = chosen_patient(patients.titles, options)
+        variables = Variables(patients.values_of(patient, values))
+    rates: dict[Column, Rate | None] = {}
     for name, array in variables.signals():
-        own = list(variables.columns(name, array))
-        rates_hz |= {column: rate for column in own if (rate := variables.rate_hz(name))}
-        columns += own
-        limits.check_channels(len(columns))
-    if not columns:
+        rates.update(variables.columns(name, array))
+        limits.check_channels(len(rates))
+    if not rates:
         raise Unreadable(
             "has no ECG: it holds no arrays of samples (save tables and timetables as arrays)"
         )
-    timed = timed_channels(columns, options, rates_hz)
+    rates_hz, warnings = _certain_rates(rates, options)
+    timed = timed_channels(list(rates_hz), options, rates_hz)
     shocks = tuple(Event(time_s, EventKind.SHOCK) for time_s in variables.shocks_s())
-    return Recording("", "", timed.channels, shocks, timed.warnings)
+    return Recording(
+        patient, "", timed.channels, shocks, (*timed.warnings, *warnings), clock_zero=timed.midnight
+    )
 
 
-class _Variables:
-    def __init__(self, values: dict[str, Value]) -> None:
-        self.values = values
-        self.scopes: dict[str, list[tuple[str, Value]]] = {}
-        for name, value in values.items():
-            self.scopes.setdefault(_scope(name), []).append((words_of(_leaf(name)), value))
-
-    def signals(self) -> Iterator[tuple[str, NDArray[Any]]]:
-        for name, value in self.values.items():
-            is_array = isinstance(value, np.ndarray) and value.ndim in (1, 2)
-            if is_array and max(np.shape(value)) >= _MIN_SAMPLES and np.size(value):
-                yield name, np.asarray(value)
-
-    def shocks_s(self) -> list[float]:
-        return [
-            time_s
-            for name, value in self.values.items()
-            if isinstance(value, np.ndarray) and value.size < _MIN_SAMPLES
-            if re.fullmatch(_SHOCKS, words_of(_leaf(name)))
-            for time_s in value.astype(float).ravel().tolist()
-        ]
-
-    def about(self, name: str, pattern: str) -> Iterator[Value]:
-        """What describes a variable, nearest first: ecg_fs, fs in its struct, fs further out."""
-        own = re.escape(words_of(split_heading(_leaf(name))[0]))
-        for wanted in (rf"{own} ?(?:{pattern})|(?:{pattern}) ?{own}", pattern):
-            scope = name
-            while scope:
-                scope = _scope(scope)
-                for words, value in self.scopes.get(scope, ()):
-                    if re.fullmatch(wanted, words):
-                        yield value
-
-    def rate_hz(self, name: str) -> float | None:
-        rates = (v for v in self.about(name, RATE_NAME) if isinstance(v, np.ndarray))
-        return next((float(rate.item()) for rate in rates if rate.size == 1), None)
-
-    def texts(self, name: str, pattern: str, count: int) -> list[str] | None:
-        found = (value for value in self.about(name, pattern) if isinstance(value, list))
-        return next((texts for texts in found if len(texts) == count), None)
-
-    def columns(self, name: str, array: NDArray[Any]) -> Iterator[Column]:
-        rows = np.atleast_2d(array.T if len(array) > array.shape[-1] else array)
-        limits.check_channels(len(rows))
-        # A field that says what it is needs no struct in front; "ecg.data" does.
-        says_what = is_time(_leaf(name)) or role_of(_leaf(name)) is not None
-        short = _leaf(name) if says_what else name
-        numbered = [f"{short} {index + 1}" for index in range(len(rows))]
-        labels = None if says_what and len(rows) == 1 else self.texts(name, _LABELS, len(rows))
-        shared = self.texts(name, _UNITS, 1) or [""]
-        units = self.texts(name, _UNITS, len(rows)) or shared * len(rows)
-        headings = labels or (numbered if len(rows) > 1 else [short])
-        for heading, unit, row in zip(headings, units, rows, strict=True):
-            values = row if row.dtype.kind == "f" else row.astype(np.float64)
-            yield Column(heading, split_heading(heading)[1] or unit, values)
+def _certain_rates(
+    rates: dict[Column, Rate | None], options: ReadOptions
+) -> tuple[dict[Column, float | None], list[str]]:
+    """One rate cannot be that of vectors of unequal length, unless some simply end early."""
+    rates_hz = {column: rate.hz if rate else None for column, rate in rates.items()}
+    timed = {len(column.values) for column in rates if is_time(column.name)}
+    untimed = [column for column in rates if len(column.values) not in timed]
+    sharing = [c for c in untimed if not ((rate := rates[c]) and rate.is_own)]
+    lead = min(rates, key=lambda column: _rank(column, options))
+    odd = [c for c in sharing if abs(len(c.values) / len(lead.values) - 1) > 0.01]
+    if lead in sharing:
+        rivals = [column for column in odd if _may_be_signal(column, lead)]
+        if rivals and rates_hz[lead] and not options.rate_hz:
+            raise OpenQuestion(
+                Question.RATE,
+                f"has vectors of unequal length, {len(lead.values)} samples of "
+                f"{quoted(lead.name)} and {len(rivals[0].values)} of {quoted(rivals[0].name)}, "
+                f"but one rate, so the sampling rate of {quoted(lead.name)} is unknown",
+                [replace(c, role=role_of(c.name) or Role.OTHER) for c in rates],
+            )
+        if rivals:
+            rates_hz |= {column: options.rate_hz for column in sharing if column not in odd}
+    lead_hz = rates_hz[lead] or options.rate_hz
+    if lead not in untimed or not lead_hz:
+        return rates_hz, []
+    # A shared rate is believed where it makes a vector last as long as the ECG.
+    lead_s = len(lead.values) / lead_hz
+    unfit = [
+        column
+        for column in sharing
+        if abs(len(column.values) / (rates_hz[column] or options.rate_hz or np.inf) - lead_s)
+        > 0.01 * lead_s
+        and (column in odd or not rates_hz[column])
+    ]
+    warnings = [
+        f"{quoted(column.name)} has no rate of its own and differs from {quoted(lead.name)} in "
+        f"length or rate, so it was left out."
+        for column in unfit
+        if _may_be_signal(column, lead)
+    ]
+    return {column: hz for column, hz in rates_hz.items() if column not in unfit}, warnings
 
 
-def _scope(name: str) -> str:
-    return name.rpartition(".")[0]
+def _rank(column: Column, options: ReadOptions) -> tuple[bool, bool, bool, int]:
+    """The column that will be analysed comes first."""
+    chosen = column.name.casefold() == (options.ecg or "").casefold()
+    is_lead = role_of(column.name) is Role.ECG
+    order = lead_rank(column.name) if is_lead else -len(column.values)
+    return not chosen, not is_lead, is_time(column.name), order
 
 
-def _leaf(name: str) -> str:
-    return name.rpartition(".")[2]
+def _may_be_signal(column: Column, lead: Column) -> bool:
+    """Unlike a list of beats or of labels."""
+    if role_of(column.name) not in (None, Role.OTHER):
+        return True
+    return len(column.values) > len(lead.values) / 40 and not (np.diff(column.values) > 0).all()

@@ -37,7 +37,7 @@ _DTYPES = {
 }
 _CELL, _STRUCT, _CHAR, _NUMERIC = 1, 2, 4, range(6, 16)
 _COMPLEX = 0x800
-_DAMAGED = "is truncated or damaged: it is not a valid MATLAB file"
+DAMAGED = "is truncated or damaged: it is not a valid MATLAB file"
 
 
 def variables(content: bytearray) -> Variables:
@@ -50,7 +50,7 @@ def variables(content: bytearray) -> Variables:
             if kind == _MATRIX:
                 yield from reader.matrix(None, data, 0)
     except (struct.error, zlib.error, ValueError, LookupError, OverflowError) as error:
-        raise Unreadable(_DAMAGED) from error
+        raise Unreadable(DAMAGED) from error
 
 
 def gathered(name: str, cells: list[list[tuple[str, Value]]]) -> Variables:
@@ -77,7 +77,7 @@ class _Reader:
                 yield kind & 0xFFFF, content[at + 4 : at + 8][: kind >> 16]
                 size = 0
             elif at + 8 + size > len(content):
-                raise Unreadable(_DAMAGED)
+                raise Unreadable(DAMAGED)
             else:
                 yield kind, content[at + 8 : at + 8 + size]
             at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
@@ -89,7 +89,7 @@ class _Reader:
         limits.check_unpacked(self.unpacked_bytes, self.file_bytes)
         data = stream.decompress(stream.unconsumed_tail, size + 8)
         if not stream.eof:  # only at the end is the checksum compared
-            raise Unreadable(_DAMAGED)
+            raise Unreadable(DAMAGED)
         return kind, memoryview(data)[:size]
 
     def numbers(self, element: tuple[int, memoryview]) -> NDArray[Any]:

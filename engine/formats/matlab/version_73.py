@@ -44,6 +44,11 @@ class _Hdf5:
                     yield from self.walk(f"{name}.{key}".lstrip("."), node[key], depth + 1)
         elif node.attrs.get("MATLAB_class") in (b"char", "char"):
             yield name, self.texts(node)
+        elif h5py.check_ref_dtype(node.dtype) and "MATLAB_class" not in node.attrs and "." in name:
+            limits.check_variables(node.size)
+            struct, _, field = name.rpartition(".")  # a struct array is stored field by field
+            for n, at in enumerate(self.numbers(node).ravel(), 1):
+                yield from self.walk(f"{struct}({n}).{field}", node.file[at], depth + 1)
         elif h5py.check_ref_dtype(node.dtype):  # a cell array
             limits.check_variables(node.size)
             cells = enumerate(self.numbers(node).ravel(), 1)

@@ -5,18 +5,20 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from engine.formats.common.cells import to_number
+from engine.formats.common.blocks import rate_of_interval
+from engine.formats.common.cells import duration_s, to_number
 from engine.formats.common.channel_names import RATE_NAME, role_of, words_of
 from engine.formats.common.columns import timed_channels
 from engine.formats.common.encodings import decode
+from engine.formats.common.events import noted_event
 from engine.formats.common.limits import MAX_RATE_HZ
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.preview import Column
-from engine.formats.common.problems import Unreadable
+from engine.formats.common.problems import Unreadable, chosen_patient
 from engine.formats.common.streams import HEAD_BYTES, read_head
 from engine.formats.common.units import SECONDS
 from engine.formats.text.layout import Layout, find_layout
-from engine.formats.text.rows import read_table
+from engine.formats.text.rows import ParsedRows, read_table
 from engine.recording import Recording, Role
 from engine.support.progress import Progress
 
@@ -58,17 +60,39 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
         raise Unreadable("holds no rows of samples")
     if {"start s", "end s"} <= set(map(words_of, layout.names)):
         raise Unreadable("is a table of labels, not a recording")
-    table = read_table(path, layout, progress)
+    patient, table = _of_one_patient(read_table(path, layout, progress), options)
     rate_hz = _stated_rate(layout)
     columns = []
-    for column in table.columns:
+    for at, column in enumerate(table.columns, 1):
+        column = replace(column, name=options.name_for(column.name, f"column {at}"))
         if _is_rate(column):
             rate_hz = float(column.values[0])
+        elif interval_s := duration_s(column.unit):  # rdsamp counts in steps of this unit
+            columns.append(Column("time", "s", column.values / rate_of_interval(interval_s)))
         else:
             columns.append(_with_title_unit(column, layout.title))
-    timed = timed_channels(columns, options, dict.fromkeys(columns, rate_hz), table.clocks)
-    warnings = table.warnings + timed.warnings
-    return Recording("", "", timed.channels, warnings=warnings, clock_zero=table.midnight)
+    rows, texts = [row for row, _ in table.comments], [text for _, text in table.comments]
+    timed = timed_channels(columns, options, dict.fromkeys(columns, rate_hz), table.clocks, rows)
+    return Recording(
+        patient,
+        "",
+        timed.channels,
+        tuple(map(noted_event, timed.rows_s, texts)),
+        table.warnings + timed.warnings,
+        clock_zero=table.midnight or timed.midnight,
+    )
+
+
+def _of_one_patient(table: ParsedRows, options: ReadOptions) -> tuple[str, ParsedRows]:
+    """Patients go by their place in the file, since what it calls them may identify them."""
+    if len(table.patients) > len(table.patient_of_row) / 20:  # it numbers the rows
+        return "", table
+    titles = {str(number): title for number, title in enumerate(table.patients, 1)}
+    if not (patient := chosen_patient(titles, options)):
+        return "", table
+    theirs = table.patient_of_row == int(patient) - 1
+    columns = tuple(replace(column, values=column.values[theirs]) for column in table.columns)
+    return patient, replace(table, columns=columns, comments=())
 
 
 def _is_rate(column: Column) -> bool:

@@ -5,10 +5,11 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import pairwise
 
 from engine.formats.common import limits
-from engine.formats.common.cells import decimal_mark, is_blank, is_clock, to_number
-from engine.formats.common.channel_names import is_time, role_of, split_heading
+from engine.formats.common.cells import decimal_mark, duration_s, is_blank, is_clock, to_number
+from engine.formats.common.channel_names import is_patient, is_time, role_of, split_heading
 from engine.formats.common.problems import Unreadable
 from engine.formats.common.units import known_unit
 from engine.recording import Role
@@ -26,6 +27,7 @@ class CellKind(Enum):
     NUMBER = auto()
     CLOCK = auto()
     TEXT = auto()
+    PATIENT = auto()  # whose row it is
 
 
 @dataclass(frozen=True)
@@ -90,9 +92,21 @@ class _Candidate:
         if not all(re.fullmatch(r"-?\d+(,\d+([eE][-+]?\d+)?)?", ",".join(r)) for r in self.rows):
             return False
         if self.above:
-            return len(split(self.above[-1], ",")) == 1
+            headings = split(self.above[-1], ",")
+            return len(headings) == 1 or (not is_time(headings[0]) and self._has_fractions())
         wholes = [row[0] for row in self.rows]
         return len(set(wholes)) < len(wholes)
+
+    def _has_fractions(self) -> bool:
+        """No whole number is -0 or 005, and no column wraps round just as its neighbour steps."""
+        pairs = [row for row in self.rows if len(row) == 2 and row[1].isdecimal()]
+        wholes = [whole for whole, _ in pairs]
+        if len(set(wholes)) == len(wholes) or any(re.match(r"-?0\d", one) for one in wholes):
+            return False
+        if any(whole == "-0" or re.match(r"0\d", fraction) for whole, fraction in pairs):
+            return True
+        together = _travel([float(f"{whole}.{fraction}") for whole, fraction in pairs])
+        return together < 0.8 * _travel([float(f"0.{fraction}") for _, fraction in pairs])
 
     def layout(self) -> Layout:
         limits.check_channels(self.width)
@@ -133,12 +147,22 @@ class _Candidate:
         fitting = [
             index
             for index, line in enumerate(above)
-            if sum(map(bool, self._cells(line))) >= filled and not re.search(r"[:=][\s,;]*\d", line)
+            if sum(map(bool, self._cells(line))) >= filled or self._heads_an_index(line)
+            if not re.search(r"[:=][\s,;]*\d", line)
         ]
         named = [i for i in fitting if any(is_time(c) or role_of(c) for c in self._cells(above[i]))]
         if named:
             return named[-1]
         return len(above) - 1 if len(above) - 1 in fitting else None
+
+    def _heads_an_index(self, line: str) -> bool:
+        """pandas and R leave the heading of their first column empty."""
+        first, second, *_ = [*self._cells(line), ""]
+        return self.width == 2 and not first and bool(second) and not _is_value(second)
+
+
+def _travel(values: list[float]) -> float:
+    return sum(abs(after - before) for before, after in pairwise(values))
 
 
 def _candidate(numbered: list[tuple[int, str]], delimiter: str) -> _Candidate | None:
@@ -207,6 +231,12 @@ def _unit(name: str, below: str) -> str:
 
 def _kind(name: str, cells: list[str]) -> CellKind:
     filled = [cell for cell in cells if not is_blank(cell)]
+    if filled and is_patient(name):
+        return CellKind.PATIENT
+    if sum(duration_s(cell) is not None for cell in filled) > len(filled) / 2 and (
+        is_time(name) or not name
+    ):
+        return CellKind.CLOCK
     if filled and sum(map(is_clock, filled)) > len(filled) / 2:
         return CellKind.CLOCK
     # A signal written as "12 mm" must be refused by line and value, not passed over as text.

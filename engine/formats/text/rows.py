@@ -3,7 +3,7 @@
 import copy
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
@@ -26,6 +26,7 @@ from engine.support.progress import Progress
 
 _FOOTER_LINES = 20
 _COMMENT = re.compile(r"#(?![A-Z/0#]+[!?]?$)")  # but not a spreadsheet's #N/A
+_LABCHART_COMMENT = re.compile(r"[\t;, ]#(?:\*|\d+) +")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,32 +35,93 @@ class ParsedRows:
     clocks: frozenset[str]  # names of the columns of clock times, now in seconds
     midnight: datetime | None
     warnings: tuple[str, ...]
+    comments: tuple[tuple[int, str], ...]  # LabChart's, each with its row
+    patients: tuple[str, ...]  # in the order in which they first come
+    patient_of_row: Times  # an index into those
 
 
 def read_table(path: Path, layout: Layout, progress: Progress) -> ParsedRows:
-    rows = _Rows(layout)
-    blocks, count = [], 0
+    rows = RowReader(layout)
     with open_text(path, progress) as stream:
         for _ in range(layout.first_row):
             stream.readline()
-        for text in _whole_lines(stream):
-            blocks.append(rows.parse(text))
-            count += blocks[-1].size
-            limits.check_samples(count)
-    columns = tuple(
-        Column(
-            layout.names[index] or f"column {index + 1}",
-            "s" if index in rows.clocks else layout.units[index],
-            np.concatenate([block[:, at] for block in blocks] or [np.empty(0)]),
+        for text in whole_lines(stream):
+            rows.feed(text)
+    return rows.table(path)
+
+
+class RowReader:
+    """Takes a table's rows a few at a time."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.size = 0  # in numbers
+        self._rows = _Rows(layout)
+        self._blocks = [np.empty((0, len(self._rows.used)))]
+        self._comments: list[tuple[int, str]] = []
+
+    def feed(self, text: str) -> None:
+        layout, done = self._rows.layout, 0
+        for mark in _LABCHART_COMMENT.finditer(text) if "#" in text else ():
+            if mark.start() < done:
+                continue
+            row = text[text.rfind("\n", 0, mark.start()) + 1 : mark.start()]
+            is_last = row.count(layout.delimiter) >= len(layout.names) - 1
+            if (
+                is_last
+                and '"' not in row
+                and "#" not in row
+                and layout.kinds[-1] is CellKind.NUMBER
+            ):
+                self._add(text[done : mark.start()] + "\n")
+                done = text.find("\n", mark.end()) + 1 or len(text)
+                said = _LABCHART_COMMENT.split(text[mark.end() : done])
+                at = self.size // len(self._rows.used) - 1
+                self._comments += [(at, one.strip(f"\n {layout.delimiter}")) for one in said]
+        if done < len(text):
+            self._add(text[done:])
+
+    def _add(self, text: str) -> None:
+        self._blocks.append(self._rows.parse(text))
+        self.size += self._blocks[-1].size
+        limits.check_samples(self.size)
+
+    def table(self, path: Path) -> ParsedRows:
+        rows, layout = self._rows, self._rows.layout
+        columns = {
+            index: Column(
+                layout.names[index] or f"column {index + 1}",
+                "s" if index in rows.clocks else layout.units[index],
+                np.concatenate([block[:, at] for block in self._blocks]),
+            )
+            for at, index in enumerate(rows.used)
+        }
+        whose = [(one.numbers, columns.pop(index).values) for index, one in rows.patients.items()]
+        patients, of_row = max(whose, key=lambda pair: len(pair[0]), default=({}, np.empty(0)))
+        return ParsedRows(
+            tuple(columns.values()),
+            frozenset(columns[index].name for index in rows.clocks),
+            next((clock.midnight for clock in rows.clocks.values()), None),
+            tuple(rows.warnings(path)),
+            tuple(comment for comment in self._comments if comment[0] >= 0),
+            tuple(patients),
+            of_row,
         )
-        for at, index in enumerate(rows.used)
-    )
-    clocks = {c.name for c, index in zip(columns, rows.used, strict=True) if index in rows.clocks}
-    midnight = next((clock.midnight for clock in rows.clocks.values()), None)
-    return ParsedRows(columns, frozenset(clocks), midnight, tuple(rows.warnings(path)))
 
 
-def _whole_lines(stream: TextIO) -> Iterator[str]:
+class _PatientNumbers:
+    """An empty cell goes on with the patient above it."""
+
+    def __init__(self) -> None:
+        self.numbers: dict[str, int] = {}
+        self._last = 0
+
+    def __call__(self, cell: str) -> float:
+        if name := cell.strip(' "'):
+            self._last = self.numbers.setdefault(name, len(self.numbers))
+        return self._last
+
+
+def whole_lines(stream: TextIO) -> Iterator[str]:
     while text := stream.read(BLOCK_BYTES):
         rest = stream.readline(BLOCK_BYTES)
         if len(rest) == BLOCK_BYTES:
@@ -77,7 +139,14 @@ class _Rows:
         self.layout = layout
         self.decimal = layout.decimal
         self.used = [index for index, kind in enumerate(layout.kinds) if kind is not CellKind.TEXT]
-        self.clocks = {i: ClockReader() for i in self.used if layout.kinds[i] is CellKind.CLOCK}
+        self.clocks = {
+            index: ClockReader(day_first="dd/mm" in layout.units[index].lower())
+            for index in self.used
+            if layout.kinds[index] is CellKind.CLOCK
+        }
+        self.patients = {
+            i: _PatientNumbers() for i in self.used if layout.kinds[i] is CellKind.PATIENT
+        }
         # Notes may stand among the numbers of a column that is not a signal.
         self.strict = {
             index
@@ -102,6 +171,9 @@ class _Rows:
     def _plain(self, text: str) -> Times | None:
         """None unless every line is a full row of plain numbers."""
         delimiter, width = self.layout.delimiter, len(self.layout.names)
+        if delimiter != BLANK_SPACE and text.count(f"{delimiter}\n") == text.count("\n"):
+            ends_each_row = text.count(delimiter) == text.count("\n") * width
+            text = text.replace(f"{delimiter}\n", "\n") if ends_each_row else text
         if delimiter != "," and self.decimal == ",":
             if "." in text:
                 return None
@@ -110,19 +182,21 @@ class _Rows:
         lines = list(filter(None, lines)) if self.timed else lines
         if delimiter != BLANK_SPACE and text.count(delimiter) != len(lines) * (width - 1):
             return None
-        numeric = [index for index in self.used if index not in self.clocks]
+        numeric = [index for index in self.used if self.layout.kinds[index] is CellKind.NUMBER]
         if (
             is_filler(text)
             or not numeric
-            or (self.clocks and (delimiter == BLANK_SPACE or '"' in text))
+            or (len(numeric) < len(self.used) and (delimiter == BLANK_SPACE or '"' in text))
         ):
             return None
         block = _loaded(lines, delimiter, numeric)
         return None if block is None else self._with_clocks(block, lines)
 
     def _with_clocks(self, block: Times, lines: list[str]) -> Times | None:
-        clocks = copy.deepcopy(self.clocks)  # they count midnights, and this try may fail
-        for index, clock in clocks.items():
+        # They count midnights and patients, and this try may fail.
+        clocks, patients = copy.deepcopy((self.clocks, self.patients))
+        readers: dict[int, Callable[[str], float | None]] = {**clocks, **patients}
+        for index, clock in sorted(readers.items()):
             cells = (
                 "".join(line.split(self.layout.delimiter)[index : index + 1]) for line in lines
             )
@@ -130,7 +204,7 @@ class _Rows:
             if None in times_s:
                 return None
             block = np.insert(block, self.used.index(index), np.array(times_s), axis=1)
-        self.clocks = clocks
+        self.clocks, self.patients = clocks, patients
         return block
 
     def _cell_by_cell(self, lines: list[str], ends_cleanly: bool) -> Times:
@@ -141,7 +215,10 @@ class _Rows:
         ]
         self.decimal = self.decimal or decimal_mark(cell for row in rows if row for cell in row)
         decimal = self.decimal or ("," if layout.delimiter == ";" else ".")
-        readers = [self.clocks.get(i) or partial(_number, decimal=decimal) for i in self.used]
+        readers = [
+            self.clocks.get(i) or self.patients.get(i) or partial(_number, decimal=decimal)
+            for i in self.used
+        ]
         if not ends_cleanly and rows[-1] and len(rows[-1]) <= self.used[-1]:
             self.cut_short = True
             rows.pop()

@@ -4,10 +4,12 @@ import contextlib
 import json
 import sqlite3
 from datetime import datetime, timedelta
+from pathlib import Path
 from xml.sax.saxutils import escape
 
 import numpy as np
 
+AS_SAVED = Path(__file__).parent / "samples" / "as-saved"
 RATE_HZ = 250
 POWER_ON = datetime(2021, 3, 4, 23, 59, 30)
 
@@ -16,6 +18,16 @@ def ecg_mv(seconds=8, rate_hz=RATE_HZ):
     """In steps of 5 µV, which every format here can hold exactly."""
     times = np.arange(round(seconds * rate_hz)) / rate_hz
     return np.round((np.sin(times * 9 + 1) + 0.3 * np.sin(times * 47)) * 200) / 200
+
+
+def beating_mv(times_s):
+    """The ECG of the files in `AS_SAVED`, at 75 beats a minute."""
+
+    def wave(centre_s, width_s):
+        return np.exp(-(((times_s % 0.8 - centre_s) / width_s) ** 2))
+
+    beats = 1.1 * wave(0.21, 0.02) - 0.25 * wave(0.25, 0.02) + 0.3 * wave(0.5, 0.06)
+    return beats + 0.1 * np.sin(2 * np.pi * 0.23 * times_s)
 
 
 def depth_mm(seconds=8, rate_hz=RATE_HZ):
