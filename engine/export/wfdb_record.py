@@ -6,12 +6,14 @@ The three files are made in memory, so that they can be put in place together.
 import re
 import struct
 import unicodedata
+import zlib
 
 import numpy as np
 
 from engine.export.content import Content
 from engine.export.metadata import metadata_line, metadata_lines
 from engine.export.signals import DigitalSignal, digital, signals_of
+from engine.formats.common.export_metadata import wrapped
 from engine.formats.common.label_spelling import IN_COMPRESSIONS, ORIGIN_SUBTYPES, RHYTHM_CHANGE
 from engine.labels import Segment
 from engine.recording import Channel
@@ -20,6 +22,8 @@ from engine.timeline import unreviewed
 
 _COMMENT, _SKIP, _NUM, _SUBTYPE, _NOTE = 22, 59, 60, 61, 63
 _LONGEST_STEP, _LONGEST_NOTE = 1023, 255
+# The WFDB library takes 255 characters a line, with its end. A name stands beside other fields.
+_LONGEST_COMMENT, _LONGEST_NAME = 250, 160
 _OWN_FACTS = (
     "fingerprint", "recording", "start_s", "rate_hz", "samples", "reviewer", "method", "model",
 )  # fmt: skip
@@ -37,7 +41,10 @@ def record_name(name: str) -> str:
         for letter in unicodedata.normalize("NFKD", name)
         if not unicodedata.combining(letter)
     )
-    return re.sub(r"[^A-Za-z0-9_-]", "_", unaccented) or "_"
+    plain = re.sub(r"[^A-Za-z0-9_-]", "_", unaccented) or "_"
+    if len(plain) <= _LONGEST_NAME:
+        return plain
+    return f"{plain[: _LONGEST_NAME - 20]}-{zlib.crc32(plain.encode()):08x}"
 
 
 def wfdb_files(content: Content, name: str) -> dict[str, bytes]:
@@ -47,7 +54,13 @@ def wfdb_files(content: Content, name: str) -> dict[str, bytes]:
     lines = [
         _record_line(name, signals, content),
         *(_signal_line(name, *pair) for pair in zip(signals, columns, strict=True)),
-        *(f"# {comment}" for comment in _comments(content, signals[0])),
+        *(
+            f"# {line}"
+            for comment in _comments(content, signals[0])
+            for line in wrapped(
+                comment.encode("ascii", "backslashreplace").decode(), _LONGEST_COMMENT
+            )
+        ),
     ]
     frames = np.column_stack([column.counts for column in columns]).astype("<i2", copy=False)
     return {

@@ -1,7 +1,13 @@
 """Reading recordings. `catalogue` lists the formats, each of which has a module."""
 
 from engine.formats.case_files import recording_name, source_files
-from engine.formats.cases import find_recordings, is_study, patients_in
+from engine.formats.cases import (
+    find_recordings,
+    folder_of_study,
+    is_in_study,
+    is_study,
+    patients_in,
+)
 from engine.formats.catalogue import FILE_PATTERNS, FORMATS
 from engine.formats.common.options import NO_OPTIONS, ReadOptions
 from engine.formats.common.problems import Question, SeveralPatients, Truncated, UnclearInput
@@ -21,7 +27,9 @@ __all__ = [
     "UnclearInput",
     "file_of",
     "find_recordings",
+    "folder_of_study",
     "forget_answers",
+    "is_in_study",
     "is_study",
     "patient_path",
     "patients_in",

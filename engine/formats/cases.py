@@ -39,3 +39,12 @@ def patients_in(file: Path) -> dict[str, str]:
 def is_study(path: Path) -> bool:
     """Whether it can stand for many cases."""
     return patient_of(path) == ALL_PATIENTS or path.is_dir()
+
+
+def is_in_study(case: Path, study: Path) -> bool:
+    return file_of(case).is_relative_to(file_of(study))
+
+
+def folder_of_study(study: Path) -> Path:
+    """Where its settings belong."""
+    return study.parent if file_of(study).is_file() else file_of(study)

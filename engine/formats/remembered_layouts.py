@@ -44,7 +44,7 @@ def remember_answers(layout: str, options: ReadOptions) -> None:
     layouts = _load()
     if layouts is None:
         raise FileError(_path(), "was written by a later release, and is left as it is")
-    _store({**layouts, layout: options})
+    _store({**layouts, layout: msgspec.structs.replace(options, patient=None)})
 
 
 def forget_answers() -> int:

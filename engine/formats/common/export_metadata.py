@@ -10,6 +10,24 @@ from engine.events import Event, EventKind
 from engine.formats.common.cells import number
 
 PREFIX = "resus "
+_CONTINUED = "resus+ "
+
+
+def wrapped(line: str, width: int) -> list[str]:
+    """Never beside a blank, which readers strip from the ends of a comment."""
+    lines = []
+    while len(line) > width:
+        cuts = (
+            at for at in range(width, width // 2, -1) if not set(line[at - 1 : at + 1]) & {*" #"}
+        )
+        cut = next(cuts, width)
+        lines.append(line[:cut])
+        line = _CONTINUED + line[cut:]
+    return [*lines, line]
+
+
+def unwrapped(lines: Iterable[str]) -> list[str]:
+    return "\n".join(lines).replace(f"\n{_CONTINUED}", "").split("\n")
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ _SPELLINGS = {
     "uV": "uv microvolt microvolts mikrovolt microvoltio microvoltios",
     "nV": "nv",
     "s": "s sec secs second seconds sek sekunde sekunden seg segundo segundos seconde secondes",
-    "ms": "ms msec msecs millisec millis millisecond milliseconds millisekunden milisegundos millisecondes",
+    "ms": "ms msec msecs millisec millis millisecond milliseconds millisekunden milisegundos "
+    "millisecondes",
     "us": "us usec microsec microsecond microseconds mikrosekunden",
     "ns": "ns nanoseconds",
     "min": "min mins minute minutes minuten minutos",

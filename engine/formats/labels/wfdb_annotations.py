@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from engine.errors import ResusError
 from engine.formats.common.cells import number
 from engine.formats.common.encodings import decode
-from engine.formats.common.export_metadata import PREFIX, ExportMetadata, read_metadata
+from engine.formats.common.export_metadata import PREFIX, ExportMetadata, read_metadata, unwrapped
 from engine.formats.common.label_spelling import IN_COMPRESSIONS, ORIGIN_SUBTYPES, RHYTHM_CHANGE
 from engine.formats.common.options import NO_OPTIONS
 from engine.formats.common.problems import Unreadable, errors_about, library_reading
@@ -64,7 +64,9 @@ def read_wfdb_labels(path: Path) -> LabelFile:
     with errors_about(header_file):
         header = read_header(header_file)
         lines = decode(read_bytes(header_file)).splitlines()
-    comments = [_ESCAPE.sub(_unescaped, line.lstrip("# \t")) for line in lines]
+    comments = [
+        _ESCAPE.sub(_unescaped, line) for line in unwrapped(line.lstrip("# \t") for line in lines)
+    ]
     notes = [_ESCAPE.sub(_unescaped, one.note) for one in annotations if one.code == _COMMENT]
     own, beside = read_metadata(notes), read_metadata(comments)
     changes = list(_changes(annotations))

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from engine.errors import FileError
-from engine.formats import recording_name
+from engine.formats import file_of, recording_name
 from engine.review.document import ReviewHeader
 from engine.review.storage.codec import load_header
 from engine.review.storage.identity import identity_of
@@ -70,7 +70,8 @@ class ReviewFolder:
             self._strays[fingerprint] = [
                 (file, header)
                 for file, header in reviews
-                if not _may_have(self._recordings.get(name_in(file), []), fingerprint)
+                if name_in(file) == name.rpartition("#")[0]  # of one patient, under the file's name
+                or not _may_have(self._recordings.get(name_in(file), []), fingerprint)
             ]
         return self._strays.get(fingerprint, [])
 
@@ -128,7 +129,9 @@ def _place_of(location: SavedLocation, recording: Path, fingerprint: str) -> Pla
     if saved_for == recording.resolve():
         return Place.SAVED_ELSEWHERE
     # A WFDB record can be named without any suffix, so its path need not exist.
-    present = filter(Path.exists, (saved_for, saved_for.with_name(f"{saved_for.name}.hea")))
+    present = filter(
+        Path.exists, (file_of(saved_for), saved_for.with_name(f"{saved_for.name}.hea"))
+    )
     if not _may_have(present, fingerprint):
         return Place.LEFT_BEHIND
     if is_in_fallback(Path(location.review)) and saved_for.name == recording.name:

@@ -164,7 +164,9 @@ def test_a_long_note_is_not_cut_and_its_line_breaks_lose_nothing(tmp_path):
     edf, header = (exported(episode, kind, tmp_path / kind) for kind in ("edf", "wfdb"))
 
     assert (1, 1, f"Note: Größ{flat}") in edfio.read_edf(edf.read_bytes()).annotations
-    assert wfdb.rdheader(str(header.with_suffix(""))).comments[-1].endswith(flat)
+    comments = wfdb.rdheader(str(header.with_suffix(""))).comments
+    assert "\n".join(comments).replace("\nresus+ ", "").endswith(flat)
+    assert max(map(len, header.read_bytes().splitlines(keepends=True))) <= 255
     assert read_recording(edf).ecg.start_s == read_recording(header).ecg.start_s == 0
 
 

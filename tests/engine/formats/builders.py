@@ -257,6 +257,49 @@ def write_wfdb(folder, name="rec", unit="mV", gain=200, promised=2000, comments=
     return folder / f"{name}.hea"
 
 
+def labchart_block(
+    seconds,
+    after_s=0,
+    *,
+    rate_hz=250,
+    unit="mV",
+    times="{:g}\t",
+    since="StartOfBlock",
+    first_s=0,
+    comment=None,
+):
+    """An ECG and a flow, recorded `after_s` past half past ten. `comment` is a row and a text."""
+    factor = {"V": 1e-3, "mV": 1, "µV": 1e3}[unit]
+    rows = [
+        f"{times.format(first_s + row / rate_hz)}{value * factor:.6f}\t2.5"
+        for row, value in enumerate(ecg_mv(seconds, rate_hz))
+    ]
+    if comment:
+        rows[comment[0]] += f"\t#* {comment[1]} "
+    header = [
+        f"Interval=\t{1 / rate_hz:g} s",
+        f"ExcelDateTime=\t{45365.4375 + after_s / 86400:.16e}\t03/14/24 10:30:00",
+        f"TimeFormat=\t{since}",
+        "DateFormat=\t",
+        "ChannelTitle=\tECG\tFlow",
+        f"Range=\t10.000 {unit}\t10.000 V",
+        "UnitName=\t*\tL/min",
+    ]
+    return "\n".join([*header, *rows, ""])
+
+
+def write_workbook(path, **sheets):
+    import openpyxl
+
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(list(row))
+    book.save(path)
+    return path
+
+
 def write_matlab(path, variables, version):
     if version == "5":
         from scipy.io import savemat

@@ -82,7 +82,39 @@ def _archive(kind):
     return build
 
 
+def _as_saved(*names, lines=None):
+    def build(folder):
+        for name in names:
+            content = (builders.AS_SAVED / name).read_bytes()
+            (folder / name).write_bytes(b"".join(content.splitlines(keepends=True)[:lines]))
+        return folder / names[0]
+
+    return build
+
+
+def _labchart():
+    return (
+        builders.labchart_block(0.4, comment=(9, "Shock")) + builders.labchart_block(0.4, 9)
+    ).encode()
+
+
+def _workbook(folder):
+    rows = zip(np.arange(150) / 250, builders.ecg_mv(0.6), strict=True)
+    return builders.write_workbook(folder / "case.xlsx", ECG=[("time_s", "ecg_mv"), *rows])
+
+
+LABORATORY_SEEDS = {
+    "labchart": _saved("case.txt", _labchart),
+    "labchart-mat": _as_saved("labchart_export.mat"),
+    "acqknowledge": _as_saved("acqknowledge_minutes.txt", lines=60),
+    "opensignals": _as_saved("opensignals.txt", lines=60),
+    "wfdb2mat": _as_saved("wfdb2mat_v4m.mat", "wfdb2mat_v4m.info"),
+    "csv-rows": _saved("case.csv", lambda: b"fs=250\necg_mv" + b",0.5,-0.25" * 200),
+    "csv-packets": _as_saved("time_per_packet.csv", lines=600),
+    "excel": _workbook,
+}
 SEEDS = {
+    **LABORATORY_SEEDS,
     "csv": _saved("case.csv", _table),
     "csv-german": _saved("case.csv", _german_table),
     "csv-gzip": _saved("case.csv.gz", lambda: gzip.compress(_table(), mtime=0)),

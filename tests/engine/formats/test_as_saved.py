@@ -64,4 +64,5 @@ def test_a_comment_can_be_a_shock():
 
 
 def test_the_folder_is_a_study_of_these_files():
-    assert {path.stem for path in find_recordings(AS_SAVED)} == {Path(n).stem for n in EXPECTED}
+    found = [path.stem for path in find_recordings(AS_SAVED) if path.name != "expected.csv"]
+    assert sorted(found) == sorted(Path(name).stem for name in EXPECTED)

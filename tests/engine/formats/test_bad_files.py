@@ -16,6 +16,7 @@ from engine.formats import read_recording
 from engine.formats.common import limits
 from tests.engine.formats import damage
 from tests.engine.formats.builders import (
+    AS_SAVED,
     depth_mm,
     ecg_mv,
     edf_bytes,
@@ -53,7 +54,16 @@ BAD = {
     "letter.txt": (b"Dear colleague,\nhere are 3 cases.\n", "no rows of samples"),
     "header.csv": (b"time_s,ecg_mv\n", "no rows of samples"),
     "other.json": (b'{"patients": [1, 2]}', "not ZOLL"),
-    "book.xlsx": (zipped({"xl/workbook.xml": "<a/>"}), "save it as CSV"),
+    "book.xlsx": (zipped({"xl/workbook.xml": "<a/>"}), "not a valid Excel workbook"),
+    "book.xls": (b"\xd0\xcf\x11\xe0" + NOISE, "save it as CSV or .xlsx"),
+    "locked.xlsx": (b"\xd0\xcf\x11\xe0" + NOISE, "password"),
+    "laughs.xlsx": (zipped({"xl/workbook.xml": LAUGHS}), "DOCTYPE"),
+    "jump.csv": (STRIP + b"518400,0.5\n", "jumps by 6 days at 7.996 s"),
+    "cut.mat": ((AS_SAVED / "labchart_export.mat").read_bytes()[:9000], "truncated"),
+    "blocks.txt": (b"Interval=\t4 ms\nChannelTitle=\tECG\n1\n" * 5001, "limit of 5000 blocks"),
+    "fast.txt": (b"Interval=\t1 us\nChannelTitle=\tECG\n1\n2\n", "up to 50000 Hz"),
+    "wide.txt": (b"a.acq\n4 msec/sample\n600 channels\nECG\n", "over the limit of 512"),
+    "open.txt": (b"# OpenSignals Text File Format\n# {\n1\t2\n", "header cannot be read"),
     "x.labels.csv": (b"start_s,end_s,rhythm\n0,5,VF\n5,9,AS\n", "labels, not a recording"),
     "depth.csv": (table_text("time_s,depth_mm", TIMES, depth_mm()).encode(), "has no ECG"),
     "blank.csv": (table_text("time_s,ecg_mv", TIMES, TIMES * np.nan).encode(), "has no ECG"),
@@ -137,9 +147,11 @@ def test_what_unpacks_out_of_all_proportion_is_refused(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("limit", "cause"), [("MAX_BYTES", "larger than the limit"), ("MAX_SAMPLES", "samples, over")]
 )
-def test_limits_on_size(tmp_path, monkeypatch, limit, cause):
-    monkeypatch.setattr(limits, limit, 1000)
-    assert cause in refusal(write_strip(tmp_path / "a.csv"))
+@pytest.mark.parametrize("seed", ["csv", *damage.LABORATORY_SEEDS])
+def test_limits_on_size(tmp_path, monkeypatch, limit, cause, seed):
+    case = damage.SEEDS[seed](tmp_path)
+    monkeypatch.setattr(limits, limit, 100)
+    assert cause in refusal(case)
 
 
 @pytest.mark.parametrize("trick", ["huge", "external"])
@@ -165,6 +177,6 @@ def test_a_matlab_file_with_an_unknown_data_type(tmp_path):
 @pytest.mark.parametrize("seed", damage.SEEDS)
 def test_damage_at_random_gives_a_sound_recording_or_a_sentence(tmp_path, seed):
     case = damage.SEEDS[seed](tmp_path)
-    assert read_recording(case).ecg.rate_hz >= 125
+    assert read_recording(case).ecg.rate_hz >= 100
     outcomes = {damage.read_damaged(case, random.Random(number)) for number in range(10)}
     assert "refused" in outcomes

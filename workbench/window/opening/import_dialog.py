@@ -46,6 +46,8 @@ _UNIT_QUESTIONS = {
     Question.DEPTH_UNIT: ("&Unit of the depth:", DEPTH_UNITS),
 }
 _SAMPLE_NUMBERS = "None: it numbers the samples"
+_RAW_COUNTS = "None: these are raw counts"
+_UNIT_TITLES = {"us": "µs", "uV": "µV", "h": "hours", "d": "days"}
 _VALUES_SHOWN = 6
 
 
@@ -91,6 +93,7 @@ class ImportDialog(QDialog):
         self.caption = plain_label("")
         self.lead, self.unit = QComboBox(), QComboBox()
         self.rate = QDoubleSpinBox(decimals=3, maximum=MAX_RATE_HZ, suffix=" Hz")
+        self.counts = QDoubleSpinBox(decimals=3, maximum=1e9)
         self.remember = QCheckBox("Re&member this for files with the same channels")
         self.remember.setChecked(True)
         self.form = self._form()
@@ -110,11 +113,13 @@ class ImportDialog(QDialog):
         self.table.itemSelectionChanged.connect(self._refresh)
         self.lead.currentIndexChanged.connect(self._show_lead)
         self.rate.valueChanged.connect(self._refresh)
+        self.counts.valueChanged.connect(self._refresh)
         for box in (self.unit, *self.roles.values()):
             box.currentIndexChanged.connect(self._refresh)
         self._refresh()
         next(f for f in (self.rate, self.unit, self.lead) if self.form.isRowVisible(f)).setFocus()
         self.rate.selectAll()
+        self.counts.selectAll()
 
     @property
     def options(self) -> ReadOptions:
@@ -130,11 +135,17 @@ class ImportDialog(QDialog):
             answers[self._question] = self.unit.currentData()
         if self._needs_rate:
             answers["rate_hz"] = self.rate.value() or None
+        if self._needs_counts:
+            answers["counts_per_mv"] = self.counts.value() or None
         return msgspec.structs.replace(self._given, **answers)
 
     @property
     def _needs_rate(self) -> bool:
         return self._question is Question.RATE or self.unit.currentText() == _SAMPLE_NUMBERS
+
+    @property
+    def _needs_counts(self) -> bool:
+        return self.unit.currentText() == _RAW_COUNTS
 
     def _table(self) -> QTableWidget:
         table = QTableWidget(len(self._columns), 4)
@@ -164,9 +175,11 @@ class ImportDialog(QDialog):
     def _form(self) -> QFormLayout:
         title, units = _UNIT_QUESTIONS.get(self._question or Question.ECG, ("", ()))
         for unit in units:
-            self.unit.addItem(unit.replace("u", "µ"), unit)
+            self.unit.addItem(_UNIT_TITLES.get(unit, unit), unit)
         if self._question is Question.TIME_UNIT:
             self.unit.addItem(_SAMPLE_NUMBERS)
+        if self._question is Question.ECG_UNIT:
+            self.unit.addItem(_RAW_COUNTS)
         self.lead.addItems([column.name for column in self.roles])
         for box in (self.unit, self.lead) if self._question else ():
             box.setPlaceholderText("Choose…")
@@ -176,6 +189,7 @@ class ImportDialog(QDialog):
         form.addRow("&ECG to analyse:", self.lead)
         form.addRow(title, self.unit)
         form.addRow("Sampling &rate:", self.rate)
+        form.addRow("&Counts per mV:", self.counts)
         form.addRow(self.remember)
         form.setRowVisible(self.lead, self._question in (Question.ECG, None))
         form.setRowVisible(self.unit, bool(units))
@@ -194,7 +208,9 @@ class ImportDialog(QDialog):
     def _refresh(self) -> None:
         options = self.options
         self.form.setRowVisible(self.rate, self._needs_rate)
-        wanted = Question.RATE if self._needs_rate else self._question
+        self.form.setRowVisible(self.counts, self._needs_counts)
+        wanted: str | None = Question.RATE if self._needs_rate else self._question
+        wanted = "counts_per_mv" if self._needs_counts else wanted
         # A channel that turns out to measure something else needs no unit.
         reassigned = self._question is not Question.TIME_UNIT and options.roles != self._given.roles
         answered = not wanted or getattr(options, wanted) or (reassigned and not self._needs_rate)

@@ -11,13 +11,17 @@ from engine.analysis.cache import analyse_file, cache_size_bytes, clear_cache
 from engine.analysis.pipeline import Analysis, analyse
 from engine.errors import FileError, ResusError
 from engine.formats import (
+    ALL_PATIENTS,
     FILE_PATTERNS,
     NO_OPTIONS,
     ReadOptions,
+    SeveralPatients,
     Truncated,
     UnclearInput,
     find_recordings,
     forget_answers,
+    is_study,
+    patient_path,
 )
 from engine.review.opening import open_review
 from engine.review.session import ReviewSession
@@ -28,6 +32,7 @@ from workbench.window.common.dialogs import ask, open_with_remedy, tell
 from workbench.window.common.jobs import Job
 from workbench.window.common.preferences import PreferenceStore
 from workbench.window.opening import import_dialog
+from workbench.window.opening.patient_dialog import ask_which_patient
 from workbench.window.opening.review_settings import ReviewSettings
 
 
@@ -77,7 +82,7 @@ class Opener(QObject):
         def found(cases: list[Path]) -> None:
             if not cases:
                 self._tell(FileError(path, "there is no recording in this folder"))
-            elif cases == [path] or not path.is_dir():
+            elif cases == [path] or not is_study(path):
                 self.open_case(cases[0])
             else:
                 self.study_found.emit(path)
@@ -151,6 +156,12 @@ class Opener(QObject):
         if isinstance(error, UnclearInput):
             if answers := import_dialog.ask_how_to_read(self._parent, error):
                 self.open_case(path, answers)
+        elif isinstance(error, SeveralPatients):
+            patient = ask_which_patient(self._parent, error)
+            if patient == ALL_PATIENTS:
+                self.study_found.emit(patient_path(path, patient))
+            elif patient:
+                self.open_case(patient_path(path, patient), options)
         elif isinstance(error, Truncated):
             if ask(self._parent, f"{error.path}: {error.shortfall}.", ["Open what is there"]):
                 self.open_case(path, replace(options, partial=True))

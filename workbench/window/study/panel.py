@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableView, QWi
 
 from engine.analysis.cache import known_doubts
 from engine.analysis.pipeline import DEFAULT_SETTINGS, AnalysisSettings
+from engine.formats import folder_of_study, is_in_study
 from engine.review.storage.study_settings import StudySettings, save_study_settings, settings_for
 from engine.review.storage.versions import same_reviewer
 from engine.review.study.cases import CaseRow, Status, list_cases, with_review
@@ -93,7 +94,7 @@ class StudyPanel(QWidget):
     def follow_case(self, case: OpenCase) -> None:
         """The cases after it are analysed in the background. One from outside closes the study."""
         self._case = case
-        if not (case.path and self.folder and case.path.is_relative_to(self.folder)):
+        if not (case.path and self.folder and is_in_study(case.path, self.folder)):
             self.close_study()
             return
         self.cases.current = self._reached = case.path
@@ -123,7 +124,9 @@ class StudyPanel(QWidget):
     def switch_blind(self) -> None:
         """Whether reviews begun in this study from now on hide the suggestions, for everyone."""
         assert self.folder is not None, "the table of actions says when a study is needed"
-        save_study_settings(self.folder, StudySettings(blind_to_suggestions=not self.blind))
+        save_study_settings(
+            folder_of_study(self.folder), StudySettings(blind_to_suggestions=not self.blind)
+        )
         self.blind = not self.blind
         self.set_folder(self.folder, self._reviewer, self._settings)
         # A review begins with its first edit, so the new rule holds for an unedited one too.

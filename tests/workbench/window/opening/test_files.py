@@ -15,11 +15,12 @@ from msgspec.structs import replace
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLineEdit, QPushButton
+from PySide6.QtWidgets import QApplication, QLineEdit, QListWidget, QPushButton
 
 from engine.analysis.cache import cache_size_bytes
 from engine.labels import Rhythm
 from engine.review.storage.codec import load_review
+from tests.engine.formats.builders import AS_SAVED
 from tests.workbench.window.cases import known_analysis, write_case
 from tests.workbench.window.driver import LEFT, PLAIN, wait_until
 from workbench.cli import main
@@ -52,6 +53,24 @@ def test_a_recording_opens_by_dialog(empty, case_file):
         empty.press("Ctrl+O")
     empty.press("4")
     assert empty.rows[0][2] == "VF"
+
+
+@pytest.mark.parametrize(("row", "name"), [(0, "pigs#1"), (2, "pigs#2")])
+def test_of_several_patients_one_opens_or_all_as_a_study(empty, tmp_path, row, name):
+    file = shutil.copy(AS_SAVED / "mat_patients.mat", tmp_path / "pigs.mat")
+
+    def choose(dialog):
+        for _ in range(row):
+            QTest.keyClick(dialog.findChild(QListWidget), Qt.Key.Key_Down)
+        QTest.keyClick(dialog, Qt.Key.Key_Return)
+
+    with empty.answering(choose):
+        empty.open(file)
+    wait_until(lambda: empty.window.page)
+    empty.press("4")
+    assert empty.session.analysis.recording.name == name
+    assert len(empty.window.study.cases.rows) == (0 if row else 3)
+    wait_until(lambda: list(tmp_path.glob(f"{name}.*.review.json")))
 
 
 def test_a_recording_opens_by_drop(empty, case_file):

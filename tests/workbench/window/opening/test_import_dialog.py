@@ -38,6 +38,19 @@ def unclear(path, options=NO_OPTIONS):
     return caught.value
 
 
+def test_raw_counts_are_given_per_millivolt(tmp_path, qtbot, answering):
+    path = write_strip(tmp_path / "a.csv", "time_s,ecg", 200)
+
+    def counts(dialog):
+        qtbot.keyClick(dialog.unit, Qt.Key.Key_End)
+        assert not dialog.open_button.isEnabled()
+        qtbot.keyClicks(dialog.counts, "200")
+        assert dialog.caption.text().endswith(f"to {ecg_mv().max():g} mV")
+
+    assert answering(ask_how_to_read, unclear(path), act=counts).counts_per_mv == 200
+    assert_samples(read_recording(path).ecg, ecg_mv())
+
+
 def test_each_answer_shows_in_the_preview_and_is_remembered(tmp_path, qtbot, answering):
     path = write_table(tmp_path / "a.csv", "one,two", ecg_mv() * 1000, depth_mm())
 
