@@ -169,7 +169,7 @@ class _Timing:
         could_be_days = 1 / _MAX_USUAL_RATE_HZ <= step_s <= 1.001 / MIN_ECG_RATE_HZ
         if could_be_days and (midnight := moment_of(day)):
             self.midnight = self.midnight or midnight
-            days = time.values - day + (midnight - self.midnight).days
+            days: Numbers = time.values - day + (midnight - self.midnight).days
             return np.round(days * SECONDS["d"], 5)  # the rest is the noise of so large a number
         self._units_s[time] = self._seconds_per_unit(time, rate_hz)
         times_s = _scaled(time.values, self._units_s[time])

@@ -75,7 +75,7 @@ def chosen_patient(patients: Mapping[str, str], options: ReadOptions) -> str:
     """Given their titles by number. Empty where there is nothing to choose."""
     if len(patients) < 2:
         return ""
-    if options.patient not in patients:
+    if options.patient is None or options.patient not in patients:
         raise OpenChoice(patients)
     return options.patient
 

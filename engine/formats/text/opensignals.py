@@ -57,7 +57,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     blank = ("",) * width
     layout = Layout(delimiter, decimal, "", blank, blank, (CellKind.NUMBER,) * width, rows[0])
     table = read_table(path, layout, progress)
-    columns, channels, warnings = list(table.columns), [], list(table.warnings)
+    columns, channels, warnings = list(table.columns), list[Channel](), list(table.warnings)
     if not len(columns[0].values):
         raise Unreadable("holds no rows of samples")
     for device in devices:

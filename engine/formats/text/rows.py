@@ -16,7 +16,7 @@ from engine.formats.common import limits
 from engine.formats.common.cells import ClockReader, decimal_mark, to_number
 from engine.formats.common.channel_names import is_time, role_of
 from engine.formats.common.encodings import open_text
-from engine.formats.common.grid import Times
+from engine.formats.common.grid import Numbers, Times
 from engine.formats.common.preview import Column
 from engine.formats.common.problems import Unreadable, quoted
 from engine.formats.common.streams import BLOCK_BYTES
@@ -37,7 +37,7 @@ class ParsedRows:
     warnings: tuple[str, ...]
     comments: tuple[tuple[int, str], ...]  # LabChart's, each with its row
     patients: tuple[str, ...]  # in the order in which they first come
-    patient_of_row: Times  # an index into those
+    patient_of_row: Numbers  # an index into those
 
 
 def read_table(path: Path, layout: Layout, progress: Progress) -> ParsedRows:

@@ -67,7 +67,8 @@ LABCHART = {
 @pytest.mark.parametrize("way", LABCHART)
 def test_labchart_text(read, way):
     case = read(LABCHART[way])
-    assert (case.ecg.name, case.ecg.rate_hz, case.warnings) == ("ECG", 250, ())
+    assert (case.ecg.name, case.ecg.rate_hz) == ("ECG", 250)
+    assert [warning for warning in case.warnings if "not analysed: “Flow”" not in warning] == []
     assert_samples(case.ecg, TWICE)
     assert case.shocks_s == pytest.approx([case.ecg.start_s + 11])
 

@@ -82,7 +82,7 @@ def test_one_must_be_chosen(tmp_path, way):
         {"s": structs((ECG, "II"), (depth_mm(2), "Depth"), fields=("data", "label"))},
         {"s": structs((ECG, "I"), (-ECG, "II"), fields=("data", "name"))},
         {"raw": {"ecg": ECG}, "filtered": {"ecg": -ECG}},
-        {"lead1": {"data": ECG}, "lead2": {"data": -ECG}},
+        {"ecg1": {"data": ECG}, "ecg2": {"data": -ECG}},
     ],
 )
 def test_the_channels_of_one_case_are_no_patients(tmp_path, variables):

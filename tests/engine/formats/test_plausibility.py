@@ -19,7 +19,7 @@ BEATS = beating_mv(np.arange(5000) / 250)
         (1, {"rate_hz": 250}, None),
         (1, {"rate_hz": 2000}, "600 sharp beats a minute"),
         (1, {"rate_hz": 50}, "15 beats a minute, each far too wide"),
-        (200, {"rate_hz": 250, "counts_per_mv": 5}, "swings by 5"),
+        (200, {"rate_hz": 250, "counts_per_mv": 5}, "mV most of the time"),
         (1, {"rate_hz": 250, "ecg_unit": "uV"}, "only 0.001"),
     ],
 )

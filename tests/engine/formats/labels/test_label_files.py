@@ -60,6 +60,7 @@ def test_a_suggestion_that_lost_its_origin_column_stays_unreviewed(tmp_path):
     [
         ("", "is empty"),
         (HEADER, "holds no rhythm labels"),
+        ("start_s,rhythm\n0,VF\n", "has no column end_s, which"),
         ("time,ecg\n0,1\n", "has no columns start_s, end_s, rhythm"),
         (HEADER + "0,1,VX,0,,auto\n", "line 2 has “VX” for rhythm"),
         (HEADER + "\n5,1,VF,0,,auto\n", "line 3 has “1” for end_s"),
