@@ -16,6 +16,7 @@ from engine.review.document import (
     Action,
     Change,
     Details,
+    Dispute,
     Edit,
     Note,
     Review,
@@ -71,7 +72,7 @@ def _on_another_signal(review: Review, analysis: Analysis) -> Review:
     suggestions, drawn = analysis.suggestions, review.details.setup.series
     if drawn is not None:
         suggestions = with_compressions(suggestions, drawn)
-    return history.record(
+    renewed = history.record(
         review,
         review.reviewer,
         Action.RESUGGEST,
@@ -79,6 +80,9 @@ def _on_another_signal(review: Review, analysis: Analysis) -> Review:
         details=replace(review.details, suggested_with=analysis.provenance),
         follows_last=True,
     )
+    # It is no step of the reviewer's, so it adds nothing to undo and takes nothing from redo.
+    undoable = renewed.undoable if review.undoable else ()
+    return replace(renewed, undoable=undoable, redoable=review.redoable)
 
 
 def _notices(old: Review, new: Review, file: Path, shift_s: float) -> list[str]:
@@ -158,7 +162,16 @@ class _Move:
             suggested_with=self.provenance(old.suggested_with),
             events=self.events(old.events),
             notes=self.notes(old.notes),
+            disputes=tuple(filter(None, map(self.dispute, old.disputes))),
+            in_bulk=self.spans(old.in_bulk),
         )
+
+    def dispute(self, old: Dispute) -> Dispute | None:
+        if old.kind is None:
+            return next((replace(old, span=span) for span in self.spans([old.span])), None)
+        one, other = (replace(s, event=s.event and self.event(s.event)) for s in old.stances)
+        span = Span(*(tidy_time(edge + self.shift_s) for edge in old.span))
+        return replace(old, span=span, stances=(one, other))
 
     def edit(self, old: Edit) -> Edit:
         if (change := old.change) is None:
