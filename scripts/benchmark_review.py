@@ -1,117 +1,143 @@
-"""What the queue and the offers save a simulated reviewer, on patients that the model never saw.
+"""What a simulated reviewer gets right by pauses and transitions, on patients new to the model.
 
-python scripts/benchmark_review.py DATA [--plot docs/images/guided-review.png]
+python scripts/benchmark_review.py DATA
 """
 
 import argparse
-import time
-from collections.abc import Iterator
-from dataclasses import replace
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from engine.analysis.pipeline import Analysis, AnalysisSettings, analyse
 from engine.evaluation import trials
-from engine.evaluation.corpus import Stretch, load_corpus
-from engine.evaluation.simulated_reviewer import Course, simulate_review
+from engine.evaluation.corpus import LabelledRecord, Stretch, load_corpus
+from engine.evaluation.simulated_reviewer import Score, score_review, sight_of, simulate_review
 from engine.evaluation.splits import Split
-from engine.labels import Rhythm
-from engine.review import history, labelling
-from engine.review.document import Action, begin_review
-from engine.review.guidance.offers import offer_after_correction
-from engine.simulation import simulate_arrest
+from engine.labels import Basis, Rhythm
+from engine.review.opening import open_review
+from engine.signals.traces import cropped
+from engine.spans import Span, intersect
+from engine.timeline import basis_share
 
-GOAL = 0.99
-WAYS = {
-    "Start to end": {"by_queue": False, "with_offers": False},
-    "Queue": {"by_queue": True, "with_offers": False},
-    "Queue with offers": {"by_queue": True, "with_offers": True},
-}
+EPISODE_S, SCREENS = 1800.0, 20
+_LEAST_LABELLED_S = 900.0
 _ORGANISED = frozenset({Rhythm.PEA, Rhythm.PR})
 
 
-def episodes(
-    data: Path, split: Split, draws: int, model: Path | None
-) -> Iterator[tuple[Analysis, list[Stretch]]]:
-    """Each record that holds an arrest rhythm, under the split's share of the real artefact."""
+@dataclass(frozen=True)
+class Outcome:
+    group: str
+    score: Score
+    screens: int = 0
+    corrections: int = 0
+    seen_share: float = 0.0
+
+
+def unseen_records(
+    data: Path, settings: AnalysisSettings
+) -> Iterator[tuple[LabelledRecord, trials.Artefact, AnalysisSettings]]:
+    """Each with an artefact and a model that have nothing to do with its patient."""
+    split = Split(os.environ.get("SPLIT", "test"))
     artefact = trials.held_out_artefact(data, split)
     for record in load_corpus(data, split):
-        if all(stretch.rhythms == {Rhythm.PR} for stretch in record.stretches):
-            continue
+        yield record, artefact, settings
+
+
+def episodes(
+    data: Path, settings: AnalysisSettings, draws: int
+) -> Iterator[tuple[str, Analysis, list[Stretch]]]:
+    """The last half hour of each long record with an arrest rhythm, under real artefact."""
+    for record, artefact, unseen in unseen_records(data, settings):
+        lead = record.leads[0]
+        span = Span(max(lead.end_s - EPISODE_S, 0), lead.end_s)
         # The compressions are added, so they say nothing about a pulse: PEA and PR count as one.
         truth = [
-            replace(stretch, rhythms=_ORGANISED) if stretch.rhythms <= _ORGANISED else stretch
+            Stretch(part, _ORGANISED if stretch.rhythms <= _ORGANISED else stretch.rhythms)
             for stretch in record.stretches
+            for part in intersect([stretch.span], [span])
         ]
+        labelled_s = sum(stretch.span.duration_s for stretch in truth)
+        if labelled_s < _LEAST_LABELLED_S or all(s.rhythms == _ORGANISED for s in truth):
+            continue
+        cut = replace(record, leads=(cropped(lead, span),))
         for draw in range(draws):
             rng = np.random.default_rng([draw, *record.name.encode()])
-            trial = trials.under_compressions(rng, trials.through_pads(rng, record), artefact)
-            yield analyse(trial.recording, AnalysisSettings(model=model)), truth
+            trial = trials.under_compressions(rng, trials.through_pads(rng, cut), artefact)
+            yield record.group, analyse(trial.recording, unseen), truth
 
 
-def print_table(courses: dict[str, list[Course]]) -> None:
-    first = next(iter(courses.values()))
-    known_s = sum(course.known_s for course in first)
-    right = 1 - sum(course.wrong_s[0] for course in first) / known_s
-    print(f"{len(first)} episodes, {known_s / 60:.0f} labelled minutes, {right:.1%} right at first")
-    print(f"| Way | Minutes viewed to {GOAL:.0%} | Edits to {GOAL:.0%} |\n|---|---|---|")
-    for way, all_courses in courses.items():
-        viewed_s, edits = np.sum([course.cost_of(GOAL) for course in all_courses], axis=0)
-        print(f"| {way} | {viewed_s / 60:.0f} | {edits:.0f} |")
+def outcomes_of(group: str, analysis: Analysis, truth: list[Stretch]) -> dict[str, Outcome]:
+    outcomes = {"Suggestions alone": Outcome(group, score_review(analysis.suggestions, truth))}
+    for unreadable in ((), analysis.compressions.spans):
+        with tempfile.TemporaryDirectory() as home:
+            os.environ["RESUS_HOME"] = home
+            session = open_review(analysis, None, "simulated")
+            screens = list(simulate_review(session, sight_of(truth, unreadable)))
+            session.close()
+        ways = {f"Stopped at {SCREENS} screens": screens[:SCREENS], "To the end": screens}
+        if unreadable:
+            ways = {"To the end, reading no filtered ECG": screens}
+        for way, shown in ways.items():
+            timeline, corrections = shown[-1].timeline, sum(s.corrections for s in shown)
+            score, seen = score_review(timeline, truth), basis_share(timeline, Basis.SEEN)
+            outcomes[way] = Outcome(group, score, len(shown), corrections, seen)
+    return outcomes
 
 
-def plot(courses: dict[str, list[Course]], file: Path) -> None:
-    from matplotlib.figure import Figure
-
-    shares = np.linspace(0, 1, 201)
-    figure = Figure(figsize=(6.4, 3.6), dpi=120, layout="constrained")
-    axes = figure.add_subplot()
-    for (way, all_courses), colour in zip(
-        courses.items(), ("#777", "#0072b2", "#d55e00"), strict=True
-    ):
-        wrong_s = np.sum([course.wrong_after(shares) for course in all_courses], axis=0)
-        correct = 1 - wrong_s / sum(course.known_s for course in all_courses)
-        axes.plot(100 * shares, 100 * correct, color=colour, label=way)
-    axes.axhline(100 * GOAL, color="black", linewidth=0.6, linestyle=":")
-    axes.set(xlabel="Share of each episode viewed (%)", ylabel="Time labelled right (%)")
-    axes.set(xlim=(0, 100), title="Simulated reviewer; unseen patients with added artefact")
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False, loc="upper left")
-    figure.savefig(file)
+def right_of(outcomes: Sequence[Outcome]) -> float:
+    return 1 - sum(o.score.wrong_s for o in outcomes) / sum(o.score.known_s for o in outcomes)
 
 
-def print_offer_time() -> None:
-    analysis = analyse(simulate_arrest().recording)
-    review, times_s = begin_review(analysis, "simulated"), []
-    for segment in review.timeline:
-        other = Rhythm.AS if segment.rhythm is Rhythm.VF else Rhythm.VF
-        timeline = labelling.label(review.timeline, segment.span, other)
-        corrected = history.record(review, "simulated", Action.LABEL, timeline=timeline)
-        started = time.process_time()
-        offer_after_correction(corrected, analysis)
-        times_s.append(time.process_time() - started)
-    print(f"An offer on the demo takes {1000 * max(times_s):.0f} ms at most.")
+def interval_of(outcomes: Sequence[Outcome]) -> list[float]:
+    """95%, by drawing patients again."""
+    patients = [[o for o in outcomes if o.group == g] for g in sorted({o.group for o in outcomes})]
+    draws = np.random.default_rng(0).integers(len(patients), size=(1000, len(patients)))
+    shares = [right_of([o for index in draw for o in patients[index]]) for draw in draws]
+    return [float(share) for share in np.quantile(shares, [0.025, 0.975])]
+
+
+def row_of(way: str, outcomes: Sequence[Outcome]) -> str:
+    scores, screens = [o.score for o in outcomes], [o.screens for o in outcomes]
+    worst = sorted(outcomes, key=lambda o: o.score.right)[: max(round(len(outcomes) / 10), 1)]
+    low, high = interval_of(outcomes)
+    cells = (
+        way,
+        f"{right_of(outcomes):.1%} ({100 * low:.1f} to {100 * high:.1f})",
+        f"{right_of(worst):.1%}",
+        f"{sum(score.right >= 0.99 for score in scores)} of {len(scores)}",
+        f"{sum(s.vf_missed_s for s in scores):.0f} of {sum(s.vf_s for s in scores):.0f} s",
+        f"{sum(s.vf_runs_missed for s in scores)} of {sum(s.vf_runs for s in scores)}",
+        f"{np.median(screens):.0f}, {max(screens)}",
+        f"{np.median([o.corrections for o in outcomes]):.0f}",
+        f"{np.mean([o.seen_share for o in outcomes]):.0%}",
+    )
+    return f"| {' | '.join(cells)} |"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with the public databases")
-    parser.add_argument("--split", type=Split, choices=list(Split), default=Split.TEST)
-    parser.add_argument("--draws", type=int, default=5, help="of the artefact, for each record")
+    parser.add_argument("--draws", type=int, default=2, help="of the artefact, for each record")
     parser.add_argument("--model", type=Path, help="in place of the shipped one")
-    parser.add_argument("--plot", type=Path, help="where to save the curves")
     arguments = parser.parse_args()
-    courses: dict[str, list[Course]] = {way: [] for way in WAYS}
-    for analysis, truth in episodes(
-        arguments.data, arguments.split, arguments.draws, arguments.model
-    ):
-        for way, how in WAYS.items():
-            courses[way].append(simulate_review(analysis, truth, **how))
-    print_table(courses)
-    print_offer_time()
-    if arguments.plot:
-        plot(courses, arguments.plot)
+    settings = AnalysisSettings(model=arguments.model)
+    results = [outcomes_of(*one) for one in episodes(arguments.data, settings, arguments.draws)]
+    ends = [result["To the end"] for result in results]
+    print(
+        f"{len(ends)} episodes of {len({o.group for o in ends})} patients, with"
+        f" {sum(o.score.known_s for o in ends) / 60:.0f} labelled minutes."
+        f" {sum(o.screens <= SCREENS for o in ends)} of them end within {SCREENS} screens.\n\n"
+        "| Review | Time right (95% interval) | Worst tenth | Episodes at 99% | VF missed"
+        " | Runs of VF missed whole | Screens: median, most | Corrections: median | Seen |\n"
+        + "|---" * 9
+        + "|"
+    )
+    for way in results[0]:
+        print(row_of(way, [result[way] for result in results]))
 
 
 if __name__ == "__main__":
