@@ -1,0 +1,1 @@
+"""Reviewing by pauses and transitions: thin views of `engine.review.guidance.flow`."""
