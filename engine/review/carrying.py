@@ -14,13 +14,16 @@ from engine.review import history, labelling
 from engine.review.alignment import KnownEcg, only_clock_differs, shift_between
 from engine.review.document import (
     Action,
+    BlindCheck,
     Change,
     Details,
+    Dispute,
     Edit,
     Note,
     Review,
     ReviewedRecording,
     ReviewProgress,
+    cut_at_shocks,
     now,
 )
 from engine.review.storage.problems import ReviewProblem
@@ -58,7 +61,11 @@ def carry_over(old: Review, file: Path, analysis: Analysis) -> tuple[Review, lis
         history=(*map(move.edit, old.history), logged),
         device_events=None if old.device_events is None else move.events(old.device_events),
         landmarks=(),
+        finer_basis=move.timeline(old.finer_basis),
+        on_screen=move.spans(old.on_screen),
+        blind_checks=tuple(map(move.check, old.blind_checks)),
     )
+    review = replace(review, timeline=cut_at_shocks(review, timeline, review.details))
     if not only_clock_differs(known, recording):
         review = _on_another_signal(review, analysis)
     return review, _notices(old, review, file, shift_s)
@@ -71,7 +78,7 @@ def _on_another_signal(review: Review, analysis: Analysis) -> Review:
     suggestions, drawn = analysis.suggestions, review.details.setup.series
     if drawn is not None:
         suggestions = with_compressions(suggestions, drawn)
-    return history.record(
+    renewed = history.record(
         review,
         review.reviewer,
         Action.RESUGGEST,
@@ -79,6 +86,9 @@ def _on_another_signal(review: Review, analysis: Analysis) -> Review:
         details=replace(review.details, suggested_with=analysis.provenance),
         follows_last=True,
     )
+    # It is no step of the reviewer's, so it adds nothing to undo and takes nothing from redo.
+    undoable = renewed.undoable if review.undoable else ()
+    return replace(renewed, undoable=undoable, redoable=review.redoable)
 
 
 def _notices(old: Review, new: Review, file: Path, shift_s: float) -> list[str]:
@@ -158,7 +168,19 @@ class _Move:
             suggested_with=self.provenance(old.suggested_with),
             events=self.events(old.events),
             notes=self.notes(old.notes),
+            disputes=tuple(filter(None, map(self.dispute, old.disputes))),
         )
+
+    def dispute(self, old: Dispute) -> Dispute | None:
+        if old.kind is None:
+            return next((replace(old, span=span) for span in self.spans([old.span])), None)
+        one, other = (replace(s, event=s.event and self.event(s.event)) for s in old.stances)
+        span = Span(*(tidy_time(edge + self.shift_s) for edge in old.span))
+        return replace(old, span=span, stances=(one, other))
+
+    def check(self, old: BlindCheck) -> BlindCheck:
+        """A strip still counts if the ECG no longer reaches it."""
+        return replace(old, strips=tuple(replace(s, span=self.span(s.span)) for s in old.strips))
 
     def edit(self, old: Edit) -> Edit:
         if (change := old.change) is None:
