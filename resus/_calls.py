@@ -86,7 +86,7 @@ def from_arrays(
 
 
 def simulate(seed: int = 0) -> Recording:
-    """A simulated arrest of 15 minutes. `seed` draws the patient and rescuers; 0 is the demo."""
+    """A simulated arrest of 15 minutes. `seed` draws the patient and rescuers."""
     return simulate_arrest(seed).recording
 
 

@@ -110,6 +110,7 @@ def new_window() -> "MainWindow":
             os._exit(1)
 
     window = open_window("benchmark")
+    window.preferences.change(pauses_first=False)
     window.resize(*SIZE)
     watch = QTimer(window, interval=1000)
     watch.timeout.connect(stop_at_a_question)

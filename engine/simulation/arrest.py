@@ -30,6 +30,10 @@ _COURSE = (
 )
 # Two-minute rounds of CPR, with a rhythm check between them.
 _ROUNDS = (Span(29, 153), Span(167, 288), Span(300, 424), Span(434, 563), Span(579, _ROSC_S))
+_HARD_ROUND, _HARD_ARTEFACT, _HARD_SHOCK_S = 1, 2.5, 295.0
+_FINE_VF = (220.0, Rhythm.VF)
+
+_Course = tuple[tuple[float, Rhythm], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,20 +44,27 @@ class SimulatedArrest:
     compression_times_s: Floats
 
 
-def simulate_arrest(seed: int = 0) -> SimulatedArrest:
+def simulate_arrest(seed: int = 0, *, hard: bool = False) -> SimulatedArrest:
     """Fifteen minutes: VF, two shocks, asystole, PEA, VT, a third shock, PEA, then a pulse.
 
-    The seed chooses the patient and the rescuers; the course of events is always the same.
+    The seed chooses the patient and the rescuers; the course of events is always the same. With
+    `hard`, as in the demo, the second round of CPR has no pause and a large artefact, and fine VF
+    comes back in the middle of it, until one more shock.
     """
+    course = tuple(sorted((*_COURSE, _FINE_VF))) if hard else _COURSE
+    shocks_s = tuple(sorted((*_SHOCKS_S, _HARD_SHOCK_S))) if hard else _SHOCKS_S
     rng = np.random.default_rng(seed)
     count = round(_LENGTH_S * RATE_HZ)
     times_s = np.arange(count) / RATE_HZ
     rounds = [_thirty_to_two(rng, span) for span in _ROUNDS]
+    if hard:
+        rounds[_HARD_ROUND] = [_without_pause(rng, _ROUNDS[_HARD_ROUND])]
     series = [one for one_round in rounds for one in one_round]
-    heart, pulses_s = _heart(rng, count)
+    heart, pulses_s = _heart(rng, count, course)
     artefact = np.zeros(count)
-    for one_round in rounds:  # rescuers swap, and the artefact changes with them
-        artefact += rng.uniform(0.2, 0.35) * cpr.artefact(rng, one_round, count, RATE_HZ)
+    for number, one_round in enumerate(rounds):  # the artefact changes as the rescuers swap
+        size = rng.uniform(0.2, 0.35) * (_HARD_ARTEFACT if hard and number == _HARD_ROUND else 1)
+        artefact += size * cpr.artefact(rng, one_round, count, RATE_HZ)
     depth = cpr.depth_trace(series, count, RATE_HZ)
     breaths_s = _breaths(rounds)
 
@@ -63,16 +74,16 @@ def simulate_arrest(seed: int = 0) -> SimulatedArrest:
     impedance = 85 + depth / 35 + 0.004 * band_noise(rng, count, RATE_HZ, 0.3, 8)
     impedance += 0.7 * _waves(breaths_s, 0.35, count) + 0.09 * _waves(pulses_s + 0.25, 0.09, count)
     channels = (
-        channel("Pads", Role.ECG, "mV", _through_pads(heart + artefact)),
+        channel("Pads", Role.ECG, "mV", _through_pads(heart + artefact, shocks_s)),
         channel("Depth", Role.DEPTH, "mm", depth + 0.15 * band_noise(rng, count, RATE_HZ, 0.2, 10)),
         channel("Impedance", Role.IMPEDANCE, "Ohm", impedance, 2),
         channel("CO2", Role.CO2, "mmHg", _capnogram(rng, times_s, breaths_s), 2),
     )
-    shocks = tuple(Event(time_s, EventKind.SHOCK, "Shock", 200.0) for time_s in _SHOCKS_S)
+    shocks = tuple(Event(time_s, EventKind.SHOCK, "Shock", 200.0) for time_s in shocks_s)
     return SimulatedArrest(
         Recording("simulated-arrest", "simulated", channels, shocks, simulated=True),
-        _truth([one.span for one in series]),
-        channel("Clean ECG", Role.ECG, "mV", _through_pads(heart)),
+        _truth([one.span for one in series], course, shocks_s),
+        channel("Clean ECG", Role.ECG, "mV", _through_pads(heart, shocks_s)),
         np.concatenate([one.times_s for one in series]),
     )
 
@@ -87,16 +98,22 @@ def _thirty_to_two(rng: Generator, span: Span) -> list[cpr.Strokes]:
     return series
 
 
-def _heart(rng: Generator, count: int) -> tuple[Floats, Floats]:
+def _without_pause(rng: Generator, span: Span) -> cpr.Strokes:
+    return cpr.strokes(rng, span.start_s, int(span.duration_s * 118 / 60 * 0.97), 118)
+
+
+def _heart(rng: Generator, count: int, course: _Course) -> tuple[Floats, Floats]:
     """The heart's own ECG, and the beats that give a pulse."""
     ecg = rhythms.asystole(rng, count, RATE_HZ)
     pulses_s = np.empty(0)
-    ends_s = [start_s for start_s, _ in _COURSE[1:]] + [_LENGTH_S]
+    ends_s = [start_s for start_s, _ in course[1:]] + [_LENGTH_S]
     recovering = rhythms.Heart(rng.uniform(78, 92), 0.11, 1.1, 0.03, 0.02, p_waves=True)
-    for (start_s, rhythm), end_s in zip(_COURSE, ends_s, strict=True):
+    for (start_s, rhythm), end_s in zip(course, ends_s, strict=True):
         part = slice(round(start_s * RATE_HZ), round(end_s * RATE_HZ))
         size = part.stop - part.start
-        if rhythm is Rhythm.VF:
+        if (start_s, rhythm) == _FINE_VF:
+            ecg[part] += rhythms.fibrillation(rng, size, RATE_HZ, 3.8, 0.06)
+        elif rhythm is Rhythm.VF:
             coarse = rhythms.fibrillation(rng, size, RATE_HZ, rng.uniform(4, 5.5), 0.28)
             ecg[part] += coarse * np.linspace(1, 0.7, size)
         elif rhythm is Rhythm.VT:
@@ -112,12 +129,12 @@ def _heart(rng: Generator, count: int) -> tuple[Floats, Floats]:
     return ecg, pulses_s
 
 
-def _through_pads(ecg: Floats) -> Floats:
+def _through_pads(ecg: Floats, shocks_s: tuple[float, ...]) -> Floats:
     """The recorder's pass band; after a shock it is blank, then saturated, then recovers."""
     recorded = pass_band(ecg, RATE_HZ, 0.67, 25.0)
     after_s = np.arange(round(8 * RATE_HZ)) / RATE_HZ
     swing = _RAIL_MV * np.exp(-(after_s - _BLANK_S - _SATURATED_S) / 0.35)
-    for shock_s in _SHOCKS_S:
+    for shock_s in shocks_s:
         first = round(shock_s * RATE_HZ)
         part = slice(first, first + len(after_s))
         recorded[part] = np.where(after_s < _BLANK_S, 0, recorded[part] + swing)
@@ -153,14 +170,14 @@ def _capnogram(rng: Generator, times_s: Floats, breaths_s: Floats) -> Floats:
     return np.where(times_s < breaths_s[0], 0, end_tidal * (1 - washed_out))
 
 
-def _truth(series: list[Span]) -> Timeline:
-    unreadable = [Span(shock_s, shock_s + _UNREADABLE_S) for shock_s in _SHOCKS_S]
-    edges = {_LENGTH_S, *(start_s for start_s, _ in _COURSE)}
+def _truth(series: list[Span], course: _Course, shocks_s: tuple[float, ...]) -> Timeline:
+    unreadable = [Span(shock_s, shock_s + _UNREADABLE_S) for shock_s in shocks_s]
+    edges = {_LENGTH_S, *(start_s for start_s, _ in course)}
     edges.update(round(edge, 6) for span in series + unreadable for edge in span)
     segments = []
     for start_s, end_s in pairwise(sorted(edges)):
         middle = np.array([(start_s + end_s) / 2])
-        rhythm = [rhythm for from_s, rhythm in _COURSE if from_s <= start_s][-1]
+        rhythm = [rhythm for from_s, rhythm in course if from_s <= start_s][-1]
         if covered(middle, unreadable)[0]:
             rhythm = Rhythm.UNCERTAIN
         segments.append(Segment(start_s, end_s, rhythm, bool(covered(middle, series)[0]), 1.0))

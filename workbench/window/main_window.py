@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QMainWindow, QWidget
 from engine.analysis.pipeline import Analysis
 from engine.formats import ReadOptions
 from engine.review.document import Review
+from engine.review.guidance.flow import Step
 from engine.review.labelling import EditRefused
 from engine.review.session import ReviewSession
 from workbench.window.bars import OpeningBar, StatusBar, ToolBar
@@ -108,8 +109,9 @@ class MainWindow(QMainWindow):
         self.menus.set_case_parts(page.parts)
         self.welcome.hide()
         self.toolbar.show()
-        self.queue_dock.setWidget(QueuePanel(case, page.navigator))
-        self.queue_dock.setVisible(self.preferences.current.queue)
+        self.queue_dock.setWidget(QueuePanel(case, page.steps))
+        page.steps.changed.connect(self._follow_step)
+        self._apply_preferences()
         self._column.addWidget(page, 1)
         page.show()
         page.setFocus()
@@ -186,12 +188,15 @@ class MainWindow(QMainWindow):
         before = self.page.case if self.page else None
         again = before and before.review.recording.fingerprint == analysis.recording.fingerprint
         cursor_s = before.axis.cursor_s if before and again else None
+        guided = again and self.page is not None and self.page.steps.step is not Step.TIMELINE
         # Closed first, or the same case opened again would find its own lock.
         if self.close_case() and (session := self.opener.open_review(analysis, path, options)):
-            case = self.show_session(session, path).case
-            if cursor_s is not None:
-                case.select_at(cursor_s)
-                case.axis.centre_on(cursor_s)
+            page = self.show_session(session, path)
+            if cursor_s is not None and not guided:
+                page.case.select_at(cursor_s)
+                page.case.axis.centre_on(cursor_s)
+            elif guided or self.preferences.current.pauses_first:
+                page.steps.begin()
 
     def _show_consensus(self, session: ReviewSession, path: Path, reviews: list[Review]) -> None:
         if self.close_case():
@@ -225,8 +230,20 @@ class MainWindow(QMainWindow):
         if min(heights) < sum(heights) / 3:  # anything more even may be the user's own layout
             self.resizeDocks(docks, [sum(heights) // 2] * 2, Qt.Orientation.Vertical)
 
+    def _follow_step(self) -> None:
+        self._show_queue()
+        self._refresh_status()
+        self._refresh_toolbar()
+
+    def _show_queue(self) -> None:
+        """It lists cards, so a page of strips gets its room."""
+        wanted = self.page is not None and self.page.steps.step is not Step.PAUSES
+        if (wanted := wanted and self.preferences.current.queue) == self.queue_dock.isHidden():
+            self.queue_dock.setVisible(wanted)
+            QTimer.singleShot(0, self, self._share_height)  # once the docks are laid out
+
     def _apply_preferences(self) -> None:
-        self.queue_dock.setVisible(self.page is not None and self.preferences.current.queue)
+        self._show_queue()
         self.welcome.show_recent(self.preferences.current.recent)
 
     def _show_no_case(self) -> None:
@@ -247,4 +264,4 @@ class MainWindow(QMainWindow):
 
     def _refresh_toolbar(self) -> None:
         if page := self.page:
-            self.toolbar.describe(page.case.session, page.lanes.ecg, page.view.speed_mm_per_s)
+            self.toolbar.describe(page.case.session, page.lanes.ecg, page.steps.speed_mm_per_s)

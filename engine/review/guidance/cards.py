@@ -57,7 +57,7 @@ def plan_cards(
     room_s = longest_s - 2 * _MARGIN_S
     spots = [*_shocks(review, unread), *_changes(timeline, unread, room_s)]
     blank = union(segment.span for segment in timeline if segment.blank)
-    waiting = [strip.span for strip in strips]
+    waiting = [strip.span for strip in strips if unread[overlapping(unread, strip.span)]]
     if review.consensus_of:
         spots += [_Spot(span, Topic.DISAGREEMENT) for span in blank]
     else:

@@ -113,4 +113,7 @@ class Flow:
         return undoable[-1] if undoable else ()
 
     def _next_card(self) -> None:
-        self.step = Step.TRANSITIONS if self.transitions.show_next() else Step.TIMELINE
+        if self.transitions.show_next():
+            self.step = Step.TRANSITIONS
+        else:  # perhaps to a page that was skipped
+            self.step = Step.PAUSES if self.pauses.select_unread() else Step.TIMELINE

@@ -65,6 +65,11 @@ class Pauses:
     def select(self, index: int) -> None:
         self._index = max(min(index, len(self.strips) - 1), 0)
 
+    def turn(self, pages: int) -> None:
+        first = self.page.start + pages * self.per_page
+        if 0 <= first < len(self.strips):
+            self.select(first)
+
     def select_unread(self, from_index: int = 0) -> bool:
         """False if there is none from there on."""
         index = next((index for index in self.unread() if index >= from_index), None)

@@ -1,5 +1,8 @@
 """The second step of a review: the cards, one at a time."""
 
+from collections.abc import Callable
+from functools import partial
+
 from engine.labels import Rhythm, Segment
 from engine.review.guidance.cards import (
     LONGEST_CARD_S,
@@ -32,9 +35,12 @@ class Transitions:
         self._earlier: list[Card] = []
 
     def waiting(self) -> list[Card]:
-        session, strips = self._session, self._pauses.strips
-        unread = [strips[index] for index in self._pauses.unread()]
-        return plan_cards(session.review, unread, session.analysis.probabilities, self.longest_s)
+        return self.planner()()
+
+    def planner(self) -> Callable[[], list[Card]]:
+        """Gives the cards of the review as it is now, in whichever thread calls it."""
+        review, probabilities = self._session.review, self._session.analysis.probabilities
+        return partial(plan_cards, review, self._pauses.strips, probabilities, self.longest_s)
 
     @property
     def sides(self) -> list[Segment]:
@@ -64,11 +70,11 @@ class Transitions:
         else:
             self.selection = card.focus
 
-    def show_next(self, *, wrap: bool = True) -> bool:
+    def show_next(self) -> bool:
         """False if no card is left."""
         cards = self.waiting()
         later = [c for c in cards if not self.card or c.focus.start_s > self.card.focus.start_s]
-        if found := later or (cards if wrap else []):
+        if found := later or cards:
             self.show(found[0])
         return bool(found)
 
@@ -134,6 +140,8 @@ class Transitions:
 
     def confirm(self) -> None:
         focus = self.card.focus if self.card else self.view
-        if any(p.blank and p.span.overlap_s(self.view) for p in crop(self._session.timeline, focus)):
+        if any(
+            p.blank and p.span.overlap_s(self.view) for p in crop(self._session.timeline, focus)
+        ):
             raise EditRefused("Part of this card has no label: select it, and give it one.")
         confirm_shown(self._session, [self.view], "a card")

@@ -26,8 +26,9 @@ def wait_until(condition, timeout_s=120):
 
 
 class Driver:
-    def __init__(self, reviewer="ana", size=(1600, 900)):
+    def __init__(self, reviewer="ana", size=(1600, 900), pauses_first=False):
         self.window = MainWindow(reviewer)
+        self.window.preferences.current.pauses_first = pauses_first
         self.told = []  # the text of each dialog that was answered
         self._answers = []
         self._unexpected = []

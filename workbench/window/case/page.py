@@ -12,6 +12,9 @@ from engine.review.session import ReviewSession
 from workbench.window.case.dispute_bar import DisputeBar
 from workbench.window.case.editing import Editor
 from workbench.window.case.filter_comparison import FilterComparison
+from workbench.window.case.guided.hints import demo_hint, step_keys
+from workbench.window.case.guided.step_bar import StepBar
+from workbench.window.case.guided.steps import Steps
 from workbench.window.case.lane_set import LaneSet
 from workbench.window.case.navigation import Navigator, all_labelled
 from workbench.window.case.open_case import OpenCase
@@ -47,6 +50,7 @@ class CasePage(QWidget):
         editor = Editor(case, navigator)
         self.lanes = LaneSet(session, preferences)
         self.view = CaseView(case, editor, self.lanes, preferences)
+        self.steps = Steps(case, editor, self.view, preferences)
         self.methods = PublishedMethods(case, navigator)
         self.files = ReviewFiles(parent, case)
         self.selection_bar = SelectionBar(case, editor, actions)
@@ -55,6 +59,7 @@ class CasePage(QWidget):
             *(case, navigator, editor, self.lanes, self.view, self.methods, self.files),
             *(ReviewDialogs(parent, case, navigator), FilterComparison(case, self)),
             self.disputes,
+            self.steps,
         )
         self._reviewers_lanes: list[LabelLane] = []
         self._read: set[str] = set()
@@ -62,7 +67,7 @@ class CasePage(QWidget):
         self.methods.lanes_changed.connect(self._arrange_lanes)
         preferences.changed.connect(case.queue_changed)  # the clock may have changed
         case.changed.connect(self._show_state)
-        self.simulated.show_text(SIMULATED if session.analysis.recording.simulated else "")
+        self.steps.changed.connect(self._show_demo_hint)
         self._show_state()
 
     def _lay_out(self, actions: Mapping[str, QAction]) -> None:
@@ -84,12 +89,15 @@ class CasePage(QWidget):
         self.new_model = banner("doubt", resuggest="Take the new suggestions", dismiss="Dismiss")
         layout.addWidget(self.disputes)
         self.disputes.refresh()
+        self.step_bar = StepBar(self.steps, actions)
+        layout.addWidget(self.step_bar)
         layout.addWidget(self.view, 1)
         layout.addWidget(self.selection_bar)
         self.setFocusProxy(self.view)
 
     def hint(self) -> str:
-        keys = _useful_keys(self.case, self.view, self.navigator)
+        keys = step_keys(self.steps.flow, self.case.session)
+        keys = keys or _useful_keys(self.case, self.view, self.navigator)
         return "  ·  ".join([*keys, "? all keys"])
 
     def show_reviews(self, reviews: Sequence[Review]) -> None:
@@ -126,7 +134,14 @@ class CasePage(QWidget):
         notices = (*session.notices, *session.analysis.warnings)
         return [text for text in notices if text not in self._read]
 
+    def _show_demo_hint(self) -> None:
+        session = self.case.session
+        if session.analysis.recording.simulated:
+            hint = "" if self.case.path else demo_hint(self.steps.flow, session)
+            self.simulated.show_text(f"{SIMULATED}\n{hint}".strip())
+
     def _show_state(self) -> None:
+        self._show_demo_hint()
         session, failure = self.case.session, self.case.analysis_error
         error, signature = session.save_error, session.review.signed_off
         self.unsaved.show_text(
@@ -167,5 +182,5 @@ def _useful_keys(case: OpenCase, view: CaseView, navigator: Navigator) -> list[s
         return ["Enter accepts all of it", "Shift+Enter only what is in view", "Z shows more"]
     if not case.is_segment:
         return ["1–6 label this stretch", "A adds a series", "T writes a note", "Esc deselects"]
-    then = "next in the list" if navigator.walking_queue else "next in time"
+    then = "the next doubt" if navigator.walking_queue else "next in time"
     return [f"Enter accepts, then {then}", "N next doubt", "S split", "M merge", "R whole rhythm"]

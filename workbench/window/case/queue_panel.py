@@ -1,51 +1,55 @@
-"""The list of stretches to review, the most doubtful first."""
+"""The list of cards that are still to be read, in order of time."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from engine.display.clock import Clock, duration_text
-from engine.labels import Rhythm
-from engine.review.guidance.queue import QueueItem
-from workbench.window.case.navigation import Navigator, all_labelled
+from engine.review.guidance.cards import Card, Topic
+from engine.review.guidance.flow import Step
+from workbench.window.case.guided.card_view import card_title
+from workbench.window.case.guided.steps import Steps
+from workbench.window.case.navigation import all_labelled
 from workbench.window.case.open_case import OpenCase
+from workbench.window.common.jobs import Job
 from workbench.window.common.widgets import TextLine, vbox
-from workbench.window.drawing.labels import confidence_text
 from workbench.window.drawing.lane import set_text_style, write
-from workbench.window.drawing.theme import font, ink_on, theme_of
+from workbench.window.drawing.theme import font, theme_of
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 
 
-class _QueueModel(QAbstractListModel):
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.items: list[QueueItem] = []
-        self.clock = Clock()
+class _Row(NamedTuple):
+    time: str
+    title: str
+    topics: str
 
-    def replace(self, items: list[QueueItem], clock: Clock) -> None:
+
+class _QueueModel(QAbstractListModel):
+    def __init__(self, case: OpenCase, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._case = case
+        self.cards: list[Card] = []
+
+    def replace(self, cards: list[Card]) -> None:
         self.beginResetModel()
-        self.items, self.clock = items, clock
+        self.cards = cards
         self.endResetModel()
 
+    def row_of(self, index: _Index) -> _Row:
+        card, case = self.cards[index.row()], self._case
+        time = case.axis.clock.text(card.focus.start_s)
+        return _Row(time, card_title(card, case.session.timeline), ", ".join(card.topics))
+
     def rowCount(self, parent: _Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.items)
+        return 0 if parent.isValid() else len(self.cards)
 
     def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
             return None
-        item = self.items[index.row()]
-        return f"{self.clock.text(item.segment.start_s)} {_name(item)}: {item.explanation}"
-
-
-def _name(item: QueueItem) -> str:
-    segment = item.segment
-    if segment.blank:
-        return "–"
-    return "?" if segment.rhythm is Rhythm.UNCERTAIN else segment.label
+        return "{} {}: {}".format(*self.row_of(index))
 
 
 class _ItemDelegate(QStyledItemDelegate):
@@ -57,36 +61,35 @@ class _ItemDelegate(QStyledItemDelegate):
         return QSize(180, 44)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
-        item, theme = self._items.items[index.row()], theme_of(option.palette)
-        segment, box = item.segment, QRectF(option.rect)
+        row, theme, box = self._items.row_of(index), theme_of(option.palette), QRectF(option.rect)
         painter.save()
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(box, theme.tint(theme.accent, 0.14))
             painter.fillRect(QRectF(box.left(), box.top(), 3, box.height()), QColor(theme.accent))
         painter.fillRect(QRectF(box.left(), box.bottom() - 1, box.width(), 1), QColor(theme.window))
-        chip, fill = QRectF(box.left() + 10, box.top() + 5, 44, 17), theme.rhythm(segment.rhythm)
-        painter.fillRect(chip, fill)
-        set_text_style(painter, ink_on(fill), 11, bold=True)
-        write(painter, chip, _name(item), Qt.AlignmentFlag.AlignHCenter)
-        line = QRectF(chip.right() + 8, chip.top(), box.right() - chip.right() - 16, chip.height())
+        line = QRectF(box.left() + 10, box.top() + 5, box.width() - 16, 17)
         set_text_style(painter, theme.text, 12)
-        start = self._items.clock.text(segment.start_s)
-        write(painter, line, f"{start}  ·  {duration_text(segment.duration_s)}")
-        set_text_style(painter, theme.muted, 11)
-        if segment.confidence is not None:
-            write(painter, line, confidence_text(segment.confidence), Qt.AlignmentFlag.AlignRight)
-        below, why = box.adjusted(10, 23, -6, -4), item.explanation
-        if len(item.reasons) > 1 and painter.fontMetrics().horizontalAdvance(why) > below.width():
-            why = f"{item.reasons[0]} +{len(item.reasons) - 1}"  # the tooltip has them all
-        write(painter, below, why)
+        write(painter, line, row.time, Qt.AlignmentFlag.AlignRight)
+        room = painter.fontMetrics().horizontalAdvance(row.time) + 8
+        set_text_style(painter, theme.text, 12, bold=True)
+        write(painter, line.adjusted(0, 0, -room, 0), row.title)
+        shock = Topic.SHOCK in self._items.cards[index.row()].topics
+        set_text_style(painter, theme.error if shock else theme.muted, 11)
+        write(painter, line.translated(0, 18), row.topics)
         painter.restore()
 
 
+def _about_the_same(shown: Card, listed: Card) -> bool:
+    """The listed one follows the edits made on the one that is shown."""
+    return shown.span.start_s <= sum(listed.focus) / 2 <= shown.span.end_s
+
+
 class QueuePanel(QWidget):
-    def __init__(self, case: OpenCase, navigator: Navigator) -> None:
+    def __init__(self, case: OpenCase, steps: Steps) -> None:
         super().__init__()
-        self._case, self._navigator = case, navigator
-        self._items = _QueueModel(self)
+        self._case, self._steps = case, steps
+        self._items = _QueueModel(case, self)
+        self.planning = Job(steps)
         self.heading = TextLine(font(12))
         self.heading.setContentsMargins(10, 2, 4, 6)
         self.list = QListView()
@@ -97,28 +100,28 @@ class QueuePanel(QWidget):
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.list.setFrameShape(QListView.Shape.NoFrame)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.clicked.connect(self._visit)
+        self.list.clicked.connect(lambda index: steps.show_card(self._items.cards[index.row()]))
         vbox(self, self.heading, self.list, spacing=0)
-        self._case.queue_changed.connect(self.refresh)
-        self._case.selection_changed.connect(self._mark_selection)
-        self._rows: dict[float, int] = {}
+        case.queue_changed.connect(self.refresh)
+        steps.changed.connect(self._mark_card)
 
     def refresh(self) -> None:
-        queue = self._case.ready_queue
-        if queue is None:
-            return
-        self._rows = {item.segment.start_s: row for row, item in enumerate(queue)}
-        self._items.replace(queue, self._case.axis.clock)
-        suspect = sum(bool(item.reasons) for item in queue)
-        text = f"{len(queue)} open" + (f", {suspect} of them doubtful" if suspect else "")
-        self.heading.show_text(text if queue else all_labelled(self._case.review)[0], "muted")
-        self._mark_selection()
+        plan = self._steps.flow.transitions.planner()
+        self.planning.start(lambda _: plan(), self._show_cards)
 
-    def _visit(self, index: QModelIndex) -> None:
-        self._navigator.visit(self._items.items[index.row()].segment.span)
+    def _show_cards(self, cards: list[Card]) -> None:
+        self._items.replace(cards)
+        review = self._case.review
+        text = f"{len(cards)} card{'s' * (len(cards) != 1)}"
+        if not cards:
+            done = review.summary.reviewed_share == 1
+            text = all_labelled(review)[0] if done else "No card. Alt+1 shows the strips."
+        self.heading.show_text(text, "muted")
+        self._mark_card()
 
-    def _mark_selection(self) -> None:
-        row = self._rows.get(self._case.selection.start_s)
-        # Scrolling the list after every segment paged past would hide its top, which matters most.
-        self.list.setAutoScroll(self._navigator.walking_queue)
+    def _mark_card(self) -> None:
+        flow = self._steps.flow
+        card = flow.transitions.card if flow.step is Step.TRANSITIONS else None
+        rows = (n for n, c in enumerate(self._items.cards) if card and _about_the_same(card, c))
+        row = next(rows, None)
         self.list.setCurrentIndex(_ROOT if row is None else self._items.index(row))

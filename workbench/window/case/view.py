@@ -35,8 +35,10 @@ class CaseView(QWidget):
         self.ecg_page = EcgPage(case.axis)
         self._paper_mm: float | None = None
         self._make_tools()
-        self._pages = QStackedLayout()
-        vbox(self, self.overview, self._pages, grow=self._pages, margins=(0, 2, 0, 0), spacing=6)
+        timeline, self._covers = QWidget(), QStackedLayout()
+        self._pages = QStackedLayout(timeline)
+        vbox(self, self.overview, self._covers, grow=self._covers, margins=(0, 2, 0, 0), spacing=6)
+        self._covers.addWidget(timeline)
         self._pages.addWidget(self.stack)
         self._pages.addWidget(self.ecg_page)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -61,6 +63,14 @@ class CaseView(QWidget):
     @property
     def speed_mm_per_s(self) -> float:
         return self.shown.paper_mm / self._case.axis.view.duration_s
+
+    def add_covers(self, *covers: QWidget) -> None:
+        """Other views of the review, which take the timeline's place under the overview."""
+        for cover in covers:
+            self._covers.addWidget(cover)
+
+    def cover(self, cover: QWidget | None) -> None:
+        self._covers.setCurrentIndex(self._covers.indexOf(cover) if cover else 0)
 
     def choose_speed(self, mm_per_s: float) -> None:
         self._case.axis.zoom_to(self.shown.paper_mm / mm_per_s)

@@ -28,6 +28,7 @@ class Preferences(msgspec.Struct):
     clock_time: bool = False
     snap: bool = True
     queue: bool = True
+    pauses_first: bool = True
     lanes: dict[str, bool] = {}  # those that the user switched, by name
     model: str = ""  # the default annotator's folder
     other_models: dict[str, str] = {}  # those of other annotators, by name

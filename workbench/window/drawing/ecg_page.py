@@ -46,20 +46,21 @@ class _RowLabels(LabelLane):
 class EcgPage(LaneStack):
     """Wraps the axis's view over its rows, so paging, selecting and the overview work as ever."""
 
-    def __init__(self, axis: TimeAxis) -> None:
-        self.traces = [_RowTrace() for _ in range(ROWS)]
-        self.labels = [_RowLabels("", height=27) for _ in range(ROWS)]
+    def __init__(self, axis: TimeAxis, count: int = ROWS) -> None:
+        self._count = count
+        self.traces = [_RowTrace() for _ in range(count)]
+        self.labels = [_RowLabels("", height=27) for _ in range(count)]
         rows = zip(self.traces, self.labels, strict=True)
         super().__init__(axis, [lane for row in rows for lane in row])
         self.traces[0].title = "filtered ECG"
 
     @property
     def paper_mm(self) -> float:
-        return ROWS * super().paper_mm
+        return self._count * super().paper_mm
 
     def placed(self) -> list[tuple[Lane, int, Frame]]:
-        start_s, row_s = self.axis.view.start_s, self.axis.view.duration_s / ROWS
-        rows = [Span(start_s + row * row_s, start_s + (row + 1) * row_s) for row in range(ROWS)]
+        start_s, row_s = self.axis.view.start_s, self.axis.view.duration_s / self._count
+        rows = [Span(start_s + n * row_s, start_s + (n + 1) * row_s) for n in range(self._count)]
         return [
             (lane, top, replace(frame, view=rows[number // 2]))
             for number, (lane, top, frame) in enumerate(super().placed())
@@ -70,4 +71,4 @@ class EcgPage(LaneStack):
         return super().pointer_at(position) or super().pointer_at(position, within)
 
     def scroll_by(self, views: float) -> None:
-        super().scroll_by(views * 10 / ROWS)  # a row for each notch of the wheel
+        super().scroll_by(views * 10 / self._count)  # a row for each notch of the wheel

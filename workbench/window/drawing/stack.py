@@ -73,9 +73,7 @@ class LaneStack(QWidget):
 
     @property
     def px_per_mm(self) -> float:
-        """True to size where the screen reports a believable one."""
-        dots_per_inch = self.screen().physicalDotsPerInch()
-        return (dots_per_inch if 70 <= dots_per_inch <= 170 else 96) / 25.4
+        return px_per_mm_of(self)
 
     @property
     def paper_mm(self) -> float:
@@ -222,6 +220,12 @@ class LaneStack(QWidget):
             self.zoom_at(event.position(), 1 / (1 + event.value()))
             return True
         return super().event(event)
+
+
+def px_per_mm_of(widget: QWidget) -> float:
+    """True to size where the screen reports a believable one."""
+    dots_per_inch = widget.screen().physicalDotsPerInch()
+    return (dots_per_inch if 70 <= dots_per_inch <= 170 else 96) / 25.4
 
 
 def as_tooltip(text: str) -> str:

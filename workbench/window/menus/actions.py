@@ -1,6 +1,7 @@
 """The one table of everything a user can ask for: it gives the menus, the keys and the help."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -9,9 +10,11 @@ from engine.display.legend import RHYTHM_NAMES
 from engine.labels import Rhythm
 from engine.review.document import Review
 from engine.review.guidance import snapping
+from engine.review.guidance.flow import Step
 from workbench.window.case.dispute_bar import DisputeBar
 from workbench.window.case.editing import Editor
 from workbench.window.case.filter_comparison import FilterComparison
+from workbench.window.case.guided.steps import Steps
 from workbench.window.case.lane_set import LaneSet
 from workbench.window.case.navigation import Navigator
 from workbench.window.case.open_case import OpenCase
@@ -127,6 +130,9 @@ _EDIT: Menu = (
 )
 
 _REVIEW: Menu = (
+    *(Entry(step.lower(), f"Step {key}: {step.lower()}", Steps, partial(Steps.go_to, step=step),
+            (f"Alt+{key}",)) for key, step in enumerate(Step, start=1)),
+    None,
     *(_label(key, rhythm) for key, rhythm in enumerate(Rhythm, start=1)),
     Entry("second_choice", "The second choice", Editor, Editor.label_second_choice, ("X",),
           needs=_not_blind),
@@ -244,7 +250,9 @@ _VIEW: Menu = (
     Entry("probabilities", "Pro&babilities", LaneSet, lambda s: s.switch(s.probabilities), ("V",),
           checked=lambda s: s.probabilities.visible, needs=_not_blind),
     Submenu("lanes", "La&nes", LaneSet, submenus.optional_lanes),
-    Entry("queue", "List of stretches to review", PreferenceStore, lambda p: p.switch("queue"),
+    Entry("pauses_first", "Open each case at its pauses", PreferenceStore,
+          lambda p: p.switch("pauses_first"), checked=lambda p: p.current.pauses_first),
+    Entry("queue", "List of cards to review", PreferenceStore, lambda p: p.switch("queue"),
           ("Q",), checked=lambda p: p.current.queue, needs=_any_case),
     Entry("clock", "Clock time", PreferenceStore, lambda p: p.switch("clock_time"), ("Shift+T",),
           checked=lambda p: p.current.clock_time,
@@ -271,6 +279,9 @@ MENUS: Mapping[str, Menu] = {
     "&View": _VIEW,
     "&Help": _HELP,
 }
+
+# From a page of strips or a card, their actions first bring the timeline back.
+IN_THE_TIMELINE = (Navigator, Editor, CaseView, DisputeBar)
 
 ON_RIGHT_CLICK = (
     *(f"label_{rhythm.lower()}" for rhythm in Rhythm),

@@ -1,6 +1,6 @@
 """Turns the table of actions into Qt's menus and shortcuts, and keeps them current."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -8,8 +8,15 @@ from PySide6.QtCore import QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar
 
+from workbench.window.case.guided.steps import Steps
 from workbench.window.case.open_case import OpenCase
-from workbench.window.menus.actions import EVENT_MENU, MENUS, ON_RIGHT_CLICK, Requests
+from workbench.window.menus.actions import (
+    EVENT_MENU,
+    IN_THE_TIMELINE,
+    MENUS,
+    ON_RIGHT_CLICK,
+    Requests,
+)
 from workbench.window.menus.entries import Entry, Row, Submenu
 from workbench.window.menus.help import show_about, show_keys
 
@@ -100,8 +107,12 @@ class Menus(QObject):
         # Or macOS would move an entry such as "About this case" into its application menu.
         if entry.name not in ("about", "quit"):
             action.setMenuRole(QAction.MenuRole.NoRole)
-        action.triggered.connect(
-            lambda: self.chosen.emit(partial(entry.run, self._parts[entry.part]), entry.only_moves)
-        )
+        action.triggered.connect(lambda: self.chosen.emit(self._task(entry), entry.only_moves))
         menu.addAction(action)
         return action
+
+    def _task(self, entry: Entry[Any]) -> Callable[[], object]:
+        usual = partial(entry.run, self._parts[entry.part])
+        if (steps := self._parts.get(Steps)) is None:
+            return usual
+        return partial(steps.run, entry.name, usual, needs_timeline=entry.part in IN_THE_TIMELINE)

@@ -102,7 +102,7 @@ class Opener(QObject):
             from engine.simulation import simulate_arrest
 
             progress(0.0, "Simulating an arrest")
-            recording = simulate_arrest().recording
+            recording = simulate_arrest(hard=True).recording
             return ready_to_draw(analyse(recording, settings, part_of(progress, 0.2, 1.0)))
 
         self.job.start(work, lambda done: self.analysed.emit(done, None, NO_OPTIONS), self._tell)

@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from engine.labels import Rhythm
+from engine.review.basis import READABLE_PX_PER_MV
 from engine.review.guidance.cards import Card
 from engine.review.guidance.flow import Flow, Step
 from engine.review.labelling import EditRefused
@@ -16,6 +17,8 @@ from workbench.window.case.navigation import all_labelled
 from workbench.window.case.open_case import OpenCase
 from workbench.window.case.view import CaseView
 from workbench.window.common.preferences import PreferenceStore
+from workbench.window.drawing.stack import px_per_mm_of
+from workbench.window.drawing.traces import GAINS_MM_PER_MV
 
 Task = Callable[[], object]
 _NUDGE_S, _STEP_S, _STRIDE_S = 0.2, 1.0, 5.0
@@ -33,6 +36,7 @@ class Steps(QObject):
         self.page, self.card = PausePage(case, flow.pauses), CardView(case, flow.transitions)
         view.add_covers(self.page, self.card)
         self._following = False
+        self._selected = case.selection
         for signal in (self.page.moved, self.card.moved, case.changed):
             signal.connect(self._refresh)
         self.page.opened.connect(partial(self.go_to, Step.TIMELINE))
@@ -46,8 +50,13 @@ class Steps(QObject):
 
     @property
     def speed_mm_per_s(self) -> float:
-        views = {Step.PAUSES: self.page, Step.TRANSITIONS: self.card}
-        return views.get(self.step, self._view).speed_mm_per_s  # type: ignore[union-attr]
+        return (self._cover or self._view).speed_mm_per_s
+
+    @property
+    def _cover(self) -> PausePage | CardView | None:
+        if self.step is Step.TIMELINE:
+            return None
+        return self.page if self.step is Step.PAUSES else self.card
 
     def begin(self) -> None:
         """On opening: at whatever is still to be read."""
@@ -75,10 +84,9 @@ class Steps(QObject):
         else:
             if needs_timeline:
                 self._leave()
-            step, selection = self.step, self._case.selection
             usual()
-            if self.step is step and self._case.selection != selection and name not in _STAYING:
-                self._leave()
+            if self.step is not Step.TIMELINE and self._case.selection != self._selected:
+                self._leave()  # it went somewhere, as G or a finding at sign-off does
 
     def _tasks(self) -> dict[str, Task]:
         flow, editor = self.flow, self._editor
@@ -136,7 +144,7 @@ class Steps(QObject):
             self._show()
 
     def _show(self) -> None:
-        self._view.cover({Step.PAUSES: self.page, Step.TRANSITIONS: self.card}.get(self.step))
+        self._view.cover(self._cover)
         if self.step is Step.TIMELINE:
             self.changed.emit()
         self._refresh()
@@ -150,17 +158,17 @@ class Steps(QObject):
             selection = self.flow.selection
             self._case.axis.reveal(selection)
             self._case.select(selection, drawn=True)
+            self._selected = self._case.selection
         finally:
             self._following = False
         (self.page.update if self.step is Step.PAUSES else self.card.refresh)()
         self.changed.emit()
 
     def _apply_preferences(self) -> None:
-        gain = self._preferences.current.gain_mm_per_mv
+        """Never a gain too small to read at, or confirming would settle nothing."""
+        per_mm = px_per_mm_of(self._view)
+        least = next(g for g in GAINS_MM_PER_MV if g * per_mm >= READABLE_PX_PER_MV)
+        gain = max(self._preferences.current.gain_mm_per_mv, least)
         self.page.strips.lane.set_gain(gain)
         self.card.set_gain(gain)
         self._refresh()
-
-
-# They can resize the lanes or move the strips, and so the selection, without being asked to.
-_STAYING = frozenset({"queue", "add_series", "delete_series", "resuggest", "accept_confident"})
