@@ -1,8 +1,8 @@
-"""Which few seconds stand for each pause, and for each long stretch with or without compressions."""
+"""Which few seconds stand for each pause, and for each part of a long series or pause."""
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import msgspec
 import numpy as np
@@ -12,7 +12,7 @@ from engine.review.guidance.certainty import certainty
 from engine.rhythm import Probabilities
 from engine.spans import Span, covered, subtract
 from engine.support.arrays import Floats
-from engine.timeline import span_of, tidy_time
+from engine.timeline import crop, span_of, tidy_time
 
 STRIP_S = 4.0
 AFTER_SHOCK_S = 4.0  # the amplifier recovers; the shock's card shows this time
@@ -47,15 +47,23 @@ def plan_strips(
     The recording's first and last seconds get one too, so that all else lies between two.
     """
     whole = span_of(suggestions)
-    shocked = [Span(shock_s, shock_s + AFTER_SHOCK_S) for shock_s in shocks_s]
-    parts = [(pause, False) for pause in subtract([whole], [*series, *shocked])]
+    shocked = [Span(s, tidy_time(s + AFTER_SHOCK_S)) for s in shocks_s if s > whole.start_s]
+    recovered_s = {span.end_s for span in shocked}
+    parts = [
+        (pause, False)
+        for pause in subtract([whole], [*series, *shocked])
+        if pause.start_s not in recovered_s or pause.duration_s >= STRIP_S / 2
+    ]
     parts += [(one, True) for one in subtract(series, shocked)]
     chooser = _Chooser(suggestions, probabilities)
-    return tuple(
-        Strip(span, part, filtered, chooser.is_doubtful(span))
-        for part, filtered in sorted(parts)
-        for span in _spans_in(part, filtered, whole, chooser)
-    )
+    strips = []
+    for part, filtered in sorted(parts):
+        for span in _spans_in(part, filtered, whole, chooser):
+            # One rhythm a strip: a change is left for its card.
+            runs = groupby(crop(suggestions, span), lambda piece: piece.rhythm)
+            one = max((span_of(list(run)) for _, run in runs), key=lambda run: run.duration_s)
+            strips.append(Strip(one, part, filtered, chooser.is_doubtful(one)))
+    return tuple(strips)
 
 
 def _spans_in(part: Span, filtered: bool, whole: Span, chooser: "_Chooser") -> Iterator[Span]:

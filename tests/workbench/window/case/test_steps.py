@@ -1,0 +1,196 @@
+"""Pauses and transitions, by real keys and the mouse."""
+
+from itertools import groupby
+
+import pytest
+from PySide6.QtTest import QTest
+
+from engine.analysis.pipeline import analyse
+from engine.formats import NO_OPTIONS
+from engine.labels import Basis
+from engine.review.guidance.flow import Step
+from engine.review.guidance.snapping import rhythm_changes_s, shocks_s
+from engine.review.storage.codec import load_review
+from engine.review.storage.study_settings import StudySettings, save_study_settings
+from engine.spans import Span, intersect, subtract
+from engine.timeline import span_of, spans_with
+from tests.workbench.window.cases import known_analysis
+from tests.workbench.window.driver import LEFT, wait_until
+
+
+@pytest.fixture
+def opening(new_driver, tmp_path):
+    def open_case(analysis=None, **options):
+        user = new_driver(pauses_first=True, **options)
+        user.window.opener.analysed.emit(
+            analysis or known_analysis(), tmp_path / "a.csv", NO_OPTIONS
+        )
+        user.wait_until_idle()
+        return user, user.window.page.steps
+
+    return open_case
+
+
+def runs(user):
+    timeline = load_review(user.session.file).timeline
+    return [
+        (round(next(run).start_s, 1), name) for name, run in groupby(timeline, lambda s: s.rhythm)
+    ]
+
+
+def seen(user):
+    return spans_with(user.session.timeline, Basis.SEEN)
+
+
+def listed(user):
+    panel = user.window.queue_dock.widget()
+    user.wait_until_idle()
+    wait_until(lambda: not panel.planning.running)
+    return panel.list
+
+
+@pytest.mark.parametrize("size", [(1600, 900), (1000, 560)])
+def test_enter_confirms_exactly_the_strips_on_screen(opening, size):
+    user, steps = opening(size=size)
+    pauses, page = steps.flow.pauses, steps.page
+    shown = tuple(strip.span for strip in pauses.shown)
+    assert page.isVisible()
+    assert all(page.rect().contains(page.box_of(index)) for index in pauses.page)
+    assert page.speed_mm_per_s == pytest.approx(25, rel=0.025)
+    user.press("Return")
+    assert seen(user) == shown
+
+
+def test_a_digit_relabels_the_strip_that_a_key_or_a_click_selected(opening):
+    user, steps = opening()
+    strips = steps.flow.pauses.strips
+    user.press("Right", "5")
+    QTest.mouseClick(steps.page, LEFT, pos=steps.page.box_of(0).center())
+    user.press("1")
+    changed = [row[:3] for row in user.rows if row[3] == "reviewer"]
+    assert changed == [(*strips[0].span, "AS"), (*strips[1].span, "VT")]
+    user.press("Ctrl+Z", "Ctrl+Z")
+    assert (seen(user), steps.step) == ((), Step.PAUSES)
+
+
+def test_on_a_card_keys_move_the_edge_and_relabel_either_side(opening):
+    user, steps = opening()
+    user.press("Return")
+    assert steps.card.isVisible()
+    user.press("Right", "Shift+Right", ",")
+    assert runs(user)[:2] == [(0, "PEA"), (35.8, "VF")]
+    user.press("5", "Up", "1")
+    assert [name for _, name in runs(user)[:4]] == ["PEA", "AS", "VT", "PEA"]
+    user.press("M")
+    assert runs(user)[1] == (pytest.approx(steps.flow.transitions.view.start_s), "AS")
+    assert runs(user)[2][0] >= steps.flow.transitions.view.end_s - 0.1 or len(runs(user)) == 2
+
+
+def test_on_a_card_the_mouse_drags_an_edge_and_selects_a_stretch(opening):
+    user, steps = opening()
+    user.press("Return")
+    rows = steps.card.rows
+
+    def drag(from_s, to_s):
+        start, end = (rows.point_of(rows.traces[0], s).toPoint() for s in (from_s, to_s))
+        QTest.mousePress(rows, LEFT, pos=start)
+        QTest.mouseMove(rows, end)
+        QTest.mouseRelease(rows, LEFT, pos=end)
+
+    drag(30, 27)
+    drag(20, 23)
+    user.press("1")
+    assert runs(user)[:4] == [(0, "PEA"), (20, "AS"), (23, "PEA"), (27, "VF")]
+
+
+def test_the_list_holds_the_cards_and_a_click_opens_one(user):
+    rows, steps = listed(user), user.window.page.steps
+    texts = [rows.model().index(row).data() for row in range(rows.model().rowCount())]
+    assert len(texts) < len(user.case.queue)
+    assert "shock" in texts[-1]
+    last = rows.model().index(len(texts) - 1)
+    QTest.mouseClick(rows.viewport(), LEFT, pos=rows.visualRect(last).center())
+    assert steps.card.isVisible()
+    user.wait_until_idle()
+    user.press("Return")
+    assert intersect(seen(user), [Span(79, 86)]) == ((79, 86),)
+
+
+def test_the_timeline_s_keys_bring_it_back_and_alt_returns(opening):
+    user, steps = opening()
+    user.press("K")
+    assert user.view.stack.isVisible()
+    assert user.case.axis.cursor_s == 80
+    user.press("Alt+2")
+    assert steps.card.isVisible()
+    user.go_to("100")
+    assert user.view.stack.isVisible()
+    assert user.case.axis.in_view(100)
+    user.press("Alt+1", "Ctrl+Down", "Q", "Q")
+    assert steps.page.isVisible()
+
+
+def test_a_blind_review_s_strips_come_unlabelled_and_a_key_holds(opening, tmp_path):
+    save_study_settings(tmp_path, StudySettings(blind_to_suggestions=True))
+    user, steps = opening()
+    user.press("X", "Return")
+    assert "first strip" in user.remark
+    assert not user.session.review.history
+    user.press("2", "4", "Return")
+    second_s = round(steps.flow.pauses.strips[1].span.start_s, 1)
+    assert runs(user) == [(0, "PEA"), (second_s, "VF")]
+    assert steps.step is Step.TRANSITIONS
+
+
+def test_the_demo_has_something_to_correct_and_says_how(new_driver):
+    user = new_driver(pauses_first=True)
+    user.trigger("demo")
+    user.wait_until_idle()
+    page, hints = user.window.page, []
+    assert any(strip.doubtful for strip in page.steps.flow.pauses.strips)
+    while page.steps.step is not Step.TIMELINE:
+        hints.append(page.simulated.label.text())
+        user.press("Return")
+    assert "press 4" in hints[0]
+    assert any("shock has a card" in hint for hint in hints)
+    assert "Ctrl+Enter" in page.simulated.label.text()
+
+
+def test_the_zoll_case_takes_at_most_20_screens_and_40_keys(opening, zoll_recording):
+    """The keys include correcting every strip that the model-labelled reference contradicts."""
+    from engine.evaluation.corpus import reference_stretches
+
+    user, steps = opening(analyse(zoll_recording))
+    reference, keys, screens = reference_stretches("zoll-x"), [], 0
+
+    def press(*more):
+        keys.extend(more)
+        user.press(*more)
+
+    while steps.step is not Step.TIMELINE and screens < 30:
+        pauses = steps.flow.pauses
+        for index in pauses.page if steps.step is Step.PAUSES else ():
+            span = pauses.strips[index].span
+            shown = user.case.segment_at(sum(span) / 2).rhythm
+            for stretch in reference:
+                if stretch.span.overlap_s(span) > 2 and shown not in {
+                    *stretch.rhythms,
+                    "UNCERTAIN",
+                }:
+                    down, right = divmod(index - pauses.index, steps.page.columns)
+                    digit = ["AS", "PEA", "PR", "VF", "VT"].index(min(stretch.rhythms)) + 1
+                    press(*["Down"] * down, *["Right"] * right, str(digit))
+        press("Return")
+        screens += 1
+    with user.answering(lambda _: press("Return")):
+        press("Ctrl+Return")
+    screens += 2  # the timeline, and the dialog
+    review = load_review(user.session.file)
+    assert review.signed_off
+    assert (screens <= 20, len(keys) <= 40) == (True, True), (screens, len(keys))
+    assert all(segment.decided for segment in review.timeline)
+    looked_at = spans_with(review.timeline, Basis.SEEN)
+    pauses = subtract([span_of(review.timeline)], user.session.series)
+    assert all(intersect(looked_at, [pause]) for pause in pauses)
+    moments = [Span(s - 0.5, s + 0.5) for s in (*rhythm_changes_s(review), *shocks_s(review))]
+    assert subtract(intersect(moments, [span_of(review.timeline)]), looked_at) == ()
