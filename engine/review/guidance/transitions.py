@@ -62,9 +62,10 @@ class Transitions:
             self._earlier.append(self.card)
         self.card, self.view = card, card.span
         start_s, end_s = card.focus
-        changed = [side.span for side in self.sides[1:] if start_s <= side.start_s <= end_s]
-        if changed:
-            self.selection = changed[0]
+        changed = [side for side in self.sides[1:] if start_s <= side.start_s <= end_s]
+        if changed:  # the seconds after a shock are seldom what needs a label
+            readable = (side for side in changed if side.blank or side.rhythm != Rhythm.UNCERTAIN)
+            self.selection = next(readable, changed[0]).span
         elif Topic.SHOCK in card.topics:
             self.selection = Span(start_s, self.view.end_s) if start_s < end_s else self.view
         else:
@@ -140,8 +141,7 @@ class Transitions:
 
     def confirm(self) -> None:
         focus = self.card.focus if self.card else self.view
-        if any(
-            p.blank and p.span.overlap_s(self.view) for p in crop(self._session.timeline, focus)
-        ):
+        pieces = crop(self._session.timeline, focus)
+        if any(piece.blank and piece.span.overlap_s(self.view) for piece in pieces):
             raise EditRefused("Part of this card has no label: select it, and give it one.")
         confirm_shown(self._session, [self.view], "a card")

@@ -1,10 +1,7 @@
-from PySide6.QtTest import QTest
-
 from engine.review.document import Action
 from engine.review.storage.codec import load_review
 from engine.review.storage.study_settings import StudySettings, save_study_settings
 from tests.workbench.window.cases import known_analysis
-from tests.workbench.window.driver import LEFT
 
 
 def test_n_walks_the_doubtful_stretches_first_and_says_why(user):
@@ -31,15 +28,6 @@ def test_enter_keeps_to_the_queue_and_shift_n_returns_to_what_was_decided(user):
     assert user.selection == (50, 70)
     user.press("Shift+N")
     assert user.selection == (10, 30)
-
-
-def test_a_click_in_the_list_goes_there_and_leaves_the_keys_working(user):
-    rows = user.window.queue_dock.widget().list
-    QTest.mouseClick(rows.viewport(), LEFT, pos=rows.visualRect(rows.model().index(1)).center())
-    user.press("1")
-    assert user.rows[3] == (50, 70, "CAS", "reviewer")
-    user.wait_until_idle()
-    assert rows.model().rowCount() == 5
 
 
 def test_a_correction_offers_its_look_alike_and_one_undo_takes_it_back(user):

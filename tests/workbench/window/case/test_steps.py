@@ -82,8 +82,7 @@ def test_on_a_card_keys_move_the_edge_and_relabel_either_side(opening):
     user.press("5", "Up", "1")
     assert [name for _, name in runs(user)[:4]] == ["PEA", "AS", "VT", "PEA"]
     user.press("M")
-    assert runs(user)[1] == (pytest.approx(steps.flow.transitions.view.start_s), "AS")
-    assert runs(user)[2][0] >= steps.flow.transitions.view.end_s - 0.1 or len(runs(user)) == 2
+    assert runs(user)[1:] == [(round(steps.flow.transitions.view.start_s, 1), "AS")]
 
 
 def test_on_a_card_the_mouse_drags_an_edge_and_selects_a_stretch(opening):

@@ -13,7 +13,7 @@ def step_keys(flow: Flow, session: ReviewSession) -> list[str]:
         return ["Enter confirms", "← → edge", "↑ ↓ side", "1–6 relabel it", "M nothing changed"]
     if session.review.blind:
         return [
-            "1–6 this rhythm until you give another",
+            "1–6 this rhythm from here on",
             "Arrows select",
             "Enter confirms the page",
         ]
@@ -29,9 +29,7 @@ def demo_hint(flow: Flow, session: ReviewSession) -> str:
                 "Read each strip against its label. Fine VF comes back under compressions at about"
                 " 03:40: select any strip that misses it and press 4. Then Enter confirms the page."
             )
-        return (
-            "Time between two confirmed strips is filled in where the suggestions are sure of it."
-        )
+        return "Time between two confirmed strips is filled in where the suggestions are sure."
     if flow.step is Step.TRANSITIONS and (card := flow.transitions.card):
         if Topic.SHOCK in card.topics:
             return "Every shock has a card. Check the rhythm before and after it, and press Enter."
@@ -40,9 +38,7 @@ def demo_hint(flow: Flow, session: ReviewSession) -> str:
                 "Find where the rhythm changes, and move the edge there with ← and →, or drag it."
                 " If nothing changed, press M. A rise in CO₂ speaks for a pulse."
             )
-        return (
-            "The annotator is unsure here. Drag over anything that is wrong, and press its digit."
-        )
+        return "The annotator is unsure here. Drag over what is wrong, and press its digit."
     if session.review.summary.reviewed_share == 1:
         return "The timeline shows the result. Ctrl+Enter signs off, and offers a blind check."
     return "Alt+1 goes back to the strips, and Alt+2 to the cards."

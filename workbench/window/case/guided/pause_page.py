@@ -23,6 +23,7 @@ from workbench.window.drawing.theme import theme_of
 
 _GAP = 5
 _TALLEST = 150
+_LEAST_SCALE = 0.98  # of paper speed, where that little makes room for another column
 
 
 class PausePage(QWidget):
@@ -42,7 +43,8 @@ class PausePage(QWidget):
 
     @property
     def columns(self) -> int:
-        return max((self.width() - _GAP) // (self._strip_width + _GAP), 1)
+        least = _LEAST_SCALE * STRIP_MM * px_per_mm_of(self)
+        return max(int((self.width() - _GAP) // (least + _GAP)), 1)
 
     @property
     def rows(self) -> int:
@@ -98,7 +100,9 @@ class PausePage(QWidget):
 
     @property
     def _strip_width(self) -> int:
-        return min(round(STRIP_MM * px_per_mm_of(self)), max(self.width() - 2 * _GAP, 50))
+        return min(
+            round(STRIP_MM * px_per_mm_of(self)), (self.width() - _GAP) // self.columns - _GAP
+        )
 
     def _index_at(self, position: QPointF) -> int | None:
         under = (i for i in self._pauses.page if self.box_of(i).contains(position.toPoint()))

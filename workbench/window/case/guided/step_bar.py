@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QAbstractButton, QWidget
 from engine.review.guidance.flow import Step
 from workbench.window.case.guided.steps import Steps
 from workbench.window.common.widgets import TextLine, hbox
-from workbench.window.drawing.lane import write
+from workbench.window.drawing.lane import set_text_style, write
 from workbench.window.drawing.theme import font, theme_of
 
 
@@ -19,10 +19,11 @@ class _Tab(QAbstractButton):
         self.current = False
         self.setText(text)
         self.setFont(font(12, bold=True))
-        self.setToolTip(action.shortcut().toString(QKeySequence.SequenceFormat.NativeText))
+        key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        self._key = key.replace("Return", "Enter")
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
-        self.setFixedSize(self.fontMetrics().horizontalAdvance(text) + 24, 24)
+        self.setFixedSize(self.fontMetrics().horizontalAdvance(text + self._key) + 24, 24)
         self.clicked.connect(action.trigger)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -33,18 +34,18 @@ class _Tab(QAbstractButton):
                 painter.fillRect(self.rect(), theme.tint(theme.accent, 0.12))
                 painter.fillRect(0, self.height() - 2, self.width(), 2, QColor(ink))
             painter.setPen(QColor(ink))
-            write(painter, QRectF(self.rect()), self.text(), Qt.AlignmentFlag.AlignHCenter)
+            box = QRectF(self.rect()).adjusted(10, 0, -10, 0)
+            write(painter, box, self.text())
+            set_text_style(painter, theme.muted, 11)
+            write(painter, box, self._key, Qt.AlignmentFlag.AlignRight)
 
 
 class StepBar(QWidget):
     def __init__(self, steps: Steps, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         self._steps = steps
-        self.tabs = {
-            step: _Tab(f"{number}  {step}", actions[step.lower()])
-            for number, step in enumerate(Step, start=1)
-        }
-        sign_off = _Tab(f"{len(Step) + 1}  Sign off", actions["sign_off"])
+        self.tabs = {step: _Tab(step, actions[step.lower()]) for step in Step}
+        sign_off = _Tab("Sign off", actions["sign_off"])
         self.place = TextLine(font(12))
         self.place.setContentsMargins(16, 0, 8, 0)
         hbox(self, *self.tabs.values(), sign_off, self.place, grow=self.place, spacing=0)
