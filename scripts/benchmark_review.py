@@ -41,7 +41,7 @@ def unseen_records(
     data: Path, settings: AnalysisSettings
 ) -> Iterator[tuple[LabelledRecord, trials.Artefact, AnalysisSettings]]:
     """Each with an artefact and a model that have nothing to do with its patient."""
-    split = Split(os.environ.get("SPLIT", "test"))
+    split = Split.TEST
     artefact = trials.held_out_artefact(data, split)
     for record in load_corpus(data, split):
         yield record, artefact, settings

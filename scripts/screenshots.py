@@ -11,13 +11,15 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
 from engine.labels import Rhythm
+from engine.review.guidance.flow import Step
 from workbench.window.case.page import CasePage
 from workbench.window.common.jobs import Job
 from workbench.window.comparison.window import ComparisonWindow
 from workbench.window.launch import open_window
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
-SIZE = (1440, 810)
+SIZE = (1600, 900)
+_VT_BEGINS_S = 472
 
 
 def wait_while(busy: Callable[[], bool]) -> None:
@@ -40,12 +42,10 @@ def press(widget: QWidget, *keys: str) -> None:
         QTest.keySequence(widget, QKeySequence(key))
 
 
-def accept_to_end_of_series(page: CasePage, rhythm: Rhythm, number: int) -> None:
+def show_end_of_series(page: CasePage, rhythm: Rhythm, number: int) -> None:
     """Stops where the filtered ECG can be checked against the pause that follows."""
     case = page.case
     ends_s = [s.end_s for s in case.session.series if case.segment_at(s.end_s - 1).rhythm is rhythm]
-    while case.selection.start_s < ends_s[number]:
-        press(page, "Return")
     case.select_at(ends_s[number] + 1.5)
     case.axis.show(ends_s[number] - 0.72 * case.axis.view.duration_s)
 
@@ -57,7 +57,17 @@ def main() -> None:
     window.opener.open_demo()
     wait_while(lambda: window.opener.job.running)
     assert window.page is not None
-    accept_to_end_of_series(window.page, Rhythm.PEA, 1)
+    save(window, "pauses")
+    steps = window.page.steps
+    while steps.step is Step.PAUSES:
+        press(window, "Return")
+        wait_while(lambda: False)
+    cards = steps.flow.transitions.waiting()
+    steps.show_card(next(card for card in cards if card.span.end_s > _VT_BEGINS_S))
+    save(window, "card")
+
+    press(window, "Alt+3")
+    show_end_of_series(window.page, Rhythm.PEA, 1)
     save(window, "demo")
 
     press(window, "C")

@@ -30,7 +30,7 @@ _COURSE = (
 )
 # Two-minute rounds of CPR, with a rhythm check between them.
 _ROUNDS = (Span(29, 153), Span(167, 288), Span(300, 424), Span(434, 563), Span(579, _ROSC_S))
-_HARD_ROUND, _HARD_ARTEFACT, _HARD_SHOCK_S = 1, 2.5, 295.0
+_HARD_ROUND, _HARD_SHOCK_S = 1, 295.0
 _FINE_VF = (220.0, Rhythm.VF)
 
 _Course = tuple[tuple[float, Rhythm], ...]
@@ -48,8 +48,8 @@ def simulate_arrest(seed: int = 0, *, hard: bool = False) -> SimulatedArrest:
     """Fifteen minutes: VF, two shocks, asystole, PEA, VT, a third shock, PEA, then a pulse.
 
     The seed chooses the patient and the rescuers; the course of events is always the same. With
-    `hard`, as in the demo, the second round of CPR has no pause and a large artefact, and fine VF
-    comes back in the middle of it, until one more shock.
+    `hard`, as in the demo, the second round of CPR has no pause, and fine VF comes back in the
+    middle of it, until one more shock.
     """
     course = tuple(sorted((*_COURSE, _FINE_VF))) if hard else _COURSE
     shocks_s = tuple(sorted((*_SHOCKS_S, _HARD_SHOCK_S))) if hard else _SHOCKS_S
@@ -62,9 +62,8 @@ def simulate_arrest(seed: int = 0, *, hard: bool = False) -> SimulatedArrest:
     series = [one for one_round in rounds for one in one_round]
     heart, pulses_s = _heart(rng, count, course)
     artefact = np.zeros(count)
-    for number, one_round in enumerate(rounds):  # the artefact changes as the rescuers swap
-        size = rng.uniform(0.2, 0.35) * (_HARD_ARTEFACT if hard and number == _HARD_ROUND else 1)
-        artefact += size * cpr.artefact(rng, one_round, count, RATE_HZ)
+    for one_round in rounds:  # rescuers swap, and the artefact changes with them
+        artefact += rng.uniform(0.2, 0.35) * cpr.artefact(rng, one_round, count, RATE_HZ)
     depth = cpr.depth_trace(series, count, RATE_HZ)
     breaths_s = _breaths(rounds)
 
@@ -112,7 +111,7 @@ def _heart(rng: Generator, count: int, course: _Course) -> tuple[Floats, Floats]
         part = slice(round(start_s * RATE_HZ), round(end_s * RATE_HZ))
         size = part.stop - part.start
         if (start_s, rhythm) == _FINE_VF:
-            ecg[part] += rhythms.fibrillation(rng, size, RATE_HZ, 3.8, 0.06)
+            ecg[part] += rhythms.fibrillation(rng, size, RATE_HZ, 3.8, 0.1)
         elif rhythm is Rhythm.VF:
             coarse = rhythms.fibrillation(rng, size, RATE_HZ, rng.uniform(4, 5.5), 0.28)
             ecg[part] += coarse * np.linspace(1, 0.7, size)

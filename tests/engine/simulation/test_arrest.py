@@ -72,3 +72,14 @@ def test_rhythms_have_the_rate_that_was_asked_for():
     assert np.abs(np.fft.rfft(vt)).argmax() == pytest.approx(180, abs=8)
     _, beats_s = rhythms.organised(rng, 15000, 250, rhythms.Heart(40, 0.1, 1.0))
     assert len(beats_s) == pytest.approx(40, abs=4)
+
+
+def test_in_the_hard_arrest_vf_comes_back_in_the_middle_of_a_long_series():
+    hard = simulate_arrest(hard=True)
+    asystole, vf = (s for s in hard.truth if s.compressions and 167 <= s.start_s < 288)
+    assert (asystole.rhythm, vf.rhythm, asystole.end_s) == ("AS", "VF", vf.start_s)
+    assert min(asystole.duration_s, vf.duration_s) > 45
+    ecg = hard.clean_ecg
+    quiet, fine = (ecg.samples[ecg.slice_of(s.start_s + 5, s.end_s)].std() for s in (asystole, vf))
+    assert 3 * quiet < fine < 0.15
+    assert len(hard.recording.shocks_s) == 4

@@ -141,12 +141,11 @@ def test_a_blind_review_s_strips_come_unlabelled_and_a_key_holds(opening, tmp_pa
     assert steps.step is Step.TRANSITIONS
 
 
-def test_the_demo_has_something_to_correct_and_says_how(new_driver):
+def test_the_demo_s_hints_follow_the_steps(new_driver):
     user = new_driver(pauses_first=True)
     user.trigger("demo")
     user.wait_until_idle()
     page, hints = user.window.page, []
-    assert any(strip.doubtful for strip in page.steps.flow.pauses.strips)
     while page.steps.step is not Step.TIMELINE:
         hints.append(page.simulated.label.text())
         user.press("Return")
