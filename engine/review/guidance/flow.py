@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 from engine.labels import Rhythm
 from engine.review.guidance.cards import Card
+from engine.review.guidance.filling import is_unread
 from engine.review.guidance.pauses import Pauses
 from engine.review.guidance.transitions import Transitions
+from engine.review.labelling import EditRefused
 from engine.review.session import ReviewSession
-from engine.spans import Span
+from engine.spans import Span, subtract
+from engine.timeline import crop
 
 
 class Step(StrEnum):
@@ -70,6 +73,20 @@ class Flow:
 
     def label(self, rhythm: Rhythm) -> None:
         (self.pauses if self.step is Step.PAUSES else self.transitions).label(rhythm)
+
+    def require_seen(self) -> None:
+        """Selects what is on screen but unreadable: confirmed unseen, it would only come back."""
+        in_pauses, seen = self.step is Step.PAUSES, self._session.seen
+        for number, span in enumerate(self.on_screen if in_pauses else [self.transitions.view]):
+            unread = (p.span for p in crop(self._session.timeline, span) if is_unread(p))
+            if unseen := subtract(unread, seen):
+                if in_pauses:
+                    self.pauses.select(self.pauses.page[number])
+                else:
+                    self.transitions.select(unseen[0])
+                raise EditRefused(
+                    "This is off the scale: Ctrl+Down lowers the gain, 6 is uncertain."
+                )
 
     def confirm(self) -> None:
         """Decides what is on screen, and goes on."""

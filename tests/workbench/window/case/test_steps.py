@@ -1,7 +1,9 @@
 """Pauses and transitions, by real keys and the mouse."""
 
+from dataclasses import replace
 from itertools import groupby
 
+import numpy as np
 import pytest
 from PySide6.QtTest import QTest
 
@@ -59,6 +61,22 @@ def test_enter_confirms_exactly_the_strips_on_screen(opening, size):
     assert page.speed_mm_per_s == pytest.approx(25, rel=0.025)
     user.press("Return")
     assert seen(user) == shown
+
+
+def test_a_strip_that_is_off_the_scale_is_not_confirmed_until_it_can_be_read(opening):
+    analysis = known_analysis()
+    ecg = analysis.recording.ecg
+    swinging = np.zeros(len(ecg.samples))
+    swinging[:1000] = np.repeat([3, 0, -3], [400, 200, 400])
+    channels = (replace(ecg, samples=ecg.samples + swinging), *analysis.recording.channels[1:])
+    user, steps = opening(
+        replace(analysis, recording=replace(analysis.recording, channels=channels))
+    )
+    user.press("Right", "Return")
+    assert "off the scale" in user.remark
+    assert (steps.flow.pauses.index, seen(user)) == (0, ())
+    user.press("Ctrl+Down", "Ctrl+Down", "Return")
+    assert seen(user)[0] == (0, 4)
 
 
 def test_a_digit_relabels_the_strip_that_a_key_or_a_click_selected(opening):

@@ -5,13 +5,13 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from engine.labels import Timeline
-from engine.review.basis import READABLE_PX_PER_S, is_readable
+from engine.review.basis import READABLE_PX_PER_S
 from engine.review.guidance.cards import LONGEST_CARD_S, Card, rhythm_runs
 from engine.review.guidance.strips import STRIP_S
 from engine.review.guidance.transitions import Transitions
-from engine.spans import Span
+from engine.spans import Span, subtract, union
 from workbench.window.case.editing import showing_refusals
-from workbench.window.case.guided.strip import LEAST_HEIGHT, STRIP_MM, StripPainter
+from workbench.window.case.guided.strip import LEAST_HEIGHT, STRIP_MM, StripPainter, unreadable
 from workbench.window.case.open_case import OpenCase
 from workbench.window.common.widgets import vbox
 from workbench.window.drawing.axis import TimeAxis
@@ -21,6 +21,7 @@ from workbench.window.drawing.lane import GUTTER, Frame, Lane, set_text_style, w
 from workbench.window.drawing.stack import px_per_mm_of
 from workbench.window.drawing.theme import theme_of, translucent
 from workbench.window.drawing.tools import Drag, Pointer, Tool
+from workbench.window.drawing.traces import EcgLane
 
 _ROWS = 3
 _MOST_NAMES = 4
@@ -65,7 +66,7 @@ class CardView(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """In a narrow window, cards are shorter and not squeezed past reading."""
-        readable_s = _ROWS * self.rows.plot_width // READABLE_PX_PER_S
+        readable_s = _ROWS * self.rows.plot_width // READABLE_PX_PER_S - 1
         self._transitions.longest_s = max(min(readable_s, LONGEST_CARD_S), 5 * STRIP_S)
 
 
@@ -95,8 +96,6 @@ class _Ends(QWidget):
                 painter.translate(left, 4)
                 self.strips.paint(painter, frame, strip, session.timeline, f"clean ECG {when}")
                 painter.restore()
-                if is_readable(frame.px_per_s, self.strips.lane.gain * per_mm):
-                    session.mark_seen(strip.span)
             if card:
                 line = QRectF(first + width + 6, 26, lefts[1] - first - width - 12, 22)
                 middle = Qt.AlignmentFlag.AlignHCenter
@@ -118,10 +117,16 @@ class _Rows(EcgPage):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        view = self.axis.view
-        px_per_s = _ROWS * self.plot_width / view.duration_s
-        if is_readable(px_per_s, self.traces[0].gain * self.px_per_mm):
-            self._case.session.mark_seen(view)
+        session = self._case.session
+        lost = union(
+            span
+            for lane, _, frame in self.placed()
+            if isinstance(lane, EcgLane)
+            for span in unreadable(lane, frame, session.timeline)
+        )
+        # The rhythm on either side of a brief swing is read through it.
+        long = [span for span in lost if span.duration_s > STRIP_S]
+        session.mark_seen(*subtract([self._transitions.view], long))
 
     def scroll_by(self, views: float) -> None:
         self._transitions.scroll(views * self.axis.view.duration_s)

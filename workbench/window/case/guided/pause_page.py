@@ -12,7 +12,6 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
-from engine.review.basis import is_readable
 from engine.review.guidance.pauses import Pauses
 from engine.review.guidance.strips import STRIP_S
 from workbench.window.case.guided.strip import LEAST_HEIGHT, STRIP_MM, StripPainter
@@ -79,8 +78,6 @@ class PausePage(QWidget):
                 painter.restore()
             painter.setPen(QPen(QColor(theme.accent), 3, j=Qt.PenJoinStyle.MiterJoin))
             painter.drawRect(self.box_of(pauses.index).adjusted(-2, -2, 1, 1))
-        if is_readable(self._strip_width / STRIP_S, self.strips.lane.gain * per_mm):
-            self._case.session.mark_seen(*(strip.span for strip in shown))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if (index := self._index_at(event.position())) is not None:

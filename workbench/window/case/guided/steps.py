@@ -79,8 +79,10 @@ class Steps(QObject):
         if self.step is Step.TIMELINE:
             usual()
         elif task := self._tasks().get(name):
-            task()
-            self._show()
+            try:
+                task()
+            finally:
+                self._show()
         else:
             if needs_timeline:
                 self._leave()
@@ -134,6 +136,9 @@ class Steps(QObject):
         }
 
     def _confirm(self) -> None:
+        if self._cover:
+            self._cover.repaint()  # a key may come before the paint that it follows
+        self.flow.require_seen()
         self.flow.confirm()
         if self.step is Step.TIMELINE:
             self._case.remarked.emit("{}. {}.".format(*all_labelled(self._case.review)))

@@ -6,11 +6,11 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from engine.display.clock import duration_text
-from engine.labels import Timeline
+from engine.labels import Rhythm, Timeline
 from engine.review.guidance.filling import is_unread, main_rhythm
 from engine.review.guidance.queue import second_choice
 from engine.review.guidance.strips import STRIP_S, Strip
-from engine.spans import subtract
+from engine.spans import Span, subtract
 from engine.timeline import crop
 from workbench.window.case.open_case import OpenCase
 from workbench.window.drawing.labels import short_name
@@ -30,7 +30,7 @@ class StripPainter:
     def paint(
         self, painter: QPainter, frame: Frame, strip: Strip, labels: Timeline, caption: str = ""
     ) -> None:
-        """At the painter's origin, as large as `frame`."""
+        """At the painter's origin, as large as `frame`. It is seen if most of it can be read."""
         session, lane = self._case.session, self.lane
         analysis = session.analysis
         lane.channel = analysis.filtered if strip.filtered else analysis.recording.ecg
@@ -48,6 +48,9 @@ class StripPainter:
             bar = paper.box(piece.span, paper.height - 4, 4) & paper.rect
             painter.fillRect(bar, frame.theme.rhythm(piece.rhythm))
         painter.restore()
+        lost = unreadable(lane, paper, labels)
+        if 2 * sum(span.overlap_s(strip.span) for span in lost) <= strip.span.duration_s:
+            session.mark_seen(strip.span)
         self._paint_heading(painter, frame, strip, pieces, caption)
 
     def _paint_heading(
@@ -78,6 +81,13 @@ class StripPainter:
         set_text_style(painter, theme.text, 12)
         when = frame.clock.text(strip.span.start_s)
         write(painter, line, f"{when}  ·  {caption or _place_of(strip)}")
+
+
+def unreadable(lane: EcgLane, frame: Frame, labels: Timeline) -> tuple[Span, ...]:
+    """What `lane` has just failed to show. That an ECG is off the scale shows it uncertain."""
+    pieces = crop(labels, frame.view)
+    uncertain = [p.span for p in pieces if p.rhythm is Rhythm.UNCERTAIN and not p.blank]
+    return subtract([frame.view], [*lane.readable(frame), *uncertain])
 
 
 def _place_of(strip: Strip) -> str:
