@@ -1,4 +1,4 @@
-"""What to check first, and why."""
+"""Which open segment to check first in the timeline, and why."""
 
 import math
 from bisect import bisect_left
@@ -57,10 +57,6 @@ class QueueItem(msgspec.Struct, frozen=True, gc=False):
     segment: Segment
     reasons: tuple[Reason, ...]  # empty where nothing is suspect, and it is merely unreviewed
     priority: float
-
-    @property
-    def explanation(self) -> str:
-        return ", ".join(self.reasons) or "not yet reviewed"
 
 
 def review_queue(review: Review, probabilities: Probabilities) -> list[QueueItem]:

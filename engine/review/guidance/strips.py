@@ -130,4 +130,4 @@ class _Chooser:
     def _at(self, per_second: Floats, times_s: Floats) -> Floats:
         assert self._probabilities is not None
         rows = (times_s - self._probabilities.start_s).astype(np.intp)
-        return per_second[rows.clip(0, len(per_second) - 1)]
+        return per_second.take(rows, mode="clip")

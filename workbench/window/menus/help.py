@@ -14,7 +14,7 @@ from workbench.window.drawing.theme import font
 from workbench.window.menus.actions import MENUS, MOUSE
 from workbench.window.menus.entries import Entry
 
-_ROWS_IN_COLUMN = 33  # fits a screen 768 pixels high
+_ROWS_IN_COLUMN = 37  # fits a screen 768 pixels high
 
 
 def show_about(parent: QWidget) -> None:

@@ -127,7 +127,7 @@ def test_a_consensus_opens_only_the_disagreements_and_is_a_third_file(case, pair
         (80, 110, "PR", AUTO),
     ]
     top = review_queue(session.review, analysis.probabilities)[0]
-    assert (top.segment.span, top.explanation) == ((50, 70), "the reviewers disagree")
+    assert (top.segment.span, top.reasons) == ((50, 70), ("the reviewers disagree",))
     cautions = Episode(analysis, session.review).cautions(session.timeline)
     assert cautions[-1] == "20 s is still disputed, and counts as UNCERTAIN."
     session.label(top.segment.span, PEA)
