@@ -5,7 +5,6 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from engine.labels import Timeline
-from engine.review.basis import READABLE_PX_PER_S
 from engine.review.guidance.cards import LONGEST_CARD_S, Card, rhythm_runs
 from engine.review.guidance.strips import STRIP_S
 from engine.review.guidance.transitions import Transitions
@@ -24,6 +23,7 @@ from workbench.window.drawing.tools import Drag, Pointer, Tool
 from workbench.window.drawing.traces import EcgLane
 
 _ROWS = 3
+_LEAST_PX_PER_S = 40  # about 10 mm/s
 _MOST_NAMES = 4
 
 
@@ -66,7 +66,7 @@ class CardView(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """In a narrow window, cards are shorter and not squeezed past reading."""
-        readable_s = _ROWS * self.rows.plot_width // READABLE_PX_PER_S - 1
+        readable_s = _ROWS * self.rows.plot_width // _LEAST_PX_PER_S
         self._transitions.longest_s = max(min(readable_s, LONGEST_CARD_S), 5 * STRIP_S)
 
 
