@@ -121,7 +121,7 @@ def row_of(way: str, outcomes: Sequence[Outcome]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with the public databases")
-    parser.add_argument("--draws", type=int, default=2, help="of the artefact, for each record")
+    parser.add_argument("--draws", type=int, default=3, help="of the artefact, for each record")
     parser.add_argument("--model", type=Path, help="in place of the shipped one")
     arguments = parser.parse_args()
     settings = AnalysisSettings(model=arguments.model)

@@ -203,7 +203,9 @@ def test_the_zoll_case_takes_at_most_20_screens_and_40_keys(opening, zoll_record
     screens += 2  # the timeline, and the dialog
     review = load_review(user.session.file)
     assert review.signed_off
-    assert (screens <= 20, len(keys) <= 40) == (True, True), (screens, len(keys))
+    print(f"{screens} screens, {len(keys)} keys")  # noqa: T201 (docs/study.md quotes them)
+    assert screens <= 20
+    assert len(keys) <= 40
     assert all(segment.decided for segment in review.timeline)
     looked_at = spans_with(review.timeline, Basis.SEEN)
     pauses = subtract([span_of(review.timeline)], user.session.series)

@@ -20,7 +20,7 @@ from workbench.window.drawing.lane import Frame
 from workbench.window.drawing.stack import px_per_mm_of
 from workbench.window.drawing.theme import theme_of
 
-_GAP = 5
+_GAP = 6
 _TALLEST = 150
 _LEAST_SCALE = 0.98  # of paper speed, where that little makes room for another column
 

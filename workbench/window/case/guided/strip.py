@@ -48,6 +48,8 @@ class StripPainter:
             bar = paper.box(piece.span, paper.height - 4, 4) & paper.rect
             painter.fillRect(bar, frame.theme.rhythm(piece.rhythm))
         painter.restore()
+        painter.setPen(QColor(frame.theme.border))  # or a row of strips reads as one ECG
+        painter.drawRect(0, HEADING, frame.width - 1, paper.height - 1)
         lost = unreadable(lane, paper, labels)
         if 2 * sum(span.overlap_s(strip.span) for span in lost) <= strip.span.duration_s:
             session.mark_seen(strip.span)
