@@ -13,7 +13,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 CARDS = sorted(ROOT.glob("resources/**/*.md"))
 FOLDERS = r"\.ci|docs|engine|resources|resus|scripts|tests|workbench"
 
-WRITTEN_INTO_EXPORTS = {"event", "note", "rate"}  # text in exported files, not commands
+WRITTEN_INTO_EXPORTS = {"basis", "event", "note", "rate"}  # text in exported files, not commands
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

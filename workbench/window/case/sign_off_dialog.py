@@ -72,7 +72,9 @@ class SignOffDialog(QDialog):
         self.wanted: Span | None = None
         self.goes_on = False
         review = case.review
-        lists = self.open, self.contradictions, self.differing = [FindingList(case) for _ in "123"]
+        lists = self.still_open, self.contradictions, self.differing = [
+            FindingList(case) for _ in "123"
+        ]
         self._result = plain_label("")
         self.check_button = QPushButton("&Blind check…", autoDefault=False)
         self.check_button.clicked.connect(self._run_check)
@@ -97,7 +99,7 @@ class SignOffDialog(QDialog):
             margins=(16, 14, 16, 12),
             spacing=8,
         )
-        self.open.show_findings("Open. Click one to go there", open_items(review))
+        self.still_open.show_findings("Open. Click one to go there", open_items(review))
         self.contradictions.show_findings(
             "Contradictions. Click one to go there", contradictions(review, self._ecg)
         )

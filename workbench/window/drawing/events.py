@@ -24,12 +24,12 @@ def draw_events(
     taken: list[QRectF] = []
     for event in sorted(shown if named else (), key=lambda e: e.kind is not EventKind.SHOCK):
         text = event.kind.traits.brief if brief else event.label
-        metrics, stem = painter.fontMetrics(), round(frame.x(event.time_s))
+        metrics, x = painter.fontMetrics(), round(frame.x(event.time_s))
         width, height = metrics.horizontalAdvance(text) + 10, metrics.height() + 3
         places = (
             QRectF(min(max(left, 0), frame.width - width), top, width, height)
             for top in ((0, height + 1) if frame.height > 3 * height else (0,))
-            for left in (stem - 1, stem + 1 - width)
+            for left in (x - 1, x + 1 - width)
         )
         if box := next((box for box in places if not any(map(box.intersects, taken))), None):
             colour = _colour(event, frame)

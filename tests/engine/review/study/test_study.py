@@ -133,7 +133,7 @@ def test_a_consensus_opens_only_the_disagreements_and_is_a_third_file(case, pair
     session.label(top.segment.span, PEA)
     session.close()
     third = load_review(case.with_name("case.consensus.review.json"))
-    assert rows(third.timeline)[3] == (50, 70, "CPEA", REVIEWER)
+    assert rows(third.timeline)[4] == (50, 70, "CPEA", REVIEWER)
     assert (third.consensus_of, third.history[0].who) == (("a", "b"), "c")
     assert third.details.notes[0].text == "a: flat"
     assert [session.file.read_bytes() for session in pair] == before
