@@ -8,7 +8,9 @@ import numpy as np
 from engine.recording import Channel
 from engine.signals.beats import beats_of
 from engine.signals.qrs_width import qrs_width_ms
+from engine.signals.traces import moving_median
 from engine.spans import Span, subtract
+from engine.support.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -24,12 +26,9 @@ def measure_organised(ecg: Channel, spans: Iterable[Span]) -> OrganisedRhythm:
 
     Gaps are left out, and no interval reaches across a gap or from one span to the next.
     """
-    inside = (Span(max(start_s, ecg.start_s), min(end_s, ecg.end_s)) for start_s, end_s in spans)
-    parts = subtract((span for span in inside if span.duration_s > 0), ecg.gaps)
-    if not parts:
+    if not (parts := _with_signal(ecg, spans)):
         return OrganisedRhythm(None, None, 0, 0.0)
-    all_s = beats_of(ecg)
-    by_part = [all_s[slice(*np.searchsorted(all_s, part))] for part in parts]
+    by_part = [_beats_in(ecg, part) for part in parts]
     beats_s = np.concatenate(by_part)
     intervals_s = np.concatenate([np.diff(times_s) for times_s in by_part])
     return OrganisedRhythm(
@@ -38,3 +37,21 @@ def measure_organised(ecg: Channel, spans: Iterable[Span]) -> OrganisedRhythm:
         len(beats_s),
         sum(part.duration_s for part in parts),
     )
+
+
+def heart_rates(ecg: Channel, spans: Iterable[Span]) -> tuple[Floats, Floats]:
+    """A trend: the time of each beat in `spans`, and the rate of the five intervals around it."""
+    by_part = [_beats_in(ecg, part) for part in _with_signal(ecg, spans)]
+    by_part = [times_s for times_s in by_part if len(times_s) > 2]
+    rates = [60 / moving_median(np.diff(times_s), 2) for times_s in by_part]
+    return np.concatenate([[], *(times_s[1:] for times_s in by_part)]), np.concatenate([[], *rates])
+
+
+def _with_signal(ecg: Channel, spans: Iterable[Span]) -> tuple[Span, ...]:
+    inside = (Span(max(start_s, ecg.start_s), min(end_s, ecg.end_s)) for start_s, end_s in spans)
+    return subtract((span for span in inside if span.duration_s > 0), ecg.gaps)
+
+
+def _beats_in(ecg: Channel, span: Span) -> Floats:
+    beats_s = beats_of(ecg)
+    return beats_s[slice(*np.searchsorted(beats_s, span))]

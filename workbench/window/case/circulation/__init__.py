@@ -1,0 +1,1 @@
+"""The band of evidence on circulation, under the overview."""
