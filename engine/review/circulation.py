@@ -21,7 +21,8 @@ def organised_spans(timeline: Timeline, *, or_blank: bool = False) -> tuple[Span
     return union(
         segment.span
         for segment in timeline
-        if not segment.compressions and (segment.rhythm in _ORGANISED or (or_blank and segment.blank))
+        if not segment.compressions
+        and (segment.rhythm in _ORGANISED or (or_blank and segment.blank))
     )
 
 

@@ -90,6 +90,8 @@ def _waves(
     odds = np.array([pulse._from_pulses(one, compressions, middles_s) for one in alone])
     counted = np.where(odds.max(axis=0) > 0, odds.argmax(axis=0), odds.argmin(axis=0))
     return [
-        Clue(f"no pulse in the {one.role}", f"pulses in the {one.role}", odds[row] * (counted == row))
+        Clue(
+            f"no pulse in the {one.role}", f"pulses in the {one.role}", odds[row] * (counted == row)
+        )
         for row, one in enumerate(channels)
     ]

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QStackedLayout, QWidget
 
 from engine.display.clock import Clock
 from workbench.window.case import mouse
+from workbench.window.case.circulation.band import CirculationBand
 from workbench.window.case.editing import Editor
 from workbench.window.case.lane_set import LaneSet
 from workbench.window.case.open_case import OpenCase
@@ -18,6 +19,9 @@ from workbench.window.drawing.ecg_page import ROW_S, ROWS, EcgPage
 from workbench.window.drawing.lane import Lane
 from workbench.window.drawing.overview import Overview
 from workbench.window.drawing.stack import LaneStack
+
+_CIRCULATION = "Circulation"  # its name among the lanes that the user switched
+_LOW_PX = 760
 
 
 class CaseView(QWidget):
@@ -32,12 +36,14 @@ class CaseView(QWidget):
         self.calipers = Calipers()
         self.overview = Overview(case.axis, shows_doubt=not case.review.blind)
         self.stack = LaneStack(case.axis, self._lanes.in_order())
+        self.circulation, self._detail = CirculationBand(case), QWidget()
+        vbox(self._detail, self.circulation, self.stack, grow=self.stack, spacing=4)
         self.ecg_page = EcgPage(case.axis)
         self._paper_mm: float | None = None
         self._make_tools()
         self._pages = QStackedLayout()
         vbox(self, self.overview, self._pages, grow=self._pages, margins=(0, 2, 0, 0), spacing=6)
-        self._pages.addWidget(self.stack)
+        self._pages.addWidget(self._detail)
         self._pages.addWidget(self.ecg_page)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         preferences.changed.connect(self._apply_preferences)
@@ -68,12 +74,20 @@ class CaseView(QWidget):
 
     def switch_ecg_page(self) -> None:
         axis, to_page = self._case.axis, self.shown is self.stack
-        self._pages.setCurrentWidget(self.ecg_page if to_page else self.stack)
+        self._pages.setCurrentWidget(self.ecg_page if to_page else self._detail)
         if to_page:
             axis.show(axis.view.start_s, ROWS * ROW_S)
         else:
             axis.zoom_to(self.stack.paper_mm / self._preferences.current.speed_mm_per_s)
             axis.centre_on(axis.cursor_s)
+
+    @property
+    def shows_circulation(self) -> bool:
+        return self._preferences.current.lanes.get(_CIRCULATION, True)
+
+    def switch_circulation(self) -> None:
+        lanes = {**self._preferences.current.lanes, _CIRCULATION: not self.shows_circulation}
+        self._preferences.change(lanes=lanes)
 
     def switch_calipers(self) -> None:
         self.calipers.active = not self.calipers.active
@@ -96,6 +110,7 @@ class CaseView(QWidget):
         preferences, axis = self._preferences.current, self._case.axis
         self._editor.snaps = preferences.snap
         self._lanes.apply_preferences()
+        self.circulation.setVisible(self.shows_circulation)
         for row in self.ecg_page.traces:
             row.set_gain(preferences.gain_mm_per_mv / 2)
         clock_zero = self._case.session.analysis.recording.clock_zero
@@ -105,6 +120,7 @@ class CaseView(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         """A wider window shows more paper, at the same speed."""
         axis, speed = self._case.axis, self._preferences.current.speed_mm_per_s
+        self.circulation.set_low(self.height() < _LOW_PX)
         if self._paper_mm:
             speed = self._paper_mm / axis.view.duration_s
         self._paper_mm = self.overview.paper_mm  # as wide as the lanes, and never hidden

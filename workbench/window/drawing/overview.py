@@ -42,29 +42,16 @@ class EventLane(Lane):
         draw_events(painter, frame, self.events, named=True, brief=True)
 
 
-class Overview(LaneStack):
-    def __init__(self, detail: TimeAxis, *, shows_doubt: bool = True) -> None:
-        super().__init__(TimeAxis(detail.limits))
+class WholeCase(LaneStack):
+    """Lanes over the whole case, which mark the stretch that `detail` shows and steer it."""
+
+    def __init__(self, detail: TimeAxis, lanes: Sequence[Lane] = ()) -> None:
+        super().__init__(TimeAxis(detail.limits), lanes)
         self.axis.setParent(self)
         self._detail = detail
-        self.events = EventLane()
-        self.rhythms = LabelLane("Episode", height=26)
-        self.rhythms.blocks, self.rhythms.pale = False, 1.0
-        self.series = SpanLane("Compressions", "series")
-        self.doubt = DoubtLane()
-        self.doubt.visible = shows_doubt
-        self.reviewed = SpanLane("Reviewed", "accent")
-        self.set_lanes(
-            [self.events, self.rhythms, self.series, self.doubt, self.reviewed, Ruler(20)]
-        )
-        self.tools = [_Viewport(detail), _Stems(self.events)]
+        self.tools = [_Viewport(detail)]
         self.shows_cursor = False
-        self.setFixedHeight(self.minimumSizeHint().height())
         detail.moved.connect(self._follow)
-
-    def show_timeline(self, timeline: Timeline) -> None:
-        self.rhythms.timeline = self.doubt.timeline = timeline
-        self.reviewed.spans = union(segment.span for segment in timeline if segment.decided)
 
     def scroll_by(self, views: float) -> None:
         self._detail.pan(views * 10 * self._detail.view.duration_s)
@@ -75,6 +62,27 @@ class Overview(LaneStack):
     def _follow(self) -> None:
         self.axis.clock = self._detail.clock
         self.update()
+
+
+class Overview(WholeCase):
+    def __init__(self, detail: TimeAxis, *, shows_doubt: bool = True) -> None:
+        super().__init__(detail)
+        self.events = EventLane()
+        self.rhythms = LabelLane("Episode", height=26)
+        self.rhythms.blocks, self.rhythms.pale = False, 1.0
+        self.series = SpanLane("Compressions", "series")
+        self.doubt = DoubtLane()
+        self.doubt.visible = shows_doubt
+        self.reviewed = SpanLane("Reviewed", "accent")
+        self.set_lanes(
+            [self.events, self.rhythms, self.series, self.doubt, self.reviewed, Ruler(20)]
+        )
+        self.tools.append(_Stems(self.events))
+        self.setFixedHeight(self.minimumSizeHint().height())
+
+    def show_timeline(self, timeline: Timeline) -> None:
+        self.rhythms.timeline = self.doubt.timeline = timeline
+        self.reviewed.spans = union(segment.span for segment in timeline if segment.decided)
 
 
 class _Stems(Tool):

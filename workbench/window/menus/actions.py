@@ -243,6 +243,8 @@ _VIEW: Menu = (
     None,
     Entry("probabilities", "Pro&babilities", LaneSet, lambda s: s.switch(s.probabilities), ("V",),
           checked=lambda s: s.probabilities.visible, needs=_not_blind),
+    Entry("circulation", "Circulation band", CaseView, CaseView.switch_circulation, ("H",),
+          checked=lambda v: v.shows_circulation),
     Submenu("lanes", "La&nes", LaneSet, submenus.optional_lanes),
     Entry("queue", "List of stretches to review", PreferenceStore, lambda p: p.switch("queue"),
           ("Q",), checked=lambda p: p.current.queue, needs=_any_case),

@@ -83,7 +83,9 @@ class CirculationBand(QWidget):
         self.breaths.show_breaths(ventilation)
         self.breaths.visible = bool(ventilation.watched or ventilation.breaths)
         self._fit()
-        self.evidence.show_at(axis.cursor_s, axis.clock.text(axis.cursor_s), self._clues, ventilation)
+        self.evidence.show_at(
+            axis.cursor_s, axis.clock.text(axis.cursor_s), self._clues, ventilation
+        )
 
 
 def _prepare(analysis: Analysis, with_clues: bool) -> PulseClues | None:

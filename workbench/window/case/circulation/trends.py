@@ -126,7 +126,9 @@ class BreathLane(TrendLane):
             self.times_s = np.array([one.time_s for one in measured])
             self.values = np.array([one.etco2_mmhg for one in measured])
             self.ventilation = ventilation
-            self.title, self.subtitle = ("EtCO₂", "Breaths") if measured else ("Breaths", "estimated")
+            self.title, self.subtitle = (
+                ("EtCO₂", "Breaths") if measured else ("Breaths", "estimated")
+            )
 
     def draw(self, painter: QPainter, frame: Frame) -> None:
         theme = frame.theme
