@@ -69,7 +69,7 @@ def pulse_clues(
     look[known] = np.log(pr[known] / pea[known]) - evidence[known]
     compressing = covered(middles_s, compressions.spans)
     last = middles_s >= max((span.end_s for span in compressions.spans), default=0)
-    stopped = "compressions have stopped for long"
+    stopped = "a long time without compressions"
     clues += [
         Clue("rescuers are compressing", "", rescuers.clip(max=0) * compressing),
         Clue("compressions follow", stopped, rescuers * (~compressing & ~last)),
@@ -91,7 +91,9 @@ def _waves(
     counted = np.where(odds.max(axis=0) > 0, odds.argmax(axis=0), odds.argmin(axis=0))
     return [
         Clue(
-            f"no pulse in the {one.role}", f"pulses in the {one.role}", odds[row] * (counted == row)
+            f"no pulse seen in the {one.role}",
+            f"pulses in the {one.role}",
+            odds[row] * (counted == row),
         )
         for row, one in enumerate(channels)
     ]

@@ -10,7 +10,7 @@ from engine.spans import Span
 from engine.support.arrays import Floats
 
 OFFSETS_S = np.arange(-10, 81) / RATE_HZ
-FEWEST_BEATS = 6
+_FEWEST_BEATS = 6
 _ABOVE_BREATHS = band(0.7, 8.0, order=3)
 
 
@@ -33,13 +33,13 @@ def average_on_qrs(channel: Channel, beats_s: Floats, span: Span) -> QrsAverage 
     beats_s = beats_s[
         (beats_s + OFFSETS_S[0] >= part.start_s) & (beats_s + OFFSETS_S[-1] < part.end_s)
     ]
-    if len(beats_s) < FEWEST_BEATS:
+    if len(beats_s) < _FEWEST_BEATS:
         return None
     trace = trace_of(part)
     index = trace.index_of(beats_s[:, None] + OFFSETS_S)
     moving = np.ptp(trace.values[index], axis=1) > 1e-6  # a frozen trace has no probe on it
     index = index[trace.present[index].all(axis=1) & moving]
-    if len(index) < FEWEST_BEATS:
+    if len(index) < _FEWEST_BEATS:
         return None
     waves = shaped(trace.values, _ABOVE_BREATHS, reach_s=4)[index]
     sizes = np.ptp(waves, axis=1)

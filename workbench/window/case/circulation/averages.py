@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from engine.recording import Channel
-from engine.signals.qrs_average import FEWEST_BEATS, OFFSETS_S, QrsAverage
+from engine.signals.qrs_average import OFFSETS_S, QrsAverage
 from workbench.window.drawing.lane import set_text_style, write
 from workbench.window.drawing.stack import as_tooltip
 from workbench.window.drawing.theme import theme_of
@@ -25,18 +25,20 @@ class AveragePlot(QWidget):
 
     def show_average(self, average: QrsAverage | None) -> None:
         self.average = average
-        text = f"It needs {FEWEST_BEATS} organised beats with this signal and no compressions."
+        self.setVisible(average is not None)
         if average:
             text = (
                 f"{average.size:.2g} {self.channel.unit} from peak to peak, over {average.beats} "
                 "beats. The upright line is the QRS. The two curves are the odd and the even "
                 "beats: with a pulse they are tall and alike."
             )
-        self.setToolTip(as_tooltip(text))
+            self.setToolTip(as_tooltip(text))
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, average = theme_of(self.palette()), self.average
+        if average is None:
+            return
         plot = QRectF(_NAME_PX, 1, _PLOT_PX, self.height() - 2)
         with QPainter(self) as painter:
             set_text_style(painter, theme.muted, 11)
@@ -44,9 +46,6 @@ class AveragePlot(QWidget):
                 box = QRectF(0, row * self.height() / 2, _NAME_PX - 5, self.height() / 2)
                 write(painter, box, text, Qt.AlignmentFlag.AlignRight)
             painter.fillRect(plot, QColor(theme.paper))
-            if average is None:
-                write(painter, plot, "not here", Qt.AlignmentFlag.AlignHCenter)
-                return
             px_per_s = plot.width() / (OFFSETS_S[-1] - OFFSETS_S[0])
             x = plot.left() + (OFFSETS_S - OFFSETS_S[0]) * px_per_s
             qrs = QRectF(round(plot.left() - OFFSETS_S[0] * px_per_s), 1, 1, plot.height())

@@ -5,6 +5,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from engine.analysis.pipeline import Analysis
+from engine.recording import Role
 from engine.review.circulation import can_say_why, organised_spans
 from engine.rhythm.pulse_reasons import PulseClues, pulse_clues
 from engine.signals.beats import beats_of
@@ -29,7 +30,9 @@ class CirculationBand(QWidget):
         super().__init__()
         self._case = case
         self.heart, self.breaths, self.marks = HeartLane(), BreathLane(), MarkLane()
-        self.breaths.visible = self.marks.visible = False
+        recording = case.session.analysis.recording
+        self.breaths.visible = any(map(recording.channel, (Role.CO2, Role.IMPEDANCE)))
+        self.marks.visible = False
         self.trends = WholeCase(case.axis, [self.heart, self.breaths, self.marks])
         self.evidence = Evidence(case.session)
         vbox(self, self.trends, self.evidence, spacing=1)
@@ -81,8 +84,6 @@ class CirculationBand(QWidget):
             self.heart.times_s, self.heart.values = heart_rates(recording.ecg, organised)
         ventilation = find_ventilation(recording)
         self.breaths.show_breaths(ventilation)
-        self.breaths.visible = bool(ventilation.watched or ventilation.breaths)
-        self._fit()
         self.evidence.show_at(
             axis.cursor_s, axis.clock.text(axis.cursor_s), self._clues, ventilation
         )

@@ -47,6 +47,8 @@ class TrendLane(Lane):
         painter.fillRect(0, frame.height - 1, frame.width, 1, QColor(frame.theme.border))
         middle = round(self._y(np.array(self.top / 2), frame).item())
         painter.fillRect(0, middle, frame.width, 1, frame.theme.tint(frame.theme.border, 0.5))
+        if not len(self.values):
+            return
         x, y = frame.x(self.times_s), self._y(self.values, frame)
         _, distinct = np.unique(np.rint(x) * 1000 + np.rint(y), return_index=True)
         painter.setPen(QPen(QColor(getattr(frame.theme, self.colour)), 2))
