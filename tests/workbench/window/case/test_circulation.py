@@ -51,7 +51,7 @@ def test_it_shows_the_trends_and_the_evidence_where_it_is_clicked(user):
     assert "Heart rate" not in evidence.measures.text
 
     user.press("3")
-    assert band_of(user).heart.times_s.max() == pytest.approx(50, abs=1.1)
+    assert band_of(user).heart.times_s.max() == pytest.approx(48.9, abs=0.05)
 
 
 def test_a_blind_review_gets_the_signals_but_nothing_of_the_suggestions(empty, tmp_path):
