@@ -1,5 +1,6 @@
 """From a path to an open review: analysis in the background, then any question it raises."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -95,6 +96,29 @@ class Opener(QObject):
         )
         self.began.emit(path.name)
 
+    def open_first(self, paths: Sequence[Path], passed: tuple[ResusError, ...] = ()) -> None:
+        """The first of a study's cases that can be read, so that a broken one stops nothing."""
+        path, settings = paths[0], self._settings.analysis
+
+        def show(analysis: Analysis) -> None:
+            self.analysed.emit(analysis, path, NO_OPTIONS)
+            if passed:
+                more = f" And {len(passed) - 1} more." * (len(passed) > 1)
+                self.remarked.emit(f"Passed over: {passed[0]}{more}")
+
+        def go_on(error: ResusError) -> None:
+            if isinstance(error, UnclearInput) or len(paths) == 1:
+                self._ask_how(path, NO_OPTIONS, error)
+            else:
+                self.open_first(paths[1:], (*passed, error))
+
+        self.job.start(
+            lambda progress: ready_to_draw(analyse_file(path, NO_OPTIONS, settings, progress)),
+            show,
+            go_on,
+        )
+        self.began.emit(path.name)
+
     def open_demo(self) -> None:
         settings = self._settings.analysis
 
@@ -102,7 +126,7 @@ class Opener(QObject):
             from engine.simulation import simulate_arrest
 
             progress(0.0, "Simulating an arrest")
-            recording = simulate_arrest().recording
+            recording = simulate_arrest(hard=True).recording
             return ready_to_draw(analyse(recording, settings, part_of(progress, 0.2, 1.0)))
 
         self.job.start(work, lambda done: self.analysed.emit(done, None, NO_OPTIONS), self._tell)
