@@ -251,6 +251,8 @@ _VIEW: Menu = (
     None,
     Entry("probabilities", "Pro&babilities", LaneSet, lambda s: s.switch(s.probabilities), ("V",),
           checked=lambda s: s.probabilities.visible, needs=_not_blind),
+    Entry("circulation", "Circulation band", CaseView, CaseView.switch_circulation, ("H",),
+          checked=lambda v: v.shows_circulation),
     Submenu("lanes", "La&nes", LaneSet, submenus.optional_lanes),
     Entry("pauses_first", "Open each case at its pauses", PreferenceStore,
           lambda p: p.switch("pauses_first"), checked=lambda p: p.current.pauses_first),
