@@ -1,6 +1,7 @@
 """A case as it stands: its signals, and its review if it has one. Reports and exports take this."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -13,6 +14,7 @@ from engine.events import EDITABLE_EVENTS, Event
 from engine.formats import NO_OPTIONS, ReadOptions
 from engine.labels import Timeline
 from engine.recording import Recording
+from engine.review.cautions import review_cautions
 from engine.review.device_events import with_new_events
 from engine.review.document import Note, Review
 from engine.review.storage.problems import OtherLead
@@ -31,9 +33,9 @@ class Episode:
     def recording(self) -> Recording:
         return self.analysis.recording
 
-    @property
+    @cached_property
     def timeline(self) -> Timeline:
-        return self.review.timeline if self.review else self.analysis.suggestions
+        return self.review.labels if self.review else self.analysis.suggestions
 
     @property
     def events(self) -> tuple[Event, ...]:
@@ -58,15 +60,16 @@ class Episode:
         if self.review is None:
             return ("It has no review, so these are the unreviewed suggestions.",)
         share = reviewed_share(timeline)
+        others = review_cautions(self.review, self.recording, self.path)
         if share == 1:
-            return ()
+            return tuple(others)
         cautions = [
             f"Only {share_text(share)} of it is reviewed; the rest is marked as unreviewed."
         ]
         if blank_s := sum(segment.duration_s for segment in timeline if segment.blank):
             why = "is still disputed" if self.review.consensus_of else "has no label yet"
             cautions.append(f"{duration_text(blank_s)} {why}, and counts as UNCERTAIN.")
-        return tuple(cautions)
+        return (*cautions, *others)
 
 
 def load_episode(

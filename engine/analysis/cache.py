@@ -28,6 +28,7 @@ from engine.errors import FileError, os_cause
 from engine.formats import (
     NO_OPTIONS,
     ReadOptions,
+    file_of,
     read_recording,
     recording_name,
     remembered_answers,
@@ -87,7 +88,8 @@ def cache_size_bytes() -> int:
 
 def clear_cache() -> None:
     _remove_unencrypted()
-    for entry in [*_folder().glob("*"), *_doubts_folder().glob("*")]:
+    folders = _folder(), _doubts_folder(), cache_folder() / "fingerprints"
+    for entry in [entry for folder in folders for entry in folder.glob("*")]:
         try:
             entry.unlink(missing_ok=True)
         except OSError as error:
@@ -117,7 +119,7 @@ def _doubts_folder() -> Path:
 
 
 def _doubt_file(path: Path, key: bytes) -> Path:
-    files = sorted(path.iterdir()) if path.is_dir() else [path]
+    files = sorted(path.iterdir()) if path.is_dir() else [file_of(path)]
     versions = [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)]
     about = os.fsencode(f"{path.absolute()} {versions}")
     return _doubts_folder() / hashlib.sha256(about + key).hexdigest()

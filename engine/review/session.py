@@ -11,10 +11,22 @@ from engine.errors import FileError
 from engine.events import Event, EventKind
 from engine.filters import FilterChoice
 from engine.labels import Rhythm, Segment, Timeline
-from engine.review import history, labelling
-from engine.review.document import Action, Details, Note, Review
+from engine.review import disputes, history, labelling
+from engine.review.document import (
+    Action,
+    BlindCheck,
+    CheckedStrip,
+    Details,
+    Dispute,
+    Note,
+    Review,
+    Stance,
+    cut_at_shocks,
+    now,
+)
 from engine.review.labelling import EditRefused
 from engine.review.storage.store import ReviewStore
+from engine.review.storage.whereabouts import whereabouts
 from engine.spans import Span, subtract, union
 from engine.timeline import clamp, series_of, span_of, with_compressions
 
@@ -38,6 +50,7 @@ class ReviewSession:
         self.who = review.reviewer  # signs the edits; in a consensus, the person who decides
         self.notices = tuple(notices)  # for the reviewer to read on opening
         self.save_error: FileError | None = None
+        self.seen = review.on_screen  # saved with the next edit
         self._store = store
         self._listeners: list[Callable[[], None]] = []
 
@@ -86,6 +99,11 @@ class ReviewSession:
         return self._store.file if self._store else None
 
     @property
+    def whereabouts(self) -> str:
+        """Where the review is saved, if colleagues cannot see it there. Otherwise empty."""
+        return whereabouts(self._store.file, self._store.recording) if self._store else ""
+
+    @property
     def editable(self) -> bool:
         return self._store is not None and self.review.signed_off is None
 
@@ -96,11 +114,26 @@ class ReviewSession:
 
     # Labels
 
+    def mark_seen(self, *spans: Span) -> None:
+        """The ECG of `spans` is readable on screen. Only such time is ever decided as seen."""
+        shown = (clamp(self.timeline, span) for span in spans)
+        self.seen = union((*self.seen, *(span for span in shown if span.duration_s > 0)))
+
+    def confirm(
+        self, labels: Iterable[Segment], inferred: Iterable[Segment] = (), text: str = ""
+    ) -> None:
+        """One step for a page of strips or a card. Only spans and rhythms are read.
+
+        Time is `inferred` only between seen time of its rhythm, and with no shock inside.
+        """
+        decided = labelling.label_each(self.timeline, labels, self.seen)
+        self._relabel(Action.CONFIRM, labelling.infer(decided, inferred), text)
+
     def label(self, span: Span, rhythm: Rhythm) -> None:
-        self._relabel(Action.LABEL, labelling.label(self.timeline, span, rhythm), rhythm)
+        self._relabel(Action.LABEL, labelling.label(self.timeline, span, rhythm, self.seen), rhythm)
 
     def accept(self, span: Span) -> None:
-        self._relabel(Action.ACCEPT, labelling.accept_suggested(self.timeline, span))
+        self._relabel(Action.ACCEPT, labelling.accept_suggested(self.timeline, span, self.seen))
 
     def accept_confident(self, threshold: float) -> None:
         accepted = labelling.accept_confident(self.timeline, threshold)
@@ -110,11 +143,15 @@ class ReviewSession:
         self._relabel(Action.SPLIT, labelling.split(self.timeline, time_s))
 
     def merge_with_next(self, index: int) -> None:
-        self._relabel(Action.MERGE, labelling.merge_with_next(self.timeline, index))
+        merged = labelling.merge_with_next(self.timeline, index, self.seen)
+        if cut_at_shocks(self.review, merged, self.review.details) == self.timeline:
+            raise EditRefused("A shock lies between these two, so they stay apart.")
+        self._relabel(Action.MERGE, merged)
 
     def move_boundary(self, index: int, time_s: float) -> None:
         """Moves the boundary at the start of segment `index`."""
-        self._relabel(Action.MOVE_BOUNDARY, labelling.move_boundary(self.timeline, index, time_s))
+        moved = labelling.move_boundary(self.timeline, index, time_s, self.seen)
+        self._relabel(Action.MOVE_BOUNDARY, moved)
 
     def take_offer(self, offered: Iterable[Segment]) -> None:
         self._relabel(Action.TAKE_OFFER, labelling.label_open_time(self.timeline, offered))
@@ -196,6 +233,16 @@ class ReviewSession:
     def delete_event(self, event: Event) -> None:
         self._set_events(e for e in self.events if e != event)
 
+    def settle(self, dispute: Dispute, stance: Stance) -> None:
+        """In a consensus, takes one reviewer's side on an event or a stretch of compressions."""
+        if dispute not in self.review.details.disputes:
+            raise EditRefused("That is no longer disputed.")
+        timeline, details = disputes.settled(self.review, dispute, stance)
+        action, text = Action.EVENT if dispute.kind else Action.SERIES, f"as {stance.reviewer}"
+        self._commit(
+            history.record(self.review, self.who, action, text, timeline=timeline, details=details)
+        )
+
     # The review as a whole
 
     def undo(self) -> Span | None:
@@ -206,6 +253,11 @@ class ReviewSession:
     def redo(self) -> Span | None:
         self._commit(history.redo(self.review, self.who))
         return self._span_of_last_step()
+
+    def add_blind_check(self, strips: Iterable[CheckedStrip], unseen_s: float) -> None:
+        check = BlindCheck(self.who, now(), unseen_s, tuple(strips))
+        if check.strips:
+            self._commit(history.add_check(self.review, check))
 
     def sign_off(self) -> None:
         self._commit(history.sign_off(self.review, self.who))
@@ -221,6 +273,12 @@ class ReviewSession:
         except FileError as error:
             self.save_error = error
         self._announce()
+
+    def save_if_due(self) -> None:
+        """After a failure, or to take the review back to a study that was read-only."""
+        store = self._store
+        if store and (self.save_error or (store.can_return and store.file.exists())):
+            self.save()
 
     def save_as(self, file: Path) -> None:
         """Saves to a new file from now on, where the next opening will find it."""
@@ -296,7 +354,7 @@ class ReviewSession:
     def _commit(self, review: Review) -> None:
         self._writable_store()
         if review is not self.review:
-            self.review = review
+            self.review = replace(review, on_screen=self.seen)
             self.save()
 
     def _writable_store(self) -> ReviewStore:

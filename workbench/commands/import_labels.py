@@ -9,8 +9,8 @@ from engine.analysis.cache import analyse_file
 from engine.errors import FileError
 from engine.formats import ReadOptions
 from engine.review.importing import plan_import
-from engine.review.opening import open_review
-from engine.review.placing import labels_for, study_around
+from engine.review.opening import NEW_MODEL_NOTICE, open_review
+from engine.review.placing import labels_for
 from workbench.batch import warn
 from workbench.commands.reading import reading_options
 
@@ -35,7 +35,7 @@ def command(
     What the file marks as unreviewed stays unreviewed. One undo in the window takes it all back.
     """
     analysis = analyse_file(recording, options)
-    found = labels_for(labels, analysis.recording, study_around(recording))
+    found = labels_for(labels, analysis.recording, recording)
     reviewer = found.facts.get("reviewer") if reviewer is None else reviewer
     with closing(open_review(analysis, recording, reviewer)) as session:
         before = session.review
@@ -53,6 +53,8 @@ def command(
         if session.save_error:
             raise session.save_error
         warn(recording, analysis.recording.warnings)
+        notices = (*session.notices, session.whereabouts)
+        warn(recording, [text for text in notices if text and text != NEW_MODEL_NOTICE])
         warn(labels, plan.warnings)
         if session.review is before:
             click.echo(plan.nothing_new)

@@ -9,7 +9,9 @@ import msgspec
 
 from engine.errors import os_cause
 from engine.review.document import FORMAT_NAME, FORMAT_VERSION, Review, ReviewHeader
+from engine.review.storage.migration import with_basis
 from engine.review.storage.problems import ReviewProblem, ReviewTooNew, damaged
+from engine.support.files import retrying
 from engine.timeline import is_whole, span_of
 
 _HEADER_BYTES = 2048
@@ -25,13 +27,24 @@ def encode_review(review: Review) -> bytes:
     return msgspec.json.encode(review, enc_hook=float) + b"\n"
 
 
+def read_content(path: Path) -> bytes:
+    try:
+        return retrying(path.read_bytes)
+    except OSError as error:
+        raise ReviewProblem(path, f"this review cannot be read ({os_cause(error)})") from error
+
+
 def load_review(path: Path) -> Review:
-    review = _load(path, Review)
+    return decode_review(path, read_content(path))
+
+
+def decode_review(path: Path, content: bytes) -> Review:
+    review = _decode(path, content, Review)
     if not (is_whole(review.timeline) and is_whole(review.first_suggestions)):
         raise damaged(path, "its labels overlap or leave holes")
     if not _history_is_sound(review):
         raise damaged(path, "its history does not fit its labels")
-    return review
+    return review if review.version == FORMAT_VERSION else with_basis(review)
 
 
 def load_header(path: Path) -> ReviewHeader:
@@ -39,16 +52,13 @@ def load_header(path: Path) -> ReviewHeader:
     with contextlib.suppress(OSError, ValueError, msgspec.MsgspecError), path.open("rb") as stream:
         start, found, _ = stream.read(_HEADER_BYTES).partition(b',"timeline":')
         header = msgspec.json.decode(start + b"}", type=ReviewHeader)
-        if found and (header.format, header.version) == (FORMAT_NAME, FORMAT_VERSION):
+        if found and header.format == FORMAT_NAME and header.version <= FORMAT_VERSION:
             return header
-    return _load(path, ReviewHeader)
+    return _decode(path, read_content(path), ReviewHeader)
 
 
-def _load(path: Path, part: type[_Part]) -> _Part:
-    try:
-        content = path.read_bytes().removeprefix(codecs.BOM_UTF8)
-    except OSError as error:
-        raise ReviewProblem(path, f"this review cannot be read ({os_cause(error)})") from error
+def _decode(path: Path, content: bytes, part: type[_Part]) -> _Part:
+    content = content.removeprefix(codecs.BOM_UTF8)
     try:
         stated = msgspec.json.decode(content, type=_Format)
         if stated.format != FORMAT_NAME:

@@ -4,13 +4,16 @@ from pathlib import Path
 import pytest
 from msgspec.structs import replace
 
+from engine.episode import Episode
 from engine.errors import FileError
 from engine.export.content import ExportOptions
 from engine.export.exporting import export_episode
 from engine.formats.labels.reader import LabelFile
+from engine.labels import Basis
 from engine.review.document import begin_review
 from engine.review.importing import plan_import
-from engine.timeline import is_whole
+from engine.spans import Span
+from engine.timeline import is_whole, spans_with
 from tests.engine.export.readback import assert_same_labels
 from tests.engine.report.cases import analysis_of, episode_of, timeline_of
 
@@ -23,6 +26,10 @@ def plan(labels, review=NEW, keep_decided=False, **file):
     return plan_import(Path("a.csv"), review, ANALYSIS.recording, found, keep_decided=keep_decided)
 
 
+def as_imported(timeline):
+    return tuple(replace(s, basis=Basis.IMPORTED) if s.decided else s for s in timeline)
+
+
 @pytest.mark.parametrize("kind", ["csv", "json", "wfdb", "edf"])
 def test_every_export_imports_to_the_same_labels(episode, kind, tmp_path):
     file = export_episode(episode, kind, tmp_path).files[-1]
@@ -31,7 +38,7 @@ def test_every_export_imports_to_the_same_labels(episode, kind, tmp_path):
 
     imported = plan_import(file, review, episode.recording)
 
-    assert imported.timeline == episode.timeline
+    assert imported.timeline == as_imported(episode.timeline)
     assert imported.details.setup.series == ((49.504, 69.504), (72.504, 89.004))
     assert imported.details.suggested_with.model_version == "model-7"
     assert (imported.reviewed_s, imported.contested_s) == (pytest.approx(40.8), 0)
@@ -44,7 +51,7 @@ def test_wfdb_s_rounding_to_samples_leaves_no_slivers(tmp_path):
 
     imported = plan_import(file, review, episode.recording)
 
-    assert (imported.timeline, imported.details) == (episode.timeline, review.details)
+    assert (imported.timeline, imported.details) == (as_imported(episode.timeline), review.details)
 
 
 @pytest.mark.parametrize("kind", ["csv", "wfdb", "edf"])
@@ -62,7 +69,7 @@ def test_a_stretch_imports_into_its_place(episode, kind, tmp_path):
 def test_labels_without_compressions_keep_the_detected_series():
     imported = plan(timeline_of((10, "VF", "reviewer"), start_s=105))
 
-    assert imported.timeline == timeline_of(
+    wanted = timeline_of(
         (5, "AS"),
         (5, "VF", "reviewer"),
         (5, "CVF", "reviewer"),
@@ -70,6 +77,7 @@ def test_labels_without_compressions_keep_the_detected_series():
         (10, "AS"),
         start_s=100,
     )
+    assert imported.timeline == as_imported(wanted)
     assert imported.details == NEW.details
 
 
@@ -99,7 +107,8 @@ def test_decisions_that_differ_are_counted_and_can_be_kept():
 
     assert replaced.contested_s == 4
     assert {s.rhythm for s in replaced.timeline} == {"VF"}
-    assert kept.timeline == (*mine[:2], *timeline_of((20, "VF", "reviewer"), start_s=110))
+    taken = as_imported(timeline_of((20, "VF", "reviewer"), start_s=110))
+    assert kept.timeline == (*mine[:2], *taken)
 
 
 def test_series_that_the_reviewer_drew_are_decisions_too():
@@ -138,3 +147,22 @@ def test_another_case_s_labels_are_refused_but_a_renamed_one_s_are_not(tmp_path)
     assert warnings(recording="other", fingerprint=ANALYSIS.recording.fingerprint) == ()
     assert "differs" in warnings(recording="case", fingerprint="0f")[0]
     assert "by Bo" in warnings(reviewer="Bo")[0]
+
+
+def test_time_accepted_in_bulk_stays_known_as_such_or_draws_a_warning(case, opened, tmp_path):
+    theirs, mine = opened(case, "a"), opened(case, "b")
+    theirs.accept_confident(0.95)
+    theirs.add_note(Span(20, 21), "pads")
+    mine.mark_seen(Span(80, 100))
+    mine.accept(Span(80, 100))
+    recording = mine.analysis.recording
+    export = export_episode(Episode(theirs.analysis, theirs.review), "json", tmp_path).files[0]
+
+    plan = plan_import(theirs.file, mine.review, recording)
+    mine.import_labels(plan.timeline, plan.details, plan.source)
+
+    assert spans_with(mine.timeline, Basis.BULK) == ((30, 40), (100, 110))
+    assert "notes" in plan.warnings[0]
+    assert "in bulk" not in " ".join(plan_import(export, mine.review, recording).warnings)
+    export.write_text(export.read_text().replace('"basis"', '"not_in_the_first_release"'))
+    assert "in bulk" in " ".join(plan_import(export, mine.review, recording).warnings)

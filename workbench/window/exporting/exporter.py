@@ -15,7 +15,7 @@ from engine.export.content import ExportOptions
 from engine.export.exporting import ExportJob, export_episode, write_index
 from engine.export.overwriting import check_replaceable
 from engine.export.writers import WRITERS
-from engine.formats import NO_OPTIONS, find_recordings
+from engine.formats import NO_OPTIONS
 from engine.labels import Timeline
 from engine.report.reporting import (
     PDF_SUFFIX,
@@ -24,10 +24,12 @@ from engine.report.reporting import (
     ReportJob,
     write_cohort_table,
 )
+from engine.review.study.consensus import CONSENSUS
 from engine.support.files import Written
 from engine.support.progress import Progress, part_of
 from engine.timeline import crop, reviewed_share
 from workbench.batch import BatchResults, run_batch
+from workbench.repeats import without_repeats
 from workbench.window.case.open_case import OpenCase
 from workbench.window.common.dialogs import run_dialog, tell, wait_for
 from workbench.window.exporting.dialog import (
@@ -73,11 +75,11 @@ class Exporter(QObject):
         if self.case and request.scope is Scope.SELECTION:
             start_s, end_s = self.case.selection
             options = replace(options, start_s=start_s, end_s=end_s)
-        reviewer = self._settings.reviewer if request.own_reviews else None
+        reviewer = self._reviewer_for(request)
         kind, out = request.kind, request.file or request.folder
         if request.scope is Scope.STUDY:
             job = ExportJob(kind, out, True, True, reviewer, NO_OPTIONS, options)
-            self._write_study(out, job.run, lambda _: write_index(kind, out))
+            self._write_study(out, reviewer, job.run, lambda _: write_index(kind, out))
         else:
             self._write_case(
                 lambda episode, progress: export_episode(episode, kind, out, options, progress)
@@ -97,7 +99,7 @@ class Exporter(QObject):
             return
         out, file = request.file or request.folder, request.file or request.folder / TABLE_NAME
         pdf, of_study = out if request.kind == "pdf" else None, request.scope is Scope.STUDY
-        reviewer = self._settings.reviewer if request.own_reviews else None
+        reviewer = self._reviewer_for(request)
         job = ReportJob(reviewer, NO_OPTIONS, request.identifiers, pdf, of_study)
         check_replaceable([file])
 
@@ -107,9 +109,16 @@ class Exporter(QObject):
             return Written((file,), episode.cautions(episode.timeline), kept)
 
         if of_study:
-            self._write_study(out, job.run, lambda reports: write_cohort_table(reports, file))
+            self._write_study(
+                out, reviewer, job.run, lambda reports: write_cohort_table(reports, file)
+            )
         else:
             self._write_case(write)
+
+    def _reviewer_for(self, request: ExportRequest) -> str | None:
+        if request.consensus:
+            return CONSENSUS
+        return self._settings.reviewer if request.own_reviews else None
 
     def _ask(
         self, verb: str, kinds: dict[str, FileFormat], *, with_selection: bool
@@ -155,22 +164,26 @@ class Exporter(QObject):
     def _write_study(
         self,
         out: Path,
+        reviewer: str | None,
         write: Callable[[Path, str], Result],
         finish: Callable[[list[Result]], Written],
     ) -> None:
         study = self.study
         assert study is not None
+        repeats: list[str] = []
         kept: list[str] = []
 
         def work(progress: Progress) -> BatchResults[Result]:
-            total, numbers = len(find_recordings(study)), count(1)
+            progress(0.0, "Matching the cases")
+            cases, repeats[:] = without_repeats([study], NO_OPTIONS, reviewer)
+            total, numbers = len(cases), count(1)
 
             def one(path: Path, name: str) -> Result:
                 number = next(numbers)
                 progress((number - 1) / total, f"Case {number} of {total}: {name}")
                 return write(path, name)
 
-            outcome = run_batch([study], one, 1, "Writing")
+            outcome = run_batch(cases, one, 1, "Writing")
             # A batch takes a cancelled case for a failed one, and goes on.
             progress(1.0, "Finishing")
             if outcome.results:
@@ -186,7 +199,7 @@ class Exporter(QObject):
             kept.extend(text for result in outcome.results.values() for text in result.kept)
             done, failures = len(outcome.results), outcome.failures
             headline = f"{done} of {done + len(failures)} cases written to {out}."
-            parts = (headline, _listed(failures), _listed(kept), _listed(warnings))
+            parts = (headline, _listed(failures), _listed([*kept, *repeats]), _listed(warnings))
             tell(self._parent, "\n\n".join(filter(None, parts)), warning=bool(failures))
 
 

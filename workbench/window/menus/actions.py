@@ -1,6 +1,7 @@
 """The one table of everything a user can ask for: it gives the menus, the keys and the help."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -9,8 +10,11 @@ from engine.display.legend import RHYTHM_NAMES
 from engine.labels import Rhythm
 from engine.review.document import Review
 from engine.review.guidance import snapping
+from engine.review.guidance.flow import Step
+from workbench.window.case.dispute_bar import DisputeBar
 from workbench.window.case.editing import Editor
 from workbench.window.case.filter_comparison import FilterComparison
+from workbench.window.case.guided.steps import Steps
 from workbench.window.case.lane_set import LaneSet
 from workbench.window.case.navigation import Navigator
 from workbench.window.case.open_case import OpenCase
@@ -47,6 +51,10 @@ def _any_case(case: OpenCase) -> bool:
 
 def _editable(case: OpenCase) -> bool:
     return case.session.editable
+
+
+def _disputed(case: OpenCase) -> bool:
+    return case.session.editable and bool(case.review.details.disputes)
 
 
 def _not_blind(case: OpenCase) -> bool:
@@ -122,6 +130,9 @@ _EDIT: Menu = (
 )
 
 _REVIEW: Menu = (
+    *(Entry(step.lower(), f"Step {key}: {step.lower()}", Steps, partial(Steps.go_to, step=step),
+            (f"Alt+{key}",)) for key, step in enumerate(Step, start=1)),
+    None,
     *(_label(key, rhythm) for key, rhythm in enumerate(Rhythm, start=1)),
     Entry("second_choice", "The second choice", Editor, Editor.label_second_choice, ("X",),
           needs=_not_blind),
@@ -207,8 +218,16 @@ _STUDY: Menu = (
           lambda r: r.show_agreement(of_study=False), needs=lambda c: c.path),
     Entry("study_agreement", "Agreement over the &study…", ReviewComparison,
           lambda r: r.show_agreement(of_study=True), when=lambda r: r.study),
+    Entry("study_checks", "Blind chec&ks of the study…", ReviewComparison,
+          ReviewComparison.show_checks, when=lambda r: r.study),
     Entry("consensus", "&Consensus of two reviews…", ReviewComparison,
           ReviewComparison.begin_consensus, needs=lambda c: c.path and not c.review.consensus_of),
+    Entry("next_dispute", "Next &disputed event or series", DisputeBar, DisputeBar.show_next,
+          ("D",), needs=lambda c: c.review.details.disputes, only_moves=True),
+    Entry("side_with_first", "Decide it as the first reviewer did", DisputeBar,
+          lambda d: d.side_with(0), ("Ctrl+1",), needs=_disputed),
+    Entry("side_with_second", "Decide it as the second reviewer did", DisputeBar,
+          lambda d: d.side_with(1), ("Ctrl+2",), needs=_disputed),
     Entry("own_review", "Back to &my own review", Requests, lambda r: r.own_review.emit(),
           needs=lambda c: c.review.consensus_of),
 )
@@ -232,8 +251,12 @@ _VIEW: Menu = (
     None,
     Entry("probabilities", "Pro&babilities", LaneSet, lambda s: s.switch(s.probabilities), ("V",),
           checked=lambda s: s.probabilities.visible, needs=_not_blind),
+    Entry("circulation", "Circulation band", CaseView, CaseView.switch_circulation, ("H",),
+          checked=lambda v: v.shows_circulation),
     Submenu("lanes", "La&nes", LaneSet, submenus.optional_lanes),
-    Entry("queue", "List of stretches to review", PreferenceStore, lambda p: p.switch("queue"),
+    Entry("pauses_first", "Open each case at its pauses", PreferenceStore,
+          lambda p: p.switch("pauses_first"), checked=lambda p: p.current.pauses_first),
+    Entry("queue", "List of cards to review", PreferenceStore, lambda p: p.switch("queue"),
           ("Q",), checked=lambda p: p.current.queue, needs=_any_case),
     Entry("clock", "Clock time", PreferenceStore, lambda p: p.switch("clock_time"), ("Shift+T",),
           checked=lambda p: p.current.clock_time,
@@ -260,6 +283,9 @@ MENUS: Mapping[str, Menu] = {
     "&View": _VIEW,
     "&Help": _HELP,
 }
+
+# From a page of strips or a card, their actions first bring the timeline back.
+IN_THE_TIMELINE = (Navigator, Editor, CaseView, DisputeBar)
 
 ON_RIGHT_CLICK = (
     *(f"label_{rhythm.lower()}" for rhythm in Rhythm),

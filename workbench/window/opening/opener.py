@@ -1,5 +1,6 @@
 """From a path to an open review: analysis in the background, then any question it raises."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -11,13 +12,17 @@ from engine.analysis.cache import analyse_file, cache_size_bytes, clear_cache
 from engine.analysis.pipeline import Analysis, analyse
 from engine.errors import FileError, ResusError
 from engine.formats import (
+    ALL_PATIENTS,
     FILE_PATTERNS,
     NO_OPTIONS,
     ReadOptions,
+    SeveralPatients,
     Truncated,
     UnclearInput,
     find_recordings,
     forget_answers,
+    is_study,
+    patient_path,
 )
 from engine.review.opening import open_review
 from engine.review.session import ReviewSession
@@ -28,6 +33,7 @@ from workbench.window.common.dialogs import ask, open_with_remedy, tell
 from workbench.window.common.jobs import Job
 from workbench.window.common.preferences import PreferenceStore
 from workbench.window.opening import import_dialog
+from workbench.window.opening.patient_dialog import ask_which_patient
 from workbench.window.opening.review_settings import ReviewSettings
 
 
@@ -77,7 +83,7 @@ class Opener(QObject):
         def found(cases: list[Path]) -> None:
             if not cases:
                 self._tell(FileError(path, "there is no recording in this folder"))
-            elif cases == [path] or not path.is_dir():
+            elif cases == [path] or not is_study(path):
                 self.open_case(cases[0])
             else:
                 self.study_found.emit(path)
@@ -95,6 +101,29 @@ class Opener(QObject):
         )
         self.began.emit(path.name)
 
+    def open_first(self, paths: Sequence[Path], passed: tuple[ResusError, ...] = ()) -> None:
+        """The first of a study's cases that can be read, so that a broken one stops nothing."""
+        path, settings = paths[0], self._settings.analysis
+
+        def show(analysis: Analysis) -> None:
+            self.analysed.emit(analysis, path, NO_OPTIONS)
+            if passed:
+                more = f" And {len(passed) - 1} more." * (len(passed) > 1)
+                self.remarked.emit(f"Passed over: {passed[0]}{more}")
+
+        def go_on(error: ResusError) -> None:
+            if isinstance(error, UnclearInput) or len(paths) == 1:
+                self._ask_how(path, NO_OPTIONS, error)
+            else:
+                self.open_first(paths[1:], (*passed, error))
+
+        self.job.start(
+            lambda progress: ready_to_draw(analyse_file(path, NO_OPTIONS, settings, progress)),
+            show,
+            go_on,
+        )
+        self.began.emit(path.name)
+
     def open_demo(self) -> None:
         settings = self._settings.analysis
 
@@ -102,7 +131,7 @@ class Opener(QObject):
             from engine.simulation import simulate_arrest
 
             progress(0.0, "Simulating an arrest")
-            recording = simulate_arrest().recording
+            recording = simulate_arrest(hard=True).recording
             return ready_to_draw(analyse(recording, settings, part_of(progress, 0.2, 1.0)))
 
         self.job.start(work, lambda done: self.analysed.emit(done, None, NO_OPTIONS), self._tell)
@@ -151,6 +180,12 @@ class Opener(QObject):
         if isinstance(error, UnclearInput):
             if answers := import_dialog.ask_how_to_read(self._parent, error):
                 self.open_case(path, answers)
+        elif isinstance(error, SeveralPatients):
+            patient = ask_which_patient(self._parent, error)
+            if patient == ALL_PATIENTS:
+                self.study_found.emit(patient_path(path, patient))
+            elif patient:
+                self.open_case(patient_path(path, patient), options)
         elif isinstance(error, Truncated):
             if ask(self._parent, f"{error.path}: {error.shortfall}.", ["Open what is there"]):
                 self.open_case(path, replace(options, partial=True))

@@ -1,5 +1,6 @@
 """Setting reviews side by side: their agreement, and a third review that is their consensus."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from engine.review.document import Review
 from engine.review.study.cases import reviewers_in
+from engine.review.study.checks import checks_in
 from engine.review.study.consensus import open_consensus, reviews_to_reconcile
 from workbench.window.case.open_case import OpenCase
 from workbench.window.common.dialogs import (
@@ -16,6 +18,7 @@ from workbench.window.common.dialogs import (
     open_with_remedy,
     run_dialog,
     tell,
+    wait_for,
 )
 from workbench.window.common.widgets import plain_label, vbox
 from workbench.window.opening.review_settings import ReviewSettings
@@ -24,11 +27,16 @@ from workbench.window.study.reviewer_chooser import ReviewerChooser
 
 
 class ReviewComparison(QObject):
-    consensus_started = Signal(object, object, object)  # session, path, timelines by reviewer
+    consensus_started = Signal(object, object, object)  # session, path, the two reviews
 
-    def __init__(self, parent: QWidget, settings: ReviewSettings) -> None:
+    def __init__(
+        self,
+        parent: QWidget,
+        settings: ReviewSettings,
+        copies_of: Callable[[Path], tuple[Path, ...]],
+    ) -> None:
         super().__init__(parent)
-        self._parent, self._settings = parent, settings
+        self._parent, self._settings, self._copies_of = parent, settings, copies_of
         self.case: OpenCase | None = None
         self.study: Path | None = None
 
@@ -42,15 +50,23 @@ class ReviewComparison(QObject):
             text = f"Agreement needs reviews of {path.name} by two people."
             tell(self._parent, text, warning=False)
 
+    def show_checks(self) -> None:
+        study = self.study
+        assert study is not None, "the table of actions says when a study is needed"
+        if found := wait_for(self._parent, lambda _: checks_in(study)):
+            lines = [one.text for one in found.reviewers] or ["No case has been reviewed yet."]
+            lines += (f"Left out: {reason}" for reason in found.left_out)
+            tell(self._parent, "\n\n".join(lines), warning=False)
+
     def begin_consensus(self) -> None:
         assert self.case is not None
         assert self.case.path is not None
         analysis, path, who = self.case.session.analysis, self.case.path, self._settings.reviewer
-        if reviews := _choose_two(self._parent, reviews_to_reconcile(analysis, path, who)):
+        choices = reviews_to_reconcile(analysis, path, who, self._copies_of(path))
+        if reviews := _choose_two(self._parent, choices):
             start = partial(open_consensus, analysis, path, *reviews, who)
             if session := open_with_remedy(self._parent, start):
-                timelines = {review.reviewer: review.timeline for review in reviews}
-                self.consensus_started.emit(session, path, timelines)
+                self.consensus_started.emit(session, path, list(reviews))
 
 
 def _choose_two(parent: QWidget, reviews: list[Review]) -> tuple[Review, Review] | None:
