@@ -22,7 +22,7 @@ from engine.support.files import replacing, write_atomically
 from engine.training.compression_strips import Strips, Tracks, tracks_of
 from engine.training.episodes import signals_of_folds
 from engine.training.muon import Muon
-from engine.training.network import _as_image, _Convolution
+from engine.training.network import Convolution, as_image
 from engine.training.saving import as_onnx
 
 _BATCH = 800  # grains, of 1.28 s
@@ -38,25 +38,25 @@ class CompressionNet(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.steps = nn.Sequential(
-            _Convolution(WAVES, 16, 8, stride=2),
-            _Convolution(16, 32, 6, stride=2),
-            _Convolution(32, _FINE, 4, stride=2),
-            _Convolution(_FINE, _FINE, 3),
+            Convolution(WAVES, 16, 8, stride=2),
+            Convolution(16, 32, 6, stride=2),
+            Convolution(32, _FINE, 4, stride=2),
+            Convolution(_FINE, _FINE, 3),
         )
         self.frames = nn.Sequential(
-            _Convolution(_FINE, _WIDTH, 4, stride=2),
-            _Convolution(_WIDTH, _WIDTH, 3),
-            _Convolution(_WIDTH, _WIDTH, 4, stride=2),
+            Convolution(_FINE, _WIDTH, 4, stride=2),
+            Convolution(_WIDTH, _WIDTH, 3),
+            Convolution(_WIDTH, _WIDTH, 4, stride=2),
         )
-        self.spectra = _Convolution(SPECTRA, _WIDTH, 1)
+        self.spectra = Convolution(SPECTRA, _WIDTH, 1)
         self.around = nn.Sequential(
-            _Convolution(2 * _WIDTH, _WIDTH, 1),
-            _Convolution(_WIDTH, _WIDTH, 3),
-            _Convolution(_WIDTH, _WIDTH, 3, gap=3),
+            Convolution(2 * _WIDTH, _WIDTH, 1),
+            Convolution(_WIDTH, _WIDTH, 3),
+            Convolution(_WIDTH, _WIDTH, 3, gap=3),
         )
         self.context = nn.LSTM(_WIDTH, _MEMORY, batch_first=True, bidirectional=True)
-        self.joined = _Convolution(_WIDTH + 2 * _MEMORY, 32, 1)
-        self.edges = _Convolution(_FINE + 32, 16, 3)
+        self.joined = Convolution(_WIDTH + 2 * _MEMORY, 32, 1)
+        self.edges = Convolution(_FINE + 32, 16, 3)
         self.head = nn.Conv2d(16, 1, 1)
         self.share_head = nn.Conv2d(_WIDTH, 1, 1)
         with torch.no_grad():  # start by remembering for up to two minutes
@@ -70,11 +70,11 @@ class CompressionNet(nn.Module):
 
     def with_share(self, waves: Tensor, spectra: Tensor) -> tuple[Tensor, Tensor]:
         """The log odds at each step; and, to learn from, the artefact's share at each frame."""
-        steps = self.steps(_as_image(waves))
-        frames = self.around(torch.cat([self.frames(steps), self.spectra(_as_image(spectra))], 1))
+        steps = self.steps(as_image(waves))
+        frames = self.around(torch.cat([self.frames(steps), self.spectra(as_image(spectra))], 1))
         grains = functional.avg_pool2d(frames, (1, GRAIN // FRAME))
         context, _ = self.context(grains.permute(0, 2, 3, 1).flatten(1, 2))
-        joined = self.joined(torch.cat([frames, _held(_as_image(context), GRAIN // FRAME)], 1))
+        joined = self.joined(torch.cat([frames, _held(as_image(context), GRAIN // FRAME)], 1))
         odds = self.head(self.edges(torch.cat([steps, _held(joined, FRAME // STEP)], 1)))
         return odds.flatten(1), self.share_head(frames).flatten(1)
 

@@ -16,7 +16,7 @@ _EMBEDDING = 32
 _LOCAL_SAY_IN_PAUSES, _LOCAL_SAY_IN_SERIES = 0.4, 0.2
 
 
-class _Convolution(nn.Module):
+class Convolution(nn.Module):
     """Along time, done as a channels-last 2-D convolution: a quarter faster on a CPU.
 
     The weight is kept as a matrix, which is what the Muon optimiser works on.
@@ -47,21 +47,21 @@ class Network(nn.Module):
         super().__init__()
         self.wave_count = waves
         self.waves = nn.Sequential(  # from 64 Hz down to 4 Hz
-            _Convolution(waves, 32, FIRST_KERNEL, stride=2),
-            _Convolution(32, 48, 6, stride=2),
-            _Convolution(48, 48, 5),
-            _Convolution(48, 64, 4, stride=2),
-            _Convolution(64, 64, 3),
-            _Convolution(64, 64, 3, gap=2),
-            _Convolution(64, 96, 4, stride=2),
-            _Convolution(96, 96, 3),
-            _Convolution(96, 96, 3, gap=3),
+            Convolution(waves, 32, FIRST_KERNEL, stride=2),
+            Convolution(32, 48, 6, stride=2),
+            Convolution(48, 48, 5),
+            Convolution(48, 64, 4, stride=2),
+            Convolution(64, 64, 3),
+            Convolution(64, 64, 3, gap=2),
+            Convolution(64, 96, 4, stride=2),
+            Convolution(96, 96, 3),
+            Convolution(96, 96, 3, gap=3),
         )
-        self.echoes = _Convolution(LAGS, 32, 1)  # of the autocorrelations; stored by this name
+        self.echoes = Convolution(LAGS, 32, 1)  # of the autocorrelations; stored by this name
         self.seconds = nn.Sequential(
-            _Convolution(2 * 96 + 32, _WIDTH, 1),
-            _Convolution(_WIDTH, _WIDTH, 3),
-            _Convolution(_WIDTH, _WIDTH, 3, gap=2),
+            Convolution(2 * 96 + 32, _WIDTH, 1),
+            Convolution(_WIDTH, _WIDTH, 3),
+            Convolution(_WIDTH, _WIDTH, 3, gap=2),
         )
         self.dropout = nn.Dropout(0.1)
         self.context = nn.LSTM(_WIDTH, _MEMORY, batch_first=True, bidirectional=True)
@@ -84,7 +84,7 @@ class Network(nn.Module):
 
     def forward(self, waves: Tensor, autocorrelations: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         taken = waves[:, :, : self.wave_count]
-        return self.behind_front(self.front(_as_image(taken)), autocorrelations)
+        return self.behind_front(self.front(as_image(taken)), autocorrelations)
 
     def behind_front(
         self, features: Tensor, autocorrelations: Tensor
@@ -93,7 +93,7 @@ class Network(nn.Module):
         pooled = [
             nn.functional.avg_pool2d(quarters, (1, 4)),
             nn.functional.max_pool2d(quarters, (1, 4)),
-            self.echoes(_as_image(autocorrelations)),
+            self.echoes(as_image(autocorrelations)),
         ]
         seconds = self.centred(self.seconds(torch.cat(pooled, dim=1)))
         local = self.dropout(seconds.permute(0, 2, 3, 1).flatten(1, 2))
@@ -110,7 +110,7 @@ class Front(nn.Module):
         self.layers = network.front
 
     def forward(self, waves: Tensor) -> Tensor:
-        features: Tensor = self.layers(_as_image(waves))
+        features: Tensor = self.layers(as_image(waves))
         return features
 
 
@@ -146,9 +146,9 @@ class Ensemble(nn.Module):
 def answer(network: Network, waves: Tensor, autocorrelations: Tensor) -> tuple[Tensor, Tensor]:
     """A whole network's logits and embedding, as they are when it is shipped."""
     in_series = waves[:, RATE_HZ // 2 :: RATE_HZ, IN_SERIES : IN_SERIES + 1]
-    return Member(network).forward(network.front(_as_image(waves)), autocorrelations, in_series)
+    return Member(network).forward(network.front(as_image(waves)), autocorrelations, in_series)
 
 
-def _as_image(rows: Tensor) -> Tensor:
+def as_image(rows: Tensor) -> Tensor:
     """From (batch, time, channel) to (batch, channel, 1, time), without moving the memory."""
     return rows.unsqueeze(1).permute(0, 3, 1, 2)

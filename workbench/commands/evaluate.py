@@ -110,7 +110,7 @@ def command(
                 )
                 results |= msgspec.structs.asdict(result)
             else:
-                results[stage], text = _signal_stage(stage, data, chosen or Split.TEST, progress)
+                results[stage], text = _signal_stage(stage, data, chosen, progress)
         texts.append(text)
     tables, figures = "\n".join(texts), json_bytes(results)
     click.echo((figures.decode() if as_json else tables).rstrip())
@@ -161,7 +161,7 @@ def _rhythm(
 
 
 def _signal_stage(
-    stage: str, data: Path, split: Split, progress: Progress
+    stage: str, data: Path, split: Split | None, progress: Progress
 ) -> tuple[msgspec.Struct, str]:
     from engine.evaluation.beats import beats_report, evaluate_beats
     from engine.evaluation.breaths import breaths_report, evaluate_breaths
@@ -175,7 +175,7 @@ def _signal_stage(
         beats = evaluate_beats(data, progress)
         return beats, beats_report(beats)
     if stage == "filters":
-        filtering = evaluate_filters(data, split, progress)
+        filtering = evaluate_filters(data, split or Split.TEST, progress)
         return filtering, filters_report(filtering)
     detection = evaluate_compressions(data, split, progress)
     return detection, compressions_report(detection)
