@@ -14,6 +14,7 @@ import numpy as np
 from scipy import signal
 
 from engine.errors import FileError
+from engine.evaluation.corpus import record_name
 from engine.evaluation.markdown import markdown_table
 from engine.evaluation.matching import matched
 from engine.signals.beats import find_beats
@@ -111,10 +112,11 @@ def marked_records(folder: Path, extension: str) -> Iterator[MarkedRecord]:
         number = int(path.stem) if path.stem.isdecimal() else None
         if number is None or _SAME_PATIENT.get(number, number) % 2 == 0:
             continue
+        source = record_name(path)
         try:
             with warnings.catch_warnings(action="ignore"):
-                record = wfdb.rdrecord(str(path.with_suffix("")))
-                marks = wfdb.rdann(str(path.with_suffix("")), extension)
+                record = wfdb.rdrecord(source)
+                marks = wfdb.rdann(source, extension)
         except Exception as error:  # wfdb raises whatever its parsing runs into
             raise FileError(path, f"is not part of a complete WFDB record ({error})") from error
         names = [name.lower() for name in record.sig_name]

@@ -195,12 +195,21 @@ def _table(name: str) -> Iterator[dict[str, str]]:
     return csv.DictReader(text.splitlines())
 
 
+def record_name(path: Path) -> str:
+    """What the wfdb package calls the record that this file belongs to."""
+    name = str(path.absolute().with_suffix(""))
+    if "::" in name:  # the package would take it for a chain of URLs
+        raise FileError(path, "cannot be read from a path with “::” in it; rename or move it")
+    return name
+
+
 def _read_leads(header: Path, until_s: float) -> tuple[Channel, ...]:
     with warnings.catch_warnings(action="ignore"):  # it uses deprecated parts of pandas
         import wfdb
 
+    source = record_name(header)
     try:
-        record = wfdb.rdrecord(str(header.with_suffix("")), return_res=32)
+        record = wfdb.rdrecord(source, return_res=32)
     except Exception as error:  # wfdb raises whatever its parsing runs into
         raise FileError(header, f"is not a complete WFDB record ({error})") from error
     samples = record.p_signal[: round(max(until_s + 30, 90) * record.fs)]
