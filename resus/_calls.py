@@ -25,6 +25,7 @@ from engine.formats.common.standard_units import standardise
 from engine.formats.labels import reader
 from engine.labels import Segment
 from engine.recording import Channel, Recording, Role
+from engine.review.cautions import review_cautions
 from engine.review.study.agreement import Agreement, compare
 from engine.simulation import simulate_arrest
 
@@ -131,19 +132,26 @@ def reviewed_labels(
     """The labels of a recording's review: that of `reviewer`, or else the only one.
 
     `path` and `options` are the recording's, as for `read`. Origin `auto` marks unreviewed time.
+    Warns of conflict copies, open disputes, and a review that colleagues cannot see.
     """
-    review = load_episode(Path(path), options, reviewer).review
-    if review is None:
+    episode = load_episode(Path(path), options, reviewer)
+    if episode.review is None:
         raise FileError(Path(path), "it has no review")
-    return review.timeline
+    for caution in review_cautions(episode.review, episode.recording, episode.path):
+        warnings.warn(f"{path}: {caution}", stacklevel=2)
+    return episode.review.timeline
 
 
 def read_labels(path: _Path) -> tuple[Segment, ...]:
     """The labels in a CSV or JSON export, WFDB rhythm annotations or an EDF+ file.
 
     They are in order of time, in seconds, with holes where the file at `path` labels nothing.
+    Warns of words that it does not know as rhythms.
     """
-    return reader.read_labels(Path(path))
+    found = reader.read_label_file(Path(path))
+    for warning in found.warnings:
+        warnings.warn(f"{path}: {warning}", stacklevel=2)
+    return found.labels
 
 
 def export(

@@ -97,6 +97,17 @@ def changes_of(review: Review, step: tuple[int, ...]) -> list[Change]:
     return [change for index in step if (change := review.history[index].change)]
 
 
+def state_after(review: Review, count: int) -> Review:
+    """With the labels and details that it had after the first `count` entries of its history."""
+    for edit in reversed(review.history[count:]):
+        changes = [edit.change] if edit.change else changes_of(review, edit.step)
+        if edit.action is not Action.UNDO:
+            changes = [change.reversed() for change in reversed(changes)]
+        for change in changes:
+            review = _apply(review, change)
+    return review
+
+
 def _following(review: Review, timeline: Timeline, details: Details) -> Details:
     """What an edit changes is no longer disputed, unless it says so."""
     if details.disputes and details.disputes == review.details.disputes:

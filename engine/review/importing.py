@@ -13,8 +13,9 @@ from engine.formats.labels.reader import LabelFile
 from engine.labels import Basis, Segment, Timeline
 from engine.recording import Recording
 from engine.review.document import Details, Review
-from engine.review.placing import labels_for
-from engine.review.storage.versions import same_reviewer
+from engine.review.merging import can_merge, merged
+from engine.review.placing import labels_for, review_in
+from engine.review.storage.versions import continues, same_reviewer
 from engine.spans import Span, subtract, union
 from engine.support.spreadsheet import number_text
 from engine.timeline import (
@@ -45,6 +46,7 @@ class ImportPlan:
     reviewed_s: float  # in the file
     contested_s: float  # where the reviewer had decided otherwise
     warnings: tuple[str, ...]
+    is_merge: bool = False
 
     @property
     def contest(self) -> str:
@@ -56,6 +58,8 @@ class ImportPlan:
 
     @property
     def summary(self) -> str:
+        if self.is_merge:
+            return f"Took the edits of {self.source}: labels, series, events and notes."
         return f"Imported {duration_text(self.reviewed_s)} of reviewed labels from {self.source}."
 
 
@@ -70,10 +74,14 @@ def plan_import(
     """Suggestions in the file stay suggestions, and never replace decided time.
 
     With `keep_decided`, neither do its reviewed labels, nor its series a reviewer's own.
+    Another file of this same review, such as a conflict copy, gives all its own edits.
     `found` is what `labels_for` gave, where the file has already been read.
     """
+    source = review_in(path)
+    if source and _went_its_own_way(source, review):
+        return _merging(path, source, review, keep_decided)
     found = found or labels_for(path, recording)
-    warnings = [*found.warnings, *_reviewer_warnings(found, review)]
+    warnings = [*found.warnings, *_left_in(source), *_reviewer_warnings(found, review)]
     labels = _on_recording_clock(path, found, review.timeline, recording, warnings)
     # A blind review and a consensus show no suggestions.
     takes_suggestions = not (review.blind or review.consensus_of)
@@ -108,6 +116,35 @@ def plan_import(
         sum(span.duration_s for span in union(contested)),
         (*warnings, *_suggestion_warnings(labels)),
     )
+
+
+def _went_its_own_way(source: Review, review: Review) -> bool:
+    """An earlier state has not: whoever imports a backup wants its labels back."""
+    is_own = same_reviewer(source.reviewer, review.reviewer)
+    return is_own and can_merge(review, source) and not continues(review, source)
+
+
+def _merging(path: Path, source: Review, review: Review, keep_decided: bool) -> ImportPlan:
+    merge = merged(review, source, keep_decided=keep_decided)
+    return ImportPlan(
+        merge.timeline,
+        merge.details,
+        path.name,
+        sum(label.duration_s for label in source.timeline if label.decided),
+        sum(span.duration_s for span in merge.contested),
+        tuple(f"Not taken, and still in that file: {what}." for what in merge.left),
+        is_merge=True,
+    )
+
+
+def _left_in(source: Review | None) -> Iterator[str]:
+    changes = (edit.change for edit in source.history if edit.change) if source else ()
+    if (source and source.details.notes) or any(
+        one.details_before.events != one.details_after.events
+        for one in changes
+        if one.details_before and one.details_after
+    ):
+        yield "Its notes and its edits of events are not imported, and stay in that file."
 
 
 def _imported(label: Segment) -> Segment:

@@ -10,6 +10,7 @@ from engine.errors import ResusError
 from engine.review.carrying import carry_over
 from engine.review.device_events import new_events, new_events_notice, with_new_events
 from engine.review.document import Review, ReviewedRecording, ReviewHeader, begin_review, storable
+from engine.review.merging import can_merge
 from engine.review.session import ReviewSession
 from engine.review.storage.codec import load_header, load_review
 from engine.review.storage.problems import RecordingChanged, Remedy
@@ -52,16 +53,24 @@ def open_review(
         return _resume(analysis, recording_path, search, remedy)
     if search.problems and remedy is None:
         raise search.problems[0]
-    blind = settings_for(recording_path.parent).blind_to_suggestions
-    review = begin() if begin else begin_review(analysis, reviewer, blind=blind)
+    study = settings_for(recording_path.parent)
+    review = (
+        begin() if begin else begin_review(analysis, reviewer, blind=study.blind_to_suggestions)
+    )
     if remedy is Remedy.VIEW_ONLY:
         return ReviewSession(analysis, review, None)
-    notices: list[str] = []
+    notices = list(study.notices)
     if remedy is Remedy.CARRY_OVER and (outdated := _outdated(search)):
         (versions,) = versions_by_reviewer(
             FoundReview(file, load_review(file)) for file in outdated
         )
-        review, notices = carry_over(versions.newest.review, versions.newest.file, analysis)
+        review, carried = carry_over(versions.newest.review, versions.newest.file, analysis)
+        notices += carried
+        notices += (
+            f"{other.file} has edits of yours that were not in that file, and were not copied."
+            for other in versions.diverged
+            if can_merge(versions.newest.review, other.review)  # and not an earlier export's
+        )
     store = ReviewStore.for_review(review, recording_path, analysis.recording.name)
     session = ReviewSession(analysis, review, store, notices)
     _catch_up_with_recording(session)

@@ -34,9 +34,9 @@ def labels_for(
     path: Path, recording: Recording, recording_path: Path | None = None, study: Path | None = None
 ) -> LabelFile:
     """The file's labels, moved to where their signal is. Another case's labels are refused."""
-    found, source = read_label_file(path), _review_in(path)
-    if source:
-        found = _with_more_of(source, found)
+    found, source = read_label_file(path), review_in(path)
+    if source:  # only on opening does a review of the first version get its basis
+        found = replace(found, labels=coalesce(source.labels))
     if found.facts.get("fingerprint") == recording.fingerprint:
         return found
     known = KnownEcg.behind(source) if source else _ecg_behind(found)
@@ -72,23 +72,10 @@ def _by_name(
     return replace(found, warnings=(doubt, *found.warnings))
 
 
-def _review_in(path: Path) -> Review | None:
+def review_in(path: Path) -> Review | None:
     with contextlib.suppress(FileError):  # its labels were readable, and are taken on their own
         return load_review(path) if is_review_file(path) else None
     return None
-
-
-def _with_more_of(source: Review, found: LabelFile) -> LabelFile:
-    changes = (edit.change for edit in source.history if edit.change)
-    marked = source.details.notes or any(
-        one.details_before.events != one.details_after.events
-        for one in changes
-        if one.details_before and one.details_after
-    )
-    left = ["Its notes and its edits of events are not imported, and stay in that file."]
-    warnings = (*found.warnings, *(left if marked else ()))
-    # Only on opening does a review of the first version get its basis.
-    return replace(found, labels=coalesce(source.labels), warnings=warnings)
 
 
 def _ecg_behind(found: LabelFile) -> KnownEcg | None:

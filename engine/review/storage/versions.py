@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from pathlib import Path
 
-from engine.review.disputes import SAME_EVENT_S
 from engine.review.document import Action, Review
+from engine.review.merging import can_merge, merged
 from engine.review.storage.whereabouts import whereabouts
 
 
@@ -147,7 +147,7 @@ def _is_missed(other: FoundReview, newest: Review) -> bool:
 
 
 def _how_to_take(other: FoundReview, newest: Review) -> str:
-    """Empty once nothing of `other` is left to take. An import brings no events or notes."""
+    """Empty once nothing of `other` is left to take."""
     in_force = (newest.history[index] for step in newest.undoable for index in step)
     is_imported = any(
         edit.action is Action.IMPORT
@@ -155,24 +155,13 @@ def _how_to_take(other: FoundReview, newest: Review) -> str:
         and edit.when > other.review.updated
         for edit in in_force
     )
-    earlier = (edit.change.details_before for edit in newest.history if edit.change)
-    known = [newest.details, *filter(None, earlier)]
-    lacking = [
-        f"{event.label} at {event.time_s:.1f} s"
-        for event in other.review.details.events
-        if not any(
-            one.kind is event.kind and abs(one.time_s - event.time_s) <= SAME_EVENT_S
-            for details in known
-            for one in details.events
-        )
-    ]
-    lacking += [
-        f"the note “{note.text}” at {note.span.start_s:.1f} s"
-        for note in other.review.details.notes
-        if not any(one.text == note.text for details in known for one in details.notes)
-    ]
-    steps = [] if is_imported else ["Import it to take its labels and series."]
-    return " ".join(steps + [f"Only it has: {'; '.join(lacking)}."] * bool(lacking))
+    if is_imported:
+        return ""
+    if not can_merge(newest, other.review):
+        return "Import it to take its labels and series."
+    merge = merged(newest, other.review)
+    steps = ["Import it to take them."] if merge.changes(newest) else []
+    return " ".join(steps + [f"Only it has: {'; '.join(merge.left)}."] * bool(merge.left))
 
 
 def _spelling(reviewer: str) -> str:

@@ -10,7 +10,12 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableView, QWi
 from engine.analysis.cache import known_doubts
 from engine.analysis.pipeline import DEFAULT_SETTINGS, AnalysisSettings
 from engine.formats import folder_of_study, is_in_study
-from engine.review.storage.study_settings import StudySettings, save_study_settings, settings_for
+from engine.review.storage.study_settings import (
+    StudyRules,
+    StudySettings,
+    save_study_settings,
+    settings_for,
+)
 from engine.review.storage.versions import same_reviewer
 from engine.review.study.cases import CaseRow, Status, list_cases, with_review
 from workbench.window.case.open_case import OpenCase
@@ -37,6 +42,7 @@ class StudyPanel(QWidget):
         super().__init__()
         self.folder: Path | None = None
         self.blind = False
+        self._settings_copies: tuple[str, ...] = ()  # a sentence for each
         self._case: OpenCase | None = None
         self.cases = CaseTable()
         self._reviewer, self._settings = "", DEFAULT_SETTINGS
@@ -77,6 +83,7 @@ class StudyPanel(QWidget):
         """Lists the cases in the background. `open_first` then chooses the first unfinished one."""
         self._background.stop()
         self.folder, self._reviewer, self._settings = folder, reviewer, settings
+        self._settings_copies = ()
         self.cases.set_rows([])
         self.summary.show_text("Listing the cases…", "muted")
         self._listing.start(
@@ -125,10 +132,12 @@ class StudyPanel(QWidget):
     def switch_blind(self) -> None:
         """Whether reviews begun in this study from now on hide the suggestions, for everyone."""
         assert self.folder is not None, "the table of actions says when a study is needed"
-        save_study_settings(
-            folder_of_study(self.folder), StudySettings(blind_to_suggestions=not self.blind)
-        )
-        self.blind = not self.blind
+        folder, wanted = folder_of_study(self.folder), not self.blind
+        save_study_settings(folder, StudySettings(blind_to_suggestions=wanted))
+        rules = settings_for(folder)
+        self.blind = rules.blind_to_suggestions
+        if self.blind != wanted:
+            tell(self, "\n\n".join(rules.notices))
         self.set_folder(self.folder, self._reviewer, self._settings)
         # A review begins with its first edit, so the new rule holds for an unedited one too.
         if self._case and not (self._case.review.history or self._case.review.consensus_of):
@@ -155,8 +164,8 @@ class StudyPanel(QWidget):
                 self.cases.update_row(dataclasses.replace(row, whereabouts=session.whereabouts))
                 self._count()
 
-    def _listed(self, rows: list[CaseRow], study: StudySettings, *, open_first: bool) -> None:
-        self.blind = study.blind_to_suggestions
+    def _listed(self, rows: list[CaseRow], study: StudyRules, *, open_first: bool) -> None:
+        self.blind, self._settings_copies = study.blind_to_suggestions, study.notices
         self.cases.set_rows(rows)
         if open_first and self.cases.shown:
             paths = list(dict.fromkeys((*self._unfinished(0), *self.cases.shown)))
@@ -210,19 +219,20 @@ class StudyPanel(QWidget):
         parts += [f"{shown} shown"] if shown < len(rows) else []
         parts += ["blind to suggestions"] if self.blind else []
         self.summary.show_text(" · ".join(parts), "muted")
-        self.notices.show_text(_headlines(list(rows.values())))
+        self.notices.show_text(_headlines(list(rows.values()), len(self._settings_copies)))
 
     def _tell_notices(self) -> None:
-        notices = [notice for row in self.cases.rows.values() for notice in row.notices]
+        of_cases = (notice for row in self.cases.rows.values() for notice in row.notices)
+        notices = [*self._settings_copies, *of_cases]
         more = notices[_NOTICES_SHOWN:]
         rest = [f"And {len(more)} more. Point at a case in the list to read its own."] * bool(more)
         tell(self, "\n\n".join([*notices[:_NOTICES_SHOWN], *rest]), warning=False)
 
 
-def _headlines(rows: list[CaseRow]) -> str:
+def _headlines(rows: list[CaseRow], settings_copies: int) -> str:
     counts = {
         "Not shared": sum(bool(row.whereabouts) for row in rows),
-        "Conflict copies": sum(len(row.conflicts) for row in rows),
+        "Conflict copies": settings_copies + sum(len(row.conflicts) for row in rows),
         "Copies not counted": sum(len(row.copies) for row in rows),
     }
     return "\n".join(f"{what}: {count}" for what, count in counts.items() if count)

@@ -75,7 +75,7 @@ def _choose_two(parent: QWidget, reviews: list[Review]) -> tuple[Review, Review]
     by_name = {review.reviewer: review for review in reviews}
     dialog, chooser = QDialog(parent), ReviewerChooser(list(by_name))
     dialog.setWindowTitle("Consensus")
-    question = plain_label("Whose disagreements do you want to settle?")
+    question = plain_label("Whose disagreements do you want to resolve?")
     buttons = dialog_buttons(dialog, Button.Ok | Button.Cancel)
     vbox(dialog, question, chooser, buttons, margins=None)
     if not run_dialog(dialog):

@@ -9,7 +9,6 @@ import pytest
 
 from engine.episode import Episode
 from engine.errors import FileError
-from engine.events import EventKind
 from engine.review.storage.codec import load_review
 from engine.review.storage.problems import ReviewInUse
 from engine.review.storage.search import find_review
@@ -17,7 +16,7 @@ from engine.review.storage.study_settings import StudySettings, save_study_setti
 from engine.review.study.cases import list_cases, reviewers_in
 from engine.spans import Span
 from engine.support import files
-from tests.engine.review.cases import AS, PEA, SUGGESTIONS, VT, make_analysis
+from tests.engine.review.cases import AS, PEA, VT, make_analysis
 
 CONFLICT_NAMES = [
     "case.a.review-DESKTOP-4F2K.json",
@@ -149,22 +148,28 @@ def test_a_conflict_copy_is_told_of_and_is_no_other_reviewer(case, begun, opened
     assert (row.reviewers, len(row.conflicts)) == (("a",), 1)
 
 
-def test_importing_a_conflict_copy_does_not_hide_its_events_and_notes(case, begun, opened):
-    file, before = begun.file, begun.file.read_bytes()
-    begun.add_event(EventKind.ROSC, 85)
-    begun.add_note(Span(20, 30), "pads off")
-    begun.close()
-    copy = case.with_name(CONFLICT_NAMES[0])
-    theirs = file.read_bytes()
-    file.write_bytes(before)
+@pytest.mark.parametrize("mark", [" (1)", "-LAPTOP", ".sync-conflict-20260301-101500-ABCDEFG"])
+@pytest.mark.parametrize("blind_in_copy", [True, False])
+def test_new_reviews_are_blind_while_either_copy_of_the_settings_says_so(
+    case, opened, mark, blind_in_copy
+):
+    study = case.parent
+    save_study_settings(study, StudySettings(blind_to_suggestions=blind_in_copy))
+    copy = (study / "resus-study.json").rename(study / f"resus-study{mark}.json")
+    save_study_settings(study, StudySettings(blind_to_suggestions=not blind_in_copy))
+    (study / "resus-study-sites.json").write_text('{"sites": 3}')
     session = opened(case)
-    session.split(20)
-    copy.write_bytes(theirs)
-    session.import_labels(SUGGESTIONS, session.review.details, copy.name)
-    assert "Return of circulation at 85.0 s; the note “pads off” at 20.0 s" in cautions(case)
-    session.add_event(EventKind.ROSC, 85.2)
-    session.add_note(Span(21, 30), "pads off")
-    assert "conflict copy" not in cautions(case)
+    assert session.review.blind
+    (notice,) = session.notices
+    assert f"{copy} is a conflict copy of the study's settings, and they differ" in notice
+    assert [row.name for row in list_cases(study, "a")] == ["case"]
+
+    shutil.copy(study / "resus-study.json", copy)
+    assert "so it can go" in opened(case, "b").notices[0]
+    copy.write_text('{"vers')
+    session = opened(case, "c")
+    assert session.review.blind is not blind_in_copy
+    assert str(copy) in session.notices[0]
 
 
 def test_a_half_synced_conflict_copy_is_named_and_blocks_nothing(case, begun, opened):

@@ -8,6 +8,7 @@ import itertools
 import os
 import shutil
 import tempfile
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 from unittest import mock
@@ -22,7 +23,7 @@ from engine.errors import FileError
 from engine.events import EventKind
 from engine.export.exporting import export_episode
 from engine.formats.labels.reader import read_labels
-from engine.labels import Rhythm
+from engine.labels import Basis, Rhythm
 from engine.review.importing import plan_import
 from engine.review.labelling import EditRefused
 from engine.review.opening import open_review
@@ -31,6 +32,7 @@ from engine.review.storage.problems import RecordingChanged, Remedy
 from engine.review.storage.search import find_review
 from engine.review.storage.study_settings import StudySettings, save_study_settings
 from engine.review.study.consensus import CONSENSUS, open_consensus, reviews_to_reconcile
+from engine.timeline import spans_with
 from tests.engine.review.study.world import (
     FIRST_S,
     LONGEST_S,
@@ -336,6 +338,39 @@ class SmallStudy(RuleBasedStateMachine):
             if older_wins:
                 file.write_bytes(earlier)
 
+    @rule(key=keys, there=st.lists(edits, min_size=1, max_size=3), stretch=stretches, kill=kills)
+    def work_on_two_computers(self, key, there, stretch, kill):
+        """The edits made on one end in a conflict copy, whose import joins them to the rest."""
+        if (key := self.own(key)) not in self.work:
+            return
+        case, before = self.cases[key[0]], deepcopy(self.work[key])
+        with self.account(key[1]):
+            self.session(key).save()
+            file = self.session(key).file
+            earlier = file.read_bytes()
+            self.edit(key, there, None)
+            self.close_all()
+            theirs, content = self.work[key].now, file.read_bytes()
+            file.write_bytes(earlier)
+            self.work[key] = deepcopy(before)
+            note = (stretch[0], f"here {next(self.numbers)}")
+            session, span = self.session(key), case.span(stretch[0], stretch[0] + 1)
+            after = replace(before.now, notes=before.now.notes | {note})
+            self.apply(key, lambda: session.add_note(span, note[1]), after)
+            other = file.with_stem(f"{file.stem}-LAPTOP {next(self.numbers)}")
+            other.write_bytes(content)
+            if theirs != before.now:
+                assert other.name in " ".join(self.stored(key).cautions(session.timeline))
+            after = replace(theirs, notes=theirs.notes | {note})
+            plan = plan_import(other, session.review, session.analysis.recording)
+            assert not plan.contested_s
+            self.apply(
+                key,
+                lambda: session.import_labels(plan.timeline, plan.details, plan.source),
+                after,
+                kill,
+            )
+
     @rule(
         index=cases,
         moved_s=st.sampled_from([0.5, 7.24, 60]),
@@ -459,6 +494,9 @@ class SmallStudy(RuleBasedStateMachine):
                 reviews.append(self.sessions[key].review)
             for review in reviews:
                 assert not work.now.differences(decisions_in(case, review), case), key
+                # Nothing is ever on screen here, and only decided time has a basis.
+                assert not spans_with(review.labels, Basis.SEEN, Basis.INFERRED, Basis.UNKNOWN)
+                assert all(piece.decided == bool(piece.basis) for piece in review.labels)
 
 
 SmallStudy.TestCase.settings = settings(

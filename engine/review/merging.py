@@ -1,0 +1,149 @@
+"""Two files of one review that went separate ways, joined from their last common edit."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from msgspec.structs import replace
+
+from engine.analysis.pipeline import Setup
+from engine.events import Event
+from engine.labels import Timeline
+from engine.review.document import Action, Details, Dispute, Note, Review
+from engine.review.history import state_after
+from engine.spans import Span, subtract, union
+from engine.timeline import coalesce, cut_at, series_of, span_of, with_compressions
+
+_SAME_MARK_S = 5.0  # marked this near in both files, it is one event and not two
+# Any other detail is taken whole or not at all. The open suggestions stay those of `ours`.
+_IN_PARTS = ("setup", "events", "notes", "disputes", "suggested_with")
+
+
+@dataclass(frozen=True)
+class Merged:
+    timeline: Timeline
+    details: Details
+    contested: tuple[Span, ...]  # where each file has decided on another rhythm
+    left: tuple[str, ...]  # what stays in the other file alone
+
+    def changes(self, review: Review) -> bool:
+        return (self.timeline, self.details) != (review.timeline, review.details)
+
+
+def can_merge(ours: Review, theirs: Review) -> bool:
+    same_ecg = ours.recording.fingerprint == theirs.recording.fingerprint
+    return same_ecg and span_of(ours.timeline) == span_of(theirs.timeline)
+
+
+def merged(ours: Review, theirs: Review, *, keep_decided: bool = False) -> Merged:
+    """`ours` with what `theirs` did since they parted. What only `ours` changed stays as it is."""
+    pairs = zip(ours.history, theirs.history, strict=False)
+    common = min(len(ours.history), len(theirs.history))
+    common = next((index for index, (one, other) in enumerate(pairs) if one != other), common)
+    base = state_after(theirs, common)
+    timeline, contested = _labels(base, ours, theirs, keep_decided)
+    setup, series = _setup(base, ours, theirs)
+    if series != series_of(timeline):
+        timeline = with_compressions(timeline, series)
+    events, rivals = _events(base.details.events, ours.details.events, theirs.details.events)
+    details = replace(
+        ours.details,
+        setup=setup,
+        events=events,
+        notes=_notes(base.details.notes, ours.details.notes, theirs.details.notes),
+        disputes=_disputes(base.details.disputes, ours.details.disputes, theirs.details.disputes),
+    )
+    left = [f"{e.label} at {e.time_s:.1f} s, which was marked otherwise here" for e in rivals]
+    for name in (name for name in Details.__struct_fields__ if name not in _IN_PARTS):
+        was, here, there = (getattr(review.details, name) for review in (base, ours, theirs))
+        if here == was:
+            details = replace(details, **{name: there})
+        elif there not in (was, here):
+            left.append(f"its edits of {name}")
+    if set(theirs.blind_checks) - set(ours.blind_checks):
+        left.append("a blind check")
+    signed_since = any(edit.action is Action.SIGN_OFF for edit in theirs.history[common:])
+    if signed_since and theirs.signed_off and not ours.signed_off:
+        left.append("a sign-off")
+    return Merged(timeline, details, contested, tuple(left))
+
+
+def _labels(
+    base: Review, ours: Review, theirs: Review, keep_decided: bool
+) -> tuple[Timeline, tuple[Span, ...]]:
+    timelines = base.timeline, ours.timeline, theirs.timeline
+    edges = {piece.start_s for timeline in timelines for piece in timeline}
+    pieces, contested, changed = [], [], False
+    for three in zip(*(cut_at(timeline, edges) for timeline in timelines), strict=True):
+        old, own, other = three
+        was, here, there = (piece.rhythm if piece.decided else None for piece in three)
+        if there != was and here not in (was, there, None) and there:
+            contested.append(own.span)
+            take = not keep_decided
+        elif there != was:
+            take = here != there and here in (was, None)
+        else:  # it may have been looked at since
+            take = here == there and own.basis is old.basis and other.basis is not old.basis
+        pieces.append(replace(other, compressions=own.compressions) if take else own)
+        changed |= take
+    return coalesce(pieces) if changed else ours.timeline, union(contested)
+
+
+def _setup(base: Review, ours: Review, theirs: Review) -> tuple[Setup, tuple[Span, ...]]:
+    was, here, there = (review.details.setup for review in (base, ours, theirs))
+    old, own, other = (series_of(review.timeline) for review in (base, ours, theirs))
+    setup = replace(here, filter=there.filter) if here.filter == was.filter else here
+    if (there.compressions, there.series) == (was.compressions, was.series):
+        return setup, own
+    if (here.compressions, here.series) == (was.compressions, was.series):
+        return replace(setup, compressions=there.compressions, series=there.series), other
+    series = union((*subtract(own, subtract(old, other)), *subtract(other, old)))
+    return setup if series == own else replace(setup, series=series), series
+
+
+def _events(
+    base: Sequence[Event], ours: Sequence[Event], theirs: Sequence[Event]
+) -> tuple[tuple[Event, ...], list[Event]]:
+    """Also those of `theirs` that are not taken, as one shock must not become two."""
+    added = [event for event in theirs if event not in base and event not in ours]
+    own = [event for event in ours if event not in base and event not in theirs]
+    rivals = [event for event in added if _nearest(event, own, _SAME_MARK_S)]
+    for gone in (event for event in base if event not in ours and event not in theirs):
+        if moved := _nearest(gone, added):  # there, and here it was moved too, or deleted
+            rivals.append(moved)
+    kept = [event for event in ours if event in theirs or event not in base]
+    events = (*kept, *(event for event in added if event not in rivals))
+    return tuple(sorted(events, key=lambda event: event.time_s)), list(dict.fromkeys(rivals))
+
+
+def _nearest(event: Event, others: Iterable[Event], reach_s: float = float("inf")) -> Event | None:
+    apart_s = {one: abs(one.time_s - event.time_s) for one in others if one.kind is event.kind}
+    near = (one for one in apart_s if apart_s[one] <= reach_s)
+    return min(near, key=apart_s.__getitem__, default=None)
+
+
+def _notes(base: Sequence[Note], ours: Sequence[Note], theirs: Sequence[Note]) -> tuple[Note, ...]:
+    kept = [note for note in ours if note in theirs or note not in base]
+    added = [note for note in theirs if note not in base and note not in ours]
+    return tuple(sorted((*kept, *added), key=lambda note: note.span))
+
+
+def _disputes(
+    base: Sequence[Dispute], ours: Sequence[Dispute], theirs: Sequence[Dispute]
+) -> tuple[Dispute, ...]:
+    """Open unless either file has decided it, and open again where that was undone."""
+
+    def stretches(disputes: Iterable[Dispute]) -> list[Span]:
+        return [dispute.span for dispute in disputes if dispute.kind is None]
+
+    def outside(disputes: Iterable[Dispute], holes: Sequence[Span]) -> list[Dispute]:
+        series = (dispute for dispute in disputes if dispute.kind is None)
+        return [replace(one, span=span) for one in series for span in subtract([one.span], holes)]
+
+    if ours == base or theirs == base:
+        return tuple(theirs if ours == base else ours)
+    events = [one for one in ours if one.kind and (one in theirs or one not in base)]
+    events += [one for one in theirs if one.kind and one not in base and one not in ours]
+    series = outside(ours, subtract(stretches(base), stretches(theirs)))
+    series += outside(theirs, stretches((*base, *ours)))
+    left = (*events, *series)
+    return tuple(ours if set(left) == set(ours) else sorted(left, key=lambda one: one.span))
