@@ -13,6 +13,7 @@ from pathlib import Path
 import msgspec
 
 from engine.errors import FileError
+from engine.formats.common.label_spelling import JSON_FORMAT
 from engine.support.files import can_write_in, write_atomically
 from engine.support.folders import data_folder
 
@@ -20,6 +21,7 @@ SUFFIX = ".review.json"
 # Sync services and file managers mark a copy before the last suffix: `.review (1).json`,
 # `.review-LAPTOP.json`, `.review.sync-conflict-20260101-101500-ABCDEFG.json`.
 _REVIEW_FILE = re.compile(r"(.*)\.([^.]*)\.review(?:[-_ (\[].*|\.sync-conflict-.*)?\.json")
+_FORMAT_BYTES = 64  # a JSON export names its format first
 
 
 class SavedLocation(msgspec.Struct, frozen=True):
@@ -72,7 +74,15 @@ def review_files_in(folder: Path) -> list[Path]:
     except OSError:
         return []
     files = (folder / name for name in names if ".review" in name and not name.startswith("._"))
-    return [file for file in files if is_review_file(file)]
+    return [file for file in files if is_review_file(file) and not _is_export(file)]
+
+
+def _is_export(file: Path) -> bool:
+    """Labels may be exported under a name like a conflict copy's: `case.v2.review-final.json`."""
+    if not file.name.endswith(SUFFIX):
+        with contextlib.suppress(OSError), file.open("rb") as stream:
+            return f'"{JSON_FORMAT}"'.encode() in stream.read(_FORMAT_BYTES)
+    return False
 
 
 def review_paths(folder: Path, name: str, reviewer: str) -> Iterator[Path]:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from engine.review.storage.paths import is_in_fallback, unfiled_folder
+from engine.review.storage.paths import fallback_folder, is_in_fallback, unfiled_folder
 
 
 def whereabouts(file: Path, recording: Path) -> str:
@@ -13,6 +13,8 @@ def whereabouts(file: Path, recording: Path) -> str:
     if not is_in_fallback(file):
         return f"Colleagues cannot see this review: it is saved as {file}, not in {folder}."
     kept = f"Colleagues cannot see this review: it is saved on this computer only, as {file}"
+    if file.parent.resolve() != fallback_folder(folder).resolve():
+        return f"{kept}, from where the study lay before. Open the case, and the review follows."
     if folder.is_dir():
         return (
             f"{kept}, because {folder} could not be written. "

@@ -2,6 +2,8 @@
 
 import contextlib
 
+import edfio
+import numpy as np
 import pytest
 
 import resus
@@ -139,3 +141,11 @@ def test_the_api_warns_of_a_conflict_copy(parted, case, monkeypatch):
     monkeypatch.setattr("resus._calls.load_episode", lambda *_: episode)
     with pytest.warns(UserWarning, match="LAPTOP.json is a conflict copy with edits by a"):
         resus.reviewed_labels(case)
+
+
+def test_the_api_warns_of_words_that_it_left_out(tmp_path):
+    file = tmp_path / "marks.edf"
+    marks = [edfio.EdfAnnotation(0, 10, "VF"), edfio.EdfAnnotation(20, None, "CPR")]
+    edfio.Edf([edfio.EdfSignal(np.sin(np.arange(3000.0)), 100)], annotations=marks).write(file)
+    with pytest.warns(UserWarning, match="left out: “CPR”"):
+        assert [label.rhythm for label in resus.read_labels(file)] == [VF]

@@ -9,6 +9,7 @@ import pytest
 
 from engine.episode import Episode
 from engine.errors import FileError
+from engine.export.exporting import export_episode
 from engine.review.storage.codec import load_review
 from engine.review.storage.problems import ReviewInUse
 from engine.review.storage.search import find_review
@@ -170,6 +171,19 @@ def test_new_reviews_are_blind_while_either_copy_of_the_settings_says_so(
     session = opened(case, "c")
     assert session.review.blind is not blind_in_copy
     assert str(copy) in session.notices[0]
+
+
+def test_an_export_named_like_a_conflict_copy_is_no_damaged_review(case, begun):
+    episode = Episode(begun.analysis, begun.review, case)
+    export_episode(episode, "json", case.with_name("case.v2.review-final.json"))
+    assert find_review(case, begun.analysis.recording) == begun.review
+
+
+def test_a_review_that_waits_for_a_renamed_study_does_not_blame_the_new_folder(case, begun):
+    moved = case.parent.rename(case.parent.with_name("renamed")) / case.name
+    begun.label(Span(80, 110), AS)
+    assert "from where the study lay before" in cautions(moved)
+    assert "could not be written" not in cautions(moved)
 
 
 def test_a_half_synced_conflict_copy_is_named_and_blocks_nothing(case, begun, opened):

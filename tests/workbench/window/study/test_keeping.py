@@ -8,6 +8,7 @@ from contextlib import closing
 from importlib import resources
 
 import pytest
+from PySide6.QtWidgets import QFileDialog
 
 from engine.analysis.cache import analyse_file
 from engine.events import EventKind
@@ -19,6 +20,7 @@ from tests.cases import write_case
 from tests.workbench.window.driver import wait_until
 from tests.workbench.window.study.test_study import column, open_study
 from workbench.window.common.preferences import Preferences
+from workbench.window.study.panel import StudyPanel
 
 
 @pytest.fixture
@@ -85,6 +87,45 @@ def test_the_list_says_that_a_copy_is_not_counted(new_driver, case):
     assert (column(panel, 0), panel.summary.text) == (["case"], "0 of 1 done")
     assert panel.notices.label.text() == "Copies not counted: 1"
     assert user.case.path == case
+
+
+def test_a_conflict_copy_is_named_and_its_import_takes_all_its_edits(new_driver, case, monkeypatch):
+    with closing(open_review(analyse_file(case), case, "a")) as session:
+        session.label(Span(0, 25), Rhythm.VF)
+        file, before = session.file, session.file.read_bytes()
+        session.label(Span(0, 5), Rhythm.AS)
+        session.add_event(EventKind.SHOCK, 12)
+        session.add_note(Span(1, 2), "pads on")
+    aside = file.read_bytes()
+    file.write_bytes(before)
+    with closing(open_review(analyse_file(case), case, "a")) as session:
+        session.label(Span(20, 25), Rhythm.PEA)
+    copy = file.with_name("case.a.review (1).json")
+    copy.write_bytes(aside)
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(copy), ""))
+    user = new_driver("a")
+    with user.answering("OK"):
+        user.open(case)
+    assert f"{copy} is a conflict copy" in user.told[0]
+    user.trigger("import")
+    assert "Took the edits" in user.remark
+    review = load_review(file)
+    assert list(dict.fromkeys(piece.rhythm for piece in review.timeline)) == ["AS", "VF", "PEA"]
+    assert (review.details.shocks_s, review.details.notes[0].text) == ([12], "pads on")
+
+
+def test_a_conflict_copy_of_the_settings_is_told_of_and_keeps_the_study_blind(new_driver, case):
+    copy = case.with_name("resus-study-LAPTOP.json")
+    for file in (copy, case.with_name("resus-study.json")):
+        file.write_text('{"version": 1, "blind_to_suggestions": true}')
+    user = new_driver("a")
+    user.window.open_study(case.parent, open_first=False)
+    panel = user.window.findChild(StudyPanel)
+    wait_until(lambda: panel.notices.label.text() == "Conflict copies: 1")
+    with user.answering("OK"):
+        user.trigger("blind")
+    assert f"{copy} is a conflict copy" in user.told[0]
+    assert panel.blind
 
 
 def test_trying_another_annotator_or_losing_a_drive_keeps_the_model_folder(new_driver, tmp_path):
