@@ -8,19 +8,24 @@ from msgspec.structs import replace
 
 from engine.analysis.cache import analyse_file
 from engine.analysis.pipeline import Analysis, Provenance, analyse
+from engine.compressions.mechanical import mechanical_series
+from engine.device_log import DeviceLog
 from engine.display.clock import duration_text
 from engine.display.shares import share_text
-from engine.events import EDITABLE_EVENTS, Event
+from engine.events import EDITABLE_EVENTS, Event, reasons_in
 from engine.formats import NO_OPTIONS, ReadOptions
 from engine.labels import Timeline
 from engine.recording import Recording
+from engine.review.breaths import NO_BREATH_EDITS, corrected_ventilation
 from engine.review.cautions import review_cautions
 from engine.review.device_events import with_new_events
 from engine.review.document import Note, Review
 from engine.review.storage.problems import OtherLead
 from engine.review.storage.search import find_review
+from engine.signals.breaths import Ventilation
+from engine.spans import Span
 from engine.support.progress import Progress, no_progress, part_of
-from engine.timeline import reviewed_share
+from engine.timeline import reviewed_share, series_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +47,35 @@ class Episode:
         """Without the device's own text, which can name people."""
         events = self.review.details.events if self.review else self.recording.events
         return tuple(
-            Event(float(e.time_s), e.kind, value=None if e.value is None else float(e.value))
-            for e in sorted(events, key=lambda event: event.time_s)
-            if e.kind in EDITABLE_EVENTS
+            event.without_device_text()
+            for event in sorted(events, key=lambda event: event.time_s)
+            if event.kind in EDITABLE_EVENTS
         )
+
+    def is_device_event(self, event: Event) -> bool:
+        """Whether one of `events` stands where the recording has it, and is not a reviewer's."""
+        return not event.kind.traits.entered and event.time_s in self.recording.times_of(event.kind)
+
+    @property
+    def log(self) -> DeviceLog:
+        """Vital signs, release velocities, what shocks delivered, and the device's other events."""
+        return self.recording.log
+
+    @cached_property
+    def mechanical(self) -> tuple[Span, ...]:
+        """The series that a machine gave. The others count as manual."""
+        series = series_of(self.timeline)
+        return mechanical_series(self.recording, self.analysis.compressions, series)
+
+    @cached_property
+    def ventilation(self) -> Ventilation:
+        """With the reviewer's corrections."""
+        edits = self.review.details.breaths if self.review else NO_BREATH_EDITS
+        return corrected_ventilation(self.recording, edits)
+
+    def pause_reason(self, pause: Span) -> str | None:
+        events = self.review.details.events if self.review else self.recording.events
+        return "; ".join(dict.fromkeys(event.what for event in reasons_in(events, pause))) or None
 
     @property
     def notes(self) -> tuple[Note, ...]:

@@ -15,6 +15,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.device_log import NO_LOG, DeviceLog
 from engine.events import Event, EventKind
 from engine.spans import Span, runs
 
@@ -96,6 +97,7 @@ class Recording:
     # These two can identify a patient: they leave the program only when asked for.
     clock_zero: datetime | None = None  # wall time at 0 s
     identifiers: Mapping[str, str] = field(default_factory=dict)
+    log: DeviceLog = NO_LOG
 
     def channel(self, role: Role) -> Channel | None:
         return next((channel for channel in self.channels if channel.role is role), None)

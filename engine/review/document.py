@@ -4,6 +4,7 @@ A new field needs a default that earlier files can take. For any other change of
 `FORMAT_VERSION` and migrate the older one in `storage`. Either way, save a sample for the tests.
 """
 
+import dataclasses
 from datetime import UTC, datetime
 from enum import StrEnum
 
@@ -14,6 +15,7 @@ from engine.analysis.pipeline import Analysis, Provenance, Setup
 from engine.events import EDITABLE_EVENTS, Event, EventKind
 from engine.labels import Basis, Rhythm, Timeline, doubt
 from engine.recording import Recording
+from engine.review.breaths import NO_BREATH_EDITS, BreathEdits
 from engine.review.labelling import blank
 from engine.signals.landmarks import Landmark
 from engine.spans import Span
@@ -39,6 +41,7 @@ class Action(StrEnum):
     RESUGGEST = "resuggest"
     NOTE = "note"
     EVENT = "event"
+    BREATH = "breath"
     BLIND_CHECK = "blind-check"
     SIGN_OFF = "sign-off"
     REOPEN = "reopen"
@@ -80,6 +83,7 @@ class Details(msgspec.Struct, frozen=True):
     events: tuple[Event, ...] = ()
     notes: tuple[Note, ...] = ()
     disputes: tuple[Dispute, ...] = ()  # those still open
+    breaths: BreathEdits = NO_BREATH_EDITS
 
     @property
     def shocks_s(self) -> list[float]:
@@ -200,7 +204,7 @@ def now() -> datetime:
 
 def editable_events(recording: Recording) -> tuple[Event, ...]:
     return tuple(
-        Event(float(e.time_s), e.kind, e.text, None if e.value is None else float(e.value))
+        dataclasses.replace(e.without_device_text(), text=e.text)
         for e in sorted(recording.events, key=lambda event: event.time_s)
         if e.kind in EDITABLE_EVENTS
     )

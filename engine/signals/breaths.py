@@ -19,7 +19,7 @@ IMPEDANCE_CAUTION = (
 )
 _SILENT_S = 30.0  # a sensor that shows nothing for longer is not on the patient
 _SAME_BREATH_S = 4.0  # a sidestream sensor sees a breath this much later than the pads do
-_PLATEAU_S = 3.0
+_PLATEAU_S, _FALL_S = 3.0, 1.0
 # The X Series states a scalar of 5925 for its impedance, without a unit.
 _OHM_PER_COUNT = dict.fromkeys(("zoll-json", "zoll-xml"), 0.005925)
 # A LIFEPAK stores its impedance high-passed at 0.3 Hz, which takes away about half of a breath.
@@ -29,6 +29,7 @@ _CENTRED_OHM, _LEFT_BY_HIGH_PASS = 1.0, 0.5
 class BreathSource(StrEnum):
     CO2 = "co2"
     IMPEDANCE = "impedance"
+    REVIEWER = "reviewer"  # added or moved
 
 
 @dataclass(frozen=True)
@@ -62,11 +63,18 @@ def find_ventilation(recording: Recording) -> Ventilation:
     return _found[recording]
 
 
-def end_tidal_before(recording: Recording, time_s: float) -> float | None:
-    """For a breath that a reviewer placed: the highest CO2 in the 3 s before it, in mmHg."""
+def end_tidal_before(
+    recording: Recording, time_s: float, previous_s: float = -np.inf
+) -> float | None:
+    """For a breath that a reviewer placed: the highest CO2 in the 3 s before it, in mmHg.
+
+    Nothing counts until the breath before it, at `previous_s`, has had time to fall.
+    """
     if (co2 := recording.channel(Role.CO2)) is None:
         return None
-    return highest_mmhg(co2.samples[co2.slice_of(time_s - _PLATEAU_S, time_s)], co2.rate_hz)
+    since_s = max(time_s - _PLATEAU_S, previous_s + _FALL_S)
+    highest = highest_mmhg(co2.samples[co2.slice_of(since_s, time_s)], co2.rate_hz)
+    return highest and round(highest, 1)
 
 
 def _ventilation(recording: Recording) -> Ventilation:

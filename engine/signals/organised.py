@@ -40,7 +40,7 @@ def measure_organised(ecg: Channel, spans: Iterable[Span]) -> OrganisedRhythm:
 
 
 def heart_rates(ecg: Channel, spans: Iterable[Span]) -> tuple[Floats, Floats]:
-    """A trend: the time of each beat in `spans`, and the median rate of nine intervals around it."""
+    """The time of each beat in `spans`, and the median rate of nine intervals around it."""
     by_part = [_beats_in(ecg, part) for part in _with_signal(ecg, spans)]
     by_part = [times_s for times_s in by_part if len(times_s) > 2]
     rates = [60 / moving_median(np.diff(times_s), 4) for times_s in by_part]

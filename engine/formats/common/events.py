@@ -25,7 +25,11 @@ def _words_for(traits: EventTraits) -> re.Pattern[str]:
     return re.compile("|".join(filter(None, (traits.words, words_of(traits.label) + value))))
 
 
-_WORDS = {kind: _words_for(kind.traits) for kind in EventKind if kind.traits.label}
+_WORDS = {
+    kind: _words_for(kind.traits)
+    for kind in EventKind
+    if kind.traits.label and not kind.traits.entered
+}
 
 
 def shifted(moment: datetime | None, seconds: float) -> datetime | None:

@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from engine.device_log import DeviceLog, LogItem
 from engine.events import Event, EventKind
 from engine.formats.common import limits
 from engine.formats.common.cells import number
@@ -20,6 +21,7 @@ from engine.formats.common.grid import Numbers, Piece, joined
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.problems import Unreadable, errors_about, quoted
 from engine.formats.common.streams import BLOCK_BYTES, sibling, unpacked_name
+from engine.formats.lifepak.log import is_logged, log_items
 from engine.recording import Channel, Recording, Role
 from engine.support.progress import Progress, part_of
 
@@ -80,6 +82,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
         tuple(warnings),
         clock_zero=power_on,
         identifiers=identifiers,
+        log=DeviceLog.of(log.items or report.items),
     )
 
 
@@ -127,6 +130,7 @@ def _seconds(pattern: re.Pattern[str], text: str | None) -> float | None:
 @dataclass
 class _Log:
     events: list[Event] = field(default_factory=list)
+    items: list[LogItem] = field(default_factory=list)
     facts: dict[str, str] = field(default_factory=dict)
 
 
@@ -139,21 +143,25 @@ def _read_log(path: Path | None, progress: Progress) -> _Log:
         for element in xml_elements(path, tags, progress):
             if element.tag != "Event":
                 log.facts[element.tag] = (element.text or "").strip()
-            elif event := _event(element):
+                continue
+            if event := _event(element):
                 log.events.append(event)
+            if is_logged(element) and (time_s := _time_s(element)) is not None:
+                log.items += log_items(element, time_s)
     return log
+
+
+def _time_s(event: Element) -> float | None:
+    if (time_s := _seconds(_DURATION, event.findtext("ElapsedTime"))) is not None:
+        return time_s
+    sample, rate_hz = (number(event.findtext(tag)) for tag in ("SampleNumber", "SampleRate"))
+    return sample / rate_hz if sample is not None and rate_hz else None
 
 
 def _event(element: Element) -> Event | None:
     kind = element.get("Type", "")
-    if kind not in ("Defib", "ChestCompression", *_NOTABLE):
+    if kind not in ("Defib", "ChestCompression", *_NOTABLE) or (time_s := _time_s(element)) is None:
         return None
-    time_s = _seconds(_DURATION, element.findtext("ElapsedTime"))
-    if time_s is None:
-        sample, rate_hz = (number(element.findtext(tag)) for tag in ("SampleNumber", "SampleRate"))
-        if sample is None or not rate_hz:
-            return None
-        time_s = sample / rate_hz
     if kind == "Defib":
         energy = number(element.findtext(".//Value[@Type='DefibEnergy']"))
         return Event(time_s, EventKind.SHOCK, value=energy)

@@ -69,10 +69,18 @@ class DeviceClock:
         return None if wall_s is None or self._zero_s is None else wall_s - self._zero_s
 
     def compression_s(self, compression: CompressionRecord) -> float | None:
-        shift_s = self._shift_s(compression.std_hdr, MAX_DRIFT)
-        if shift_s is None or not compression.time_stamp:
-            return self.event_s(compression.std_hdr)
-        return compression.time_stamp / 1000 + shift_s
+        return self.stamp_s(compression.std_hdr, compression.time_stamp)
+
+    def stamp_s(self, header: RecordHeader, stamp_ms: float | None) -> float | None:
+        """For a record that also carries the waveforms' counter."""
+        shift_s = self._shift_s(header, MAX_DRIFT)
+        if shift_s is None or not stamp_ms:
+            return self.event_s(header)
+        return stamp_ms / 1000 + shift_s
+
+    def seconds_since(self, wall_time: str, header: RecordHeader) -> float | None:
+        then_s, now_s = _wall_s(RecordHeader(dev_date_time=wall_time)), _wall_s(header)
+        return None if then_s is None or now_s is None else now_s - then_s
 
     def learn_lag(self, compressions: Iterable[CompressionRecord]) -> None:
         """Compressions carry both counters, which shows how far the headers lag."""

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.device_log import Delivery, DeviceLog
 from engine.events import Event, EventKind
 from engine.formats.common.cells import number
 from engine.formats.common.encodings import decode, xml_elements
@@ -80,9 +81,12 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     ]
     events = list(_compressions(times_s, columns.get("CprDepth", np.zeros(0))))
     warnings = [*rows.warnings, *grid.warnings]
+    deliveries = []
     for log in companions(path):
         with errors_about(log):
-            events += _shocks(log)
+            for shock, delivery in _shocks(log):
+                events.append(shock)
+                deliveries.append(delivery)
     if not companions(path):
         warnings.append("The .xml file of this case is missing, so there are no shocks.")
     cells = split(delimited.head_lines(head)[layout.first_row], layout.delimiter)
@@ -98,6 +102,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
         tuple(warnings),
         clock_zero=shifted(midnight, float(clock_s[0])),
         identifiers={"device_serial": first_row["Serial"]} if first_row.get("Serial") else {},
+        log=DeviceLog.of(deliveries),
     )
 
 
@@ -115,7 +120,7 @@ def _compressions(times_s: Times, depths_in: Numbers) -> Iterator[Event]:
         yield Event(float(times_s[row]), EventKind.COMPRESSION, value=float(depths_in[row]) * 25.4)
 
 
-def _shocks(path: Path) -> Iterator[Event]:
+def _shocks(path: Path) -> Iterator[tuple[Event, Delivery]]:
     by_second: dict[float, dict[float, Event]] = defaultdict(dict)
     for element in xml_elements(path, ("Event",)):
         kind, second = number(element.get("type")), number(element.get("second"))
@@ -124,7 +129,12 @@ def _shocks(path: Path) -> Iterator[Event]:
             continue
         if kind in (_SELECTED, _DELIVERED, _IMPEDANCE, _CURRENT):
             time_s = second + (number(element.get("ms")) or 0) / 1000
-            energy = value if kind in (_SELECTED, _DELIVERED) else None
-            by_second[second][kind] = Event(time_s, EventKind.SHOCK, value=energy)
+            by_second[second][kind] = Event(time_s, EventKind.SHOCK, value=value)
     for parts in by_second.values():
-        yield parts[min(parts)]  # the selected energy, or else the delivered one
+        values = {kind: part.value for kind, part in parts.items()}
+        first = min(parts)  # the selected energy, or else the delivered one
+        time_s, energy = parts[first].time_s, values[first] if first <= _DELIVERED else None
+        yield (
+            Event(time_s, EventKind.SHOCK, value=energy),
+            Delivery(time_s, values.get(_DELIVERED), values.get(_IMPEDANCE)),
+        )

@@ -1,5 +1,7 @@
 """The parts of a ZOLL X Series export that are read. The parser skips everything else."""
 
+from typing import Any
+
 from msgspec import Raw, Struct, field
 
 _Text = str | int  # the export writes a text of digits as a number
@@ -42,11 +44,26 @@ class CompressionRecord(TimedRecord):
     time_stamp: float | None = None  # ms, on the waveform clock
     comp_disp: float | None = None  # 1/1000 inch
     comp_type: int = 1
+    rel_velocity: Any = None
 
 
 class ShockRecord(TimedRecord):
     energy_sel: float | None = None  # J
     energy_del: float | None = None  # 0.1 J
+    patient_tti: Any = None  # 0.1 Ohm
+
+
+# Their fields may be anything: an odd one must cost no more than itself.
+class TrendRecord(TimedRecord):
+    trend: Any = None
+
+
+class AnalysisRecord(TimedRecord):
+    analysis_result: Any = None
+
+
+class AlarmRecord(TimedRecord):
+    dev_evt_code: Any = None
 
 
 class AnnotationRecord(TimedRecord):
@@ -93,6 +110,10 @@ class Record(_Fields):
     defib_fire_evt: ShockRecord | None = None
     annotation_evt: AnnotationRecord | None = None
     treatment_snapshot_evt: TreatmentRecord | None = None
+    trend_rpt: TrendRecord | None = None
+    aed_contin_analysis: AnalysisRecord | None = None
+    alarm_evt: AlarmRecord | None = None
+    ecg12_lead_rec: TimedRecord | None = None
     case_summary: CaseSummary | None = None
     device_configuration: Configuration | None = None
     data_channels: ChannelScales | None = None

@@ -7,14 +7,18 @@ from typing import NamedTuple, TypeVar
 import msgspec
 import numpy as np
 
-from engine.events import Event, EventKind
+from engine.device_log import Delivery, DeviceLog
+from engine.events import MECHANICAL, Event, EventKind
 from engine.formats.common.events import shock_count_warnings
 from engine.formats.common.grid import Numbers, Piece, joined
+from engine.formats.common.limits import MAX_CLOCK_S
 from engine.formats.common.problems import Unreadable
 from engine.formats.common.units import MM_PER_MIL
 from engine.formats.zoll.clock import MAX_DRIFT, DeviceClock
+from engine.formats.zoll.log import log_items, measured
 from engine.formats.zoll.records import Record, Wave
 from engine.recording import Channel, Recording, Role
+from engine.spans import Span
 
 Item = TypeVar("Item")
 
@@ -77,6 +81,7 @@ def zoll_recording(texts: Iterable[bytes | msgspec.Raw]) -> Recording:
     end_s = max((channel.end_s for channel in channels), default=0.0) + 60
     blanks_s = [gap.start_s for c in channels if c.name == "Pads" for gap in c.gaps]
     events = tuple(e for e in _events(records, clock, blanks_s) if 0 <= e.time_s <= end_s)
+    log = DeviceLog.of((*log_items(records, clock), *_deliveries(records, clock, blanks_s)))
 
     if clock.zero is None:
         warnings.append("The wall clock cannot be read, so events may stem from other power-ons.")
@@ -95,6 +100,7 @@ def zoll_recording(texts: Iterable[bytes | msgspec.Raw]) -> Recording:
         tuple(warnings),
         clock_zero=clock.zero,
         identifiers={key: str(value) for key, value in _identifiers(records) if value},
+        log=log.within(Span(0, end_s if clock.zero is None else MAX_CLOCK_S)),
     )
 
 
@@ -186,7 +192,7 @@ def _events(
         if mark := record.cpr_compression:
             if (time_s := clock.compression_s(mark)) is not None:
                 depth_mm = mark.comp_disp * MM_PER_MIL if mark.comp_disp else None
-                text = "mechanical" if mark.comp_type == _MECHANICAL else ""
+                text = MECHANICAL if mark.comp_type == _MECHANICAL else ""
                 yield Event(time_s, EventKind.COMPRESSION, text, depth_mm)
         elif shock := record.defib_fire_evt:
             if (time_s := clock.event_s(shock.std_hdr)) is not None:
@@ -199,6 +205,15 @@ def _events(
             time_s := clock.event_s(treatment.std_hdr)
         ) is not None:
             yield Event(time_s, EventKind.OTHER, str(treatment.treatment_lbl))
+
+
+def _deliveries(
+    records: Sequence[Record], clock: DeviceClock, blanks_s: list[float]
+) -> Iterator[Delivery]:
+    for shock in (record.defib_fire_evt for record in records if record.defib_fire_evt):
+        if (time_s := clock.event_s(shock.std_hdr)) is not None:
+            tenths = measured(shock.energy_del), measured(shock.patient_tti)
+            yield Delivery(_snapped(time_s, blanks_s), *(v / 10 if v else None for v in tenths))
 
 
 def _snapped(shock_s: float, blanks_s: list[float]) -> float:

@@ -29,6 +29,9 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
 def _fields(element: Element) -> dict[str, Any]:
     values: dict[str, list[Any]] = {f"@{key}": [value] for key, value in element.attrib.items()}
     for child in element:
-        if value := _fields(child) if len(child) else (child.text or "").strip():
+        text = (child.text or "").strip()
+        if child.tag == "Val" and text:  # its unit is an attribute
+            values["Val"] = [{**_fields(child), "#text": text}]
+        elif value := _fields(child) if len(child) else text:
             values.setdefault(child.tag, []).append(value)
     return {key: found[0] if len(found) == 1 else found for key, found in values.items()}

@@ -41,7 +41,7 @@ def test_a_new_export_format_can_be_written(user, monkeypatch, tmp_path):
     assert [file.read_bytes() for file in tmp_path.glob("*.new")] == [b"new"]
 
 
-@pytest.mark.parametrize("kind", EDITABLE_EVENTS)
+@pytest.mark.parametrize("kind", [kind for kind in EDITABLE_EVENTS if not kind.traits.entered])
 def test_each_kind_of_event_can_be_added_from_the_menu(user, kind):
     user.go_to("15")
     user.press("E")

@@ -60,7 +60,7 @@ def published_methods(shown: PublishedMethods) -> Iterator[Choice]:
 
 
 def events(editor: Editor) -> Iterator[Choice]:
-    for kind in EDITABLE_EVENTS:
+    for kind in (kind for kind in EDITABLE_EVENTS if not kind.traits.entered):
         yield Choice(f"{kind.traits.label} at the cursor", partial(editor.add_event, kind))
     yield Choice("Move the nearest event to the cursor", editor.move_event_here)
     yield Choice("Delete the nearest event", editor.delete_event)
