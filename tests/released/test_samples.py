@@ -122,7 +122,8 @@ def test_the_review_of_a_read_only_folder_is_found_in_the_data_folder(case, resu
     kept_in = resus_home / "data" / "reviews" / hashlib.sha256(folder).hexdigest()[:20]
     kept_in.mkdir(parents=True)
     shutil.move(case.with_name("case.first.review.json"), kept_in)
-    assert rows_of(resus.reviewed_labels(case, "first")) == as_saved("first")["labels"]
+    with pytest.warns(UserWarning, match="Colleagues cannot see"):
+        assert rows_of(resus.reviewed_labels(case, "first")) == as_saved("first")["labels"]
 
 
 def test_a_review_that_was_saved_elsewhere_is_found(case, resus_home, tmp_path):
@@ -132,7 +133,8 @@ def test_a_review_that_was_saved_elsewhere_is_found(case, resus_home, tmp_path):
     note = resus_home / "data" / "sightings" / f"{fingerprint}.json"
     note.parent.mkdir(parents=True)
     note.write_text(json.dumps({"version": 1, "sightings": [where]}))
-    assert rows_of(resus.reviewed_labels(case, "first")) == as_saved("first")["labels"]
+    with pytest.warns(UserWarning, match="Colleagues cannot see"):
+        assert rows_of(resus.reviewed_labels(case, "first")) == as_saved("first")["labels"]
 
 
 def test_the_window_keeps_its_size_and_the_side_of_each_panel(qtbot, resus_home):

@@ -20,7 +20,6 @@ from tests.cases import write_case
 from tests.workbench.window.driver import wait_until
 from tests.workbench.window.study.test_study import column, open_study
 from workbench.window.common.preferences import Preferences
-from workbench.window.study.panel import StudyPanel
 
 
 @pytest.fixture
@@ -104,9 +103,8 @@ def test_a_conflict_copy_is_named_and_its_import_takes_all_its_edits(new_driver,
     copy.write_bytes(aside)
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(copy), ""))
     user = new_driver("a")
-    with user.answering("OK"):
-        user.open(case)
-    assert f"{copy} is a conflict copy" in user.told[0]
+    user.open(case)
+    assert f"{copy} is a conflict copy" in user.window.page.notices.label.text()
     user.trigger("import")
     assert "Took the edits" in user.remark
     review = load_review(file)
@@ -118,9 +116,7 @@ def test_a_conflict_copy_of_the_settings_is_told_of_and_keeps_the_study_blind(ne
     copy = case.with_name("resus-study-LAPTOP.json")
     for file in (copy, case.with_name("resus-study.json")):
         file.write_text('{"version": 1, "blind_to_suggestions": true}')
-    user = new_driver("a")
-    user.window.open_study(case.parent, open_first=False)
-    panel = user.window.findChild(StudyPanel)
+    user, panel = open_study(new_driver, case.parent)
     wait_until(lambda: panel.notices.label.text() == "Conflict copies: 1")
     with user.answering("OK"):
         user.trigger("blind")
