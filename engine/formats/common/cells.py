@@ -19,7 +19,7 @@ _CLOCK = re.compile(
     r"(?:(?P<date>(?:\w{1,9}[-./, ]{1,2}){2}\d{1,4})[T ,]+|(?P<days>\d{1,3}) days?,? )?"
     r"(?:(?P<h>\d{1,3}):)?(?P<m>\d{1,4}):(?P<s>\d{1,2}(?:[.,]\d+)?)"
     r" ?(?P<half>[ap]m)? ?(?:Z|UTC|(?P<zone>[+-]\d\d):?(?P<zone_m>\d\d)?)?"
-    r"(?: ?(?P<date_after>\d\d?[-./]\d\d?[-./]\d{4}))?",
+    r"(?: ?(?P<date_after>\d\d?[-./]\d\d?[-./]\d{4})| \d{1,4})?",  # or the year, or a count of days
     re.I | re.A,
 )
 _DURATION = re.compile(r"([-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?) ?([^\W\d]{1,12})")
@@ -29,6 +29,7 @@ def duration_s(text: str) -> float | None:
     """For a time that brings its own unit, as in 0.004 sec."""
     stated = _DURATION.fullmatch(text.strip(" '\"()"))
     value, unit = (number(stated[1]), known_unit(stated[2])) if stated else (None, None)
+    unit = "h" if stated and stated[2] == "hr" else unit  # as a heading, that is the heart rate
     return value * SECONDS[unit] if value is not None and unit in SECONDS else None
 
 

@@ -41,7 +41,7 @@ _TIME = re.compile(
 )
 _COUNTER = re.compile(
     r"|(?:sample|row|frame)s?(?: (?:no|nr|number|index|idx|num))?|index|idx|n|nr|no|id"
-    r"|unnamed 0|muestra|echantillon"
+    r"|unnamed 0(?: \d+)?|muestra|echantillon"
 )
 RATE_NAME = (
     r"(?:f ?s|sr|srate|s?freq|frequency|rate|sampl\w* ?(?:rate|freq\w*)|abtast(?:rate|frequenz)"
@@ -51,7 +51,10 @@ PATIENT_WORDS = r"patient|paciente|pat|subject|subj|proband|case|animal|pig|swin
 _PATIENT = re.compile(rf"(?:{PATIENT_WORDS}|record|recording)(?: ?(?:id|no|nr|number|name))?|pid")
 _LIMB_LEAD_OR_ELECTRODE = re.compile(r"d ?[123]")
 # C1 to C6 are chest leads too, so they prove nothing.
-_SCALP_ELECTRODE = re.compile(r"(?:eeg )?(?:[abe-h]\d\d?|[cd]\d\d|c[7-9]|d[4-9]|fp[12z]|[fcpo]z)")
+_SCALP_ELECTRODE = re.compile(
+    r"(?:eeg )?(?:[abe-h]\d\d?|[cd]\d\d|c[7-9]|d[4-9]|fp[12z]|[fcpo]z|o[12])"
+)
+_DEPTH_ELECTRODE = re.compile(r"(?:eeg )?[bgh]\d\d?")
 _FILTERED = re.compile(r"filt|clean")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{]\s*(?:in |en )?([^()\[\]{}]*)[)\]}]\s*")
 
@@ -90,11 +93,19 @@ def is_patient(name: str) -> bool:
 
 
 def scalp_electrodes(names: Collection[str]) -> set[str]:
-    """D1 to D3 are French limb leads, except among the electrodes of an EEG cap."""
+    """Electrodes that are named like leads: D1 to D3 are also French for the limb leads.
+
+    They are leads beside aVF, and not beside other electrodes or a channel that is called ECG.
+    """
     words = {name: words_of(split_heading(name)[0]) for name in names}
-    if "avf" in words.values() or not any(map(_SCALP_ELECTRODE.fullmatch, words.values())):
+    if "avf" in words.values():
         return set()
-    return {name for name in names if _LIMB_LEAD_OR_ELECTRODE.fullmatch(words[name])}
+    found = set()
+    if any(_SCALP_ELECTRODE.fullmatch(w) or re.match(r"e[ck]g", w) for w in words.values()):
+        found |= {name for name in names if _LIMB_LEAD_OR_ELECTRODE.fullmatch(words[name])}
+    if sum(bool(_DEPTH_ELECTRODE.fullmatch(one)) for one in words.values()) > 1:
+        found |= {name for name in names if re.fullmatch(r"v\d", words[name])}
+    return found
 
 
 def axis_of(name: str) -> str | None:

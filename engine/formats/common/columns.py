@@ -83,7 +83,10 @@ def _scaled(values: Numbers, factor: float) -> Numbers:
 
 def _looks_like_time(column: Column) -> bool:
     unnamed = role_of(column.name) is None and not _numbers_the_rows(column)
-    return unnamed and len(column.values) > 2 and bool((np.diff(column.values) > 0).all())
+    steps = np.diff(column.values)
+    # Coarse times repeat, but so does a column that numbers beats or stages.
+    is_coarse = (steps >= 0).all() and (steps > 0).sum() >= 20 and (steps % 1 > 0).any()
+    return unnamed and len(steps) > 1 and bool((steps > 0).all() or is_coarse)
 
 
 def _numbers_the_rows(column: Column) -> bool:

@@ -119,7 +119,15 @@ def _lines(sheet: Any, progress: Progress = no_progress) -> Iterator[str]:
                 raise Unreadable("is damaged: it has more rows than a sheet can hold")
             if not count % 5000:
                 progress(min(count / stated, 1.0), "Reading")
-            line = "\t".join(map(_text, row)).rstrip("\t")
+            texts = list(map(_text, row))
+            beside = [cell for cell in row[width + 1 :] if cell is not None]
+            is_note = beside and all(isinstance(cell, str) for cell in beside)
+            if is_note and count >= _ROWS_LOOKED_AT and not texts[width + 1].startswith("#"):
+                # Typed beside the table, it becomes an event, as a LabChart comment does.
+                note = " ".join(filter(None, texts[width + 1 :]))
+                yield "\t".join([*texts[: width + 1], f"#* {note}\n"])
+                continue
+            line = "\t".join(texts).rstrip("\t")
             width = max(width, line.count("\t"))
             yield line + "\t" * (width - line.count("\t")) * (width < limits.MAX_CHANNELS) + "\n"
 

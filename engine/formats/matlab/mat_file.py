@@ -19,7 +19,14 @@ from engine.formats.common.problems import (
     quoted,
 )
 from engine.formats.common.streams import read_bytes, unpacked_name
-from engine.formats.matlab import labchart, version_4, version_5, version_73, wfdb2mat
+from engine.formats.matlab import (
+    labchart,
+    labchart_simple,
+    version_4,
+    version_5,
+    version_73,
+    wfdb2mat,
+)
 from engine.formats.matlab.patients import patients_in
 from engine.formats.matlab.variables import Rate, Variables
 from engine.formats.matlab.version_5 import Value
@@ -46,16 +53,18 @@ def _is_hdf5(content: bytes | bytearray) -> bool:
     return content.startswith(_HDF5_MARK) or content.startswith(_HDF5_MARK, 512)
 
 
-def _values(content: bytearray) -> dict[str, Value]:
+def values_in(content: bytearray) -> dict[str, Value]:
     if _is_hdf5(content):
         return dict(version_73.variables(content))
     return dict((version_4 if version_4.byte_order(content) else version_5).variables(content))
 
 
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
-    values = _values(read_bytes(path, progress))
+    values = values_in(read_bytes(path, progress))
     if labchart.is_export(values):
         return labchart.read(values)
+    if labchart_simple.is_export(values):
+        return labchart_simple.read(values)
     if isinstance(val := values.get("val"), np.ndarray) and (info := wfdb2mat.info_file(path)):
         return wfdb2mat.read(val, info)
     variables, patient = Variables(values), ""

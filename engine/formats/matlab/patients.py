@@ -17,6 +17,7 @@ _MARKS = (
     re.compile(r"\((\d+)\)"),  # patients(7).ecg, ecg{7}
     re.compile(r"(?<=[A-Za-z_])(\d+)(?=\.)"),  # p7.ecg
 )
+_STAGE = re.compile(r"(?i)raw|filt|clean|proc|orig")
 _ONE_CHANNEL = re.compile(r"(?:.* )?(?:ch|chan|channels?|leads?|sig|signals?)")
 
 
@@ -24,6 +25,7 @@ _ONE_CHANNEL = re.compile(r"(?:.* )?(?:ch|chan|channels?|leads?|sig|signals?)")
 class Patients:
     mark: re.Pattern[str]
     titles: dict[str, str]  # by number
+    by_name: bool = False  # then the mark finds a title, not a number
 
     def values_of(self, patient: str, values: Mapping[str, Value]) -> dict[str, Value]:
         """Their own variables, without the number, and those that all share."""
@@ -33,7 +35,7 @@ class Patients:
             if not (found := self.mark.search(name)):
                 each = isinstance(value, np.ndarray) and value.shape == (count,)
                 own.setdefault(name, np.asarray(value[place]) if each else value)
-            elif _number(found) == patient:
+            elif found[1] == self.titles[patient] if self.by_name else _number(found) == patient:
                 own[self.mark.sub("", name, 1).strip("._") or "data"] = value
         return own
 
@@ -54,7 +56,21 @@ def patients_in(variables: Variables) -> Patients | None:
             alike[key][_number(found)] = name[: found.end()].strip("_")
         if len(titles := max(alike.values(), key=len, default={})) > 1:
             return Patients(mark, dict(sorted(titles.items(), key=lambda pair: int(pair[0]))))
-    return None
+    return _named_patients(leads)
+
+
+def _named_patients(leads: list[str]) -> Patients | None:
+    """As in anna.ecg and berta.ecg, but not in raw.ecg and filtered.ecg."""
+    alike: dict[str, list[str]] = defaultdict(list)
+    for name in leads:
+        owner, _, field = name.partition(".")
+        is_stage = role_of(owner) or _ONE_CHANNEL.fullmatch(words_of(owner.rstrip("()0123456789")))
+        if role_of(field) is Role.ECG and not (is_stage or _STAGE.search(owner)):
+            alike[field].append(owner)
+    if len(owners := max(alike.values(), key=len, default=[])) < 2:
+        return None
+    mark = re.compile(rf"^({'|'.join(map(re.escape, owners))})\.")
+    return Patients(mark, {str(at): owner for at, owner in enumerate(owners, 1)}, by_name=True)
 
 
 def _number(found: re.Match[str]) -> str:

@@ -15,11 +15,11 @@ from engine.formats.common.units import SECONDS, known_unit
 from engine.formats.matlab.version_5 import Value
 
 _MIN_SAMPLES = 40
-_LABELS = r"(?:(?:chan\w*|sig\w*|lead|col\w*) ?)?(?:labels?|names?)|channels|leads"
+_LABELS = r"(?:(?:chan\w*|sig\w*|lead|col\w*) ?)?(?:labels?|names?)|channels|leads|title"
 _UNITS = r"units?"
 _SHOCKS = r"(?:(?:t|times?) )?shocks?(?: times?)?(?: s)?"
-_RATES = rf"(?:{RATE_NAME})s?"
-_GENERIC = re.compile(r"\b(?:data|signal|sig|wave(?:form)?|values?|samples|raw|s|x)\b")
+_RATES = rf"(?:{RATE_NAME})s?|samples per second|hz"
+_GENERIC = re.compile(r"\b(?:data|signal|sig|wave(?:form)?|values?|samples|raw|s|v|x|y)\b")
 _CELL = re.compile(r"(.*)\((\d+)\)")
 
 
@@ -37,6 +37,7 @@ class Variables:
             if "." in name and re.fullmatch(_RATES, owner := words_of(_leaf(_scope(name)))):
                 entry = f"{owner} {words_of(_leaf(name))}", value  # fs.ecg is fs_ecg
                 self.scopes.setdefault(_scope(_scope(name)), []).append(entry)
+                self.scopes.setdefault("", []).append(entry)  # so is param.fs.ecg
 
     def signals(self) -> Iterator[tuple[str, NDArray[Any]]]:
         for name, value in self.values.items():
@@ -58,7 +59,7 @@ class Variables:
 
         With each, whether it describes nothing else.
         """
-        words = words_of(split_heading(_leaf(name))[0])
+        words = words_of(split_heading(_leaf(_owner(name)))[0])
         stem = " ".join(_GENERIC.sub("", words).split()) or words  # ecgData has ecgFs
         own = f"(?:{re.escape(words)}|{re.escape(stem)})"
         for wanted in (rf"{own} ?(?:{pattern})|(?:{pattern}) ?{own}", pattern):
@@ -87,11 +88,15 @@ class Variables:
         return [self._rate_from_interval(name)] * count
 
     def _rate_from_interval(self, name: str) -> Rate | None:
-        """As AcqKnowledge states it."""
+        """As AcqKnowledge states it, or Spike2 in each channel's struct."""
         unit = known_unit((self.texts(name, "isi units?", 1) or [""])[0])
         for value, is_own in self.about(name, "isi"):
             if unit in SECONDS and isinstance(value, np.ndarray) and value.size == 1:
                 return Rate(rate_of_interval(float(value.item()) * SECONDS[unit]), is_own)
+        step_s = self.values.get(f"{_scope(name)}.interval")
+        is_channel = _leaf(name) == "values" and f"{_scope(name)}.title" in self.values
+        if is_channel and isinstance(step_s, np.ndarray) and step_s.size == 1:
+            return Rate(rate_of_interval(float(step_s.item())), True)
         return None
 
     def _place(self, name: str) -> tuple[int, int]:
@@ -119,7 +124,10 @@ class Variables:
         count = len(_rows(array))
         limits.check_channels(count)
         # A field that says what it is needs no struct in front; "ecg.data" does.
-        short = _leaf(name) if _says_what(name) else name
+        short = _leaf(_owner(name)) if _says_what(name) else name
+        short = (
+            re.sub(r"^t_(?=\w)|(?<=\w)_t$", " time ", short).strip() if role_of(short) else short
+        )
         numbered = [f"{short} {index + 1}" for index in range(count)]
         return self.labels(name, count) or (numbered if count > 1 else [short])
 
@@ -141,7 +149,14 @@ def _rows(array: NDArray[Any]) -> NDArray[Any]:
 
 
 def _says_what(name: str) -> bool:
-    return is_time(_leaf(name)) or role_of(_leaf(name)) is not None
+    leaf = _leaf(_owner(name))
+    return is_time(leaf) or role_of(leaf) is not None
+
+
+def _owner(name: str) -> str:
+    """In ecg.v and ecg.y the field stands for "value": it is neither lead V nor volts."""
+    is_value = _leaf(name) in ("v", "y") and role_of(_leaf(_scope(name))) is not None
+    return _scope(name) if is_value else name
 
 
 def _scope(name: str) -> str:

@@ -17,7 +17,8 @@ from engine.formats.common.streams import read_head, sibling, unpacked_name
 from engine.recording import Recording, Role
 
 _RATE = re.compile(r"Sampling frequency:\s*([\d.eE+]+)")
-_SIGNAL = re.compile(r"(?m)^ *\d+[ \t]+(.*?)[ \t]+(-?[\d.eE+-]+)[ \t]+(-?\d+)(?:[ \t]+(\S*).*)?$")
+# The name takes all that it can, since it may end in a number.
+_SIGNAL = re.compile(r"(?m)^ *\d+[ \t]+(.*\S)[ \t]+(-?[\d.eE+-]+)[ \t]+(-?\d+)(?:[ \t]+(\S*).*)?$")
 _DEFAULT_GAIN = 200.0  # WFDB's, for a signal that was not calibrated
 
 
@@ -37,9 +38,14 @@ def read(val: NDArray[Any], info: Path) -> Recording:
     limits.check_channels(len(rows))
     channels = []
     for row, (name, gain, base, unit) in zip(rows, signals, strict=True):
-        samples = (row - np.float64(base)) / (number(gain) or _DEFAULT_GAIN)
-        # The lowest number marks a missing sample, also once MATLAB has saved it as a double.
-        samples[row == (np.iinfo(row.dtype).min if row.dtype.kind in "iu" else -(2**15))] = np.nan
-        unit = unit or ("mV" if role_of(name) is Role.ECG else "")
+        samples = physical(row, number(gain), float(base))
+        unit = unit.replace("(null)", "") or ("mV" if role_of(name) is Role.ECG else "")
         channels.append(joined(name, unit, number(stated[1]) or 0, [Piece(0.0, samples)]))
     return Recording("", "", tuple(channels))
+
+
+def physical(row: NDArray[Any], gain: float | None, base: float) -> NDArray[np.float64]:
+    samples: NDArray[np.float64] = (row - np.float64(base)) / (gain or _DEFAULT_GAIN)
+    # The lowest number marks a missing sample, also once MATLAB has saved it as a double.
+    samples[row == (np.iinfo(row.dtype).min if row.dtype.kind in "iu" else -(2**15))] = np.nan
+    return samples

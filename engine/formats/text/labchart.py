@@ -85,6 +85,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     for block, table in _blocks(path, progress):
         rate_hz, values = block.rate_hz, [column.values for column in table.columns]
         times_s = values.pop(0) if len(values) > len(block.titles) else np.arange(0.0)
+        times_s = times_s + DAY_S * np.cumsum(np.diff(times_s, prepend=times_s[:1]) < -DAY_S / 2)
         count = len(values[0])
         timed = len(times_s) > 0 and bool(np.isfinite(times_s[[0, -1]]).all())
         first_s = float(times_s[0]) if timed else 0.0

@@ -9,7 +9,13 @@ from itertools import pairwise
 
 from engine.formats.common import limits
 from engine.formats.common.cells import decimal_mark, duration_s, is_blank, is_clock, to_number
-from engine.formats.common.channel_names import is_patient, is_time, role_of, split_heading
+from engine.formats.common.channel_names import (
+    is_counter,
+    is_patient,
+    is_time,
+    role_of,
+    split_heading,
+)
 from engine.formats.common.problems import Unreadable
 from engine.formats.common.units import known_unit
 from engine.recording import Role
@@ -89,16 +95,21 @@ class _Candidate:
         """Whether this is really one column of numbers like 0,125."""
         if self.delimiter != "," or self.width != 2:
             return False
-        if not all(re.fullmatch(r"-?\d+(,\d+([eE][-+]?\d+)?)?", ",".join(r)) for r in self.rows):
+        if not all(re.fullmatch(r"-?\d+(,\d+)?([eE][-+]?\d+)?", ",".join(r)) for r in self.rows):
             return False
         if self.above:
             headings = split(self.above[-1], ",")
-            return len(headings) == 1 or (not is_time(headings[0]) and self._has_fractions())
+            if len(headings) == 1 or is_time(headings[0]):
+                return len(headings) == 1
+            is_unit = len(unit := headings[-1]) > 1 and known_unit(unit) and not is_time(unit)
+            return bool(is_unit and role_of(headings[0]) is Role.ECG) or self._has_fractions()
         wholes = [row[0] for row in self.rows]
         return len(set(wholes)) < len(wholes)
 
     def _has_fractions(self) -> bool:
         """No whole number is -0 or 005, and no column wraps round just as its neighbour steps."""
+        if all(re.fullmatch(r"-?\d,\d{2,}[eE].*", ",".join(row)) for row in self.rows):
+            return True
         pairs = [row for row in self.rows if len(row) == 2 and row[1].isdecimal()]
         wholes = [whole for whole, _ in pairs]
         if len(set(wholes)) == len(wholes) or any(re.match(r"-?0\d", one) for one in wholes):
@@ -114,6 +125,8 @@ class _Candidate:
         units = self._cells(above.pop()) if len(above) > 1 and self._is_units(above[-1]) else []
         at = self._header_index(above)
         names = self._cells(above.pop(at)) if at is not None else [""] * self.width
+        if self._leaves_out_an_index(names):
+            names = ["", *names[:-1]]
         padded = [row + [""] * (len(names) - len(row)) for row in self.rows]
         return Layout(
             self.delimiter,
@@ -124,6 +137,15 @@ class _Candidate:
             tuple(_kind(name, [row[at] for row in padded]) for at, name in enumerate(names)),
             self.first_row,
         )
+
+    def _leaves_out_an_index(self, names: list[str]) -> bool:
+        """R's write.table numbers its rows, and starts the header over their second cell."""
+        *headings, last = names
+        if last or not all(headings) or not headings or is_counter(names[0]):
+            return False
+        numbered = all(row[0] == str(at) for at, row in enumerate(self.rows[:-1], 1))
+        is_ticks = is_time(names[0]) and known_unit(split_heading(names[0])[1]) != "s"
+        return numbered and not is_ticks and len(self.rows) > 2 and _is_value(self.rows[0][-1])
 
     def _cells(self, line: str) -> list[str]:
         line = line.lstrip("#% ") if re.match(r"\s*[#%]\s*[^\s#%,;]", line) else line
@@ -148,7 +170,7 @@ class _Candidate:
             index
             for index, line in enumerate(above)
             if sum(map(bool, self._cells(line))) >= filled or self._heads_an_index(line)
-            if not re.search(r"[:=][\s,;]*\d", line)
+            if not re.search(r"(?<!Unnamed)[:=][\s,;]*\d", line)
         ]
         named = [i for i in fitting if any(is_time(c) or role_of(c) for c in self._cells(above[i]))]
         if named:
@@ -158,7 +180,8 @@ class _Candidate:
     def _heads_an_index(self, line: str) -> bool:
         """pandas and R leave the heading of their first column empty."""
         first, second, *_ = [*self._cells(line), ""]
-        return self.width == 2 and not first and bool(second) and not _is_value(second)
+        is_name = second == "0" or not _is_value(second)
+        return self.width == 2 and not first and bool(second) and is_name
 
 
 def _travel(values: list[float]) -> float:
@@ -187,6 +210,8 @@ def _candidate(numbered: list[tuple[int, str]], delimiter: str) -> _Candidate | 
         return None
     width = Counter(map(len, data)).most_common(1)[0][0]
     first = _first_under_header(rows, first, width)
+    if rows[first] == ["", *map(str, range(width - 1))] and 1 < width < len(data):
+        first, data = first + 1, data[1:]  # pandas numbers the columns that have no names
     above = [line for _, line in numbered[:first]]
     return _Candidate(delimiter, above, data, numbered[first][0], width)
 

@@ -30,7 +30,7 @@ class _Device(msgspec.Struct, rename={"rate_hz": "sampling rate", "converted": "
     column: list[str]
     label: list[str] = []
     sensor: list[str] = []
-    resolution: list[int] = []  # in bits: of each column, or only of the analogue inputs
+    resolution: list[int] | int = 0  # in bits: of each column, of each analogue input, or of all
     position: int = 0
     converted: int | bool = 0
 
@@ -42,6 +42,7 @@ def recognises(path: Path, head: bytes) -> bool:
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     lines = head_lines(read_head(path))
     header = next((line for line in lines if line.lstrip("# ").startswith("{")), "")
+    header = header if '"' in header else header.replace("'", '"')  # as Python prints it
     try:
         described = msgspec.json.decode(header.strip("# \t"), type=dict[str, _Device], strict=False)
     except (msgspec.MsgspecError, RecursionError) as error:
@@ -79,10 +80,12 @@ def _channels(
     edges = [0, *(np.flatnonzero(np.diff(places) > 1) + 1).tolist(), len(places)]
     if lost := int(places[-1]) + 1 - len(places):
         warnings.append(f"The board's counter shows lost samples, which are gaps: {lost}.")
+    stated = device.resolution
+    all_bits = stated if isinstance(stated, list) else [stated] * count
     for at in range(-count, 0):
         sensor = device.sensor[at] if device.sensor else ""
         label = device.label[at] if len(device.label) == count else device.column[at]
-        bits = device.resolution[at] if len(device.resolution) >= count else 0
+        bits = all_bits[at] if len(all_bits) >= count else 0
         values, unit = columns[at].values, "" if device.converted else "counts"
         if sensor.upper().startswith("ECG") and (device.converted or 0 < bits <= 32):
             unit = "mV"

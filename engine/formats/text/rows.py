@@ -26,7 +26,7 @@ from engine.support.progress import Progress
 
 _FOOTER_LINES = 20
 _COMMENT = re.compile(r"#(?![A-Z/0#]+[!?]?$)")  # but not a spreadsheet's #N/A
-_LABCHART_COMMENT = re.compile(r"[\t;, ]#(?:\*|\d+) +")
+_LABCHART_COMMENT = re.compile(r"[\t;, ]#(?:(?:\*|\d+) +|\*(?=\n))")
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ class RowReader:
             if mark.start() < done:
                 continue
             row = text[text.rfind("\n", 0, mark.start()) + 1 : mark.start()]
-            is_last = row.count(layout.delimiter) >= len(layout.names) - 1
+            is_last = "*" in mark[0] or row.count(layout.delimiter) >= len(layout.names) - 1
             if (
                 is_last
                 and '"' not in row

@@ -19,6 +19,8 @@ from engine.formats.common.problems import (
     library_reading,
     truncation_note,
 )
+from engine.formats.common.streams import read_bytes
+from engine.formats.matlab import mat_file, wfdb2mat
 from engine.formats.wfdb.header import NO_FILE, SignalLine, WfdbHeader, read_header
 from engine.recording import Recording, Role
 from engine.support.progress import Progress
@@ -137,16 +139,36 @@ def _signals(
         indices = [index for index, line in enumerate(header.signals) if line.file == file.name]
         with library_reading("WFDB record"), warnings.catch_warnings(action="ignore"):
             layout = wfdb.rdheader(record_name)
-            frames = _frames_to_read(file, layout, indices, options, notes)
-            record = wfdb.rdrecord(
-                record_name, sampto=frames, channels=indices, smooth_frames=False
-            )
-        for index, samples in zip(indices, record.e_p_signal, strict=True):
+            if not (signals := _saved_again(file, layout, indices)):
+                frames = _frames_to_read(file, layout, indices, options, notes)
+                signals = wfdb.rdrecord(
+                    record_name, sampto=frames, channels=indices, smooth_frames=False
+                ).e_p_signal
+        for index, samples in zip(indices, signals, strict=True):
             line = header.signals[index]
             rate_hz = header.frame_rate_hz * (layout.samps_per_frame[index] or 1)
             key = (line.name, _unit(line), rate_hz, seen.count(line.name))
             seen.append(line.name)
             yield key, samples.astype(np.float32)
+
+
+def _saved_again(file: Path, layout: Any, indices: list[int]) -> list[Numbers]:
+    """Once MATLAB has saved wfdb2mat's matrix again, it no longer lies where the header says."""
+    if file.suffix != ".mat":
+        return []
+    first = indices[0]
+    width = _BYTES_PER_SAMPLE.get(layout.fmt[first], 0) * len(indices)
+    expected = (layout.byte_offset[first] or 0) + width * (layout.sig_len or 0)
+    if 0 <= file.stat().st_size - expected < 8:
+        return []
+    with contextlib.suppress(Unreadable):  # one that was cut short is then reported as such
+        val = mat_file.values_in(read_bytes(file)).get("val")
+        if isinstance(val, np.ndarray) and len(rows := np.atleast_2d(val)) == len(indices):
+            return [
+                wfdb2mat.physical(row, layout.adc_gain[index], layout.baseline[index] or 0)
+                for row, index in zip(rows, indices, strict=True)
+            ]
+    return []
 
 
 def _unit(line: SignalLine) -> str:

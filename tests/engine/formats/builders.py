@@ -288,6 +288,18 @@ def labchart_block(
     return "\n".join([*header, *rows, ""])
 
 
+def labchart_simple_block(number, seconds, first_s=0):
+    variables = {
+        "data": np.array([depth_mm(seconds) + 80, ecg_mv(seconds) / 1000]),
+        "ticktimes": first_s + np.arange(round(seconds * RATE_HZ)) / RATE_HZ,
+        "titles": np.array(["AoP", "ECG"]),
+        "units": np.array(["mmHg", "V   "]),
+        "comtick": 51.0,
+        "comtext": "Shock",
+    }
+    return {f"{name}_block{number}": value for name, value in variables.items()}
+
+
 def write_workbook(path, **sheets):
     import openpyxl
 

@@ -98,6 +98,13 @@ def _labchart():
     ).encode()
 
 
+def _labchart_simple(folder):
+    from scipy.io import savemat
+
+    savemat(folder / "case.mat", builders.labchart_simple_block(1, 0.4), format="4")
+    return folder / "case.mat"
+
+
 def _workbook(folder):
     rows = zip(np.arange(150) / 250, builders.ecg_mv(0.6), strict=True)
     return builders.write_workbook(folder / "case.xlsx", ECG=[("time_s", "ecg_mv"), *rows])
@@ -106,6 +113,7 @@ def _workbook(folder):
 LABORATORY_SEEDS = {
     "labchart": _saved("case.txt", _labchart),
     "labchart-mat": _as_saved("labchart_export.mat"),
+    "labchart-mat-simple": _labchart_simple,
     "acqknowledge": _as_saved("acqknowledge_minutes.txt", lines=60),
     "opensignals": _as_saved("opensignals.txt", lines=60),
     "wfdb2mat": _as_saved("wfdb2mat_v4m.mat", "wfdb2mat_v4m.info"),
