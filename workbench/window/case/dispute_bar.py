@@ -22,7 +22,7 @@ class DisputeBar(Banner):
         self._case = case
         self._visited: Dispute | None = None
         *self._sides, following = self.findChildren(QPushButton)
-        following.setText("Show the next (D)")
+        following.setText("Show the next (Shift+D)")
         case.changed.connect(self.refresh)
         case.axis.moved.connect(self.refresh)
 
@@ -50,7 +50,7 @@ class DisputeBar(Banner):
 
     def side_with(self, index: int) -> None:
         if (dispute := self.in_view) is None:
-            raise EditRefused("Nothing disputed is in view: D shows the next.")
+            raise EditRefused("Nothing disputed is in view: Shift+D shows the next.")
         self._visited = dispute
         self._case.session.settle(dispute, dispute.stances[index])
         if self._case.review.details.disputes:

@@ -16,7 +16,7 @@ _STEPS_IN_VIEW = 15
 def all_labelled(review: Review) -> list[str]:
     """How things stand once no time is open, and what to do next."""
     if review.details.disputes:
-        return ["Events or series are disputed", "D shows the next"]
+        return ["Events or series are disputed", "Shift+D shows the next"]
     return ["Everything is reviewed", "Ctrl+Enter signs off"]
 
 

@@ -223,7 +223,7 @@ _STUDY: Menu = (
     Entry("consensus", "&Consensus of two reviews…", ReviewComparison,
           ReviewComparison.begin_consensus, needs=lambda c: c.path and not c.review.consensus_of),
     Entry("next_dispute", "Next &disputed event or series", DisputeBar, DisputeBar.show_next,
-          ("D",), needs=lambda c: c.review.details.disputes, only_moves=True),
+          ("Shift+D",), needs=lambda c: c.review.details.disputes, only_moves=True),
     Entry("side_with_first", "Decide it as the first reviewer did", DisputeBar,
           lambda d: d.side_with(0), ("Ctrl+1",), needs=_disputed),
     Entry("side_with_second", "Decide it as the second reviewer did", DisputeBar,

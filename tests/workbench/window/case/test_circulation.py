@@ -51,6 +51,7 @@ def test_it_shows_the_trends_and_the_evidence_where_it_is_clicked(user):
     assert "Heart rate" not in evidence.measures.text
 
     user.press("3")
+    user.wait_until_idle()
     assert band_of(user).heart.times_s.max() == pytest.approx(48.9, abs=0.05)
 
 

@@ -42,7 +42,9 @@ def test_disputed_events_are_shown_decided_by_keys_and_hold_up_signing_off(new_d
     with user.answering("Go on reviewing"):
         user.press("Ctrl+Return")
     assert "still dispute 2 events" in user.told[-1]
-    user.press("Ctrl+2")
+    user.press("Shift+D")
+    assert "b&c has no return of circulation" in bar.label.text()
+    user.press("Shift+D", "Ctrl+2")
     assert "b&c has no return of circulation" in bar.label.text()
     user.press("Ctrl+1")
     assert not bar.isVisible()
