@@ -1,7 +1,6 @@
 """The one table of everything a user can ask for: it gives the menus, the keys and the help."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -67,6 +66,11 @@ def _label(key: int, rhythm: Rhythm) -> Entry[Any]:
     return Entry(f"label_{rhythm.lower()}", text, Editor, lambda e: e.label(rhythm), (str(key),))
 
 
+def _step(key: int, step: Step) -> Entry[Any]:
+    name = step.lower()
+    return Entry(name, f"Step {key}: {name}", Steps, lambda s: s.go_to(step), (f"Alt+{key}",))
+
+
 def _move(name: str, text: str, run: Callable[[Navigator], None], *keys: str) -> Entry[Any]:
     return Entry(name, text, Navigator, run, keys, only_moves=True)
 
@@ -130,8 +134,7 @@ _EDIT: Menu = (
 )
 
 _REVIEW: Menu = (
-    *(Entry(step.lower(), f"Step {key}: {step.lower()}", Steps, partial(Steps.go_to, step=step),
-            (f"Alt+{key}",)) for key, step in enumerate(Step, start=1)),
+    *(_step(key, step) for key, step in enumerate(Step, start=1)),
     None,
     *(_label(key, rhythm) for key, rhythm in enumerate(Rhythm, start=1)),
     Entry("second_choice", "The second choice", Editor, Editor.label_second_choice, ("X",),

@@ -87,14 +87,14 @@ class Steps(QObject):
             if needs_timeline:
                 self._leave()
             usual()
-            if self.step is not Step.TIMELINE and self._case.selection != self._selected:
+            if self._case.selection != self._selected:
                 self._leave()  # it went somewhere, as G or a finding at sign-off does
 
     def _tasks(self) -> dict[str, Task]:
         flow, editor = self.flow, self._editor
         tasks: dict[str, Task] = {
             **{f"label_{rhythm.lower()}": partial(flow.label, rhythm) for rhythm in Rhythm},
-            "second_choice": lambda: (rhythm := editor.second_choice) and flow.label(rhythm),
+            "second_choice": self._label_second_choice,
             "accept": self._confirm,
             "accept_view": self._confirm,
             "undo": flow.undo,
@@ -134,6 +134,10 @@ class Steps(QObject):
             "merge": cards.say_unchanged,
             "split": cards.halve,
         }
+
+    def _label_second_choice(self) -> None:
+        if rhythm := self._editor.second_choice:
+            self.flow.label(rhythm)
 
     def _confirm(self) -> None:
         if self._cover:
