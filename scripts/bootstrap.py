@@ -5,10 +5,15 @@ Uses only the standard library, since nothing else is installed yet.
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+# Before anything that an older Python cannot evaluate, such as the annotations below.
+if sys.version_info[:2] < (3, 11):  # noqa: UP036 - this runs before pip can object
+    sys.exit(f"Resus Workbench needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
@@ -39,8 +44,6 @@ def run(*command: str | Path, cwd: Path = ROOT) -> None:
 
 
 def set_up(*, for_tests: bool) -> None:
-    if sys.version_info[:2] < (3, 11):  # noqa: UP036 - this runs before pip can object
-        sys.exit(f"Resus Workbench needs Python 3.11 or newer, and this is {sys.version[:4]}.")
     if sys.platform == "linux":
         _install_system_packages(for_tests)
     _install_project(for_tests)
@@ -53,8 +56,28 @@ def _install_project(for_tests: bool) -> None:
         return
     print(f"Installing into {ENVIRONMENT}. The first time takes a few minutes.", flush=True)
     run(sys.executable, "-m", "venv", ENVIRONMENT)
+    if for_tests and sys.platform == "linux":
+        install_cpu_torch(tool("python"))
     run(tool("python"), "-m", "pip", "install", "--quiet", "-e", ".[test]" if for_tests else ".")
     stamp.write_text(wanted)
+
+
+def install_cpu_torch(python: str) -> None:
+    """On Linux the usual torch brings gigabytes of CUDA, which the tests never use."""
+
+    def succeeds(*arguments: str) -> bool:
+        command = [python, "-m", *arguments]
+        return subprocess.run(command, capture_output=True, check=False).returncode == 0
+
+    (torch,) = re.findall(r'"(torch==[\d.]+)"', (ROOT / "pyproject.toml").read_text("utf-8"))
+    if succeeds("pip", "install", f"{torch}+cpu"):  # from wherever pip is set to look
+        return
+    # uv knows where torch's makers publish that build.
+    if succeeds("pip", "install", "uv") and succeeds(
+        "uv", "pip", "install", "--python", python, "--torch-backend", "cpu", torch
+    ):
+        return
+    print("torch's CPU build cannot be had here, so it comes with CUDA: several GB.", flush=True)
 
 
 def _install_system_packages(for_tests: bool) -> None:
