@@ -12,6 +12,7 @@ import click
 
 from engine.errors import ResusError
 from engine.support.leftovers import remove_leftovers
+from workbench.streams import accept_any_text
 
 COMMANDS = (
     "open",
@@ -33,6 +34,10 @@ _WINDOWS = ("open", "demo")
 
 class _Commands(click.Group):
     """Imports a command only when it runs, so that none pays for another's libraries."""
+
+    def main(self, *args: Any, **options: Any) -> Any:
+        accept_any_text()
+        return super().main(*args, **options)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
