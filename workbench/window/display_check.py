@@ -79,6 +79,8 @@ def _loads(library: str) -> bool:
 def no_window(qt_messages: list[str]) -> str:
     """For when Qt gives up all the same, as it does on a display that does not answer."""
     cause = qt_messages[0].splitlines()[0].strip().rstrip(".")
+    if sys.platform != "linux":
+        return f"The window cannot open ({cause}): install Resus Workbench again."
     return (
         f"The window cannot open ({cause}): check that DISPLAY or WAYLAND_DISPLAY names a "
         f"running display; {_WITHOUT_WINDOW}."

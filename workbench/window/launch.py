@@ -4,19 +4,19 @@ import gc
 import os
 import signal
 import sys
-import traceback
 from collections.abc import Callable
 from importlib import resources
-from types import TracebackType
 
 from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from workbench.window.common.dialogs import TITLE, tell
-from workbench.window.common.jobs import unexpected
+from workbench.fault_log import watching_for_crashes
+from workbench.streams import report_failure
+from workbench.window.common.dialogs import TITLE
 from workbench.window.display_check import no_window
+from workbench.window.faults import FaultMessages
 from workbench.window.main_window import MainWindow
 from workbench.window.opening.opener import Opener
 
@@ -27,8 +27,7 @@ def start_application() -> QApplication:
     def on_message(kind: QtMsgType, context: QMessageLogContext, text: str) -> None:
         messages.append(text)
         if kind is QtMsgType.QtFatalMsg:  # Qt aborts as soon as this returns
-            sys.stderr.write(f"Error: {no_window(messages)}\n")
-            sys.stderr.flush()
+            report_failure(no_window(messages))
             os._exit(1)
 
     qInstallMessageHandler(on_message)
@@ -54,17 +53,13 @@ def open_window(reviewer: str | None) -> MainWindow:
 
 def run_window(reviewer: str | None, first: Callable[[Opener], None] | None = None) -> None:
     """Shows the window until it is closed. `first` opens what it begins with."""
-    window = open_window(reviewer)
-
-    def on_fault(kind: type, error: BaseException, trace: TracebackType | None) -> None:
-        traceback.print_exception(error)
-        if not QApplication.activeModalWidget():
-            tell(window, str(unexpected(error)))
-
-    sys.excepthook = on_fault
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # every edit is saved, so Ctrl+C may just end it
-    window.settings.restore_model()
-    if first:
-        first(window.opener)
-    if status := QApplication.exec():
+    with watching_for_crashes():
+        window = open_window(reviewer)
+        FaultMessages(window)
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # every edit is saved, so Ctrl+C may end it
+        window.settings.restore_model()
+        if first:
+            first(window.opener)
+        status = QApplication.exec()
+    if status:
         sys.exit(status)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from engine.errors import Cancelled, ResusError
 from engine.support.progress import Progress
+from workbench.fault_log import log_fault
 
 Result = TypeVar("Result")
 
@@ -105,7 +106,8 @@ class _Worker(threading.Thread):
 
 
 def unexpected(error: BaseException) -> ResusError:
+    """Logs a fault, and gives what to tell the user."""
     return ResusError(
         f"Resus Workbench met a fault of its own ({type(error).__name__}: {error}); "
-        "your saved review is not affected."
+        f"your saved review is not affected. {log_fault(error)}".strip()
     )

@@ -41,6 +41,7 @@ class Requests(QObject):
     quit = Signal()
     escape = Signal()
     own_review = Signal()
+    manual = Signal()
     keys = Signal()
     about = Signal()
 
@@ -265,6 +266,7 @@ _VIEW: Menu = (
 )
 
 _HELP: Menu = (
+    Entry("manual", "&Manual", Requests, lambda r: r.manual.emit()),
     Entry("keys", "All &keys", Requests, lambda r: r.keys.emit(), ("?", "F1")),
     Entry("details", "About this &case", ReviewDialogs, ReviewDialogs.show_details, ("I",)),
     Entry("about", "&About Resus Workbench", Requests, lambda r: r.about.emit()),

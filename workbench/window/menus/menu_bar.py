@@ -19,6 +19,7 @@ from workbench.window.menus.actions import (
 )
 from workbench.window.menus.entries import Entry, Row, Submenu
 from workbench.window.menus.help import show_about, show_keys
+from workbench.window.menus.manual import show_manual
 
 
 class Menus(QObject):
@@ -30,6 +31,7 @@ class Menus(QObject):
         super().__init__(bar)
         self._bar = bar
         self.requests = Requests(self)
+        self.requests.manual.connect(lambda: show_manual(bar.window()))
         self.requests.keys.connect(lambda: show_keys(bar))
         self.requests.about.connect(lambda: show_about(bar))
         self._lasting_parts = (self.requests, *parts)
