@@ -64,7 +64,7 @@ class ManualWindow(QWidget):
         self.contents.setSpacing(2)
         self.contents.setWordWrap(True)
         self.search = QLineEdit(placeholderText="Find in the manual", clearButtonEnabled=True)
-        self.back = QPushButton("Back", enabled=False)
+        self.back = QPushButton("Back")
         side = vbox(None, self.search, self.contents, self.back)
         hbox(self, side, self.text, grow=self.text, margins=(8, 8, 8, 8))
         self.contents.currentRowChanged.connect(lambda row: self.go_to(self._pages[row]))
