@@ -1,7 +1,6 @@
 """The one table of everything a user can ask for: it gives the menus, the keys and the help."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -41,6 +40,7 @@ class Requests(QObject):
     quit = Signal()
     escape = Signal()
     own_review = Signal()
+    manual = Signal()
     keys = Signal()
     about = Signal()
 
@@ -65,6 +65,11 @@ def _label(key: int, rhythm: Rhythm) -> Entry[Any]:
     name = RHYTHM_NAMES[rhythm]
     text = name if rhythm is Rhythm.UNCERTAIN else f"{rhythm}: {name}"
     return Entry(f"label_{rhythm.lower()}", text, Editor, lambda e: e.label(rhythm), (str(key),))
+
+
+def _step(key: int, step: Step) -> Entry[Any]:
+    name = step.lower()
+    return Entry(name, f"Step {key}: {name}", Steps, lambda s: s.go_to(step), (f"Alt+{key}",))
 
 
 def _move(name: str, text: str, run: Callable[[Navigator], None], *keys: str) -> Entry[Any]:
@@ -130,8 +135,7 @@ _EDIT: Menu = (
 )
 
 _REVIEW: Menu = (
-    *(Entry(step.lower(), f"Step {key}: {step.lower()}", Steps, partial(Steps.go_to, step=step),
-            (f"Alt+{key}",)) for key, step in enumerate(Step, start=1)),
+    *(_step(key, step) for key, step in enumerate(Step, start=1)),
     None,
     *(_label(key, rhythm) for key, rhythm in enumerate(Rhythm, start=1)),
     Entry("second_choice", "The second choice", Editor, Editor.label_second_choice, ("X",),
@@ -223,7 +227,7 @@ _STUDY: Menu = (
     Entry("consensus", "&Consensus of two reviews…", ReviewComparison,
           ReviewComparison.begin_consensus, needs=lambda c: c.path and not c.review.consensus_of),
     Entry("next_dispute", "Next &disputed event or series", DisputeBar, DisputeBar.show_next,
-          ("D",), needs=lambda c: c.review.details.disputes, only_moves=True),
+          ("Shift+D",), needs=lambda c: c.review.details.disputes, only_moves=True),
     Entry("side_with_first", "Decide it as the first reviewer did", DisputeBar,
           lambda d: d.side_with(0), ("Ctrl+1",), needs=_disputed),
     Entry("side_with_second", "Decide it as the second reviewer did", DisputeBar,
@@ -265,6 +269,7 @@ _VIEW: Menu = (
 )
 
 _HELP: Menu = (
+    Entry("manual", "&Manual", Requests, lambda r: r.manual.emit()),
     Entry("keys", "All &keys", Requests, lambda r: r.keys.emit(), ("?", "F1")),
     Entry("details", "About this &case", ReviewDialogs, ReviewDialogs.show_details, ("I",)),
     Entry("about", "&About Resus Workbench", Requests, lambda r: r.about.emit()),
