@@ -8,12 +8,13 @@ from numpy.random import Generator
 from engine.labels import Rhythm
 from engine.signals.traces import moving_mean
 from engine.simulation import rhythms
-from engine.simulation.noise import band_noise, bump, drift, log_uniform, recoloured
+from engine.simulation.noise import band_noise, bump, drift, log_uniform, recoloured, unit_rms
 from engine.spans import Span
 from engine.support.arrays import Floats
 from engine.training.source_ecg import BITS, RATE_HZ, Kind, Labels, SourceEcg, peak_to_peak
 
 _IRREGULAR, _REGULAR = 0.55, 0.8  # peaks of the autocorrelation
+_FLAT_MV, _FINE_MV = 0.095, 0.13  # from peak to peak, on each side of asystole's limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,9 +79,9 @@ def _asystole(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:
         mv = patients.signal(rng, Kind.ASYSTOLE, count)[0] * rng.uniform(0.4, 1.3)
         return _labelled(mv, Rhythm.AS)
     mv = rhythms.asystole(rng, count, RATE_HZ, log_uniform(rng, 0.002, 0.024))
-    if rng.random() < 0.3:  # P waves alone, or a ripple too small to count
+    if rng.random() < 0.35:  # P waves alone, or a ripple too small to count
         remains = (_vf if rng.random() < 0.4 else _organised)(rng, patients, count).mv
-        mv = 0.6 * mv + remains / peak_to_peak(remains) * rng.uniform(0.02, 0.075)
+        mv = 0.6 * mv + remains / peak_to_peak(remains) * rng.uniform(0.02, _FLAT_MV)
     return _labelled(mv, Rhythm.AS)
 
 
@@ -95,7 +96,7 @@ def _organised(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:
         speed = log_uniform(rng, 0.8, 1.4)
         signal, labels = patients.signal(rng, Kind.PERFUSING, count, lambda _: speed)
         pulse = 0.9
-        if rng.random() < 0.2:
+        if rng.random() < 0.25:
             signal = signal + _tremor(rng, count)
     elif choice < 0.58 and patients.has(Kind.PERFUSING):  # slowed down, it is wide, as PEA is
         speed = rng.uniform(0.3, 0.75)
@@ -111,8 +112,11 @@ def _organised(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:
 def _tremor(rng: Generator, count: int) -> Floats:
     """It looks like VF, but beats of 1 mV march through it."""
     waves = rhythms.fibrillation(rng, count, RATE_HZ, log_uniform(rng, 2, 9), 1.0)
+    if rng.random() < 0.3:  # a regular shaking, which looks like VT
+        regular = rhythms.flutter(rng, count, RATE_HZ, log_uniform(rng, 150, 400))
+        waves = unit_rms(_unsteady(rng, regular, rng.uniform(0, 1)))
     bursts = (0.6 * drift(rng, count, rng.uniform(2, 10) * RATE_HZ) + 0.8).clip(0, 1.2)
-    tremor: Floats = log_uniform(rng, 0.05, 0.18) * bursts * waves
+    tremor: Floats = log_uniform(rng, 0.06, 0.26) * bursts * waves
     return tremor
 
 
@@ -130,7 +134,11 @@ def _wide_organised(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg
         )
     else:
         signal = rhythms.tachycardia(rng, count, RATE_HZ, rng.uniform(45, 98), 1.0)
-    return _labelled(_sized(rng, signal - signal.mean(), 0.3, 3.5), Rhythm.PEA, 0.35)
+    signal = signal - signal.mean()
+    if rng.random() < 0.3:  # no two beats alike, which slow VF must not own
+        signal = _unsteady(rng, signal, rng.uniform(0, 0.5))
+        signal += rng.uniform(0, 0.25) * band_noise(rng, count, RATE_HZ, 0.2, 0.8)
+    return _labelled(_sized(rng, signal, 0.3, 3.5), Rhythm.PEA, 0.35)
 
 
 def _widened_beat(rng: Generator, patients: SourceEcg, qrs_share: float) -> Floats:
@@ -173,14 +181,26 @@ def _vf(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:
     if patients.has(Kind.VF) and rng.random() < 0.8:
         signal, labels = patients.signal(rng, Kind.VF, count)
     else:
-        dominant_hz = log_uniform(rng, 2.1, 7) if rng.random() < 0.85 else rng.uniform(7, 14)
+        dominant_hz = log_uniform(rng, 1.7, 7) if rng.random() < 0.85 else rng.uniform(7, 14)
         signal = rhythms.fibrillation(rng, count, RATE_HZ, dominant_hz)
         signal = _unsteady(rng, signal, rng.uniform(0, 0.6))
         signal /= peak_to_peak(signal)
     if rng.random() < 0.03:  # a pacemaker cannot sense VF, and its spikes pass for a QRS
         size = rng.choice([-1, 1]) * log_uniform(rng, 0.5, 2)
         signal = signal + size * rhythms.pacing_spikes(rng, count, RATE_HZ)
-    return _labelled(_sized(rng, signal, 0.11, 3.5), labels)
+    if rng.random() < 0.08:
+        return _fading(rng, _labelled(signal, labels))
+    return _labelled(_sized(rng, signal, _FINE_MV, 3.5), labels)
+
+
+def _fading(rng: Generator, vf: CleanEcg) -> CleanEcg:
+    """Untreated VF dwindles into asystole with no edge, so context must not hold on to it."""
+    ends_mv = np.log([log_uniform(rng, 0.15, 0.8), rng.uniform(0.03, _FLAT_MV)])
+    count = len(vf.mv)
+    size_mv = np.exp(np.interp(np.arange(count), np.sort(rng.uniform(0, count, 2)), ends_mv))
+    labels = np.where(size_mv > _FLAT_MV, vf.labels, 0) + BITS[Rhythm.AS] * (size_mv < _FINE_MV)
+    labels[(vf.labels < BITS[Rhythm.VF]) & (size_mv > _FLAT_MV)] = 0
+    return _labelled(vf.mv * size_mv, labels.astype(np.uint8))
 
 
 def _vt(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:

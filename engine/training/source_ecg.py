@@ -174,6 +174,8 @@ def _speed(rng: Generator, kind: Kind, dominant_hz: float) -> float:
         return log_uniform(rng, max(slowest, 0.6), min(fastest, 1.8))
     if kind is Kind.VF:
         fastest = 3.0 if rng.random() < 0.12 else 1.3  # a pig's VF reaches 13 Hz
+        if rng.random() < 0.12:  # after many minutes, VF is as slow as a pulse
+            return min(rng.uniform(1.7, 2.6) / dominant_hz, 1.0)
         return log_uniform(rng, float(np.clip(2.3 / dominant_hz, 0.6, 1.0)), fastest)
     return log_uniform(rng, 0.75, 1.25)
 
