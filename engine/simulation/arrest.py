@@ -31,7 +31,8 @@ _COURSE = (
 # Two-minute rounds of CPR, with a rhythm check between them.
 _ROUNDS = (Span(29, 153), Span(167, 288), Span(300, 424), Span(434, 563), Span(579, _ROSC_S))
 _HARD_ROUND, _HARD_SHOCK_S = 1, 295.0
-_FINE_VF = (220.0, Rhythm.VF)
+FINE_VF_S = 220.0
+_FINE_VF = (FINE_VF_S, Rhythm.VF)
 
 _Course = tuple[tuple[float, Rhythm], ...]
 

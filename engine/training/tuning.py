@@ -14,7 +14,7 @@ from engine.evaluation.metrics import Scores
 from engine.evaluation.reviewed import ReviewedCase, evaluate_on_reviewed
 from engine.evaluation.splits import Split, split_groups
 from engine.filters import apply_filter
-from engine.labels import Rhythm
+from engine.labels import Basis, Rhythm
 from engine.rhythm.inputs import network_inputs
 from engine.rhythm.model import SHIPPED, Description, load_model
 from engine.rhythm.quality import blind_spans
@@ -113,7 +113,14 @@ def hold_out(
     held_out = [case for case in cases if assigned[case.recording.fingerprint] is Split.TEST]
     if not held_out:  # no two cases share a rhythm
         held_out.append(learning.pop())
-    return learning, held_out
+    return learning, [_without_inferred(case) for case in held_out]
+
+
+def _without_inferred(case: ReviewedCase) -> ReviewedCase:
+    """Inferred labels are the old model's own, so a score on them could only favour it."""
+    kept = tuple(segment for segment in case.decided if segment.basis is not Basis.INFERRED)
+    trimmed = ReviewedCase(case.recording, case.setup, kept)
+    return trimmed if trimmed.stretches else case
 
 
 def episodes_of(case: ReviewedCase) -> Iterator[TrainingEpisode]:

@@ -80,10 +80,22 @@ def rhythm_runs(timeline: Timeline, span: Span) -> list[Segment]:
     ]
 
 
-def clean_around(timeline: Timeline, focus: Span) -> tuple[Strip | None, Strip | None]:
-    """The last readable ECG without compressions before `focus`, and the next after it."""
+def clean_around(
+    timeline: Timeline, focus: Span, all_shocks_s: Sequence[float]
+) -> tuple[Strip | None, Strip | None]:
+    """The last readable ECG without compressions before `focus`, and the next after it.
+
+    Neither lies beyond another shock, where it would say nothing about this rhythm.
+    """
+    whole, (start_s, end_s) = span_of(timeline), _padded(focus)
+    reach = Span(
+        max([whole.start_s, *(shock_s for shock_s in all_shocks_s if shock_s < start_s)]),
+        min([whole.end_s, *(shock_s for shock_s in all_shocks_s if shock_s > end_s)]),
+    )
     clean = union(
-        s.span for s in timeline if not s.compressions and (s.blank or s.rhythm != Rhythm.UNCERTAIN)
+        s.span
+        for s in crop(timeline, reach)
+        if not s.compressions and (s.blank or s.rhythm != Rhythm.UNCERTAIN)
     )
     fit = [(part, p) for p in clean for part in subtract([p], [_padded(focus)])]
     fit = [(part, pause) for part, pause in fit if part.duration_s >= _LEAST_CLEAN_S]

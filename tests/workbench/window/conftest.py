@@ -5,7 +5,9 @@ from tests.workbench.window.driver import Driver
 
 
 @pytest.fixture
-def new_driver(qtbot):
+def new_driver(qtbot, monkeypatch):
+    """Its user reads in no time. `test_seeing.py` has one who does not."""
+    monkeypatch.setattr("engine.review.exposure.LOOK_S", 0.0)
     drivers = []
 
     def make(*args, **kwargs):

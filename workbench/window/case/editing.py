@@ -145,7 +145,7 @@ class Editor:
         bulk_s = sum(piece.duration_s for piece in pieces if piece.basis is Basis.BULK)
         if bulk_s >= 1:
             self._case.remarked.emit(
-                f"{duration_text(bulk_s)} of it has not been readable on screen: recorded as bulk."
+                f"{duration_text(bulk_s)} of it has not stood readable on screen: recorded as bulk."
             )
 
     def _snapped_cursor(self) -> float:

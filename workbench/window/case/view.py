@@ -22,7 +22,7 @@ from workbench.window.drawing.overview import Overview
 from workbench.window.drawing.stack import LaneStack
 
 _CIRCULATION = "Circulation"  # its name among the lanes that the user switched
-_LOW_PX = 760
+_LOW_PX, _TALL_PX = 760, 860
 
 
 class CaseView(QWidget):
@@ -37,24 +37,28 @@ class CaseView(QWidget):
         self.calipers = Calipers()
         self.overview = Overview(case.axis, shows_doubt=not case.review.blind)
         self.stack = LaneStack(case.axis, self._lanes.in_order())
-        self.circulation, self._detail = CirculationBand(case), QWidget()
-        vbox(self._detail, self.circulation, self.stack, grow=self.stack, spacing=4)
+        self.circulation = CirculationBand(case)
+        self.circulation.set_low(True)  # or it would stretch a small window before being told
+        self._about_pulse = False
+        self._band_over_covers: bool | None = None  # until the user says
         self.ecg_page = EcgPage(case.axis)
         self._paper_mm: float | None = None
         self._make_tools()
         timeline, self._covers = QWidget(), QStackedLayout()
         self._pages = QStackedLayout(timeline)
-        vbox(self, self.overview, self._covers, grow=self._covers, margins=(0, 2, 0, 0), spacing=6)
+        parts = self.overview, self.circulation, self._covers
+        vbox(self, *parts, grow=self._covers, margins=(0, 2, 0, 0), spacing=5)
         self._covers.addWidget(timeline)
-        self._pages.addWidget(self._detail)
+        self._pages.addWidget(self.stack)
         self._pages.addWidget(self.ecg_page)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         preferences.changed.connect(self._apply_preferences)
         case.changed.connect(self._show_review)
         case.edits_paused.connect(self._show_overview)
-        watcher = Watcher(case.session, self)
+        self.watcher = Watcher(case.session, self)
+        for stack in (self.stack, self.ecg_page):
+            self.watcher.watch(stack)
         for stack in (self.overview, self.stack, self.ecg_page):
-            watcher.watch(stack)
             case.selection_changed.connect(stack.refresh)
             case.offer_changed.connect(stack.refresh)
         self._show_review()
@@ -78,8 +82,10 @@ class CaseView(QWidget):
         for cover in covers:
             self._covers.addWidget(cover)
 
-    def cover(self, cover: QWidget | None) -> None:
+    def cover(self, cover: QWidget | None, *, about_pulse: bool = False) -> None:
         self._covers.setCurrentIndex(self._covers.indexOf(cover) if cover else 0)
+        self._about_pulse = about_pulse
+        self._place_band()
 
     def choose_speed(self, mm_per_s: float) -> None:
         self._case.axis.zoom_to(self.shown.paper_mm / mm_per_s)
@@ -87,7 +93,8 @@ class CaseView(QWidget):
 
     def switch_ecg_page(self) -> None:
         axis, to_page = self._case.axis, self.shown is self.stack
-        self._pages.setCurrentWidget(self.ecg_page if to_page else self._detail)
+        self._pages.setCurrentWidget(self.ecg_page if to_page else self.stack)
+        self._place_band()
         if to_page:
             axis.show(axis.view.start_s, ROWS * ROW_S)
         else:
@@ -96,11 +103,29 @@ class CaseView(QWidget):
 
     @property
     def shows_circulation(self) -> bool:
-        return self._preferences.current.lanes.get(_CIRCULATION, True)
+        """Strips and cards give up room for it in a tall window, or where a pulse is at issue."""
+        wanted = self._preferences.current.lanes.get(_CIRCULATION, True)
+        if not self._is_covered:
+            return wanted
+        if self._band_over_covers is not None:
+            return self._band_over_covers
+        return wanted and (self._about_pulse or self.height() >= _TALL_PX)
 
     def switch_circulation(self) -> None:
-        lanes = {**self._preferences.current.lanes, _CIRCULATION: not self.shows_circulation}
-        self._preferences.change(lanes=lanes)
+        if self._is_covered:
+            self._band_over_covers = not self.shows_circulation
+            self._place_band()
+        else:
+            lanes = {**self._preferences.current.lanes, _CIRCULATION: not self.shows_circulation}
+            self._preferences.change(lanes=lanes)
+
+    @property
+    def _is_covered(self) -> bool:
+        return self._covers.currentIndex() > 0
+
+    def _place_band(self) -> None:
+        has_room = self._is_covered or not self.shows_ecg_page
+        self.circulation.setVisible(has_room and self.shows_circulation)
 
     def switch_calipers(self) -> None:
         self.calipers.active = not self.calipers.active
@@ -123,7 +148,7 @@ class CaseView(QWidget):
         preferences, axis = self._preferences.current, self._case.axis
         self._editor.snaps = preferences.snap
         self._lanes.apply_preferences()
-        self.circulation.setVisible(self.shows_circulation)
+        self._place_band()
         for row in self.ecg_page.traces:
             row.set_gain(preferences.gain_mm_per_mv / 2)
         clock_zero = self._case.session.analysis.recording.clock_zero
@@ -134,6 +159,7 @@ class CaseView(QWidget):
         """A wider window shows more paper, at the same speed."""
         axis, speed = self._case.axis, self._preferences.current.speed_mm_per_s
         self.circulation.set_low(self.height() < _LOW_PX)
+        self._place_band()
         if self._paper_mm:
             speed = self._paper_mm / axis.view.duration_s
         self._paper_mm = self.overview.paper_mm  # as wide as the lanes, and never hidden

@@ -35,6 +35,7 @@ STANDARD_GAIN = 10.0
 _NOTE_PX = 15
 _BAND_PX = 10
 _LOST_S = 0.5  # off the scale for longer than any QRS complex
+_CELL_S, _LOST_SHARE = 2.0, 0.75  # or for this much of a few beats, in and out again
 
 
 class TraceLane(Lane):
@@ -148,6 +149,7 @@ class TraceLane(Lane):
         if frame.px_per_s > 6:  # any closer, and every artefact would be marked
             self._mark_off_scale(painter, frame, points, above, 0)
             self._mark_off_scale(painter, frame, points, below, frame.height - 4 - _BAND_PX)
+            self._off_scale += _mostly(points, above | below)
         if np.count_nonzero(above | below) > 0.02 * len(y):
             painter.setFont(font(11))
             left = frame.width - painter.fontMetrics().horizontalAdvance("off scale") - 10
@@ -237,6 +239,16 @@ class EcgLane(TraceLane):
         square_mv = 5 / self.gain
         centre_mv = round(middle_mv / square_mv) * square_mv if abs(middle_mv) > half_mv / 2 else 0
         return centre_mv - half_mv, centre_mv + half_mv
+
+
+def _mostly(points: Outline, beyond: Mask) -> list[Span]:
+    """Where a trace only passes through its lane, as at far too much gain."""
+    if not beyond.any():
+        return []
+    first_s = float(points.times_s[0])
+    cells = ((points.times_s - first_s) // _CELL_S).astype(np.intp)
+    lost = np.bincount(cells, beyond) > _LOST_SHARE * np.bincount(cells)
+    return [Span(first_s + a * _CELL_S, first_s + b * _CELL_S) for a, b in runs(lost)]
 
 
 def _round_step(least: float) -> float:

@@ -163,6 +163,20 @@ def test_every_shock_has_its_own_card_even_if_nothing_changes(begin):
     ]
 
 
+def test_a_card_s_clean_ecg_never_lies_beyond_another_shock(begin):
+    suggestions = (
+        Segment(0, 10, VF, False, 0.95),
+        Segment(10, 110, VF, True, 0.95),
+        Segment(110, 120, PEA, False, 0.95),
+    )
+    _, flow = begin(suggestions, shocks_s=(20, 100))
+    found = []
+    for card in flow.transitions.waiting():
+        flow.show_card(card)
+        found.append([strip and strip.part_of for strip in flow.transitions.clean])
+    assert found == [[(0, 10), None], [None, (110, 120)]]
+
+
 def test_an_edge_moved_off_the_card_takes_the_view_along(begin):
     session, flow = begin((Segment(0, 200, PEA, False, 0.9), Segment(200, 400, VF, False, 0.9)))
     confirm(session, flow)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtTest import QTest
 
+from engine.formats import NO_OPTIONS
 from engine.recording import Channel, Role
 from engine.review.storage.study_settings import StudySettings, save_study_settings
 from tests.workbench.window.cases import known_analysis
@@ -76,6 +77,26 @@ def test_it_leaves_room_for_the_ecg_on_a_small_laptop_and_h_puts_it_away(user):
     assert not band.isVisible()
     user.press("H")
     assert band.isVisible()
+
+
+def test_it_comes_with_a_card_about_a_pulse_and_to_the_strips_on_request(user):
+    user.window.resize(1366, 690)
+    steps, band = user.window.page.steps, user.view.circulation
+    user.press("Alt+1")
+    assert not band.isVisible()
+    user.press("Alt+2")
+    assert band.isVisible()  # PEA, then VF
+    user.press("Alt+1", "H")
+    assert (band_of(user).isVisible(), steps.page.isVisible()) == (True, True)
+    assert band.evidence.why.text.startswith("PEA suggested: ")
+    assert user.window.height() == 690
+
+
+def test_a_case_that_opens_at_its_pauses_does_not_stretch_a_small_window(new_driver, tmp_path):
+    user = new_driver(size=(1366, 660), pauses_first=True)
+    user.window.opener.analysed.emit(with_pulses(), tmp_path / "a.csv", NO_OPTIONS)
+    user.wait_until_idle()
+    assert user.window.height() == 660
 
 
 def test_one_spike_does_not_flatten_a_trend():

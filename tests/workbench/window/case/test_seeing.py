@@ -2,6 +2,7 @@
 
 import dataclasses
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor, QKeyEvent
@@ -10,11 +11,12 @@ from PySide6.QtWidgets import QApplication
 
 from engine.events import EventKind
 from engine.labels import Basis, Rhythm
+from engine.review.exposure import LOOK_S
 from engine.review.storage.codec import load_review
-from engine.spans import Span
+from engine.spans import Span, intersect
 from engine.timeline import spans_with
 from tests.workbench.window.cases import known_analysis
-from tests.workbench.window.driver import LEFT
+from tests.workbench.window.driver import LEFT, wait_until
 from workbench.window.drawing.theme import theme_of
 
 
@@ -25,6 +27,78 @@ def seen(user):
 def scroll_to(user, time_s):
     user.case.axis.show(time_s)  # as the wheel does: the cursor and the selection stay
     QApplication.processEvents()
+
+
+@pytest.fixture
+def wait(new_driver, monkeypatch):
+    """Time passes only when the test says so, and a look takes as long as it does for users."""
+    now_s = [0.0]
+    monkeypatch.setattr("engine.review.exposure.LOOK_S", LOOK_S)
+    monkeypatch.setattr("workbench.window.case.watching.monotonic", lambda: now_s[0])
+
+    def wait(user, seconds):
+        now_s[0] += seconds
+        for view in (user.view.shown, user.window.page.steps.page):
+            view.repaint()
+
+    return wait
+
+
+def test_a_second_enter_does_not_confirm_the_card_that_the_first_brought(wait, user):
+    steps = user.window.page.steps
+    user.press("Alt+1", "Return")
+    assert ("only just appeared" in user.remark, user.session.review.history) == (True, ())
+    strips = tuple(strip.span for strip in steps.flow.pauses.shown)
+    wait(user, 0.5)
+    user.press("Return", "Return", "Shift+Return")
+    assert steps.card.isVisible()
+    assert seen(user) == strips
+    user.press("M", "Alt+3")
+    assert seen(user) == strips
+
+
+def test_what_has_stood_long_enough_counts_without_another_paint(user, monkeypatch):
+    monkeypatch.setattr("engine.review.exposure.LOOK_S", 0.05)
+    scroll_to(user, 95)
+    wait_until(lambda: intersect(user.session.seen, [Span(95, 96)]), timeout_s=20)
+
+
+@pytest.mark.parametrize(
+    "keys", [("Space",) * 9, ("Z", "Z"), ("Alt+1", "Alt+2", "N", "N", "Alt+3")]
+)
+def test_what_quick_keys_flash_up_is_not_seen(wait, user, keys):
+    first_screen = user.case.axis.view
+    wait(user, 0.5)
+    for key in keys:
+        user.press(key)
+        wait(user, 0.2)
+    user.press("W")
+    wait(user, 5)
+    user.press("Shift+Return")
+    assert seen(user) == (pytest.approx(first_screen),)
+
+
+@pytest.mark.parametrize(("notch_s", "is_seen"), [(0.01, False), (0.2, True)])
+def test_scrolled_ecg_is_seen_only_at_a_pace_for_reading(wait, user, notch_s, is_seen):
+    for _ in range(50):
+        user.view.stack.scroll_by(0.1)  # a notch of the wheel
+        wait(user, 0)
+        wait(user, notch_s)
+    user.press("W", "Shift+Return")
+    assert seen(user)[:1] == (((pytest.approx(4, abs=4), pytest.approx(70, abs=15)),) * is_seen)
+
+
+def test_a_trace_that_only_passes_through_its_lane_is_not_seen(empty, tmp_path):
+    analysis = known_analysis()
+    ecg, *others = analysis.recording.channels
+    ecg = dataclasses.replace(ecg, samples=20 * np.sin(30 * ecg.times_s()))
+    recording = dataclasses.replace(analysis.recording, channels=(ecg, *others))
+    (tmp_path / "a.csv").touch()
+    empty.show(dataclasses.replace(analysis, recording=recording, filtered=ecg), tmp_path / "a.csv")
+    empty.press("Return")
+    assert seen(empty) == ()
+    empty.press("Alt+2", "Return")
+    assert "off the scale" in empty.remark
 
 
 def test_a_selection_beyond_the_screen_is_seen_only_where_it_was_shown(user):
@@ -49,14 +123,17 @@ def test_a_page_of_ecg_is_readable(user):
     assert seen(user) == ((0, 120),)
 
 
-def test_pages_that_fly_past_under_a_held_key_are_not_seen(user):
+def test_ecg_that_slides_past_under_a_held_key_is_not_seen(wait, user):
     first_screen = user.case.axis.view
-    key = Qt.Key.Key_Space, Qt.KeyboardModifier.NoModifier
-    for _ in range(3):
+    wait(user, 0.5)
+    key = Qt.Key.Key_Right, Qt.KeyboardModifier.NoModifier
+    for _ in range(45):
         QApplication.sendEvent(user.view, QKeyEvent(QEvent.Type.ShortcutOverride, *key, "", True))
-        user.trigger("page_down")
+        user.trigger("right")
         QApplication.processEvents()
+        wait(user, 0.1)
     QApplication.sendEvent(user.view, QKeyEvent(QEvent.Type.KeyRelease, *key))
+    wait(user, 0.5)
     assert user.session.seen == (pytest.approx(first_screen), pytest.approx(user.case.axis.view))
 
 

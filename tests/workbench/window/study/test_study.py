@@ -12,6 +12,7 @@ from engine.analysis.cache import analyse_file, known_doubts
 from engine.analysis.pipeline import settings_for_method
 from engine.episode import load_episode
 from engine.formats import ReadOptions
+from engine.formats.labels.reader import read_labels
 from engine.labels import Rhythm
 from engine.review.opening import open_review
 from engine.review.storage.codec import load_review
@@ -19,6 +20,7 @@ from engine.review.storage.problems import OtherLead
 from engine.spans import Span
 from tests.cases import write_case
 from tests.workbench.window.driver import LEFT, wait_until
+from workbench.window.exporting.dialog import Scope
 
 
 @pytest.fixture
@@ -48,6 +50,33 @@ def open_study(new_driver, folder, reviewer="a", size=(1600, 900)):
 def column(panel, number):
     cases = panel.cases
     return [cases.data(cases.index(row, number)) for row in range(cases.rowCount())]
+
+
+def test_a_broken_first_file_does_not_stop_a_study_from_opening(new_driver, study):
+    (study / "case0.edf").write_text("nothing")
+    user, _ = open_study(new_driver, study)
+    assert user.case.path.name == "case1.csv"
+    assert not user.told
+
+
+def test_the_window_exports_a_study_s_consensus(new_driver, study, tmp_path, monkeypatch):
+    monkeypatch.setattr("workbench.window.common.dialogs._SHOWN_AFTER_MS", 10**8)
+    for name, rhythm in (("a", "VF"), ("b", "AS")):
+        review(study / "case1.csv", name, (0, 25, rhythm))
+    user, _ = open_study(new_driver, study, "c")
+    user.trigger("consensus")
+    user.wait_until_idle()
+    user.press("5")
+
+    def consensus_only(form):
+        form.scopes[Scope.STUDY].click()
+        form.consensus.click()
+        form.accept()
+
+    with user.answering(consensus_only, "OK"):
+        user.trigger("export")
+    (file,) = (tmp_path / "study exports").iterdir()
+    assert {label.rhythm for label in read_labels(file)} == {"VT"}
 
 
 def test_a_folder_opens_on_its_first_unfinished_case_and_the_next_is_analysed(new_driver, study):

@@ -8,10 +8,11 @@ from engine.labels import Timeline
 from engine.review.guidance.cards import LONGEST_CARD_S, Card, rhythm_runs
 from engine.review.guidance.strips import STRIP_S
 from engine.review.guidance.transitions import Transitions
-from engine.spans import Span, subtract, union
+from engine.spans import Span, intersect, subtract, union
 from workbench.window.case.editing import showing_refusals
 from workbench.window.case.guided.strip import LEAST_HEIGHT, STRIP_MM, StripPainter, unreadable
 from workbench.window.case.open_case import OpenCase
+from workbench.window.case.watching import Watcher
 from workbench.window.common.widgets import vbox
 from workbench.window.drawing.axis import TimeAxis
 from workbench.window.drawing.ecg_page import EcgPage
@@ -37,10 +38,10 @@ def card_title(card: Card, timeline: Timeline) -> str:
 class CardView(QWidget):
     moved = Signal()  # the selection or the view, by the mouse
 
-    def __init__(self, case: OpenCase, transitions: Transitions) -> None:
+    def __init__(self, case: OpenCase, transitions: Transitions, watcher: Watcher) -> None:
         super().__init__()
         self._case, self._transitions = case, transitions
-        self.ends, self.rows = _Ends(case, transitions), _Rows(case, transitions)
+        self.ends, self.rows = _Ends(case, transitions, watcher), _Rows(case, transitions, watcher)
         self.rows.tools = [_SideTool(case, transitions, self)]
         self.rows.scrolled.connect(self.moved)
         vbox(self, self.ends, self.rows, grow=self.rows, spacing=4)
@@ -71,9 +72,9 @@ class CardView(QWidget):
 
 
 class _Ends(QWidget):
-    def __init__(self, case: OpenCase, transitions: Transitions) -> None:
+    def __init__(self, case: OpenCase, transitions: Transitions, watcher: Watcher) -> None:
         super().__init__()
-        self._case, self._transitions = case, transitions
+        self._case, self._transitions, self._watcher = case, transitions, watcher
         self.strips = StripPainter(case)
         self.setFixedHeight(LEAST_HEIGHT + 4)
 
@@ -83,18 +84,20 @@ class _Ends(QWidget):
         width = min(round(STRIP_MM * per_mm), (self.width() - 30) // 2)
         first = GUTTER if self.width() - 2 * width > GUTTER + 200 else 10
         lefts, captions = (first, self.width() - width - 10), ("before", "after")
+        readable = []
         with QPainter(self) as painter:
             for strip, left, when in zip(self._transitions.clean, lefts, captions, strict=True):
                 if strip is None:
                     set_text_style(painter, theme.muted, 12)
                     box = QRectF(left, 4, width, LEAST_HEIGHT)
-                    write(painter, box, f"No clean ECG {when}", Qt.AlignmentFlag.AlignHCenter)
+                    write(painter, box, self._why_none(when), Qt.AlignmentFlag.AlignHCenter)
                     continue
                 scale = per_mm, self.devicePixelRatioF()
                 frame = Frame(strip.view, width, LEAST_HEIGHT, theme, clock, *scale)
                 painter.save()
                 painter.translate(left, 4)
-                self.strips.paint(painter, frame, strip, session.timeline, f"clean ECG {when}")
+                if self.strips.paint(painter, frame, strip, session.timeline, f"clean ECG {when}"):
+                    readable.append(strip.span)
                 painter.restore()
             if card:
                 line = QRectF(first + width + 6, 26, lefts[1] - first - width - 12, 22)
@@ -104,29 +107,37 @@ class _Ends(QWidget):
                 set_text_style(painter, theme.muted, 12)
                 for row, topic in enumerate(card.topics[:3]):
                     write(painter, line.translated(0, 22 + 16 * row), topic, middle)
+        self._watcher.note_paint(self, readable)
+
+    def _why_none(self, when: str) -> str:
+        card, shocks_s = self._transitions.card, self._case.review.details.shocks_s
+        if card and when == "before" and any(s < card.focus.start_s for s in shocks_s):
+            return "No clean ECG since the last shock"
+        if card and when == "after" and any(s > card.focus.end_s for s in shocks_s):
+            return "No clean ECG until the next shock"
+        return f"No clean ECG {when}"
 
 
 class _Rows(EcgPage):
     scrolled = Signal()
 
-    def __init__(self, case: OpenCase, transitions: Transitions) -> None:
+    def __init__(self, case: OpenCase, transitions: Transitions, watcher: Watcher) -> None:
         super().__init__(TimeAxis(case.axis.limits), _ROWS)
         self.axis.setParent(self)
-        self._case, self._transitions = case, transitions
+        self._case, self._transitions, self._watcher = case, transitions, watcher
         self.shows_cursor = False
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        session = self._case.session
-        lost = union(
+        lost = [
             span
             for lane, _, frame in self.placed()
             if isinstance(lane, EcgLane)
-            for span in unreadable(lane, frame, session.timeline)
-        )
-        # The rhythm on either side of a brief swing is read through it.
-        long = [span for span in lost if span.duration_s > STRIP_S]
-        session.mark_seen(*subtract([self._transitions.view], long))
+            for span in unreadable(lane, frame, self._case.session.timeline)
+        ]
+        # The rhythm is read through a brief swing, if there is enough of it on either side.
+        long = [span for span in union(lost, STRIP_S / 2) if span.duration_s > STRIP_S]
+        self._watcher.note_paint(self, subtract([self._transitions.view], intersect(lost, long)))
 
     def scroll_by(self, views: float) -> None:
         self._transitions.scroll(views * self.axis.view.duration_s)

@@ -3,6 +3,9 @@
 from engine.review.guidance.cards import Topic
 from engine.review.guidance.flow import Flow, Step
 from engine.review.session import ReviewSession
+from engine.simulation.arrest import FINE_VF_S
+
+_FINE_VF_HINT_S = 60.0
 
 
 def step_keys(flow: Flow, session: ReviewSession) -> list[str]:
@@ -17,18 +20,27 @@ def step_keys(flow: Flow, session: ReviewSession) -> list[str]:
             "Arrows select",
             "Enter confirms the page",
         ]
-    return ["Enter confirms the page", "Arrows select", "1–6 relabel a strip", "N next doubt"]
+    return [
+        "Enter confirms the page",
+        "Arrows select",
+        "1–6 relabel",
+        "N next doubt",
+        "H circulation",
+    ]
 
 
 def demo_hint(flow: Flow, session: ReviewSession) -> str:
     if not session.editable:
         return ""
     if flow.step is Step.PAUSES:
-        if flow.pauses.page.start == 0:
+        shown = flow.pauses.shown
+        if any(0 < strip.span.end_s - FINE_VF_S < _FINE_VF_HINT_S for strip in shown):
             return (
                 "Read each strip against its label. Fine VF comes back under compressions at about"
                 " 03:40: select any strip that misses it and press 4. Then Enter confirms the page."
             )
+        if flow.pauses.page.start == 0:
+            return "Read each strip against its label. If all are right, Enter confirms the page."
         return "Time between two confirmed strips is filled in where the suggestions are sure."
     if flow.step is Step.TRANSITIONS and (card := flow.transitions.card):
         if Topic.SHOCK in card.topics:

@@ -16,6 +16,7 @@ from engine.review.guidance.pauses import Pauses
 from engine.review.guidance.strips import STRIP_S
 from workbench.window.case.guided.strip import LEAST_HEIGHT, STRIP_MM, StripPainter
 from workbench.window.case.open_case import OpenCase
+from workbench.window.case.watching import Watcher
 from workbench.window.drawing.lane import Frame
 from workbench.window.drawing.stack import px_per_mm_of
 from workbench.window.drawing.theme import theme_of
@@ -29,9 +30,9 @@ class PausePage(QWidget):
     moved = Signal()  # the selection or the page, by the mouse or a new size
     opened = Signal()  # a double click asks for the strip in the timeline
 
-    def __init__(self, case: OpenCase, pauses: Pauses) -> None:
+    def __init__(self, case: OpenCase, pauses: Pauses, watcher: Watcher) -> None:
         super().__init__()
-        self._case, self._pauses = case, pauses
+        self._case, self._pauses, self._watcher = case, pauses, watcher
         self.strips = StripPainter(case)
         self._wheel = 0
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
@@ -67,6 +68,7 @@ class PausePage(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         pauses, theme, per_mm = self._pauses, theme_of(self.palette()), px_per_mm_of(self)
         labels, clock, shown = pauses.proposed, self._case.axis.clock, pauses.shown
+        readable = []
         with QPainter(self) as painter:
             for index, strip in zip(pauses.page, shown, strict=True):
                 box = self.box_of(index)
@@ -74,10 +76,12 @@ class PausePage(QWidget):
                 frame = Frame(strip.view, *size, theme, clock, per_mm, self.devicePixelRatioF())
                 painter.save()
                 painter.translate(box.topLeft())
-                self.strips.paint(painter, frame, strip, labels)
+                if self.strips.paint(painter, frame, strip, labels):
+                    readable.append(strip.span)
                 painter.restore()
             painter.setPen(QPen(QColor(theme.accent), 3, j=Qt.PenJoinStyle.MiterJoin))
             painter.drawRect(self.box_of(pauses.index).adjusted(-2, -2, 1, 1))
+        self._watcher.note_paint(self, readable)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if (index := self._index_at(event.position())) is not None:

@@ -33,7 +33,8 @@ class Steps(QObject):
         super().__init__(case)
         self._case, self._editor, self._view, self._preferences = case, editor, view, preferences
         flow = self.flow = Flow(case.session)
-        self.page, self.card = PausePage(case, flow.pauses), CardView(case, flow.transitions)
+        self.page = PausePage(case, flow.pauses, view.watcher)
+        self.card = CardView(case, flow.transitions, view.watcher)
         view.add_covers(self.page, self.card)
         self._following = False
         self._selected = case.selection
@@ -100,6 +101,7 @@ class Steps(QObject):
             "undo": flow.undo,
             "redo": self._case.session.redo,
             "take_offer": editor.take_offer,
+            "circulation": self._view.switch_circulation,
         }
         return tasks | (self._in_pauses() if self.step is Step.PAUSES else self._on_a_card())
 
@@ -142,6 +144,8 @@ class Steps(QObject):
     def _confirm(self) -> None:
         if self._cover:
             self._cover.repaint()  # a key may come before the paint that it follows
+        if self._view.watcher.just_appeared:
+            raise EditRefused("This has only just appeared: read it, then press Enter.")
         self.flow.require_seen()
         self.flow.confirm()
         if self.step is Step.TIMELINE:
@@ -153,7 +157,8 @@ class Steps(QObject):
             self._show()
 
     def _show(self) -> None:
-        self._view.cover(self._cover)
+        on_a_card = self.step is Step.TRANSITIONS
+        self._view.cover(self._cover, about_pulse=on_a_card and self.flow.transitions.about_pulse)
         if self.step is Step.TIMELINE:
             self.changed.emit()
         self._refresh()

@@ -29,8 +29,8 @@ class StripPainter:
 
     def paint(
         self, painter: QPainter, frame: Frame, strip: Strip, labels: Timeline, caption: str = ""
-    ) -> None:
-        """At the painter's origin, as large as `frame`. It is seen if most of it can be read."""
+    ) -> bool:
+        """At the painter's origin, as large as `frame`. True if most of it can be read."""
         session, lane = self._case.session, self.lane
         analysis = session.analysis
         lane.channel = analysis.filtered if strip.filtered else analysis.recording.ecg
@@ -50,10 +50,9 @@ class StripPainter:
         painter.restore()
         painter.setPen(QColor(frame.theme.border))  # or a row of strips reads as one ECG
         painter.drawRect(0, HEADING, frame.width - 1, paper.height - 1)
-        lost = unreadable(lane, paper, labels)
-        if 2 * sum(span.overlap_s(strip.span) for span in lost) <= strip.span.duration_s:
-            session.mark_seen(strip.span)
         self._paint_heading(painter, frame, strip, pieces, caption)
+        lost = unreadable(lane, paper, labels)
+        return 2 * sum(span.overlap_s(strip.span) for span in lost) <= strip.span.duration_s
 
     def _paint_heading(
         self, painter: QPainter, frame: Frame, strip: Strip, pieces: Timeline, caption: str
