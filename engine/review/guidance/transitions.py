@@ -13,7 +13,6 @@ from engine.review.guidance.cards import (
     plan_cards,
     rhythm_runs,
 )
-from engine.review.guidance.certainty import look_alikes
 from engine.review.guidance.filling import main_rhythm
 from engine.review.guidance.pauses import Pauses, confirm_shown
 from engine.review.guidance.snapping import shocks_s
@@ -34,7 +33,7 @@ class Transitions:
         self.longest_s = LONGEST_CARD_S
         self.card: Card | None = None
         self.view = self.selection = span_of(session.timeline)
-        self.about_pulse = False  # the card came with PEA or PR on it
+        self.about_pulse = False  # the card came with both PEA and PR on it
         self._earlier: list[Card] = []
 
     def waiting(self) -> list[Card]:
@@ -65,7 +64,7 @@ class Transitions:
         if self.card and self.card != card:
             self._earlier.append(self.card)
         self.card, self.view = card, card.span
-        self.about_pulse = any(side.rhythm in look_alikes(Rhythm.PR) for side in self.sides)
+        self.about_pulse = {Rhythm.PEA, Rhythm.PR} <= {side.rhythm for side in self.sides}
         start_s, end_s = card.focus
         changed = [side for side in self.sides[1:] if start_s <= side.start_s <= end_s]
         if changed:  # the seconds after a shock are seldom what needs a label

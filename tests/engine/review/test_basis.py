@@ -181,6 +181,17 @@ def test_fine_tuning_leaves_bulk_out_while_two_cases_remain(session):
     assert (len(kept), "is used" in remark) == (2, True)
 
 
+def test_a_tuned_model_is_not_scored_on_inferred_time(session):
+    from engine.training.tuning import hold_out
+
+    read_around_the_last_stretch(session)
+    decided = tuple(segment for segment in session.timeline if segment.decided)
+    case = ReviewedCase(session.analysis.recording, session.setup, decided)
+    (learned,), (scored,) = hold_out([case, case], seed=0)
+    assert {segment.basis for segment in learned.decided} == {Basis.SEEN, Basis.INFERRED}
+    assert {segment.basis for segment in scored.decided} == {Basis.SEEN}
+
+
 def test_no_segment_of_a_blind_review_or_a_consensus_spans_a_shock(case, opened, tmp_path):
     def edges_s(timeline):
         return {segment.start_s for segment in timeline}

@@ -21,7 +21,7 @@ from workbench.window.drawing.traces import EcgLane
 _MM_PER_S = 25.0
 _LANE_PX = 200
 _HOW = (
-    "Give each strip its rhythm. PEA and PR count as one here, and Uncertain leaves a strip out. "
+    "Give each strip its rhythm. PEA and PR count as one here, and Uncertain leaves a strip out.\n"
     "Backspace goes back. Esc stops, and keeps your answers."
 )
 

@@ -57,7 +57,8 @@ class CasePage(QWidget):
         self.disputes, self.save_retry = DisputeBar(case, actions), SaveRetry(case)
         self.parts = (  # those that the menus act on
             *(case, navigator, editor, self.lanes, self.view, self.methods, self.files),
-            *(ReviewDialogs(parent, case, navigator), FilterComparison(case, self)),
+            ReviewDialogs(parent, case, navigator, self.steps.flow),
+            FilterComparison(case, self),
             self.disputes,
             self.steps,
         )

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QInputDialog, QSpinBox,
 
 from engine.display.clock import duration_text
 from engine.labels import Timeline
+from engine.review.guidance.flow import Flow, Step
 from engine.review.labelling import confident
 from engine.timeline import span_of, unreviewed
 from workbench.window.case.navigation import Navigator
@@ -52,8 +53,8 @@ class BulkAcceptDialog(QDialog):
 
 
 class ReviewDialogs:
-    def __init__(self, parent: QWidget, case: OpenCase, navigator: Navigator) -> None:
-        self._parent, self._case, self._navigator = parent, case, navigator
+    def __init__(self, parent: QWidget, case: OpenCase, navigator: Navigator, flow: Flow) -> None:
+        self._parent, self._case, self._navigator, self._flow = parent, case, navigator, flow
 
     def accept_confident(self) -> None:
         session = self._case.session
@@ -67,7 +68,7 @@ class ReviewDialogs:
             self._case.session.sign_off()
         elif dialog.wanted:
             self._case.show(dialog.wanted)
-        elif dialog.goes_on:
+        elif dialog.goes_on and self._flow.step is Step.TIMELINE:
             self._navigator.next_in_queue()
 
     def write_note(self) -> None:

@@ -17,11 +17,12 @@ from PySide6.QtWidgets import (
 
 from engine.display.clock import duration_text
 from engine.display.shares import basis_text
+from engine.labels import Basis
 from engine.review.blind_check import draw_sample, is_wrong, pooled_result
 from engine.review.disputes import disputes_text
 from engine.review.findings import Finding, contradictions, open_items
 from engine.spans import Span
-from engine.timeline import crop, unreviewed
+from engine.timeline import crop, spans_with, unreviewed
 from workbench.window.case.blind_check_dialog import BlindCheckDialog
 from workbench.window.case.open_case import OpenCase
 from workbench.window.common.dialogs import Button, dialog_buttons, run_dialog
@@ -117,6 +118,8 @@ class SignOffDialog(QDialog):
             parts.append(f"{duration_text(left_s)} is still unreviewed.")
         if review.details.disputes:
             parts.append(f"The reviewers still dispute {disputes_text(review.details.disputes)}.")
+        if bulk_s := sum(span.duration_s for span in spans_with(review.labels, Basis.BULK)):
+            parts.append(f"{duration_text(bulk_s)} was decided without being seen.")
         return " ".join(parts) or "Everything is reviewed."
 
     def _consequences(self) -> str:

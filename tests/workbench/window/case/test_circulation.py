@@ -85,7 +85,10 @@ def test_it_comes_with_a_card_about_a_pulse_and_to_the_strips_on_request(user):
     user.press("Alt+1")
     assert not band.isVisible()
     user.press("Alt+2")
-    assert band.isVisible()  # PEA, then VF
+    assert not band.isVisible()  # PEA, then VF
+    user.press("3", "N", "Shift+N")
+    assert band.isVisible()
+    assert steps.card.rows.traces[0].gain == 5  # its rows are low now
     user.press("Alt+1", "H")
     assert (band_of(user).isVisible(), steps.page.isVisible()) == (True, True)
     assert band.evidence.why.text.startswith("PEA suggested: ")

@@ -219,6 +219,7 @@ def test_a_blind_check_is_read_by_keys_and_stored(user, monkeypatch):
         user.press("Ctrl+Return")
     review = load_review(user.session.file)
     assert review.signed_off
+    assert "was decided without being seen" in user.told[0]
     (check,) = review.blind_checks
     assert [strip.answer for strip in check.strips] == [Rhythm.VF] * 10
     assert all(strip.basis is Basis.BULK for strip in check.strips)

@@ -147,6 +147,18 @@ def test_the_timeline_s_keys_bring_it_back_and_alt_returns(opening):
     assert steps.page.isVisible()
 
 
+def test_a_look_at_signing_off_keeps_the_place_and_a_finding_goes_to_the_timeline(opening):
+    user, steps = opening()
+    user.press("Return")
+    card = steps.flow.transitions.card
+    with user.answering("Go on reviewing"):
+        user.press("Ctrl+Return")
+    assert (steps.card.isVisible(), steps.flow.transitions.card) == (True, card)
+    with user.answering(lambda asked: asked.still_open.itemClicked.emit(asked.still_open.item(0))):
+        user.press("Ctrl+Return")
+    assert user.view.stack.isVisible()
+
+
 def test_a_blind_review_s_strips_come_unlabelled_and_a_key_holds(opening, tmp_path):
     save_study_settings(tmp_path, StudySettings(blind_to_suggestions=True))
     user, steps = opening()

@@ -5,6 +5,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from engine.labels import Timeline
+from engine.review.basis import READABLE_PX_PER_MV
 from engine.review.guidance.cards import LONGEST_CARD_S, Card, rhythm_runs
 from engine.review.guidance.strips import STRIP_S
 from engine.review.guidance.transitions import Transitions
@@ -21,10 +22,11 @@ from workbench.window.drawing.lane import GUTTER, Frame, Lane, set_text_style, w
 from workbench.window.drawing.stack import px_per_mm_of
 from workbench.window.drawing.theme import theme_of, translucent
 from workbench.window.drawing.tools import Drag, Pointer, Tool
-from workbench.window.drawing.traces import EcgLane
+from workbench.window.drawing.traces import STANDARD_GAIN, EcgLane
 
 _ROWS = 3
 _LEAST_PX_PER_S = 40  # about 10 mm/s
+_LOW_ROW_PX = 60  # about 1.5 mV at the standard gain
 _MOST_NAMES = 4
 
 
@@ -52,8 +54,8 @@ class CardView(QWidget):
         return self.rows.paper_mm / self._transitions.view.duration_s
 
     def set_gain(self, mm_per_mv: float) -> None:
-        for lane in (self.ends.strips.lane, *self.rows.traces):
-            lane.set_gain(mm_per_mv)
+        self.ends.strips.lane.set_gain(mm_per_mv)
+        self.rows.set_gain(mm_per_mv)
 
     def refresh(self) -> None:
         session, view, rows = self._case.session, self._transitions.view, self.rows
@@ -126,6 +128,18 @@ class _Rows(EcgPage):
         self.axis.setParent(self)
         self._case, self._transitions, self._watcher = case, transitions, watcher
         self.shows_cursor = False
+        self._gain = STANDARD_GAIN
+
+    def set_gain(self, mm_per_mv: float) -> None:
+        """Low rows take half of it, and say so: clipped, tall complexes would all look alike."""
+        self._gain = mm_per_mv
+        is_low = self.placed()[0][2].height < _LOW_ROW_PX
+        halves = is_low and mm_per_mv / 2 * self.px_per_mm >= READABLE_PX_PER_MV
+        for trace in self.traces:
+            trace.set_gain(mm_per_mv / 2 if halves else mm_per_mv)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.set_gain(self._gain)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

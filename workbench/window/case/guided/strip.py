@@ -19,7 +19,7 @@ from workbench.window.drawing.theme import ink_on, translucent
 from workbench.window.drawing.traces import EcgLane
 
 STRIP_MM = STRIP_S * 25.0
-LEAST_HEIGHT, HEADING = 102, 18
+LEAST_HEIGHT, HEADING = 98, 18
 
 
 class StripPainter:
