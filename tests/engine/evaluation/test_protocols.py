@@ -9,9 +9,10 @@ import pytest
 from click.testing import CliRunner
 
 from engine.analysis.pipeline import AnalysisSettings
+from engine.errors import FileError
 from engine.evaluation import annotator, trials
 from engine.evaluation.annotator import PROTOCOLS
-from engine.evaluation.corpus import LabelledRecord, Stretch, fold_of, load_corpus
+from engine.evaluation.corpus import LabelledRecord, Stretch, fold_of, load_corpus, record_name
 from engine.evaluation.reviewed import load_reviewed
 from engine.evaluation.splits import FOLDS, PURE_ARTEFACT, Split, split_groups
 from engine.evaluation.tally import Tally
@@ -144,3 +145,8 @@ def test_a_folder_with_nothing_to_measure_is_named(tmp_path, flag, cause):
     assert result.exit_code == 1
     assert str(tmp_path) in result.stderr
     assert cause in result.stderr
+
+
+def test_a_data_folder_that_wfdb_would_take_for_urls_is_refused(tmp_path):
+    with pytest.raises(FileError, match="rename or move it"):
+        record_name(tmp_path / "a::b" / "418.hea")

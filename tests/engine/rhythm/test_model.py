@@ -30,6 +30,16 @@ def test_a_model_in_the_first_format_still_runs():
         assert (values.argmax(axis=1) == column).all()
 
 
+def test_a_model_in_the_second_format_runs_and_its_members_vote():
+    """This toy's two members agree on asystole. One calls a large ECG VF, and the other VT."""
+    model = SAMPLES / "v2.model"
+    flat, large = (
+        probabilities_of(recording_of(ecg_of(kind, 10)), model).values for kind in ("AS", "VF")
+    )
+    assert (flat.argmax(axis=1) == 0).all()
+    assert large[:, 3:] == pytest.approx(0.5, abs=0.02)
+
+
 def test_the_version_follows_the_weights_and_calibration_but_not_the_place(folder):
     assert model_version("default", folder) == model_version("default", SAMPLE) != model_version()
     describe(folder, calibration={"in_pauses": 2.0})
