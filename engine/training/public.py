@@ -29,7 +29,7 @@ from engine.training.network import Network
 from engine.training.runs import Run, check_destination, finish
 from engine.training.saving import save_model
 
-COMMON_STEPS, MEMBER_STEPS = 24_000, 4_500
+COMMON_STEPS, MEMBER_STEPS = 24_000, 3_500
 _MEMBER_RATE = 2e-3
 _CALIBRATION_EPISODES = 120
 _OFFSETS = {"asystole_offset_in_compressions": 0.0, "vt_offset": 0.0, "vf_offset": 0.0}
