@@ -10,6 +10,7 @@ from engine.events import Event
 from engine.export.labels import rows_of
 from engine.export.provenance import LabelProvenance, provenance_of
 from engine.labels import Timeline
+from engine.review.breaths import NO_BREATH_EDITS, BreathEdits
 from engine.review.document import Note, cut_at_shocks
 from engine.spans import Span
 from engine.support.spreadsheet import number_text
@@ -33,10 +34,16 @@ class Content:
     events: tuple[Event, ...]
     notes: tuple[Note, ...]
     provenance: LabelProvenance
+    asked: Span  # which may reach beyond the ECG
 
     @property
     def span(self) -> Span:
         return span_of(self.labels)
+
+    @property
+    def breath_edits(self) -> BreathEdits:
+        review = self.episode.review
+        return review.details.breaths.within(self.span) if review else NO_BREATH_EDITS
 
 
 def content_of(episode: Episode, options: ExportOptions) -> Content:
@@ -60,6 +67,7 @@ def content_of(episode: Episode, options: ExportOptions) -> Content:
         tuple(event for event in episode.events if asked.start_s <= event.time_s < asked.end_s),
         tuple(note for note in episode.notes if _touches(note.span, asked)),
         provenance_of(episode, labels, identifiers=options.identifiers),
+        asked,
     )
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.export.content import Content
-from engine.export.metadata import metadata_line, metadata_lines
+from engine.export.metadata import entry_lines, metadata_line, metadata_lines
 from engine.export.signals import FULL_SCALE, MISSING, digital, signals_of
 from engine.formats.common.label_spelling import (
     BASIS,
@@ -115,6 +115,7 @@ def _texts(content: Content, ecg: Channel) -> Iterator[tuple[Span, str]]:
     for event in content.events:
         if content.span.start_s <= event.time_s <= content.span.end_s:
             yield Span(event.time_s, event.time_s), event.label
+    yield from ((Span(time_s, time_s), line) for time_s, line in entry_lines(content))
     # Readers lose an annotation that holds a line break.
     yield from ((note.span, NOTE + one_line(note.text)) for note in content.notes)
 

@@ -70,7 +70,12 @@ def decided(labels: Iterable[Segment]) -> list[Decision]:
 
 
 def marked(events: Iterable[Event]) -> list[Decision]:
-    return [moment(event.label, event.time_s) for event in events]
+    """Also by kind and value alone, which is all that is read back from an earlier JSON file."""
+    return [
+        moment(one.label, event.time_s)
+        for event in events
+        for one in {event, Event(event.time_s, event.kind, value=event.value)}
+    ]
 
 
 def noted(text: str, start_s: float, end_s: float) -> Decision:

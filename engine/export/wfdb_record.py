@@ -11,7 +11,7 @@ import zlib
 import numpy as np
 
 from engine.export.content import Content
-from engine.export.metadata import metadata_line, metadata_lines
+from engine.export.metadata import entry_lines, metadata_line, metadata_lines
 from engine.export.signals import DigitalSignal, digital, signals_of
 from engine.formats.common.export_metadata import wrapped
 from engine.formats.common.label_spelling import (
@@ -109,7 +109,9 @@ def _comments(content: Content, ecg: Channel) -> list[str]:
         *(
             metadata_line("event", f"{numbers(event.time_s)} {event.kind} {numbers(event.value)}")
             for event in content.events
+            if not event.kind.traits.entered
         ),
+        *(line for _, line in entry_lines(content)),
         *(metadata_line("note", f"{numbers(*note.span)} {note.text}") for note in content.notes),
     ]
 

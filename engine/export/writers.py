@@ -55,7 +55,7 @@ WRITERS = {
     ),
     "json": Writer(
         "JSON",
-        "The labels, events, notes and gaps.",
+        "The labels, events, notes, breaths, and all that the device noted.",
         ".labels.json",
         _one(json_file),
         signature=rb'[^"]*"format":\s*"resus-labels"',

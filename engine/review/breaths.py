@@ -13,7 +13,7 @@ from engine.signals.breaths import (
     end_tidal_before,
     find_ventilation,
 )
-from engine.spans import Span, covered, union
+from engine.spans import Span, covered, intersect, subtract, union
 from engine.timeline import tidy_time
 
 SAME_BREATH_S = 0.5  # no two breaths start closer together
@@ -34,6 +34,27 @@ class BreathEdits(msgspec.Struct, frozen=True, omit_defaults=True):
         kept = tuple(at_s for at_s in self.added_s if not span.start_s <= at_s < span.end_s)
         return BreathEdits(kept, union((*self.cleared, span)))
 
+    @property
+    def touched(self) -> tuple[Span, ...]:
+        return union((*self.cleared, *map(around_breath, self.added_s)))
+
+    def within(self, span: Span) -> "BreathEdits":
+        added_s = tuple(at_s for at_s in self.added_s if span.start_s <= at_s < span.end_s)
+        return BreathEdits(added_s, intersect(self.cleared, [span]))
+
+    def replaced(self, span: Span, edits: "BreathEdits") -> "BreathEdits":
+        """With `edits` in place of its own within `span`."""
+        return BreathEdits(
+            tuple(sorted((*self.without(span).added_s, *edits.added_s))),
+            union((*subtract(self.cleared, [span]), *edits.cleared)),
+        )
+
+    def over(self, others: "BreathEdits") -> "BreathEdits":
+        """With `others` wherever it has no edit of its own."""
+        for span in self.touched:
+            others = others.replaced(span, self.within(span))
+        return others
+
     def shifted(self, seconds: float) -> "BreathEdits":
         return BreathEdits(
             tuple(tidy_time(at_s + seconds) for at_s in self.added_s),
@@ -53,7 +74,7 @@ def corrected_ventilation(recording: Recording, edits: BreathEdits) -> Ventilati
     if edits == NO_BREATH_EDITS:
         return found
     times_s = np.array([breath.time_s for breath in found.breaths], np.float64)
-    gone = covered(times_s, (*edits.cleared, *map(around_breath, edits.added_s)))
+    gone = covered(times_s, edits.touched)
     kept = [breath for breath, is_gone in zip(found.breaths, gone, strict=True) if not is_gone]
     all_s = np.sort([-np.inf, *times_s[~gone], *edits.added_s])
     for time_s in edits.added_s:

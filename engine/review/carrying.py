@@ -23,6 +23,7 @@ from engine.review.document import (
     Review,
     ReviewedRecording,
     ReviewProgress,
+    Stance,
     cut_at_shocks,
     now,
 )
@@ -144,7 +145,7 @@ class _Move:
         return tuple(map(self.event, old))
 
     def event(self, old: Event) -> Event:
-        return Event(tidy_time(old.time_s + self.shift_s), old.kind, old.text, old.value)
+        return old.at(tidy_time(old.time_s + self.shift_s))
 
     def notes(self, old: Iterable[Note]) -> tuple[Note, ...]:
         first_s, last_s = (edge - self.shift_s for edge in span_of(self.suggestions))
@@ -169,14 +170,23 @@ class _Move:
             events=self.events(old.events),
             notes=self.notes(old.notes),
             disputes=tuple(filter(None, map(self.dispute, old.disputes))),
+            breaths=old.breaths.shifted(self.shift_s),
         )
 
     def dispute(self, old: Dispute) -> Dispute | None:
         if old.kind is None:
             return next((replace(old, span=span) for span in self.spans([old.span])), None)
-        one, other = (replace(s, event=s.event and self.event(s.event)) for s in old.stances)
+        one, other = map(self.stance, old.stances)
         span = Span(*(tidy_time(edge + self.shift_s) for edge in old.span))
         return replace(old, span=span, stances=(one, other))
+
+    def stance(self, old: Stance) -> Stance:
+        return replace(
+            old,
+            event=old.event and self.event(old.event),
+            breath_edits=old.breath_edits.shifted(self.shift_s),
+            breaths_s=tuple(tidy_time(time_s + self.shift_s) for time_s in old.breaths_s),
+        )
 
     def check(self, old: BlindCheck) -> BlindCheck:
         """A strip still counts if the ECG no longer reaches it."""

@@ -65,10 +65,12 @@ class Stance(msgspec.Struct, frozen=True, omit_defaults=True):
     reviewer: str
     event: Event | None = None
     compressions: bool = False
+    breath_edits: BreathEdits = NO_BREATH_EDITS
+    breaths_s: tuple[float, ...] = ()  # all that they have there, detected or added
 
 
 class Dispute(msgspec.Struct, frozen=True):
-    """An event, or a stretch of compressions, on which the reviewers of a consensus differ."""
+    """An event, or a stretch of compressions or breaths, that a consensus's reviewers dispute."""
 
     span: Span
     stances: tuple[Stance, Stance]

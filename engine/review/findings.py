@@ -30,6 +30,7 @@ def open_items(review: Review) -> list[Finding]:
     ]
     for dispute in review.details.disputes:
         what = dispute.kind.traits.label.lower() if dispute.kind else "compressions"
+        what = {"pause": "the reason for a pause", "breath": "breaths"}.get(what, what)
         found.append(Finding(dispute.span, f"Disputed: {what}"))
     return sorted(found)
 

@@ -8,10 +8,11 @@ from msgspec.structs import replace
 from engine.analysis.pipeline import Analysis, AnalysisSettings, Setup, own_filter_of
 from engine.compressions import CompressionSettings
 from engine.errors import FileError
-from engine.events import Event, EventKind
+from engine.events import Event, EventKind, reasons_in
 from engine.filters import FilterChoice
 from engine.labels import Rhythm, Segment, Timeline
-from engine.review import disputes, history, labelling
+from engine.review import disputes, entries, history, labelling
+from engine.review.breaths import SAME_BREATH_S, BreathEdits, around_breath, corrected_ventilation
 from engine.review.document import (
     Action,
     BlindCheck,
@@ -27,6 +28,7 @@ from engine.review.document import (
 from engine.review.labelling import EditRefused
 from engine.review.storage.store import ReviewStore
 from engine.review.storage.whereabouts import whereabouts
+from engine.signals.breaths import Ventilation
 from engine.spans import Span, subtract, union
 from engine.timeline import clamp, series_of, span_of, with_compressions
 
@@ -88,6 +90,11 @@ class ReviewSession:
     @property
     def notes(self) -> tuple[Note, ...]:
         return self.review.details.notes
+
+    @property
+    def ventilation(self) -> Ventilation:
+        """The first call for a recording has to find its breaths."""
+        return corrected_ventilation(self.analysis.recording, self.review.details.breaths)
 
     @property
     def setup(self) -> Setup:
@@ -214,7 +221,7 @@ class ReviewSession:
         else:
             self._resuggest(follows_last=False)
 
-    # Notes and events
+    # Notes, events and breaths
 
     def add_note(self, span: Span, text: str) -> None:
         self._set_notes((*self.notes, Note(clamp(self.timeline, span), text)))
@@ -227,14 +234,37 @@ class ReviewSession:
         self._set_events((*self.events, Event(self._inside(time_s), kind)))
 
     def move_event(self, event: Event, time_s: float) -> None:
-        moved = Event(self._inside(time_s), event.kind, event.text, event.value)
+        moved = event.at(self._inside(time_s))
         self._set_events(moved if e == event else e for e in self.events)
 
     def delete_event(self, event: Event) -> None:
         self._set_events(e for e in self.events if e != event)
 
+    def enter(self, entry: Event, replacing: Event | None = None) -> None:
+        """A drug, an airway or the like. A reason for a pause replaces any that the pause had."""
+        entry, old = entries.checked(entry).at(self._inside(entry.time_s)), [replacing]
+        if entry.kind is EventKind.PAUSE:
+            pause = entries.pause_at(self.timeline, entry.time_s)
+            earlier = reasons_in(self.events, pause)
+            time_s = earlier[0].time_s if earlier else entries.inside_pause(pause, entry.time_s)
+            entry, old = entry.at(time_s), [replacing, *earlier]
+        self._set_events((*(e for e in self.events if e not in (*old, entry)), entry))
+
+    def add_breath(self, time_s: float) -> None:
+        self._place_breath(self.review.details.breaths, time_s)
+
+    def move_breath(self, from_s: float, to_s: float) -> None:
+        if all(breath.time_s != from_s for breath in self.ventilation.breaths):
+            raise EditRefused("That breath is no longer there.")
+        self._place_breath(self.review.details.breaths.without(around_breath(from_s)), to_s)
+
+    def delete_breaths(self, span: Span) -> None:
+        if not any(span.start_s <= one.time_s < span.end_s for one in self.ventilation.breaths):
+            raise EditRefused("There is no breath there.")
+        self._edit(Action.BREATH, breaths=self.review.details.breaths.without(span))
+
     def settle(self, dispute: Dispute, stance: Stance) -> None:
-        """In a consensus, takes one reviewer's side on an event or a stretch of compressions."""
+        """In a consensus, takes one reviewer's side on an event, compressions or breaths."""
         if dispute not in self.review.details.disputes:
             raise EditRefused("That is no longer disputed.")
         timeline, details = disputes.settled(self.review, dispute, stance)
@@ -330,6 +360,13 @@ class ReviewSession:
 
     def _set_events(self, events: Iterable[Event]) -> None:
         self._edit(Action.EVENT, events=tuple(sorted(events, key=lambda event: event.time_s)))
+
+    def _place_breath(self, edits: BreathEdits, time_s: float) -> None:
+        time_s = round(self._inside(time_s), 3)
+        others = corrected_ventilation(self.analysis.recording, edits).breaths
+        if any(abs(breath.time_s - time_s) <= SAME_BREATH_S for breath in others):
+            raise EditRefused("There is a breath there already.")
+        self._edit(Action.BREATH, breaths=edits.with_breath(time_s))
 
     def _resuggest(self, *, follows_last: bool) -> None:
         review = history.record(

@@ -9,6 +9,7 @@ from engine.analysis.cache import analyse_file
 from engine.errors import FileError
 from engine.formats import ReadOptions
 from engine.review.importing import plan_import
+from engine.review.importing_marks import with_marks
 from engine.review.opening import NEW_MODEL_NOTICE, open_review
 from engine.review.placing import labels_for
 from workbench.batch import warn
@@ -32,6 +33,7 @@ def command(
 ) -> None:
     """Take labels into a review: our CSV or JSON, WFDB or EDF+ annotations.
 
+    Our JSON, WFDB and EDF+ also bring the events and breaths that a reviewer entered.
     What the file marks as unreviewed stays unreviewed. One undo in the window takes it all back.
     """
     analysis = analyse_file(recording, options)
@@ -43,6 +45,7 @@ def command(
             cause = f"the review by {before.reviewer} is signed off: reopen it in the window"
             raise FileError(recording, cause)
         plan = plan_import(labels, before, analysis.recording, found)
+        plan = with_marks(plan, found, analysis.recording)
         if plan.contested_s and not replace:
             raise FileError(
                 labels,

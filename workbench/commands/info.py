@@ -8,7 +8,9 @@ from typing import Any
 
 import click
 
-from engine.events import EventKind
+from engine.display.device_log import log_lines
+from engine.events import Event, EventKind
+from engine.export.device_log import log_document
 from engine.formats import FORMATS, ReadOptions, read_recording
 from engine.recording import Channel, Recording
 from workbench.commands.reading import reading_options
@@ -40,12 +42,21 @@ def _facts(case: Recording) -> dict[str, Any]:
         # An event's text is left out, as people type names into notes.
         "events": [
             {"time_s": round(event.time_s, 6), "kind": event.kind, "value": event.value}
+            | _delivery_facts(case, event)
             for event in case.events
             if event.kind.traits.editable
         ],
         "event_counts": Counter(event.kind for event in case.events),
+        "device_counts": {key: len(rows) for key, rows in log_document(case.log).items()},
         "warnings": case.warnings,
     }
+
+
+def _delivery_facts(case: Recording, event: Event) -> dict[str, float | None]:
+    if event.kind is not EventKind.SHOCK:
+        return {}
+    delivery = case.log.delivery_at(event.time_s)
+    return {"delivered_j": delivery.delivered_j, "impedance_ohm": delivery.impedance_ohm}
 
 
 def _channel_facts(channel: Channel) -> dict[str, Any]:
@@ -89,6 +100,7 @@ def _lines(case: Recording) -> Iterator[str]:
     more = f" and {len(ecg.gaps) - len(gaps)} more" if len(ecg.gaps) > len(gaps) else ""
     yield f"Gaps in the ECG: {', '.join(gaps) or 'none'}{more}"
     yield from _event_lines(case)
+    yield from log_lines(case)
     yield from (f"Warning: {warning}" for warning in case.warnings)
 
 
@@ -96,6 +108,8 @@ def _event_lines(case: Recording) -> Iterator[str]:
     for kind in EventKind:
         events = sorted((e for e in case.events if e.kind is kind), key=lambda e: e.time_s)
         times = (f"{e.time_s:.1f} s" + (e.value_text and f" ({e.value_text})") for e in events)
+        if kind is EventKind.OTHER and case.log.entries:
+            continue  # the device's log has them too
         if events or kind is EventKind.SHOCK:
             listed = ", ".join(times) if kind.traits.editable else len(events)
             yield f"{kind.traits.heading}: {listed or 'none'}"

@@ -3,13 +3,18 @@
 Each fact is a line `resus KEY VALUE`: a comment in WFDB, an annotation in EDF+.
 """
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass
+
+import msgspec
 
 from engine.events import Event, EventKind
 from engine.formats.common.cells import number
 
 PREFIX = "resus "
+ENTRY = "entry"  # a drug or the like, as JSON
+BREATH_EDITS = "breath_edits"
 _CONTINUED = "resus+ "
 
 
@@ -41,6 +46,8 @@ class ExportMetadata:
     @classmethod
     def of(cls, lines: Iterable[str]) -> "ExportMetadata":
         entries = [line.split()[1:] for line in lines if line.startswith(PREFIX)]
+        events = [_event(*entry[1:4]) for entry in entries if entry[:1] == ["event"]]
+        events += [_entered(" ".join(entry[1:])) for entry in entries if entry[:1] == [ENTRY]]
         facts = {entry[0]: entry[1] for entry in entries if len(entry) > 1}
         samples = number(facts.get("samples"))
         return cls(
@@ -48,9 +55,7 @@ class ExportMetadata:
             number(facts.get("rate_hz")),
             int(samples) if samples and samples > 0 else None,
             facts.get("simulated") == "yes",
-            tuple(
-                filter(None, (_event(*entry[1:4]) for entry in entries if entry[:1] == ["event"]))
-            ),
+            tuple(filter(None, events)),
         )
 
 
@@ -65,3 +70,11 @@ def _event(time: str = "", kind: str = "", value: str = "") -> Event | None:
     if time_s is None or kind not in list(EventKind):
         return None
     return Event(time_s, EventKind(kind), value=number(value))
+
+
+def _entered(text: str) -> Event | None:
+    try:
+        event = msgspec.convert(json.loads(text), Event)
+    except (ValueError, RecursionError, msgspec.MsgspecError):
+        return None
+    return event if event.kind.traits.entered and event.kind.traits.editable else None

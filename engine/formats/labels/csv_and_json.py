@@ -17,6 +17,7 @@ from engine.formats.common.label_spelling import BASIS, COLUMNS, JSON_FORMAT, JS
 from engine.formats.common.limits import MAX_CLOCK_S
 from engine.formats.common.problems import Unreadable, quoted
 from engine.formats.labels.label_file import LabelFile, in_order
+from engine.formats.labels.marks import marks_in_json
 from engine.formats.labels.vocabulary import Vocabulary
 from engine.labels import Basis, Origin, Rhythm, Segment
 
@@ -68,7 +69,9 @@ def _from_json(text: str) -> LabelFile:
     facts = {key: about[key] for key in _FACTS if isinstance(about.get(key), str)}
     if isinstance(share := about.get("bulkacceptedshare"), float | int) and share:
         facts["bulk_accepted_share"] = str(share)
-    return replace(_from_rows(rows, _decimal_mark(rows) or "."), facts=facts)
+    found = replace(_from_rows(rows, _decimal_mark(rows) or "."), facts=facts)
+    is_export = about.get("format") == JSON_FORMAT
+    return replace(found, marks=marks_in_json(document, found.labels)) if is_export else found
 
 
 def _by_column(mapping: dict[str, Any]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from engine.events import EventKind
 from engine.formats.common.events import noted_event
-from engine.formats.common.export_metadata import PREFIX, read_metadata
+from engine.formats.common.export_metadata import PREFIX, ExportMetadata, read_metadata
 from engine.formats.common.label_spelling import (
     COMPRESSIONS,
     CONFIDENCE,
@@ -23,6 +23,7 @@ from engine.formats.common.problems import Unreadable
 from engine.formats.edf import signals
 from engine.formats.edf.signals import Annotation
 from engine.formats.labels.label_file import LabelFile, in_order, with_stated_basis
+from engine.formats.labels.marks import marks_in_lines
 from engine.formats.labels.vocabulary import NOISE, Vocabulary, is_about_rhythm, name_of
 from engine.labels import Origin, Rhythm, Segment, Timeline
 from engine.spans import Span, union
@@ -32,6 +33,7 @@ from engine.timeline import coalesce, cut_at, index_at, tidy_time
 _ORIGINS = {text: origin for origin, text in ORIGIN_TEXTS.items()}
 _ORIGIN = re.compile(rf"({'|'.join(_ORIGINS)})(?:{CONFIDENCE}(0(?:\.\d+)?|1))?")
 _NO_LABELS = (PREFIX, NO_SIGNAL, NOTE)
+_ENTERED = tuple(f"{kind.traits.label}: " for kind in EventKind if kind.traits.entered)
 _SAME_EDGE_S = 1e-5  # an onset and a duration are each rounded
 _SAME_MOMENT_S = 1.0
 _ALSO_WORDS = frozenset({"AS", "CAS", "PR", "VT"})  # unless in capitals: Vt is a tidal volume
@@ -46,6 +48,7 @@ def read_edf_labels(path: Path) -> LabelFile:
     annotations = signals.read_annotations(path)
     facts = read_metadata(annotation.text for annotation in annotations)
     vocabulary = Vocabulary(annotation.text for annotation in annotations)
+    no_labels = _NO_LABELS + (_ENTERED if facts else ())
     series, origins, others = [], [], []
     for note in annotations:
         span = Span(note.start_s, note.start_s + (note.duration_s or 0))
@@ -54,7 +57,7 @@ def read_edf_labels(path: Path) -> LabelFile:
         if stated := _ORIGIN.fullmatch(note.text):
             confidence = float(stated[2]) if stated[2] else None
             origins.append(Segment(*span, Rhythm.UNCERTAIN, False, confidence, _ORIGINS[stated[1]]))
-        elif not (note.text.startswith(_NO_LABELS) or note.text == COMPRESSIONS):
+        elif not (note.text.startswith(no_labels) or note.text == COMPRESSIONS):
             others.append(note)
     changes = list(_changes(others, vocabulary, ours=bool(facts)))
     held = [_HELD] if any(named and not note.duration_s for note, named in changes) else []
@@ -63,6 +66,8 @@ def read_edf_labels(path: Path) -> LabelFile:
     labels = in_order(_labels(path, changes, origin))
     labels = _overlaid(_overlaid(labels, in_order(origins)), _as_labels(series), compressions=True)
     timed = ((a.text, Span(a.start_s, a.start_s + (a.duration_s or 0))) for a in annotations)
+    texts = [annotation.text for annotation in annotations]
+    events = [noted_event(note.start_s, note.text) for note in others]
     return LabelFile(
         with_stated_basis(labels, timed, _SAME_EDGE_S),
         bool(facts or series) or vocabulary.names_compressions,
@@ -70,6 +75,7 @@ def read_edf_labels(path: Path) -> LabelFile:
         (*vocabulary.warnings, *held),
         from_first_sample=not facts,
         signal=path,
+        marks=marks_in_lines(texts, (*events, *ExportMetadata.of(texts).events), labels),
     )
 
 

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from engine.formats.common.export_metadata import PREFIX
 from engine.formats.common.label_spelling import BASIS
 from engine.formats.common.problems import Unreadable
+from engine.formats.labels.marks import NO_MARKS, Marks
 from engine.labels import Basis, Segment, Timeline
 from engine.spans import Span
 from engine.support.spreadsheet import number_text
@@ -29,6 +30,7 @@ class LabelFile:
     on_samples: bool = False  # its times were rounded to samples
     signal: Path | None = None  # a recording that came with it, on whose clock its times are
     aligned: bool = False  # with the recording that takes them, by the signal
+    marks: Marks = NO_MARKS
 
 
 def in_order(labels: Iterable[Segment]) -> Timeline:

@@ -20,6 +20,7 @@ from engine.formats.common.options import NO_OPTIONS
 from engine.formats.common.problems import Unreadable, errors_about, library_reading
 from engine.formats.common.streams import read_bytes
 from engine.formats.labels.label_file import LabelFile, in_order, with_stated_basis
+from engine.formats.labels.marks import NO_MARKS, marks_in_lines
 from engine.formats.labels.vocabulary import Vocabulary
 from engine.formats.reader import read_recording
 from engine.formats.wfdb import record
@@ -84,7 +85,9 @@ def read_wfdb_labels(path: Path) -> LabelFile:
     cautions = [_WITHOUT_ITS_HEADER] if is_ours and not (own or beside) else []
     if not is_ours:
         labels = _open_where_stated(labels, comments)
+    marks = NO_MARKS
     if own.items() <= beside.items():  # the header is its own
+        marks = marks_in_lines(comments, header.metadata.events, labels)
         labels = with_stated_basis(labels, _timed_lines(comments), 1 / rate_hz)
     return LabelFile(
         labels,
@@ -94,6 +97,7 @@ def read_wfdb_labels(path: Path) -> LabelFile:
         from_first_sample=not (own or beside),
         on_samples=True,
         signal=header_file if own.items() <= beside.items() else None,
+        marks=marks,
     )
 
 

@@ -18,6 +18,7 @@ from engine.review.session import ReviewSession
 from engine.review.storage.problems import Remedy
 from engine.review.storage.search import is_unfinished, search_reviews
 from engine.review.storage.versions import FoundReview, same_reviewer, versions_by_reviewer
+from engine.review.study.breath_disputes import reconciled_breaths
 from engine.review.study.reconciling import reconciled_events, reconciled_labels, reconciled_series
 from engine.spans import Span
 from engine.timeline import series_of, with_compressions
@@ -78,6 +79,7 @@ def begin_consensus(analysis: Analysis, first: Review, second: Review) -> Review
     first, second = (with_new_events(one, analysis.recording) for one in (first, second))
     series, on_series = reconciled_series(first, second)
     events, on_events = reconciled_events(first, second, review.details.events)
+    breaths, on_breaths = reconciled_breaths(first, second, analysis.recording)
     labels = reconciled_labels(first.labels, second.labels, review.timeline)
     timeline = with_compressions(labels, series)
     notes = [
@@ -93,7 +95,8 @@ def begin_consensus(analysis: Analysis, first: Review, second: Review) -> Review
         suggested_with=replace(review.details.suggested_with, setup=setup),
         events=events,
         notes=tuple(sorted(notes, key=lambda note: note.span)),
-        disputes=tuple(sorted((*on_series, *on_events), key=lambda dispute: dispute.span)),
+        disputes=tuple(sorted((*on_series, *on_events, *on_breaths), key=lambda one: one.span)),
+        breaths=breaths,
     )
     review = replace(
         review,

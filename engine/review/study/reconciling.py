@@ -8,14 +8,11 @@ from dataclasses import replace
 
 from engine.events import Event, EventKind
 from engine.labels import Origin, Rhythm, Segment, Timeline, weakest
-from engine.review.disputes import SAME_EVENT_S, SHORTEST_DISPUTE_S
+from engine.review.disputes import SHORTEST_DISPUTE_S
 from engine.review.document import Dispute, Review, Stance
-from engine.spans import Span, subtract, union
+from engine.review.event_pairs import agree, paired
+from engine.spans import Span, intersect, subtract, union
 from engine.timeline import coalesce, crop, overwrite, series_of, side_by_side
-
-# Further apart than this, two marks are two events. Shocks can follow each other closely.
-_ONE_SHOCK_S = 15.0
-_ONE_MARK_S = 120.0
 
 
 def reconciled_labels(first: Timeline, second: Timeline, suggestions: Timeline) -> Timeline:
@@ -45,16 +42,20 @@ def reconciled_series(first: Review, second: Review) -> tuple[tuple[Span, ...], 
 def reconciled_events(
     first: Review, second: Review, recorded: Sequence[Event]
 ) -> tuple[tuple[Event, ...], list[Dispute]]:
-    """An event that both have is kept even while its time or energy is disputed."""
+    """A shock or mark that both have stands while it is disputed; a drug or the like does not.
+
+    Remarks are not facts to agree on: like notes, all are kept.
+    """
     events, disputes = [], []
-    for one, other in _paired(first.details.events, second.details.events):
+    series = intersect(_series_in(first), _series_in(second))
+    for one, other in paired(first.details.events, second.details.events, series):
         marked = [event for event in (one, other) if event]
-        marked.sort(key=lambda event: (event not in recorded, event.time_s))
+        marked.sort(key=lambda event: (event not in recorded, event.time_s, event.what))
         stands = marked[0]
-        if one and other and _agree(one, other):
-            events.append(replace(stands, value=stands.value or marked[1].value))
+        if (one and other and agree(one, other)) or stands.kind is EventKind.REMARK:
+            events.append(_both(stands, marked[-1]))
             continue
-        if (one and other) or stands in recorded:
+        if stands in recorded or (one and other and not stands.kind.traits.entered):
             events.append(stands)
         times_s = [event.time_s for event in marked]
         stances = Stance(first.reviewer, one), Stance(second.reviewer, other)
@@ -79,28 +80,9 @@ def _series_in(review: Review) -> tuple[Span, ...]:
     return series_of(review.timeline) if drawn is None else drawn
 
 
-def _agree(one: Event, other: Event) -> bool:
-    same_value = one.value is None or other.value is None or one.value == other.value
-    return same_value and abs(one.time_s - other.time_s) <= SAME_EVENT_S
-
-
-def _paired(
-    ones: Sequence[Event], others: Sequence[Event]
-) -> list[tuple[Event | None, Event | None]]:
-    """Each event with the other reviewer's mark of the same one, if any: the nearest first."""
-    near = sorted(
-        (apart_s, one != other, i, j)
-        for i, one in enumerate(ones)
-        for j, other in enumerate(others)
-        if one.kind is other.kind
-        and (apart_s := abs(one.time_s - other.time_s))
-        <= (_ONE_SHOCK_S if one.kind is EventKind.SHOCK else _ONE_MARK_S)
-    )
-    partners: dict[int, int] = {}
-    for _, _, i, j in near:
-        if i not in partners and j not in partners.values():
-            partners[i] = j
-    return [
-        *((one, others[partners[i]] if i in partners else None) for i, one in enumerate(ones)),
-        *((None, other) for j, other in enumerate(others) if j not in partners.values()),
-    ]
+def _both(stands: Event, other: Event) -> Event:
+    """Of two marks that agree, with whatever only one of them states."""
+    valued = stands if stands.value is not None else other
+    texts = dict.fromkeys(filter(None, (stands.text, other.text)))
+    text = "; ".join(texts) if stands.kind.traits.entered else stands.text
+    return replace(stands, value=valued.value, unit=valued.unit, text=text)

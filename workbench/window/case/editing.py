@@ -4,8 +4,10 @@ import contextlib
 from collections.abc import Iterator
 
 from engine.display.clock import duration_text
-from engine.events import Event, EventKind
+from engine.events import Event, EventKind, reasons_in
 from engine.labels import Basis, Rhythm
+from engine.review.breaths import around_breath
+from engine.review.entries import pause_at
 from engine.review.guidance import snapping
 from engine.review.guidance.queue import second_choice
 from engine.review.labelling import EditRefused
@@ -30,6 +32,10 @@ class Editor:
     def __init__(self, case: OpenCase, navigator: Navigator) -> None:
         self._case, self._session, self._navigator = case, case.session, navigator
         self.snaps = True
+
+    @property
+    def case(self) -> OpenCase:
+        return self._case
 
     def snapped(self, time_s: float, reach_s: float) -> float:
         time_s = self._case.axis.clamp(time_s)
@@ -107,24 +113,50 @@ class Editor:
         self._show_change(self._session.redo(), "Redone.")
 
     def event_near(self, time_s: float, reach_s: float) -> Event | None:
-        near = [event for event in self._session.events if abs(event.time_s - time_s) <= reach_s]
+        flags = (event for event in self._session.events if event.kind is not EventKind.PAUSE)
+        near = [event for event in flags if abs(event.time_s - time_s) <= reach_s]
         return min(near, key=lambda event: abs(event.time_s - time_s), default=None)
 
     def add_event(self, kind: EventKind) -> None:
         self._session.add_event(kind, self._case.axis.cursor_s)
 
     def move_event_here(self) -> None:
-        self._session.move_event(self._nearest_event(), self._case.axis.cursor_s)
+        self._session.move_event(self.nearest_event(), self._case.axis.cursor_s)
 
     def delete_event(self) -> None:
-        self._session.delete_event(self._nearest_event())
+        self._session.delete_event(self.nearest_event())
 
-    def _nearest_event(self) -> Event:
+    def nearest_event(self) -> Event:
         axis = self._case.axis
         event = self.event_near(axis.cursor_s, axis.view.duration_s)
         if event is None or not axis.in_view(event.time_s):
             raise EditRefused("There is no event in view.")
         return event
+
+    def delete_pause_reason(self) -> None:
+        pause = pause_at(self._session.timeline, self._case.axis.cursor_s)
+        if not (given := reasons_in(self._session.events, pause)):
+            raise EditRefused("This pause has no reason yet.")
+        self._session.delete_event(given[0])
+
+    def add_breath(self) -> None:
+        self._session.add_breath(self._case.axis.cursor_s)
+
+    def move_breath_here(self) -> None:
+        self._session.move_breath(self._nearest_breath_s(), self._case.axis.cursor_s)
+
+    def delete_breath(self) -> None:
+        self._session.delete_breaths(around_breath(self._nearest_breath_s()))
+
+    def delete_selected_breaths(self) -> None:
+        self._session.delete_breaths(self._shown_selection())
+
+    def _nearest_breath_s(self) -> float:
+        axis = self._case.axis
+        shown_s = [b.time_s for b in self._session.ventilation.breaths if axis.in_view(b.time_s)]
+        if not shown_s:
+            raise EditRefused("There is no breath in view.")
+        return min(shown_s, key=lambda time_s: abs(time_s - axis.cursor_s))
 
     def _shown_selection(self) -> Span:
         """On a selection that has been scrolled away, a key only shows what it would act on."""

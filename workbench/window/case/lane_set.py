@@ -3,9 +3,13 @@
 from collections.abc import Sequence
 
 from engine.analysis.pipeline import DEFAULT_SETTINGS
+from engine.compressions.mechanical import mechanical_series
+from engine.events import EventKind
 from engine.recording import Channel, Role
+from engine.review.breaths import NO_BREATH_EDITS
 from engine.review.session import ReviewSession
 from engine.spans import Span
+from workbench.window.case.breath_lane import BreathMarkLane
 from workbench.window.case.review_lanes import NoteLane, SeriesLane
 from workbench.window.common.preferences import PreferenceStore
 from workbench.window.drawing.grid import Ruler
@@ -36,6 +40,7 @@ class LaneSet:
         self.show_lead(analysis.recording.ecg)
         self.filtered = EcgLane("Filtered ECG", None, colour="filtered_trace")
         self.depth, self.series, self.notes = DepthLane(), SeriesLane(), NoteLane()
+        self.breaths = BreathMarkLane()
         self.probabilities = ProbabilityLane(
             analysis.probabilities.start_s, analysis.probabilities.values
         )
@@ -48,11 +53,15 @@ class LaneSet:
         self._ruler = Ruler(24)
         # The lanes that can be switched, and whether each is shown until it has been.
         self.optional: dict[Lane, bool] = dict(signals.items())
+        for lane, usually in signals.items():
+            lane.visible = preferences.current.lanes.get(lane.title, usually)
         if not blind:
             self.optional[self.probabilities] = False
 
     def in_order(self, extra: Sequence[Lane] = ()) -> list[Lane]:
-        above = [*self._traces, self.series, *self._suggesting]
+        above: list[Lane] = [*self._traces, self.series, *self._suggesting]
+        under = next(iter(self._breath_traces()), self._traces[-1])
+        above.insert(above.index(under) + 1, self.breaths)
         return [*above, *extra, self.reviewed, self.notes, self._ruler]
 
     def show_lead(self, lead: Channel) -> None:
@@ -75,6 +84,7 @@ class LaneSet:
         for lane in self._traces:
             if isinstance(lane, EcgLane):
                 lane.set_gain(preferences.gain_mm_per_mv)
+        self._show_breaths()
 
     def show_review(self, *, analysing: bool) -> None:
         session = self._session
@@ -84,7 +94,10 @@ class LaneSet:
             series = self.series.spans  # the same object, so the traces keep their pictures
         for lane in self._traces:
             lane.series, lane.events = series, session.events
+        if series is not self.series.spans or compressions is not self.series.compressions:
+            self.series.mechanical = mechanical_series(analysis.recording, compressions, series)
         self.series.spans, self.series.compressions = series, compressions
+        self.series.events, self.series.releases = session.events, analysis.recording.log.releases
         self.filtered.channel = analysis.filtered
         self.filtered.note = "Filtering again…" if analysing else ""
         self.depth.show_depth(compressions)
@@ -95,6 +108,21 @@ class LaneSet:
             self.automatic.timeline, self.automatic.title = session.automatic, self._suggested_by()
         self.reviewed.timeline = session.timeline
         self.notes.notes, self.notes.visible = session.notes, bool(session.notes)
+        self._show_breaths()
+
+    def _breath_traces(self) -> list[TraceLane]:
+        """CO₂ first."""
+        traces = {lane.channel.role: lane for lane in self._traces if lane.channel}
+        return [traces[role] for role in (Role.CO2, Role.IMPEDANCE) if role in traces]
+
+    def _show_breaths(self) -> None:
+        """With a trace that shows them, and once any has been corrected or is disputed."""
+        details = self._session.review.details
+        disputed = any(dispute.kind is EventKind.BREATH for dispute in details.disputes)
+        on_trace = any(lane.visible for lane in self._breath_traces())
+        self.breaths.visible = on_trace or disputed or details.breaths != NO_BREATH_EDITS
+        if self.breaths.visible and self.breaths.ventilation != (now := self._session.ventilation):
+            self.breaths.ventilation = now
 
     def _suggested_by(self) -> str:
         session = self._session

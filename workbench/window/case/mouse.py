@@ -1,4 +1,4 @@
-"""The mouse on a case: selecting, and dragging boundaries, series and events."""
+"""The mouse on a case: selecting, and dragging boundaries, series, events and breaths."""
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
@@ -6,7 +6,9 @@ from dataclasses import replace
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from engine.review.breaths import around_breath
 from engine.spans import Span
+from workbench.window.case.breath_lane import BreathMarkLane
 from workbench.window.case.editing import Editor, showing_refusals
 from workbench.window.case.open_case import OpenCase
 from workbench.window.drawing.grid import Ruler
@@ -144,6 +146,37 @@ class EventTool(_HandleTool):
         if event is None or pointer.y > self._FLAG_PX:
             return None
         return event.time_s, lambda to_s: self._case.session.move_event(event, to_s)
+
+
+class BreathTool(_HandleTool):
+    """A drag moves a breath. A click with Ctrl deletes it, or adds one where there is none."""
+
+    def grip(self, pointer: Pointer) -> tuple[float, Finish] | None:
+        if (from_s := self._under(pointer)) is None:
+            return None
+        return from_s, lambda to_s: self._case.session.move_breath(from_s, to_s)
+
+    def press(self, pointer: Pointer, modifiers: Modifiers) -> Drag | None:
+        drag = super().press(pointer, modifiers)
+        if pointer.lane in self._lanes and modifiers & Modifiers.ControlModifier:
+            return replace(drag or Drag(), click=self._add_or_delete)
+        return drag
+
+    def _time(self, pointer: Pointer, modifiers: Modifiers) -> float:
+        """A breath has no reason to snap to a pause or a shock."""
+        return self._case.axis.clamp(pointer.time_s)
+
+    def _add_or_delete(self, pointer: Pointer) -> None:
+        with showing_refusals(self._case):
+            if (time_s := self._under(pointer)) is None:
+                self._case.session.add_breath(pointer.time_s)
+            else:
+                self._case.session.delete_breaths(around_breath(time_s))
+
+    def _under(self, pointer: Pointer) -> float | None:
+        assert isinstance(pointer.lane, BreathMarkLane), "it is given no other lane"
+        breath = pointer.lane.breath_near(pointer.time_s, pointer.reach_s)
+        return breath.time_s if breath else None
 
 
 class SelectionMark(_CaseTool):

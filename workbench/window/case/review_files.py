@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from engine.formats.labels.reader import LABEL_PATTERNS, LabelFile
 from engine.review.importing import ImportPlan, plan_import
+from engine.review.importing_marks import with_marks
 from engine.review.placing import labels_for
 from engine.review.storage.paths import SUFFIX
 from engine.support.progress import Progress
@@ -63,10 +64,14 @@ class ReviewFiles:
 
         if not (name and (found := wait_for(self._parent, read))):
             return
-        if not (answer := self._ask_before(plan_import(path, session.review, recording, found))):
+
+        def planned(*, keep_decided: bool = False) -> ImportPlan:
+            plan = plan_import(path, session.review, recording, found, keep_decided=keep_decided)
+            return with_marks(plan, found, recording)
+
+        if not (answer := self._ask_before(planned())):
             return
-        # Afresh, since new suggestions may have arrived meanwhile.
-        plan = plan_import(path, session.review, recording, found, keep_decided=answer == _KEEP)
+        plan = planned(keep_decided=answer == _KEEP)  # new suggestions may have arrived meanwhile
         before = session.review
         session.import_labels(plan.timeline, plan.details, plan.source)
         unchanged = session.review is before

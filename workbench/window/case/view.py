@@ -164,6 +164,7 @@ class CaseView(QWidget):
             self.calipers,
             mouse.EventTool(case, editor, [lanes.ecg]),
             mouse.SeriesTool(case, editor, [lanes.series]),
+            mouse.BreathTool(case, editor, [lanes.breaths]),
             *labelling,
         ]
         marks = mouse.OfferPreview, mouse.SelectionMark

@@ -7,7 +7,6 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from engine.compressions import available_sources
-from engine.events import EDITABLE_EVENTS
 from engine.filters import FILTERS, FilterChoice
 from engine.published import ALL_METHODS
 from engine.rhythm import ANNOTATORS
@@ -19,6 +18,7 @@ from workbench.window.case.view import CaseView
 from workbench.window.common.preferences import PreferenceStore
 from workbench.window.drawing.appearance import APPEARANCES
 from workbench.window.drawing.traces import GAINS_MM_PER_MV
+from workbench.window.menus import event_menu
 from workbench.window.menus.entries import Choice
 from workbench.window.opening.opener import Opener
 from workbench.window.opening.review_settings import ReviewSettings
@@ -60,10 +60,7 @@ def published_methods(shown: PublishedMethods) -> Iterator[Choice]:
 
 
 def events(editor: Editor) -> Iterator[Choice]:
-    for kind in (kind for kind in EDITABLE_EVENTS if not kind.traits.entered):
-        yield Choice(f"{kind.traits.label} at the cursor", partial(editor.add_event, kind))
-    yield Choice("Move the nearest event to the cursor", editor.move_event_here)
-    yield Choice("Delete the nearest event", editor.delete_event)
+    return event_menu.choices(editor)
 
 
 def leads(lanes: LaneSet) -> Iterator[Choice]:

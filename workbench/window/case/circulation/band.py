@@ -5,6 +5,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from engine.analysis.pipeline import Analysis
+from engine.display.device_log import notable_entries
 from engine.recording import Role
 from engine.review.circulation import can_say_why, organised_spans
 from engine.rhythm.pulse_reasons import PulseClues, pulse_clues
@@ -32,7 +33,9 @@ class CirculationBand(QWidget):
         self.heart, self.breaths, self.marks = HeartLane(), BreathLane(), MarkLane()
         recording = case.session.analysis.recording
         self.breaths.visible = any(map(recording.channel, (Role.CO2, Role.IMPEDANCE)))
-        self.marks.visible = False
+        self.heart.show_pressures(recording.log.pressures)
+        self.marks.marks = notable_entries(recording)
+        self.marks.visible = bool(self.marks.marks)
         self.trends = WholeCase(case.axis, [self.heart, self.breaths, self.marks])
         self.evidence = Evidence(case.session)
         vbox(self, self.trends, self.evidence, spacing=1)
@@ -82,7 +85,7 @@ class CirculationBand(QWidget):
         if (organised := organised_spans(session.timeline)) != self._organised:
             self._organised = organised
             self.heart.times_s, self.heart.values = heart_rates(recording.ecg, organised)
-        ventilation = find_ventilation(recording)
+        ventilation = session.ventilation
         self.breaths.show_breaths(ventilation)
         self.evidence.show_at(
             axis.cursor_s, axis.clock.text(axis.cursor_s), self._clues, ventilation

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
+from engine.display.device_log import readings_at
 from engine.recording import Role
 from engine.review.circulation import measures_at, stretch_around, why_suggested
 from engine.review.session import ReviewSession
@@ -32,6 +33,7 @@ class Evidence(QWidget):
         session, ecg = self._session, self._session.analysis.recording.ecg
         self.why.show_text(why_suggested(session.automatic, clues, time_s) if clues else "")
         parts = measures_at(ecg, session.timeline, ventilation, time_s)
+        parts += readings_at(session.analysis.recording.log, time_s)
         parts = parts or ["nothing to measure: that needs PEA or PR without compressions"]
         self.measures.show_text(f"Circulation at {clock_text}:  {'  ·  '.join(parts)}", "muted")
         stretch = stretch_around(session.timeline, time_s, or_blank=True)

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from pyqtgraph.functions import arrayToQPolygonF
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from engine.device_log import CUFF, BloodPressure, LogEntry
+from engine.display.device_log import pressure_text
 from engine.signals.breaths import IMPEDANCE_CAUTION, BreathSource, Ventilation
 from engine.spans import Span, covered
 from engine.support.arrays import Floats
@@ -16,18 +17,6 @@ from workbench.window.drawing.lane import GUTTER, Frame, Lane, fill_spans, set_t
 from workbench.window.drawing.tools import REACH_PX
 
 _TICK_PX = 5
-
-
-class Pressure(NamedTuple):
-    time_s: float
-    systolic: float
-    diastolic: float
-    source: str
-
-
-class Mark(NamedTuple):
-    time_s: float
-    text: str
 
 
 class TrendLane(Lane):
@@ -84,12 +73,18 @@ class HeartLane(TrendLane):
 
     def __init__(self) -> None:
         super().__init__("Heart rate", "a minute", "filtered_trace", 50)
-        self.pressures: Sequence[Pressure] = ()
+        self.pressures: Sequence[BloodPressure] = ()
+
+    def show_pressures(self, pressures: Sequence[BloodPressure]) -> None:
+        self.pressures = pressures
+        if pressures:
+            self.subtitle = "Cuff BP" if all(one.site == CUFF for one in pressures) else "BP"
 
     @property
     def top(self) -> float:
-        systolic = np.array([one.systolic for one in self.pressures])
-        return max(super().top, top_of_scale(systolic, self.step))
+        highest = np.array([_ends(one)[0] for one in self.pressures])
+        few = len(highest) < 50  # then none is a spike
+        return max(super().top, top_of_scale(np.sort(highest)[-1:] if few else highest, self.step))
 
     @property
     def has_scale(self) -> bool:
@@ -98,7 +93,7 @@ class HeartLane(TrendLane):
     def draw(self, painter: QPainter, frame: Frame) -> None:
         super().draw(painter, frame)
         colour = QColor(frame.theme.text)
-        levels = np.array([(one.systolic, one.diastolic) for one in self.pressures])
+        levels = np.array([_ends(one) for one in self.pressures])
         for one, (top, bottom) in zip(self.pressures, self._y(levels, frame).round(), strict=True):
             x = round(frame.x(one.time_s))
             painter.fillRect(QRectF(x, top, 1, bottom - top), colour)
@@ -110,7 +105,7 @@ class HeartLane(TrendLane):
         index = nearest(np.array([one.time_s for one in self.pressures]), time_s, frame)
         if index is not None:
             one = self.pressures[index]
-            lines.append(f"{one.source} {one.systolic:.0f}/{one.diastolic:.0f} mmHg")
+            lines.append(f"{frame.clock.text(one.time_s)}  {pressure_text(one)}")
         return "\n".join(filter(None, lines))
 
 
@@ -163,7 +158,7 @@ class MarkLane(Lane):
 
     def __init__(self) -> None:
         super().__init__("Device events", height=12)
-        self.marks: Sequence[Mark] = ()
+        self.marks: Sequence[LogEntry] = ()
 
     def draw(self, painter: QPainter, frame: Frame) -> None:
         for x in {round(frame.x(mark.time_s)) for mark in self.marks}:
@@ -173,6 +168,11 @@ class MarkLane(Lane):
         reach_s = REACH_PX / frame.px_per_s
         near = [mark for mark in self.marks if abs(mark.time_s - time_s) <= reach_s]
         return "\n".join(f"{frame.clock.text(mark.time_s)}  {mark.text}" for mark in near[:12])
+
+
+def _ends(pressure: BloodPressure) -> tuple[float, float]:
+    levels = [level for level in pressure.levels if level is not None]
+    return max(levels, default=0), min(levels, default=0)
 
 
 def top_of_scale(values: Floats, step: float) -> float:
