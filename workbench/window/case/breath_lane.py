@@ -51,7 +51,11 @@ class BreathMarkLane(Lane):
         breath = self.breath_near(time_s, REACH_PX / frame.px_per_s)
         if breath is None:
             return "Ctrl+click adds a breath."
-        lines = [_captions(breath)[0], "Drag it to move it. Ctrl+click deletes it."]
+        level = "" if breath.etco2_mmhg is None else f": {_captions(breath)[0]}"
+        lines = [
+            f"Breath {_SOURCES[breath.source][1]}{level}",
+            "Drag it to move it. Ctrl+click deletes it.",
+        ]
         return "\n".join(lines + [IMPEDANCE_CAUTION] * (breath.source is BreathSource.IMPEDANCE))
 
     def _between(self, start_s: float, end_s: float) -> Sequence[Breath]:
@@ -64,7 +68,6 @@ class BreathMarkLane(Lane):
 
 def _captions(breath: Breath) -> list[str]:
     """From the fullest to the shortest."""
-    source, level = _SOURCES[breath.source][1], breath.etco2_mmhg
-    if level is None:
-        return [f"Breath {source}", breath.source.value]
-    return [f"EtCO₂ {level:.0f} mmHg, breath {source}", f"EtCO₂ {level:.0f}", f"{level:.0f}"]
+    if (level := breath.etco2_mmhg) is None:
+        return [_SOURCES[breath.source][1], breath.source.value]
+    return [f"EtCO₂ {level:.0f} mmHg", f"EtCO₂ {level:.0f}", f"{level:.0f}"]

@@ -38,13 +38,13 @@ class EntryDialog(QDialog):
             form.addRow("Value", hbox(None, self.value, plain_label(draft.unit), grow=self.value))
         form.addRow("&Text" if kind is EventKind.REMARK else "Re&mark", self.text)
         caution = plain_label("This goes into exports, so write no names.")
-        caution.setEnabled(False)
         buttons = dialog_buttons(self, Button.Ok | Button.Cancel)
         vbox(self, form, caution, self.problem, buttons, margins=None)
         self.problem.hide()
         self.setMinimumWidth(400)
         if kind in entries.NAMES and (line := self.name.lineEdit()):
             line.selectAll()
+            line.returnPressed.connect(self.accept)  # or Enter would only finish the word
 
     def accept(self) -> None:
         try:

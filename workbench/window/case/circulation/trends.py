@@ -22,6 +22,8 @@ _TICK_PX = 5
 class TrendLane(Lane):
     """A dot for each value, on a scale from zero."""
 
+    subtitle_colour = "muted"
+
     def __init__(self, title: str, unit: str, colour: str, step: float) -> None:
         super().__init__(title, height=32)
         self.unit, self.colour, self.step = unit, colour, step  # colour: a field of Theme
@@ -47,7 +49,7 @@ class TrendLane(Lane):
         names = QRectF(10 - GUTTER, 0, GUTTER - 34, frame.height / 2)
         set_text_style(painter, getattr(frame.theme, self.colour), 11)
         write(painter, names, self.title)
-        set_text_style(painter, frame.theme.muted, 11)
+        set_text_style(painter, getattr(frame.theme, self.subtitle_colour), 11)
         write(painter, names.translated(0, frame.height / 2 - 1), self.subtitle)
         if self.has_scale:
             set_text_style(painter, frame.theme.muted, 9)
@@ -71,6 +73,8 @@ class TrendLane(Lane):
 class HeartLane(TrendLane):
     """Heart rate and blood pressure share a scale, as on an anaesthetic chart."""
 
+    subtitle_colour = "error"  # the theme's red, as pressures are drawn
+
     def __init__(self) -> None:
         super().__init__("Heart rate", "a minute", "filtered_trace", 50)
         self.pressures: Sequence[BloodPressure] = ()
@@ -92,13 +96,13 @@ class HeartLane(TrendLane):
 
     def draw(self, painter: QPainter, frame: Frame) -> None:
         super().draw(painter, frame)
-        colour = QColor(frame.theme.text)
+        colour = QColor(frame.theme.error)
         levels = np.array([_ends(one) for one in self.pressures])
         for one, (top, bottom) in zip(self.pressures, self._y(levels, frame).round(), strict=True):
             x = round(frame.x(one.time_s))
             painter.fillRect(QRectF(x, top, 1, bottom - top), colour)
             for y in (top, bottom):
-                painter.fillRect(QRectF(x - 2, y, 5, 1), colour)
+                painter.fillRect(QRectF(x - 3, y, 7, 1), colour)
 
     def describe(self, time_s: float, frame: Frame) -> str:
         lines = [super().describe(time_s, frame)]
