@@ -12,29 +12,41 @@ from engine.spans import Span, covered, intersect
 from engine.support.arrays import Floats
 
 _STRIDE = 8  # compressions: over several, a person's drift outgrows the error of timing one
-_FEWEST = 20
-_STEADY_S = 0.010  # the median deviation of a stride's length
-_SAME_PACE = 0.005  # a share of the period
+# For the median deviation of the strides' lengths. A person can keep good time for a short while.
+_STEADY_S, _ENOUGH = 0.010, 60
+_EXACT_S, _FEWEST = 0.002, 16
+_SAME_PACE = 0.003  # a share of the period
 _NEXT_TO_S = 60.0
 
 
 def mechanical_series(
     recording: Recording, compressions: Compressions, series: Sequence[Span]
 ) -> tuple[Span, ...]:
-    """Those of `series` that a machine gave. The rest count as manual."""
+    """Those of `series` that a machine gave. The rest count as manual.
+
+    Series that follow each other at one pace are judged together, since each may be short or noisy.
+    """
     times_s = [compressions.times_in(span) for span in series]
-    machine = [
-        said or _keeps_time(times)
-        for said, times in zip(_as_the_device_says(recording, series), times_s, strict=True)
-    ]
-    # A short or noisy series goes with the machine's beside it, if its pace is the same.
+    said = _as_the_device_says(recording, series)
+    return tuple(
+        series[index]
+        for run in _runs_at_one_pace(series, times_s)
+        if any(said[i] or _keeps_time([times_s[i]]) for i in run)
+        or _keeps_time([times_s[i] for i in run])
+        for index in run
+    )
+
+
+def _runs_at_one_pace(series: Sequence[Span], times_s: Sequence[Floats]) -> list[list[int]]:
     periods_s = [_period_s(times) for times in times_s]
-    forwards = [(index, index + 1) for index in range(len(series) - 1)]
-    for known, other in (*forwards, *((later, first) for first, later in reversed(forwards))):
-        apart_s = series[max(known, other)].start_s - series[min(known, other)].end_s
-        same_pace = abs(periods_s[other] / periods_s[known] - 1) < _SAME_PACE
-        machine[other] |= machine[known] and same_pace and apart_s < _NEXT_TO_S
-    return tuple(span for span, by_machine in zip(series, machine, strict=True) if by_machine)
+    runs: list[list[int]] = []
+    for index, span in enumerate(series):
+        same_pace = abs(periods_s[index] / periods_s[index - 1] - 1) < _SAME_PACE
+        if index and same_pace and span.start_s - series[index - 1].end_s < _NEXT_TO_S:
+            runs[-1].append(index)
+        else:
+            runs.append([index])
+    return runs
 
 
 def _as_the_device_says(recording: Recording, series: Sequence[Span]) -> list[bool]:
@@ -52,11 +64,12 @@ def _as_the_device_says(recording: Recording, series: Sequence[Span]) -> list[bo
     return [says_so(span) for span in series]
 
 
-def _keeps_time(times_s: Floats) -> bool:
-    if len(times_s) < _FEWEST:
+def _keeps_time(times_s: Sequence[Floats]) -> bool:
+    strides_s = np.concatenate([times[_STRIDE:] - times[:-_STRIDE] for times in times_s])
+    if len(strides_s) < _FEWEST:
         return False
-    strides_s = times_s[_STRIDE:] - times_s[:-_STRIDE]
-    return bool(np.median(np.abs(strides_s - np.median(strides_s))) < _STEADY_S)
+    deviation_s = np.median(np.abs(strides_s - np.median(strides_s)))
+    return bool(deviation_s < (_STEADY_S if len(strides_s) >= _ENOUGH else _EXACT_S))
 
 
 def _period_s(times_s: Floats) -> float:

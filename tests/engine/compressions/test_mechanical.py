@@ -26,7 +26,7 @@ def test_simulated_hands_and_a_piston_at_the_same_rate_are_told_apart(seed):
     rng = np.random.default_rng(seed)
     series = [
         strokes(rng, 0, 30, 102),
-        strokes(rng, 100, 30, 102, Compressor.PISTON),
+        strokes(rng, 80, 70, 102, Compressor.PISTON),
         strokes(rng, 125, 8, 102, Compressor.PISTON),  # too short to judge on its own
         strokes(rng, 140, 8, 115),
     ]

@@ -64,7 +64,9 @@ def test_a_dose_that_is_no_number_keeps_the_dialog_open(user):
     problems = []
 
     def fill(dialog):
-        user.type("amio\t3oo")
+        user.type("amio")
+        user.press("Tab")
+        user.type("3oo")
         user.press("Return")
         problems.append(dialog.problem.text())
         user.press("Backspace", "Backspace", "0", "0", "Return")
