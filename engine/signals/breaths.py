@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from engine.recording import Channel, Recording, Role
-from engine.signals.capnogram import LEAST_PLATEAU_MMHG, breaths_in_co2, highest_mmhg
+from engine.signals.capnogram import breaths_in_co2, highest_mmhg, least_plateau_mmhg
 from engine.signals.chest_swings import LEAST_SWING_OHM, breaths_in_impedance
 from engine.signals.traces import cropped, working_spans
 from engine.spans import Span, covered, runs, subtract, union
@@ -105,7 +105,7 @@ def _ventilation(recording: Recording) -> Ventilation:
 def _without_co2(co2: Channel) -> list[Span]:
     return [
         Span(co2.time_of(first), co2.time_of(stop))
-        for first, stop in runs(~(co2.samples >= LEAST_PLATEAU_MMHG))
+        for first, stop in runs(~(co2.samples >= least_plateau_mmhg(co2.samples, co2.rate_hz)))
         if stop - first >= min(_SILENT_S * co2.rate_hz, len(co2.samples))
     ]
 

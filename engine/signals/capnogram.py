@@ -10,7 +10,8 @@ from engine.signals.traces import moving_mean
 from engine.spans import runs
 from engine.support.arrays import Floats, Mask
 
-LEAST_PLATEAU_MMHG = 4.0
+_LEAST_PLATEAU_MMHG, _LEAST_IF_QUIET_MMHG = 4.0, 1.9
+_QUIET_MMHG = 0.1  # the mean step between low samples
 _RATE_HZ = 25.0
 _POSSIBLE_MMHG = (-10.0, 160.0)  # beyond this the sensor is starting up or zeroing
 _PLATEAU_REACH_S, _BASELINE_REACH_S = 8, 30
@@ -35,20 +36,29 @@ def breaths_in_co2(samples: ArrayLike, rate_hz: float) -> Co2Breaths:
 
     `samples` are in mmHg, with NaN in gaps. No breath is found across a gap.
     """
-    co2 = _cleaned(samples, rate_hz)
+    co2, least = _cleaned(samples, rate_hz), least_plateau_mmhg(samples, rate_hz)
     found = [
         ((first + fall) / _RATE_HZ, end_tidal)
         for first, stop in runs(np.isfinite(co2))
-        for fall, end_tidal in _falls(co2[first:stop])
+        for fall, end_tidal in _falls(co2[first:stop], least)
     ]
     return Co2Breaths(*np.array(found, dtype=np.float64).reshape(-1, 2).T)
+
+
+def least_plateau_mmhg(samples: ArrayLike, rate_hz: float) -> float:
+    """With little flow a breath reaches only 2 or 3 mmHg, which a quiet sensor still shows."""
+    co2 = _cleaned(samples, rate_hz)
+    low = co2 < _LEAST_PLATEAU_MMHG
+    steps = np.abs(np.diff(co2))[low[1:] & low[:-1]]
+    quiet = len(steps) and steps.mean() < _QUIET_MMHG
+    return _LEAST_IF_QUIET_MMHG if quiet else _LEAST_PLATEAU_MMHG
 
 
 def highest_mmhg(samples: ArrayLike, rate_hz: float) -> float | None:
     """The end-tidal CO2 of a plateau, spikes aside. None if it is too low to be one."""
     co2 = _cleaned(samples, rate_hz)
     highest = float(np.fmax.reduce(co2, initial=0.0))
-    return highest if highest >= LEAST_PLATEAU_MMHG else None
+    return highest if highest >= _LEAST_IF_QUIET_MMHG else None
 
 
 def _cleaned(samples: ArrayLike, rate_hz: float) -> Floats:
@@ -64,23 +74,23 @@ def _cleaned(samples: ArrayLike, rate_hz: float) -> Floats:
     return np.pad(co2[1:-1].clip(lower, upper), 1, mode="edge")
 
 
-def _falls(co2: Floats) -> list[tuple[int, float]]:
-    baseline, plateau = _levels(co2)
-    height = np.maximum(plateau - baseline, LEAST_PLATEAU_MMHG)
+def _falls(co2: Floats, least: float) -> list[tuple[int, float]]:
+    baseline, plateau = _levels(co2, least)
+    height = np.maximum(plateau - baseline, least)
     share = (co2 - baseline) / height
     low = (share < _LOW) | (moving_mean(share, round(_CYCLE_S * _RATE_HZ)) < _LOW_ON_AVERAGE)
     falls, risen = [], 0
     for first, stop in _inspirations(low, share < _NEAR_ZERO):
         if first > risen and (not risen or first - risen >= _SHORTEST_EXPIRATION_S * _RATE_HZ):
             end_tidal = float(co2[risen:first].max())
-            if end_tidal - co2[first:stop].min() >= LEAST_PLATEAU_MMHG:
+            if end_tidal - co2[first:stop].min() >= least:
                 last = co2[max(risen, first - round(_FALL_S * _RATE_HZ)) : first][::-1]
                 falls.append((first - 1 - int((last >= 0.9 * last.max()).argmax()), end_tidal))
         risen = stop
     return falls
 
 
-def _levels(co2: Floats) -> tuple[Floats, Floats]:
+def _levels(co2: Floats, least: float) -> tuple[Floats, Floats]:
     """The baseline and the plateau around each sample."""
     step = round(_RATE_HZ)
     seconds = np.arange(0, len(co2), step)
@@ -89,7 +99,7 @@ def _levels(co2: Floats) -> tuple[Floats, Floats]:
     before, after = around[: len(seconds)], around[_PLATEAU_REACH_S:]
     # The lower side counts, so that small breaths beside a tall one are kept.
     lower = np.minimum(before, after)
-    plateau = np.where(lower >= LEAST_PLATEAU_MMHG, lower, np.maximum(before, after))
+    plateau = np.where(lower >= least, lower, np.maximum(before, after))
     lowest = np.pad(np.minimum.reduceat(co2, seconds), _BASELINE_REACH_S, mode="edge")
     baseline = sliding_window_view(lowest, 2 * _BASELINE_REACH_S + 1).min(axis=1)
     baseline = np.minimum(baseline, plateau / 2).clip(0, _HIGHEST_BASELINE_MMHG)

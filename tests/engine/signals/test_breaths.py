@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from engine.device_log import Vital
 from engine.evaluation.breaths import co2_against_airflow, impedance_against_co2
 from engine.recording import Channel, Recording, Role
 from engine.signals.breaths import BreathSource, end_tidal_before, find_ventilation
@@ -71,6 +72,12 @@ def test_a_spike_is_neither_a_breath_nor_an_end_tidal_value():
     assert found.end_tidal_mmhg.tolist() == [30] * len(BREATHS_S)
 
 
+def test_a_quiet_sensor_shows_breaths_of_2_mmhg_but_its_last_digit_is_none():
+    found = breaths_in_co2(np.rint(2 * EXHALING), RATE_HZ)
+    assert found.times_s == pytest.approx(BREATHS_S, abs=0.2)
+    assert not len(breaths_in_co2(np.rint(EXHALING), RATE_HZ).times_s)
+
+
 def test_two_quick_breaths_are_two():
     co2 = np.interp(TIMES_S % 20, (15, 15.2, 16, 16.2, 17, 17.2, 18, 18.3), (30, 0, 0, 18) * 2)
     assert breaths_in_co2(co2, RATE_HZ).times_s % 20 == pytest.approx([15, 17] * 6, abs=0.15)
@@ -118,3 +125,15 @@ def test_breaths_from_co2_match_the_airflow(real_data):
 def test_a_zoll_s_impedance_finds_most_of_the_breaths_in_its_co2(zoll_recording):
     scores = impedance_against_co2(zoll_recording)
     assert scores.matched > 0.88 * max(scores.true, scores.found, 500)
+
+
+def test_end_tidal_co2_agrees_with_the_zoll_s_own_reports(zoll_recording):
+    breaths, errors = find_ventilation(zoll_recording).breaths, []
+    for report in zoll_recording.log.vitals:
+        levels = [
+            b.etco2_mmhg for b in breaths if b.etco2_mmhg and 0 <= report.time_s - b.time_s < 20
+        ]
+        if levels and report.values.get(Vital.ETCO2):
+            errors.append(max(levels) - report.values[Vital.ETCO2])
+    assert len(errors) == 160
+    assert np.mean(np.abs(errors) <= 2) > 0.95
