@@ -7,8 +7,7 @@ from msgspec.structs import replace
 from engine.events import Event, EventKind
 from engine.labels import Timeline
 from engine.review.document import Details, Dispute, Review, Stance
-from engine.review.event_pairs import SAME_EVENT_S as SAME_EVENT_S
-from engine.review.event_pairs import is_like
+from engine.review.event_pairs import SAME_EVENT_S, is_like
 from engine.spans import Span, subtract, union
 from engine.timeline import series_of, with_compressions
 
