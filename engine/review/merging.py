@@ -9,7 +9,7 @@ from engine.analysis.pipeline import Setup
 from engine.events import Event
 from engine.labels import Timeline
 from engine.review.document import Action, Details, Dispute, Note, Review
-from engine.review.history import state_after
+from engine.review.history import changes_of, state_after
 from engine.spans import Span, subtract, union
 from engine.timeline import coalesce, cut_at, series_of, span_of, with_compressions
 
@@ -44,12 +44,19 @@ def merged(ours: Review, theirs: Review, *, keep_decided: bool = False) -> Merge
     setup, series = _setup(base, ours, theirs)
     if series != series_of(timeline):
         timeline = with_compressions(timeline, series)
-    events, rivals = _events(base.details.events, ours.details.events, theirs.details.events)
+    # What `ours` had and then changed, perhaps from an earlier import, must not come back.
+    steps = (step for step in ours.undoable if step[0] >= common)
+    had = [c.details_before for step in steps for c in changes_of(ours, step) if c.details_before]
+    old_events = {event for details in had for event in details.events} - {*base.details.events}
+    old_notes = {note for details in had for note in details.notes} - {*base.details.notes}
+    their_events = [event for event in theirs.details.events if event not in old_events]
+    their_notes = [note for note in theirs.details.notes if note not in old_notes]
+    events, rivals = _events(base.details.events, ours.details.events, their_events)
     details = replace(
         ours.details,
         setup=setup,
         events=events,
-        notes=_notes(base.details.notes, ours.details.notes, theirs.details.notes),
+        notes=_notes(base.details.notes, ours.details.notes, their_notes),
         disputes=_disputes(base.details.disputes, ours.details.disputes, theirs.details.disputes),
     )
     left = [f"{e.label} at {e.time_s:.1f} s, which was marked otherwise here" for e in rivals]

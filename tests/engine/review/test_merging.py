@@ -1,19 +1,27 @@
 """One reviewer works on two computers, and an import joins the two files."""
 
 import contextlib
+from dataclasses import replace
 
 import edfio
 import numpy as np
 import pytest
+from msgspec import structs
 
 import resus
 from engine.episode import Episode
 from engine.events import EventKind
 from engine.labels import Basis
+from engine.review.disputes import settled
+from engine.review.document import Action
+from engine.review.history import record
 from engine.review.importing import plan_import
+from engine.review.merging import merged
+from engine.review.storage.problems import Remedy
 from engine.review.storage.search import search_reviews
+from engine.review.study.consensus import begin_consensus
 from engine.spans import Span
-from engine.timeline import spans_with
+from engine.timeline import series_of, spans_with
 from tests.engine.review.cases import AS, PEA, VF, VT
 
 SHOCK, ROSC = EventKind.SHOCK, EventKind.ROSC
@@ -116,6 +124,45 @@ def test_a_shock_marked_in_both_stays_one_shock(parted):
     assert "Shock at 92.0 s" in said
 
 
+def test_a_second_import_brings_back_nothing_that_was_changed_since(parted):
+    def there(session):
+        session.add_event(SHOCK, 80)
+        session.add_note(Span(20, 21), "wrong")
+
+    session, copy = parted(there, lambda s: s.label(Span(80, 90), AS))
+    take(session, copy)
+    session.move_event(session.events[-1], 100)
+    session.change_note(session.notes[-1], "")
+    before = session.review
+    take(session, copy)
+    assert session.review is before
+
+
+def test_disputes_decided_on_either_computer_are_decided(case, opened):
+    one, other = opened(case, "a"), opened(case, "b")
+    for session in (one, other):
+        session.label(Span(40, 70), PEA)
+        session.delete_series(Span(0, 200))
+    one.add_event(ROSC, 100)
+    one.add_event(SHOCK, 70)
+    one.add_series(Span(20, 30))
+    one.add_series(Span(80, 90))
+    base = begin_consensus(one.analysis, one.review, other.review)
+
+    def as_one(review, *starts_s):
+        for dispute in (d for d in base.details.disputes if d.span.start_s in starts_s):
+            timeline, details = settled(review, dispute, dispute.stances[0])
+            review = record(review, "c", Action.EVENT, timeline=timeline, details=details)
+        return review
+
+    merge = merged(as_one(base, 20, 100), as_one(base, 70))
+    assert [dispute.span for dispute in merge.details.disputes] == [Span(80, 90)]
+    assert {(70, SHOCK), (100, ROSC)} <= {(e.time_s, e.kind) for e in merge.details.events}
+    merge = merged(as_one(base, 20, 100), as_one(base, 70, 80))
+    assert merge.details.disputes == ()
+    assert series_of(merge.timeline) == (Span(20, 30), Span(80, 90))
+
+
 def test_an_undo_in_the_copy_withdraws_the_decision(parted):
     session, copy = parted(lambda s: s.undo(), lambda s: s.label(Span(80, 90), AS))
     take(session, copy)
@@ -133,6 +180,20 @@ def test_importing_an_earlier_state_brings_its_labels_back(parted):
     session, copy = parted(lambda s: None, lambda s: s.label(Span(50, 70), AS))
     assert take(session, copy).contested_s == 20
     assert decided(session)[-1] == (50, 70, PEA)
+
+
+def test_a_conflict_copy_is_named_when_the_review_is_carried_over(parted, case, opened):
+    session, copy = parted(lambda s: s.add_event(ROSC, 85), lambda s: s.label(Span(80, 90), AS))
+    session.close()
+    old = session.analysis.recording
+    channels = tuple(replace(one, start_s=one.start_s + 60) for one in old.channels)
+    later = tuple(
+        structs.replace(one, start_s=one.start_s + 60, end_s=one.end_s + 60)
+        for one in session.analysis.suggestions
+    )
+    moved = replace(session.analysis, recording=replace(old, channels=channels), suggestions=later)
+    notices = opened(case, remedy=Remedy.CARRY_OVER, analysis=moved).notices
+    assert f"{copy} has edits of yours that were not in that file" in " ".join(notices)
 
 
 def test_the_api_warns_of_a_conflict_copy(parted, case, monkeypatch):
