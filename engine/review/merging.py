@@ -8,14 +8,13 @@ from msgspec.structs import replace
 from engine.analysis.pipeline import Setup
 from engine.events import Event
 from engine.labels import Timeline
+from engine.review.breaths import SAME_BREATH_S, BreathEdits
 from engine.review.document import Action, Details, Dispute, Note, Review
 from engine.review.history import changes_of, state_after
 from engine.spans import Span, subtract, union
 from engine.timeline import coalesce, cut_at, series_of, span_of, with_compressions
 
 _SAME_MARK_S = 5.0  # marked this near in both files, it is one event and not two
-# Any other detail is taken whole or not at all. The open suggestions stay those of `ours`.
-_IN_PARTS = ("setup", "events", "notes", "disputes", "suggested_with")
 
 
 @dataclass(frozen=True)
@@ -57,15 +56,10 @@ def merged(ours: Review, theirs: Review, *, keep_decided: bool = False) -> Merge
         setup=setup,
         events=events,
         notes=_notes(base.details.notes, ours.details.notes, their_notes),
+        breaths=_breaths(base.details.breaths, ours.details.breaths, theirs.details.breaths),
         disputes=_disputes(base.details.disputes, ours.details.disputes, theirs.details.disputes),
     )
     left = [f"{e.label} at {e.time_s:.1f} s, which was marked otherwise here" for e in rivals]
-    for name in (name for name in Details.__struct_fields__ if name not in _IN_PARTS):
-        was, here, there = (getattr(review.details, name) for review in (base, ours, theirs))
-        if here == was:
-            details = replace(details, **{name: there})
-        elif there not in (was, here):
-            left.append(f"its edits of {name}")
     if set(theirs.blind_checks) - set(ours.blind_checks):
         left.append("a blind check")
     signed_since = any(edit.action is Action.SIGN_OFF for edit in theirs.history[common:])
@@ -103,8 +97,22 @@ def _setup(base: Review, ours: Review, theirs: Review) -> tuple[Setup, tuple[Spa
         return setup, own
     if (here.compressions, here.series) == (was.compressions, was.series):
         return replace(setup, compressions=there.compressions, series=there.series), other
-    series = union((*subtract(own, subtract(old, other)), *subtract(other, old)))
+    series = _spans(old, own, other)
     return setup if series == own else replace(setup, series=series), series
+
+
+def _spans(base: Sequence[Span], ours: Sequence[Span], theirs: Sequence[Span]) -> tuple[Span, ...]:
+    return union((*subtract(ours, subtract(base, theirs)), *subtract(theirs, base)))
+
+
+def _breaths(base: BreathEdits, ours: BreathEdits, theirs: BreathEdits) -> BreathEdits:
+    kept_s = (at_s for at_s in ours.added_s if at_s in theirs.added_s or at_s not in base.added_s)
+    edits = BreathEdits(tuple(kept_s), _spans(base.cleared, ours.cleared, theirs.cleared))
+    for at_s in theirs.added_s:
+        is_marked = any(abs(at_s - own_s) < SAME_BREATH_S for own_s in edits.added_s)
+        if at_s not in base.added_s and not is_marked:
+            edits = edits.with_breath(at_s)
+    return edits
 
 
 def _events(

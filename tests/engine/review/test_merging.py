@@ -12,8 +12,9 @@ import resus
 from engine.episode import Episode
 from engine.events import EventKind
 from engine.labels import Basis
+from engine.review.breaths import BreathEdits
 from engine.review.disputes import settled
-from engine.review.document import Action
+from engine.review.document import Action, Details
 from engine.review.history import record
 from engine.review.importing import plan_import
 from engine.review.merging import merged
@@ -161,6 +162,23 @@ def test_disputes_decided_on_either_computer_are_decided(case, opened):
     merge = merged(as_one(base, 20, 100), as_one(base, 70, 80))
     assert merge.details.disputes == ()
     assert series_of(merge.timeline) == (Span(20, 30), Span(80, 90))
+
+
+def test_breaths_corrected_on_either_computer_count_once(session):
+    def with_breaths(review, *added_s, cleared=()):
+        details = structs.replace(review.details, breaths=BreathEdits(added_s, cleared))
+        return record(review, "a", Action.BREATH, details=details)
+
+    base = with_breaths(session.review, 20, 30)
+    ours = with_breaths(base, 20, 30, 40, cleared=(Span(60, 61),))
+    theirs = with_breaths(base, 30, 40.2, 50, cleared=(Span(70, 71),))
+    both = BreathEdits((30, 40, 50), (Span(60, 61), Span(70, 71)))
+    assert merged(ours, theirs).details.breaths == both
+
+
+def test_a_new_kind_of_detail_needs_a_rule_for_merging():
+    known = {"setup", "suggested_with", "events", "notes", "disputes", "breaths"}
+    assert set(Details.__struct_fields__) == known
 
 
 def test_an_undo_in_the_copy_withdraws_the_decision(parted):
