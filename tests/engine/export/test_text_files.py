@@ -58,7 +58,8 @@ def test_json_holds_labels_events_gaps_and_provenance(episode, tmp_path):
         "confidence": None,
         "origin": "reviewer",
     }
-    assert document["events"] == [{"time_s": 69.5, "kind": "shock", "energy_j": 200}]
+    shock = {"time_s": 69.5, "kind": "shock", "energy_j": 200, "source": "device"}
+    assert document["events"] == [shock]
     assert document["gaps"] == [{"start_s": 69.504, "end_s": 72.504}]
     assert document["reviewed_share"] == pytest.approx(40.8 / 60.3, abs=1e-4)
     assert (document["reviewer"], document["model"], document["filter"]) == (
