@@ -33,6 +33,10 @@ class Vital(StrEnum):
     IMPEDANCE = "impedance_ohm", "Pad impedance", "Ohm"
 
 
+CONTINUOUS_MODE = "LUCAS compressing"
+"""The text of a machine's start, where it compresses without a pause until its stop."""
+
+
 class LogKind(StrEnum):
     CHARGE = "charge"
     ANALYSIS = "analysis"

@@ -8,11 +8,11 @@ from engine.formats.cases import (
     is_study,
     patients_in,
 )
-from engine.formats.catalogue import FILE_PATTERNS, FORMATS
+from engine.formats.catalogue import FILE_PATTERNS, FORMATS, format_title
 from engine.formats.common.options import NO_OPTIONS, ReadOptions
 from engine.formats.common.problems import Question, SeveralPatients, Truncated, UnclearInput
 from engine.formats.patient_paths import ALL_PATIENTS, file_of, patient_path
-from engine.formats.reader import read_recording, rests_on_remembered_answers
+from engine.formats.reader import read_part, read_recording, rests_on_remembered_answers
 from engine.formats.remembered_layouts import forget_answers, remember_answers, remembered_answers
 
 __all__ = [
@@ -29,10 +29,12 @@ __all__ = [
     "find_recordings",
     "folder_of_study",
     "forget_answers",
+    "format_title",
     "is_in_study",
     "is_study",
     "patient_path",
     "patients_in",
+    "read_part",
     "read_recording",
     "recording_name",
     "remember_answers",

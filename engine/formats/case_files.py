@@ -17,7 +17,8 @@ from engine.formats.common.encodings import decode
 from engine.formats.common.problems import Unreadable, errors_about
 from engine.formats.common.streams import COMPRESSION_SUFFIXES, read_head, sibling, unpacked_name
 from engine.formats.excel import workbook
-from engine.formats.lifepak import code_stat
+from engine.formats.joined.join_file import is_join, parts_of
+from engine.formats.lifepak import code_stat, lucas
 from engine.formats.patient_paths import file_of, patient_of
 from engine.formats.text import case_folder, delimited
 from engine.formats.text.layout import CellKind
@@ -79,24 +80,29 @@ def main_file(path: Path) -> Path:
         return path.with_suffix(".hea")
     if path.suffix.lower() == ".xml" and (text := sibling(path, path.stem + e_series.SUFFIX)):
         return text if e_series.recognises(text, read_head(text)) else path
-    return code_stat.part(path, code_stat.WAVEFORM) or path
+    return code_stat.part(path, code_stat.WAVEFORM) or lucas.part(path, lucas.REPORT) or path
 
 
 def source_files(path: Path | str) -> list[Path]:
     """Every file that the case is read from."""
     with errors_about(Path(path)):
         path = main_file(Path(path))
+        if is_join(path):
+            return [path, *(file for part in parts_of(path) for file in source_files(part))]
         if not path.is_dir():
             return [path, *_companions(path)]
         if case_folder.recognises(path):
             return case_folder.companions(path)
-        return [file for case in cases_in(path) for file in source_files(case)]
+        cases = cases_in(path) or lucas.reports_in(path)
+        return [file for case in cases for file in source_files(case)]
 
 
 def may_be_recording(file: Path) -> bool:
     """Whether it is a case or a part of one, even a damaged one."""
     try:
         if file.suffix.lower() in _WFDB_PARTS or main_file(file) != file:
+            return True
+        if lucas.part(file, lucas.REPORT):
             return True
         if _may_be_case(file.name):
             return _looks_like_case(file)
@@ -127,8 +133,11 @@ def find_recordings(path: Path | str) -> list[Path]:
 
 
 def cases_in(folder: Path) -> list[Path]:
-    """Each by its main file, or by its folder if that is the format."""
-    return list(_walk(folder, set(), 0))
+    """Each by its main file, or by its folder if that is the format. A join hides its parts."""
+    cases = list(_walk(folder, set(), 0))
+    parts = [part for case in cases if is_join(case) for part in parts_of(case)]
+    hidden = {main_file(part) for part in parts if not patient_of(part)}
+    return [case for case in cases if not hidden or hidden.isdisjoint((case, *case.parents))]
 
 
 def _by_folder_if_alone(cases: list[Path]) -> list[Path]:
@@ -189,7 +198,7 @@ def _looks_like_case(path: Path) -> bool:
     if suffix in workbook.SUFFIXES:
         with contextlib.suppress(Unreadable, OSError):
             return workbook.holds_samples(path)
-    if suffix not in (".json", ".xml", ".txt", ".csv", ".tsv"):
+    if suffix not in (".json", ".xml", ".txt", ".csv", ".tsv") or is_join(path):
         return True
     try:
         with path.open("rb", buffering=0) as file:
@@ -203,7 +212,7 @@ def _looks_like_case(path: Path) -> bool:
         head = read_head(path)
         if suffix in (".json", ".xml"):
             is_other = head.lstrip()[:1] in (b"{", b"[", b"<") and len(head) > 1
-            return not is_other or format_of(path, head) is not None
+            return not is_other or bool((row := format_of(path, head)) and row.has_signals)
         if (row := format_of(path, head)) and row.reader is not delimited:
             return True
         layout = delimited.layout_of(head)

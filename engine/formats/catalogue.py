@@ -9,7 +9,8 @@ from engine.formats.common.options import ReadOptions
 from engine.formats.common.streams import COMPRESSION_SUFFIXES
 from engine.formats.edf import corpuls, signals
 from engine.formats.excel import workbook
-from engine.formats.lifepak import code_stat
+from engine.formats.joined.join_file import JOIN_SUFFIX
+from engine.formats.lifepak import code_stat, lucas
 from engine.formats.matlab import mat_file
 from engine.formats.text import (
     acqknowledge,
@@ -46,6 +47,7 @@ class Format:
     reader: Reader
     verified: bool = True  # if not, each reading says so
     infers_rate: bool = False  # from times, names or the user's answer
+    has_signals: bool = True  # if not, it is no case, and can only be joined to one
 
 
 FORMATS = {
@@ -61,6 +63,7 @@ FORMATS = {
         Format("zoll-zol", "ZOLL .zol", (".zol",), zol, verified=False),
         Format("zoll-xml", "ZOLL X Series XML", (".xml",), x_series_xml, verified=False),
         Format("lifepak", "LIFEPAK CODE-STAT XML", code_stat.SUFFIXES, code_stat),
+        Format("lucas", "LUCAS", (lucas.REPORT,), lucas, has_signals=False),
         Format("zoll-e", "ZOLL E Series", (e_series.SUFFIX,), e_series, verified=False),
         Format("labchart", "LabChart text", (".txt",), labchart),
         Format("acqknowledge", "AcqKnowledge text", (".txt",), acqknowledge),
@@ -74,11 +77,17 @@ FORMATS = {
 SUFFIXES = (
     *dict.fromkeys(suffix.lower() for row in FORMATS.values() for suffix in row.suffixes),
     *ARCHIVE_SUFFIXES,
+    JOIN_SUFFIX,
 )
 FILE_PATTERNS = tuple(
     f"*{suffix}" for suffix in (*SUFFIXES, *COMPRESSION_SUFFIXES) if suffix.startswith(".")
 )
 """For a file dialog."""
+
+
+def format_title(name: str) -> str:
+    """Of `Recording.format`, in which a joined case has those of its recordings."""
+    return " and ".join(FORMATS[one].title for one in name.split("+"))
 
 
 def format_of(path: Path, head: bytes) -> Format | None:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+import msgspec
 import numpy as np
 
 from engine.errors import FileError
@@ -21,15 +22,18 @@ from engine.formats.common.problems import (
     UnclearInput,
     Unreadable,
     errors_about,
+    quoted,
 )
 from engine.formats.common.standard_units import standardise
 from engine.formats.common.streams import read_head, unpacked_name
 from engine.formats.excel import workbook
-from engine.formats.lifepak import code_stat
+from engine.formats.joined.join_file import is_join, load_join
+from engine.formats.joined.merging import merged
+from engine.formats.lifepak import code_stat, lucas
 from engine.formats.patient_paths import ALL_PATIENTS, file_of, patient_of
 from engine.formats.remembered_layouts import remembered_answers
 from engine.formats.text import case_folder
-from engine.recording import Recording
+from engine.recording import Recording, Role
 from engine.support.progress import Progress, no_progress, part_of
 
 _RECALLED = "Read with the answers remembered for this layout"
@@ -45,6 +49,19 @@ def read_recording(
     Raises `UnclearInput` where `options` must give a unit, rate or role, `SeveralPatients`
     where they must choose one, else `FileError`.
     """
+    return _read_answering(path, options, progress, needs_ecg=True)
+
+
+def read_part(
+    path: Path | str, options: ReadOptions = NO_OPTIONS, progress: Progress = no_progress
+) -> Recording:
+    """The same for a recording that is to join a case, and so may lack an ECG."""
+    return _read_answering(path, options, progress, needs_ecg=False)
+
+
+def _read_answering(
+    path: Path | str, options: ReadOptions, progress: Progress, *, needs_ecg: bool
+) -> Recording:
     patient, path = patient_of(Path(path)), file_of(Path(path))
     options = ReadOptions(patient=patient).filled_from(options)
     progress(0.0, "Reading")
@@ -52,7 +69,7 @@ def read_recording(
     while True:
         try:
             with np.errstate(all="ignore"):  # absurd numbers in a damaged file become gaps
-                recording = _read(path, options, progress, nesting=0)
+                recording = _read(path, options, progress, 0, needs_ecg)
             break
         except OpenChoice as choice:
             raise SeveralPatients(path, choice.patients, options.patient) from None
@@ -76,7 +93,7 @@ def rests_on_remembered_answers(recording: Recording) -> bool:
     return any(warning.startswith(_RECALLED) for warning in recording.warnings)
 
 
-def _read(path: Path, options: ReadOptions, progress: Progress, nesting: int) -> Recording:
+def _read(path: Path, options: ReadOptions, progress: Progress, nesting: int, needs_ecg: bool) -> Recording:
     with errors_about(path):
         path = main_file(path)
         if path.is_dir() and not case_folder.recognises(path):
@@ -84,12 +101,21 @@ def _read(path: Path, options: ReadOptions, progress: Progress, nesting: int) ->
     with errors_about(path):
         head = b"" if path.is_dir() else _head(path)
         if archives.is_archive(head) and not workbook.recognises(path, head):
-            return _read_archive(path, head, options, progress, nesting + 1)
+            return _read_archive(path, head, options, progress, nesting + 1, needs_ecg)
+        if is_join(path):
+            return _read_joined(path, options, progress)
         row = format_of(path, head)
         if row is None:
             raise Unreadable(_why_unknown(path))
-        recording = standardise(row.reader.read(path, options, progress), options)
-    if row.infers_rate and (doubt := doubt_about_rate(recording.ecg)):
+        if needs_ecg and not row.has_signals:
+            raise Unreadable(
+                f"is a {row.title} export, which has no ECG: join it to the defibrillator's "
+                "recording, from the File menu or with resus join"
+            )
+        stated = row.reader.read(path, options, progress)
+        recording = standardise(stated, options, needs_ecg=needs_ecg)
+    ecg = recording.channel(Role.ECG)
+    if row.infers_rate and ecg and (doubt := doubt_about_rate(ecg)):
         recording = replace(recording, warnings=(doubt, *recording.warnings))
     if not row.verified:
         caution = (
@@ -98,6 +124,25 @@ def _read(path: Path, options: ReadOptions, progress: Progress, nesting: int) ->
         )
         recording = replace(recording, warnings=(caution, *recording.warnings))
     return replace(recording, format=row.name)
+
+
+def _read_joined(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    """A choice of lead or role is about the joined channels. Rates and units go to the parts."""
+    join = load_join(path)
+    shared = msgspec.structs.replace(options, ecg=None, roles=(), patient=None)
+    recordings = []
+    for at, part in enumerate(join.recordings):
+        own = part.path_from(path)
+        if not main_file(own).exists():
+            raise Unreadable(
+                f"joins {quoted(part.path)}, which is not there: put it back, or write its new "
+                "name into this file"
+            )
+        share = part_of(progress, at / len(join.recordings), (at + 1) / len(join.recordings))
+        read = read_part if at else read_recording
+        recordings.append(read(own, part.options.filled_from(shared), share))
+    recording = merged(join.recordings, recordings)
+    return standardise(recording, options) if options.ecg or options.roles else recording
 
 
 def _head(path: Path) -> bytes:
@@ -113,7 +158,7 @@ def _head(path: Path) -> bytes:
 
 
 def _only_case(folder: Path) -> Path:
-    cases = cases_in(folder)
+    cases = cases_in(folder) or lucas.reports_in(folder)
     if not cases:
         raise Unreadable("holds no recording")
     if len(cases) > 1:
@@ -139,13 +184,13 @@ def _why_unknown(path: Path) -> str:
 
 
 def _read_archive(
-    path: Path, head: bytes, options: ReadOptions, progress: Progress, nesting: int
+    path: Path, head: bytes, options: ReadOptions, progress: Progress, nesting: int, needs_ecg: bool
 ) -> Recording:
     if nesting > limits.MAX_ARCHIVE_NESTING:
         raise Unreadable(f"has archives nested deeper than the limit of {nesting - 1}")
     with archives.unpacked(path, head, part_of(progress, 0, 0.2)) as folder:
         try:
-            return _read(folder, options, part_of(progress, 0.2, 1), nesting)
+            return _read(folder, options, part_of(progress, 0.2, 1), nesting, needs_ecg)
         except FileError as error:  # the temporary folder means nothing to the user
             inside = error.path.relative_to(folder) if error.path.is_relative_to(folder) else None
             member = f"{inside.as_posix()} " if inside and inside.name else ""

@@ -112,7 +112,8 @@ def _without_co2(co2: Channel) -> list[Span]:
 
 def _ohm_per_unit(recording: Recording, impedance: Channel) -> float | None:
     """None where the scale is unknown: a swing then has no size to judge it by."""
-    return 1.0 if impedance.unit == "Ohm" else _OHM_PER_COUNT.get(recording.format)
+    known = (_OHM_PER_COUNT.get(name) for name in recording.format.split("+"))  # if it is joined
+    return 1.0 if impedance.unit == "Ohm" else next(filter(None, known), None)
 
 
 def _swings_s(impedance: Channel, ohm_per_unit: float) -> Floats:

@@ -28,19 +28,19 @@ _SURELY_DEPTH = {"mm": (15.0, 120.0), "cm": (3.5, 9.0), "m": (0.02, 0.1)}
 _SURELY_CO2_MMHG = 15.0  # more than a patient exhales in kPa or %
 
 
-def standardise(recording: Recording, options: ReadOptions) -> Recording:
+def standardise(recording: Recording, options: ReadOptions, *, needs_ecg: bool = True) -> Recording:
     """The analysed lead first, and each channel in the unit that `Role` gives for it."""
     limits.check_channels(len(recording.channels))
     limits.check_samples(sum(len(channel.samples) for channel in recording.channels))
     conversion = _Conversion(recording.channels, options)
     channels = conversion.with_roles()
-    ecg = conversion.analysed(channels)
-    if ecg.rate_hz < MIN_ECG_RATE_HZ:
+    ecg = conversion.analysed(channels) if needs_ecg or conversion.has_lead(channels) else None
+    if ecg and ecg.rate_hz < MIN_ECG_RATE_HZ:
         raise Unreadable(
             f"has its ECG at {ecg.rate_hz:.4g} Hz, too slow to analyse "
             f"(at least {MIN_ECG_RATE_HZ:g} Hz)"
         )
-    converted = [conversion.in_millivolts(replace(ecg, role=Role.ECG))]
+    converted = [conversion.in_millivolts(replace(ecg, role=Role.ECG))] if ecg else []
     converted += [conversion.converted(channel) for channel in channels if channel is not ecg]
     converted = _strongest_axis_first(converted)
     conversion.note_unknown(converted)
@@ -103,6 +103,13 @@ class _Conversion:
                 f"Not recognised, and so not analysed: {', '.join(unknown[:12])}. "
                 "--channel NAME=ROLE says what a channel measures."
             )
+
+    def has_lead(self, channels: list[Channel]) -> bool:
+        """Or may have one, under a name that says nothing."""
+        return bool(self.options.ecg) or any(
+            one.role in _LEADS or (_is_unknown(one) and known_unit(one.unit) in ("mV", "uV"))
+            for one in channels
+        )
 
     def analysed(self, channels: list[Channel]) -> Channel:
         if not channels:

@@ -146,12 +146,12 @@ def _read_log(path: Path | None, progress: Progress) -> _Log:
                 continue
             if event := _event(element):
                 log.events.append(event)
-            if is_logged(element) and (time_s := _time_s(element)) is not None:
+            if is_logged(element) and (time_s := time_of(element)) is not None:
                 log.items += log_items(element, time_s)
     return log
 
 
-def _time_s(event: Element) -> float | None:
+def time_of(event: Element) -> float | None:
     if (time_s := _seconds(_DURATION, event.findtext("ElapsedTime"))) is not None:
         return time_s
     sample, rate_hz = (number(event.findtext(tag)) for tag in ("SampleNumber", "SampleRate"))
@@ -160,7 +160,7 @@ def _time_s(event: Element) -> float | None:
 
 def _event(element: Element) -> Event | None:
     kind = element.get("Type", "")
-    if kind not in ("Defib", "ChestCompression", *_NOTABLE) or (time_s := _time_s(element)) is None:
+    if kind not in ("Defib", "ChestCompression", *_NOTABLE) or (time_s := time_of(element)) is None:
         return None
     if kind == "Defib":
         energy = number(element.findtext(".//Value[@Type='DefibEnergy']"))

@@ -1,0 +1,1 @@
+"""Several recordings of one arrest, read as one case."""

@@ -1,0 +1,1 @@
+"""Joining recordings into one case: proposing the offset of their clocks, and saving it."""
