@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from engine import advice
 from engine.analysis import pipeline
+from engine.analysis.logged_series import find_compressions
 from engine.analysis.pipeline import Analysis, settings_for_method
-from engine.compressions import detect_compressions
 from engine.episode import load_episode
 from engine.errors import FileError, ResusError
 from engine.events import Event, EventKind
@@ -123,7 +123,7 @@ def advise(
     `model` is a folder that `resus train` made for it. The result has a value for each window in
     `starts_s` and `ends_s` (seconds), `scores` (higher is more shockable) and `shockable`.
     """
-    return advice.advise(recording, detect_compressions(recording), method, _path_or_none(model))
+    return advice.advise(recording, find_compressions(recording), method, _path_or_none(model))
 
 
 def reviewed_labels(

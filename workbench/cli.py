@@ -18,6 +18,7 @@ COMMANDS = (
     "open",
     "demo",
     "info",
+    "join",
     "annotate",
     "filter",
     "advise",

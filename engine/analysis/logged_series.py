@@ -1,6 +1,12 @@
 """The compressions of a case: those that its signals show, and those that a machine logged."""
 
-from engine.compressions import Compressions, CompressionSettings, Source, detect_compressions, with_series
+from engine.compressions import (
+    Compressions,
+    CompressionSettings,
+    Source,
+    detect_compressions,
+    with_series,
+)
 from engine.device_log import CONTINUOUS_MODE, LogKind
 from engine.recording import Recording
 from engine.spans import Span, intersect, subtract
@@ -9,7 +15,9 @@ _DEFAULTS = CompressionSettings()
 _EDGE_S = 1.5  # a machine's log and the offset of its clock are no more exact than this
 
 
-def find_compressions(recording: Recording, settings: CompressionSettings = _DEFAULTS) -> Compressions:
+def find_compressions(
+    recording: Recording, settings: CompressionSettings = _DEFAULTS
+) -> Compressions:
     """Where both have a series, the signals give its edges."""
     detected = detect_compressions(recording, settings)
     if settings.source not in (None, Source.MARKS):

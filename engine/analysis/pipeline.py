@@ -7,7 +7,8 @@ from pathlib import Path
 
 import msgspec
 
-from engine.compressions import Compressions, CompressionSettings, detect_compressions, with_series
+from engine.analysis.logged_series import find_compressions
+from engine.compressions import Compressions, CompressionSettings, with_series
 from engine.filters import FilterChoice, apply_filter, complete, filter_warnings
 from engine.labels import Timeline
 from engine.recording import Channel, Recording
@@ -96,7 +97,7 @@ def analyse(
     setup = settings.setup.completed()
     version = model_version(settings.method, settings.model)
     progress(0.0, "Finding compressions")
-    compressions = detect_compressions(recording, setup.compressions)
+    compressions = find_compressions(recording, setup.compressions)
     if setup.series is not None:
         compressions = with_series(recording, compressions, setup.series)
     progress(0.25, "Filtering the artefact")

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import msgspec
 
+from engine.analysis.logged_series import find_compressions
 from engine.analysis.pipeline import AnalysisSettings, Setup
-from engine.compressions import Compressions, detect_compressions, with_series
+from engine.compressions import Compressions, with_series
 from engine.display.clock import duration_text
 from engine.errors import FileError, ResusError
 from engine.evaluation.annotator import Evaluation, by_compressions, tally_all
@@ -44,7 +45,7 @@ class ReviewedCase:
         return Trial(self.recording.fingerprint, self.recording, self.stretches)
 
     def compressions(self) -> Compressions:
-        detected = detect_compressions(self.recording, self.setup.compressions)
+        detected = find_compressions(self.recording, self.setup.compressions)
         series = self.setup.series
         return detected if series is None else with_series(self.recording, detected, series)
 

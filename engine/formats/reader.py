@@ -93,7 +93,9 @@ def rests_on_remembered_answers(recording: Recording) -> bool:
     return any(warning.startswith(_RECALLED) for warning in recording.warnings)
 
 
-def _read(path: Path, options: ReadOptions, progress: Progress, nesting: int, needs_ecg: bool) -> Recording:
+def _read(
+    path: Path, options: ReadOptions, progress: Progress, nesting: int, needs_ecg: bool
+) -> Recording:
     with errors_about(path):
         path = main_file(path)
         if path.is_dir() and not case_folder.recognises(path):

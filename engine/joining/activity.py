@@ -65,7 +65,9 @@ def _sensed(recording: Recording) -> tuple[tuple[Span, ...], tuple[Span, ...], F
     if source is Source.ECG:
         return (), (), np.empty(0)
     extent = extent_of(recording)
-    blank = Channel("", Role.ECG, "mV", 1 / extent.duration_s, extent.start_s, np.zeros(1, np.float32))
+    blank = Channel(
+        "", Role.ECG, "mV", 1 / extent.duration_s, extent.start_s, np.zeros(1, np.float32)
+    )
     with_blank = replace(recording, channels=(blank, *recording.channels))
     found = find_compressions(with_blank, CompressionSettings(source))
     return (extent,), found.spans, found.times_s

@@ -111,7 +111,9 @@ def plan_join(
     activities = activity_of(case), activity_of(recordings[index])
     progress(0.9, "Lining up")
     proposal = propose_offset(*activities)
-    return JoinPlan(file, before, tuple(parts), tuple(recordings), index, case, activities, proposal)
+    return JoinPlan(
+        file, before, tuple(parts), tuple(recordings), index, case, activities, proposal
+    )
 
 
 def save_joined(

@@ -51,7 +51,9 @@ def propose_offset(first: Activity, second: Activity) -> Proposal:
             "apart. Check that they are of the same patient."
         )
     elif clocks_s is not None:
-        fallbacks.insert(0, Choice(clocks_s, "the devices' own clocks, which are often minutes out"))
+        fallbacks.insert(
+            0, Choice(clocks_s, "the devices' own clocks, which are often minutes out")
+        )
         near = [match for match in likely if abs(match.offset_s - clocks_s) <= _CLOCK_ERROR_S]
         if doubt:  # then the clocks choose among the offsets that fit, or stand for themselves
             rivals = [match for match in near if match.points >= _RIVAL * near[0].points]
@@ -91,7 +93,9 @@ def _doubt(matches: list[Match]) -> str:
 
 def _choice(match: Match) -> Choice:
     found = [f"{match.shocks} shock{'s' * (match.shocks > 1)}"] * bool(match.shocks)
-    found += [f"{match.edges} of {match.edges_seen} starts and ends of compressions"] * bool(match.edges)
+    found += [f"{match.edges} of {match.edges_seen} starts and ends of compressions"] * bool(
+        match.edges
+    )
     verb = "coincides" if match.shocks == 1 and not match.edges else "coincide"
     return Choice(match.offset_s, f"{' and '.join(found)} {verb}")
 

@@ -45,13 +45,20 @@ def carry_over(old: Review, file: Path, analysis: Analysis) -> tuple[Review, lis
             f"the ECG of this review cannot be lined up with that of {recording.name}, "
             "so its labels would land in the wrong places and were not copied",
         )
-    move = _Move(shift_s, known.span, analysis.suggestions)
+    review = moved_review(old, Move(shift_s, known.span, analysis.suggestions), analysis, _LOGGED)
+    if not only_clock_differs(known, recording):
+        review = on_another_signal(review, analysis)
+    return review, _notices(old, review, file, shift_s)
+
+
+def moved_review(old: Review, move: "Move", analysis: Analysis, source: str) -> Review:
+    """`source` is what its history says that it was copied from."""
     unseen = labelling.blank(analysis.suggestions) if old.blind else analysis.suggestions
     timeline = overwrite(unseen, move.timeline(old.timeline))
-    logged = Edit(Action.IMPORT, old.reviewer, now(), _LOGGED)
+    logged = Edit(Action.IMPORT, old.reviewer, now(), source)
     review = replace(
         old,
-        recording=ReviewedRecording.of(recording),
+        recording=ReviewedRecording.of(analysis.recording),
         updated=logged.when,
         summary=ReviewProgress.of(timeline),
         timeline=timeline,
@@ -65,13 +72,10 @@ def carry_over(old: Review, file: Path, analysis: Analysis) -> tuple[Review, lis
         on_screen=move.spans(old.on_screen),
         blind_checks=tuple(map(move.check, old.blind_checks)),
     )
-    review = replace(review, timeline=cut_at_shocks(review, timeline, review.details))
-    if not only_clock_differs(known, recording):
-        review = _on_another_signal(review, analysis)
-    return review, _notices(old, review, file, shift_s)
+    return replace(review, timeline=cut_at_shocks(review, timeline, review.details))
 
 
-def _on_another_signal(review: Review, analysis: Analysis) -> Review:
+def on_another_signal(review: Review, analysis: Analysis) -> Review:
     """Neither the signature nor the open suggestions were about this ECG."""
     if review.signed_off:
         review = history.reopen(review, review.reviewer)
@@ -114,7 +118,7 @@ def _notices(old: Review, new: Review, file: Path, shift_s: float) -> list[str]:
 
 
 @dataclass(frozen=True)
-class _Move:
+class Move:
     """Puts each part of a review on the new clock, and cuts it to the new ECG."""
 
     shift_s: float

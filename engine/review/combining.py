@@ -16,7 +16,14 @@ from engine.review import labelling
 from engine.review.breaths import BreathEdits
 from engine.review.carrying import Move, moved_review, on_another_signal
 from engine.review.device_events import with_new_events
-from engine.review.document import Details, Review, ReviewProgress, cut_at_shocks, editable_events
+from engine.review.document import (
+    BlindCheck,
+    Details,
+    Review,
+    ReviewProgress,
+    cut_at_shocks,
+    editable_events,
+)
 from engine.spans import Span, covered, intersect, subtract, union
 from engine.timeline import (
     crop,
@@ -29,7 +36,6 @@ from engine.timeline import (
 )
 
 EVERYWHERE = (Span(-np.inf, np.inf),)
-LOGGED = "the reviews made before the recordings were joined"
 _SAME_TIME_S = 0.01
 
 
@@ -54,7 +60,10 @@ class Origin:
 def combined(origins: Sequence[Origin], analysis: Analysis) -> tuple[Review, list[str]]:
     """It has the first one's history. Where two decided the same time, the ECG on show wins."""
     first = origins[0]
-    review = moved_review(first.review, first.move(analysis), analysis, LOGGED)
+    review = moved_review(first.review, first.move(analysis), analysis, first.file.name)
+    others = dict.fromkeys(one.file.name for one in origins if one.file != first.file)
+    logged = (replace(review.history[-1], text=name) for name in others)
+    review = replace(review, history=(*review.history, *logged))
     notices: list[str] = []
     if any(one.review is not first.review or one.shift_s != first.shift_s for one in origins):
         review = _from_all(review, origins, analysis, notices)
@@ -83,7 +92,7 @@ def _from_all(
     """Undo ends here: the first review's steps know nothing of the others' labels."""
     suggestions = first_suggestions = analysis.suggestions
     timeline = labelling.blank(suggestions) if review.blind else suggestions
-    series, on_screen, checks = series_of(suggestions), list[Span](), []
+    series, on_screen, checks = series_of(suggestions), list[Span](), list[BlindCheck]()
     labels = [one.move(analysis).timeline(one.review.labels) for one in origins]
     for one, own in zip(origins, labels, strict=True):
         move = one.move(analysis)
@@ -196,4 +205,6 @@ def _device_events(review: Review) -> tuple[Event, ...]:
     if review.device_events is not None:
         return review.device_events
     changes = (edit.change for edit in review.history if edit.change)
-    return next((one.details_before for one in changes if one.details_before), review.details).events
+    return next(
+        (one.details_before for one in changes if one.details_before), review.details
+    ).events

@@ -1,7 +1,7 @@
 """Finding the reviews that were made before a join, and copying them into the joined case."""
 
 import contextlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,8 +17,8 @@ from engine.formats.joined.join_file import (
     moved,
 )
 from engine.formats.joined_cases import join_holding
-from engine.review.combining import EVERYWHERE, LOGGED, Origin, combined
-from engine.review.document import Review
+from engine.review.combining import EVERYWHERE, Origin, combined
+from engine.review.document import Action, Review
 from engine.review.storage.candidates import ReviewFolder, place_given
 from engine.review.storage.codec import load_review
 from engine.review.storage.paths import name_in
@@ -33,7 +33,7 @@ def has_reviews_to_carry(join: Path) -> bool:
 
 def carry_into_join(join: Path, analysis: Analysis) -> list[str]:
     """Saves everyone's review of the joined case. The files that they come from stay."""
-    before, notices = _Before.find(join), []
+    before, notices = _Before.find(join), list[str]()
     for reviewer in before.reviewers:
         review, remarks = before.combined_for(reviewer, analysis)
         try:
@@ -60,19 +60,17 @@ def join_notices(path: Path, review: Review) -> list[str]:
     """About work on a recording alone, which the joined case does not get by itself."""
     if not is_join(path):
         join = join_holding(path)
-        return [f"This recording is a part of {join}. Edits made here stay out of that case."] * bool(join)
-    carried = next((edit.when for edit in review.history if edit.text == LOGGED), None)
-    imported = {edit.text: edit.when for edit in review.history}
+        return [
+            f"This recording is a part of {join}. Edits made here stay out of that case."
+        ] * bool(join)
+    taken = {edit.text: edit.when for edit in review.history if edit.action is Action.IMPORT}
     return [
         f"{one.file} has edits that were not copied when the recordings were joined. "
         "Import it to take its labels."
         for found in _Before.find(path).of_parts
         for one in found
         if same_reviewer(one.review.reviewer, review.reviewer)
-        if not any(
-            when and when >= one.review.updated
-            for when in (carried, imported.get(one.file.name), _carried_last(review, one))
-        )
+        if one.file.name not in taken or taken[one.file.name] < one.review.updated
     ]
 
 
@@ -87,7 +85,11 @@ class _Before:
     def find(cls, path: Path) -> "_Before":
         join, name = load_join(path), recording_name(path)
         of_parts = [
-            _newest(one for one in _reviews(_aliases(part.path_from(path)), part.fingerprints) if name_in(one.file) != name)
+            _newest(
+                one
+                for one in _reviews(_aliases(part.path_from(path)), part.fingerprints)
+                if name_in(one.file) != name
+            )
             for part in join.recordings
         ]
         of_joins = _reviews([path], {state.fingerprint for state in join.earlier})
@@ -100,12 +102,14 @@ class _Before:
 
     def combined_for(self, reviewer: str, analysis: Analysis) -> tuple[Review | None, list[str]]:
         shares, origins, covered = ecg_shares(self.parts), list[Origin](), 0
-        notices = []
         for found in _by(reviewer, self.of_joins):
             fingerprint = found.review.recording.fingerprint
             state = [one for one in self.earlier if one.fingerprint == fingerprint][-1]
             covered = len(state.recordings)
-            if any(a.fingerprints[:1] != b.fingerprints[:1] for a, b in zip(state.recordings, self.parts, strict=False)):
+            if any(
+                a.fingerprints[:1] != b.fingerprints[:1]
+                for a, b in zip(state.recordings, self.parts, strict=False)
+            ):
                 return None, [f"a recording has changed, so {found.file} was not copied."]
             origins += self._origins_in(found, state)
         for at in range(covered, len(self.parts)):

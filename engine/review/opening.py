@@ -10,6 +10,7 @@ from engine.errors import ResusError
 from engine.review.carrying import carry_over
 from engine.review.device_events import new_events, new_events_notice, with_new_events
 from engine.review.document import Review, ReviewedRecording, ReviewHeader, begin_review, storable
+from engine.review.joined_reviews import join_notices, review_before_join
 from engine.review.merging import can_merge
 from engine.review.session import ReviewSession
 from engine.review.storage.codec import load_header, load_review
@@ -51,15 +52,19 @@ def open_review(
     search = search_reviews(path, analysis.recording, reviewer)
     if search.reviews:
         return _resume(analysis, recording_path, search, remedy)
-    if search.problems and remedy is None:
-        raise search.problems[0]
+    joined, carried = review_before_join(recording_path, analysis, reviewer)
+    problems = [
+        one for one in search.problems if not (joined and isinstance(one, RecordingChanged))
+    ]
+    if problems and remedy is None:
+        raise problems[0]
     study = settings_for(recording_path.parent)
-    review = (
+    review = joined or (
         begin() if begin else begin_review(analysis, reviewer, blind=study.blind_to_suggestions)
     )
     if remedy is Remedy.VIEW_ONLY:
         return ReviewSession(analysis, review, None)
-    notices = list(study.notices)
+    notices = [*study.notices, *carried, *join_notices(recording_path, review)]
     if remedy is Remedy.CARRY_OVER and (outdated := _outdated(search)):
         (versions,) = versions_by_reviewer(
             FoundReview(file, load_review(file)) for file in outdated
@@ -83,7 +88,7 @@ def _resume(
     analysis: Analysis, recording_path: Path, search: SearchResult, remedy: Remedy | None
 ) -> ReviewSession:
     (found,) = search.reviews
-    review, notices = found.review, search.notices
+    review, notices = found.review, [*search.notices, *join_notices(recording_path, found.review)]
     if remedy is Remedy.VIEW_ONLY:
         session = ReviewSession(analysis, review, None, notices)
     elif found.place.is_its_own:

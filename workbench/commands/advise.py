@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from engine.advice import ADVISERS, advise, adviser_version
-from engine.compressions import detect_compressions
+from engine.analysis.logged_series import find_compressions
 from engine.export.keeping import write_results
 from engine.formats import ReadOptions, read_recording
 from engine.support.files import Written
@@ -48,7 +48,7 @@ def _advise(
     out: Path, options: ReadOptions, method: str, model: Path | None, path: Path, name: str
 ) -> Written:
     recording = read_recording(path, options)
-    compressions = detect_compressions(recording)
+    compressions = find_compressions(recording)
     decisions = advise(recording, compressions, method, model)
     columns: dict[str, list[Cell]] = {
         "start_s": decisions.starts_s.tolist(),

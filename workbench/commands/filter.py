@@ -5,7 +5,8 @@ from pathlib import Path
 
 import click
 
-from engine.compressions import CompressionSettings, Source, detect_compressions
+from engine.analysis.logged_series import find_compressions
+from engine.compressions import CompressionSettings, Source
 from engine.export.keeping import write_results
 from engine.export.overwriting import check_replaceable_by_ecg
 from engine.filters import FILTERS, FilterChoice, apply_filter, complete, filter_warnings
@@ -80,7 +81,7 @@ def command(
     choice = complete(FilterChoice(name, settings))
     recording = read_recording(path, options)
     check_replaceable_by_ecg(out, path)
-    compressions = detect_compressions(recording, CompressionSettings(source=source))
+    compressions = find_compressions(recording, CompressionSettings(source=source))
     filtered = apply_filter(recording, compressions, choice)
     kept = write_results({out: partial(write_ecg_csv, filtered)})
     warn(

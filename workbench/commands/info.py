@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from engine.events import EventKind
-from engine.formats import FORMATS, ReadOptions, read_recording
+from engine.formats import ReadOptions, format_title, read_recording
 from engine.recording import Channel, Recording
 from workbench.commands.reading import reading_options
 
@@ -65,7 +65,7 @@ def _lines(case: Recording) -> Iterator[str]:
     ecg = case.ecg
     minutes, seconds = divmod(round(ecg.span.duration_s), 60)
     simulated = ", simulated" if case.simulated else ""
-    yield f"{case.name}: {FORMATS[case.format].title}{simulated}, {minutes} min {seconds} s of ECG"
+    yield f"{case.name}: {format_title(case.format)}{simulated}, {minutes} min {seconds} s of ECG"
     yield ""
     rows = [("Channel", "Role", "Unit", "Rate (Hz)", "From (s)", "To (s)", "Gaps")]
     rows += [

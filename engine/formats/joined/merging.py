@@ -93,7 +93,8 @@ def _account(
             yield f"{own.name} has changed since it was joined. Join it again to check the offset."
         if not at:
             continue
-        text = f"Recording {at + 1} is {own.name}, with {number_text(part.offset_s)} s added to its times."
+        offset = number_text(part.offset_s)
+        text = f"Recording {at + 1} is {own.name}, with {offset} s added to its times."
         if share:
             named = [f"{span.start_s:.1f} to {span.end_s:.1f} s" for span in share[:_SPANS_NAMED]]
             more = f" and in {len(share) - len(named)} more stretches" * (len(share) > len(named))
@@ -127,7 +128,9 @@ def _with_events(known: list[Event], new: Sequence[Event], marked: Sequence[Span
             events += [] if is_doubled else [event]
             continue
         alike = unpaired[kind_of(event)]
-        apart_s, twin = min(((abs(known[i].time_s - event.time_s), i) for i in alike), default=(np.inf, 0))
+        apart_s, twin = min(
+            ((abs(known[i].time_s - event.time_s), i) for i in alike), default=(np.inf, 0)
+        )
         if apart_s > SAME_EVENT_S:
             events.append(event)
             continue
@@ -147,5 +150,8 @@ def _new_items(known: list[LogItem], new: list[LogItem], marked: Sequence[Span])
         item
         for item, is_doubled in zip(new, doubled, strict=True)
         if not (isinstance(item, Release) and is_doubled)
-        if all(abs(at_s - item.time_s) > _SAME_ITEM_S for at_s in times_s[repr(replace(item, time_s=0.0))])
+        if all(
+            abs(at_s - item.time_s) > _SAME_ITEM_S
+            for at_s in times_s[repr(replace(item, time_s=0.0))]
+        )
     ]

@@ -133,7 +133,9 @@ def _periods(events: list[tuple[float, str]], marks_s: list[float]) -> list[tupl
         if not marked[overlapping(marked, middle)]:
             periods += [(rest, mode) for rest in subtract([span], marked)]
         elif mode == CONTINUOUS_MODE:
-            periods += [(rest, mode) for rest in subtract([span], marked) if rest.duration_s > _EDGE_S]
+            periods += [
+                (rest, mode) for rest in subtract([span], marked) if rest.duration_s > _EDGE_S
+            ]
     return sorted(periods)
 
 

@@ -11,6 +11,8 @@ from pathlib import Path
 
 from engine.errors import FileError
 from engine.formats import NO_OPTIONS, ReadOptions, recording_name, source_files
+from engine.formats.joined.join_file import is_join, load_join
+from engine.formats.joined_cases import recording_key
 from engine.review.document import ReviewHeader
 from engine.review.storage.candidates import ReviewFolder, header_of, place_given
 from engine.review.storage.codec import load_review
@@ -75,6 +77,7 @@ class CaseFile:
 @dataclass(frozen=True)
 class Case:
     files: tuple[CaseFile, ...]  # a recording, its copies and its exports
+    parts: tuple[CaseFile, ...] = ()  # of a joined case, and their copies and exports
 
     def file_for(self, reviewer: str | None) -> CaseFile:
         """The one that stands for the case: where that review is, and else the original."""
@@ -130,7 +133,8 @@ class Case:
                 else "the fingerprint of its ECG"
             )
             sentences.append(f"{file.path} is {what} {kept.path}, by {how}, and is no second case.")
-        return sentences
+        joined = f"joined case {kept.path}, and is no second case."
+        return sentences + [f"{file.path} is a part of the {joined}" for file in self.parts]
 
 
 def survey(
@@ -153,6 +157,8 @@ def survey(
         headers = map(_header_or_error, folder_of(file.full_path.parent).by_name.get(file.name, []))
         claimed[file] = {h.recording.fingerprint for h in headers if isinstance(h, ReviewHeader)}
     _read(files, claimed, options, reading_s)
+    parts = _parts_of_joins(files)
+    files = [file for file in files if file not in parts]
     for file in files:
         fingerprints = file.fingerprints or claimed[file]
         places = folder_of(file.full_path.parent).candidates(
@@ -172,7 +178,27 @@ def survey(
     matched = {one.file for file in files for one in file.reviews}
     for file in files:
         file.outdated = [one for one in file.outdated if one.file not in matched]
-    return [Case(tuple(group)) for group in _grouped(files)]
+    return [
+        Case(tuple(group), tuple(part for part, join in parts.items() if join in group))
+        for group in _grouped(files)
+    ]
+
+
+def _parts_of_joins(files: Sequence[CaseFile]) -> dict[CaseFile, CaseFile]:
+    """The join that each belongs to, by its path or by its ECG."""
+    joins: dict[Hashable, CaseFile] = {}
+    for join in (file for file in files if is_join(file.path)):
+        with contextlib.suppress(FileError):
+            for part in load_join(join.path).recordings:
+                signs = recording_key(part.path_from(join.full_path)), *part.fingerprints
+                joins = dict.fromkeys(signs, join) | joins
+    return {
+        file: joins[sign]
+        for file in files
+        if joins and not is_join(file.path)
+        for sign in (file.exported_from, *file.fingerprints, recording_key(file.full_path))
+        if sign in joins
+    }
 
 
 def _is_by(review: ListedReview, reviewer: str | None) -> bool:
