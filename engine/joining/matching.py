@@ -4,7 +4,7 @@ Each start or end of a series, and each shock, earns points where the other reco
 and loses some where the other was watching and has none.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,7 @@ class Match:
     edges_seen: int  # in the time that both watched, by the recording that has more
     in_step: float | None  # the share of compressions that coincide, where both have enough
     drift_s: float  # of the offset, from the first third of the edges to the last
+    strokes: int = 0  # that coincide, where their cadence gave the offset
 
 
 def best_matches(first: Activity, second: Activity) -> list[Match]:
@@ -43,6 +44,13 @@ def best_matches(first: Activity, second: Activity) -> list[Match]:
         matches.append(_refined(first, second, float(offsets_s[best]), float(points[best])))
         points[np.abs(offsets_s - offsets_s[best]) < _APART_S] = -np.inf
     return matches
+
+
+def match_at(first: Activity, second: Activity, offset_s: float) -> Match:
+    """For an offset that was found otherwise, to within a fraction of a cycle."""
+    _, lags_s = _lags(first.strokes_s, second.strokes_s + offset_s, 2 * _IN_STEP_S)
+    offset_s = round(offset_s + float(np.median(lags_s)), 3)
+    return replace(_refined(first, second, offset_s, 0.0), offset_s=offset_s, strokes=len(lags_s))
 
 
 class _Grid:

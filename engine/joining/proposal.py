@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from engine.display.clock import duration_text
 from engine.formats.joined.merging import MAX_APART_S
 from engine.joining.activity import Activity
-from engine.joining.matching import Match, best_matches
+from engine.joining.cadence import offset_by_cadence
+from engine.joining.matching import Match, best_matches, match_at
 from engine.support.spreadsheet import number_text
 
 _SURE_POINTS = 13.0  # three shocks, or three pauses
@@ -15,6 +16,7 @@ _IN_STEP = 0.6
 _AGREEING = 0.5  # of the edges
 _CLOCK_ERROR_S = 120.0  # between two devices that are kept set
 _DRIFT_S = 0.5
+_SAME_S = 1.5
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,11 @@ def propose_offset(first: Activity, second: Activity) -> Proposal:
     matches = best_matches(first, second)
     likely = [match for match in matches if match.points >= _LIKELY_POINTS]
     doubt = _doubt(matches)
+    if (cadence_s := offset_by_cadence(first.strokes_s, second.strokes_s)) is not None:
+        rivals = [match for match in likely if abs(match.offset_s - cadence_s) > _SAME_S]
+        is_contested = not doubt and matches[0] in rivals
+        doubt = "The pauses and the compressions' cadence give different offsets." * is_contested
+        matches = likely = [match_at(first, second, cadence_s), *rivals]
     clocks_s = _by_the_clocks(first, second)
     remarks = [doubt] if doubt else []
     fallbacks = [_one_after_the_other(first, second)]
@@ -52,12 +59,12 @@ def propose_offset(first: Activity, second: Activity) -> Proposal:
         )
     elif clocks_s is not None:
         fallbacks.insert(
-            0, Choice(clocks_s, "the devices' own clocks, which are often minutes out")
+            0, Choice(clocks_s, "from the devices' own clocks, which can be minutes out")
         )
         near = [match for match in likely if abs(match.offset_s - clocks_s) <= _CLOCK_ERROR_S]
         if doubt:  # then the clocks choose among the offsets that fit, or stand for themselves
-            rivals = [match for match in near if match.points >= _RIVAL * near[0].points]
-            chosen = sorted(rivals, key=lambda match: abs(match.offset_s - clocks_s))[:1]
+            fitting = [match for match in near if match.points >= _RIVAL * near[0].points]
+            chosen = sorted(fitting, key=lambda match: abs(match.offset_s - clocks_s))[:1]
             others = [_choice(match) for match in likely if match not in chosen]
             choices = (*map(_choice, chosen), fallbacks[0], *others, *fallbacks[1:])
             return Proposal(choices, False, tuple(remarks))
@@ -75,8 +82,8 @@ def propose_offset(first: Activity, second: Activity) -> Proposal:
 def _doubt(matches: list[Match]) -> str:
     if not matches or matches[0].points < _LIKELY_POINTS:
         return (
-            "The recordings share no shocks or pauses to line them up by, as when one ends before "
-            "the other begins."
+            "The recordings share no shocks or compressions to line them up by, as when one ends "
+            "before the other begins."
         )
     best, *others = matches
     if others and others[0].points >= _RIVAL * best.points:
@@ -92,12 +99,12 @@ def _doubt(matches: list[Match]) -> str:
 
 
 def _choice(match: Match) -> Choice:
-    found = [f"{match.shocks} shock{'s' * (match.shocks > 1)}"] * bool(match.shocks)
-    found += [f"{match.edges} of {match.edges_seen} starts and ends of compressions"] * bool(
-        match.edges
-    )
-    verb = "coincides" if match.shocks == 1 and not match.edges else "coincide"
-    return Choice(match.offset_s, f"{' and '.join(found)} {verb}")
+    found = [
+        match.shocks and f"{match.shocks} shock{'s' * (match.shocks > 1)}",
+        match.edges and f"{match.edges} of {match.edges_seen} starts and ends of series",
+        match.strokes and f"the cadence of {match.strokes} compressions",
+    ]
+    return Choice(match.offset_s, f"they share {' and '.join(one for one in found if one)}")
 
 
 def _by_the_clocks(first: Activity, second: Activity) -> float | None:
