@@ -24,6 +24,7 @@ from workbench.window.common.preferences import PreferenceStore
 from workbench.window.common.widgets import SideDock, vbox
 from workbench.window.exporting.exporter import Exporter
 from workbench.window.menus.menu_bar import Menus
+from workbench.window.opening.joiner import Joiner
 from workbench.window.opening.opener import Opener
 from workbench.window.opening.review_settings import ReviewSettings
 from workbench.window.opening.welcome import Welcome
@@ -46,11 +47,12 @@ class MainWindow(QMainWindow):
         self.settings = ReviewSettings(middle, self.preferences, reviewer)
         self.opener = Opener(middle, self.preferences, self.settings)
         self.exporter = Exporter(middle, self.settings)
+        self.joiner = Joiner(middle, self.opener, self.settings, self.close_case)
         self.study = StudyPanel()
         self.reviews = ReviewComparison(middle, self.settings, self.study.copies_of)
         self.study_dock, self.queue_dock = SideDock("Cases"), SideDock("To review")
         parts = self.preferences, self.settings, self.opener, self.exporter, self.reviews
-        self.menus = Menus(self.menuBar(), (*parts, self.study))
+        self.menus = Menus(self.menuBar(), (*parts, self.joiner, self.study))
         self.toolbar, self.status = ToolBar(self.menus.actions), StatusBar()
         self.opening_bar, self.welcome = OpeningBar(), Welcome(self.menus.actions)
         self._column = vbox(middle, self.opening_bar, self.welcome, grow=self.welcome, spacing=0)
@@ -94,6 +96,7 @@ class MainWindow(QMainWindow):
         opener.job.ended.connect(self.opening_bar.end)
         opener.study_found.connect(lambda folder: self._attempt(partial(self.open_study, folder)))
         opener.analysed.connect(lambda *case: self._attempt(partial(self._show_analysis, *case)))
+        self.joiner.joined.connect(self._open_joined)
         study.case_chosen.connect(opener.open_case)
         study.first_wanted.connect(opener.open_first)
         study.folder_changed.connect(self._follow_study)
@@ -212,6 +215,11 @@ class MainWindow(QMainWindow):
         if self.study.folder:
             self.open_study(self.study.folder, open_first=False)
         self.opener.open_again()
+
+    def _open_joined(self, path: Path) -> None:
+        if self.study.folder:
+            self.open_study(self.study.folder, open_first=False)
+        self.opener.open_case(path)
 
     def _escape(self) -> None:
         if self.page and not self.opener.job.running:

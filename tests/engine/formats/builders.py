@@ -300,6 +300,43 @@ def labchart_simple_block(number, seconds, first_s=0):
     return {f"{name}_block{number}": value for name, value in variables.items()}
 
 
+LUCAS_MODES = (
+    (0, "PowerOn"),
+    (9, "LucasPauseMode"),
+    (20, "LucasContinuousMode"),
+    (20, "LucasControlModeChanged"),
+    (50, "LucasPauseMode"),
+    (60, "LucasContinuousMode"),
+    (70, "PowerOff"),
+)
+
+
+def write_lucas(folder, modes=LUCAS_MODES, marks_s=(), deleted_s=()):
+    """The report has the modes, and the log has the marks."""
+    report = "".join(
+        f"<Event Type='{kind}'><Label>ge\xe4ndert</Label><SampleNumber>{time_s * 100}</SampleNumber>"
+        "<SampleRate>100</SampleRate></Event>\n"
+        for time_s, kind in modes
+    )
+    log = "".join(
+        f"<Event Type='DeviceCompression'><ElapsedTime>PT{time_s:.2f}S</ElapsedTime><Values>"
+        f"<Value Type='DeletedByUser'>{'Yes' if time_s in deleted_s else 'No'}</Value>"
+        "</Values></Event>\n"
+        for time_s in (*marks_s, *deleted_s)
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "L_Lucas.xml").write_bytes(
+        f"<?xml version='1.0' encoding='Windows-1252'?>\n<Report Type='Lucas'><Events>{report}"
+        f"</Events><PowerOnDateTime>{POWER_ON.isoformat()}</PowerOnDateTime></Report>".encode(
+            "cp1252"
+        )
+    )
+    (folder / "L_CprEventLog.xml").write_text(
+        f"<Report Type='CprEventLog'><DeviceType>LUCAS</DeviceType><Events>{log}</Events></Report>"
+    )
+    return folder / "L_Lucas.xml"
+
+
 def write_workbook(path, **sheets):
     import openpyxl
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.errors import FileError
 from engine.formats import find_recordings, read_recording, source_files
+from engine.formats.joined.join_file import Join, JoinedRecording, save_join
 from engine.recording import Role
 from tests.engine.formats import builders
 
@@ -110,6 +111,16 @@ def _workbook(folder):
     return builders.write_workbook(folder / "case.xlsx", ECG=[("time_s", "ecg_mv"), *rows])
 
 
+def _join(folder):
+    """Of a strip, a second one that follows it, and a LUCAS."""
+    builders.write_strip(folder / "a.csv")
+    builders.write_strip(folder / "b.csv")
+    builders.write_lucas(folder, marks_s=np.arange(60.5, 70, 0.6))
+    parts = ("a.csv", 0), ("b.csv", 6.5), ("L_Lucas.xml", -55)
+    save_join(folder / "a.join.json", Join(recordings=tuple(JoinedRecording(*p) for p in parts)))
+    return folder / "a.join.json"
+
+
 LABORATORY_SEEDS = {
     "labchart": _saved("case.txt", _labchart),
     "labchart-mat": _as_saved("labchart_export.mat"),
@@ -132,6 +143,7 @@ SEEDS = {
     "zoll-zol": _saved("case.zol", builders.zoll_zol),
     "zoll-e": builders.write_zoll_e,
     "lifepak": builders.write_lifepak,
+    "join": _join,
     "corpuls": builders.write_corpuls,
     "edf": _saved("case.edf", _edf),
     "wfdb": lambda folder: builders.write_wfdb(folder, comments="# resus event 3 shock 200\n"),

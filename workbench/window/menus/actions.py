@@ -25,6 +25,7 @@ from workbench.window.common.preferences import PreferenceStore
 from workbench.window.exporting.exporter import Exporter
 from workbench.window.menus import submenus
 from workbench.window.menus.entries import Entry, Row, Submenu
+from workbench.window.opening.joiner import Joiner
 from workbench.window.opening.opener import Opener
 from workbench.window.opening.review_settings import ReviewSettings
 from workbench.window.study.panel import StudyPanel
@@ -91,6 +92,11 @@ _FILE: Menu = (
     Entry("open_folder", "Open a &folder…", Opener, Opener.choose_folder, ("Ctrl+Shift+O",)),
     Submenu("recent", "Open &recent", Opener, submenus.recent_files, when=lambda o: o.recent),
     Entry("demo", "Open the simulated &demo", Opener, Opener.open_demo),
+    None,
+    Entry("join", "&Join another device's recording…", Joiner, Joiner.choose_recording,
+          needs=lambda c: c.path),
+    Entry("join_offset", "Change the join's offse&t…", Joiner, Joiner.change_offset,
+          when=Joiner.is_joined),
     None,
     Entry("export", "&Export…", Exporter, Exporter.export, ("Ctrl+E",), when=Exporter.has_source),
     Entry("report", "Re&port…", Exporter, Exporter.report, ("Ctrl+P",), when=Exporter.has_source),

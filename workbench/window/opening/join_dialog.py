@@ -34,7 +34,8 @@ class JoinDialog(QDialog):
             self._choices.append(Choice(saved_s, "the saved offset"))
         self.offset_s = proposal.offset_s if saved_s is None else saved_s
         self.preview = JoinPreview(plan)
-        self.offset = QDoubleSpinBox(decimals=3, suffix=" s", singleStep=0.1, keyboardTracking=False)
+        self.offset = QDoubleSpinBox(decimals=3, suffix=" s", singleStep=0.1)
+        self.offset.setKeyboardTracking(False)
         self.offset.setRange(1 - MAX_CLOCK_S, MAX_CLOCK_S - 1)
         self.offset.setAccessibleName("Offset in seconds")
         self.choices = QComboBox(placeholderText="Your own offset", minimumContentsLength=30)
@@ -69,8 +70,12 @@ class JoinDialog(QDialog):
         name.setBuddy(self.offset)
         row = hbox(None, name, self.offset, self.choices, close_up, everything, grow=self.choices)
         title = plain_label(f"Join {plan.joining.name} to this case", font(13, bold=True))
-        kept = plain_label(f"{_HOW}\nThe join is saved as {plan.file.name}. Reviews are copied into it.")
-        vbox(self, title, verdict, self.preview, row, kept, buttons, grow=self.preview, margins=None)
+        kept = plain_label(
+            f"{_HOW}\nThe join is saved as {plan.file.name}. Reviews are copied into it."
+        )
+        vbox(
+            self, title, verdict, self.preview, row, kept, buttons, grow=self.preview, margins=None
+        )
         self.resize(1000, 560)
 
     def _show(self, offset_s: float) -> None:

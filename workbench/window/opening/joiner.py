@@ -65,7 +65,9 @@ class Joiner(QObject):
             return
         settings, notices = self._settings.analysis, None
         try:
-            notices = wait_for(self._parent, lambda step: save_joined(plan, offset_s, settings, step))
+            notices = wait_for(
+                self._parent, lambda step: save_joined(plan, offset_s, settings, step)
+            )
         except ResusError as error:
             tell(self._parent, str(error))
         if notices:

@@ -51,7 +51,7 @@ class Opener(QObject):
         super().__init__(parent)
         self._parent, self._preferences, self._settings = parent, preferences, settings
         self.case: OpenCase | None = None
-        self._options = NO_OPTIONS  # those of the open case
+        self.options = NO_OPTIONS  # those of the open case
         self.job = Job(self, after_dialogs=True)
 
     @property
@@ -74,7 +74,7 @@ class Opener(QObject):
     def choose_channels(self) -> None:
         if self.case and (path := self.case.path):
             recording = self.case.session.analysis.recording
-            if options := import_dialog.choose_channels(self._parent, recording, self._options):
+            if options := import_dialog.choose_channels(self._parent, recording, self.options):
                 self.open_case(path, options)
 
     def open(self, path: Path) -> None:
@@ -140,7 +140,7 @@ class Opener(QObject):
     def open_again(self) -> None:
         """After a change of model or reviewer."""
         if self.case and self.case.path:
-            self.open_case(self.case.path, self._options)
+            self.open_case(self.case.path, self.options)
         elif self.case:
             self.open_demo()
 
@@ -158,7 +158,7 @@ class Opener(QObject):
                 self.open_case(path, replace(options, ecg=problem.lead))
                 return None
 
-        self._options = options
+        self.options = options
         kept = "Whichever you choose, that file is not overwritten."
         return open_with_remedy(self._parent, open_it, kept)
 
