@@ -314,8 +314,8 @@ LUCAS_MODES = (
 def write_lucas(folder, modes=LUCAS_MODES, marks_s=(), deleted_s=()):
     """The report has the modes, and the log has the marks."""
     report = "".join(
-        f"<Event Type='{kind}'><Label>ge\xe4ndert</Label><SampleNumber>{time_s * 100}</SampleNumber>"
-        "<SampleRate>100</SampleRate></Event>\n"
+        f"<Event Type='{kind}'><Label>ge\xe4ndert</Label>"
+        f"<SampleNumber>{time_s * 100}</SampleNumber><SampleRate>100</SampleRate></Event>\n"
         for time_s, kind in modes
     )
     log = "".join(
