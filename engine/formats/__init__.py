@@ -12,7 +12,12 @@ from engine.formats.catalogue import FILE_PATTERNS, FORMATS, format_title
 from engine.formats.common.options import NO_OPTIONS, ReadOptions
 from engine.formats.common.problems import Question, SeveralPatients, Truncated, UnclearInput
 from engine.formats.patient_paths import ALL_PATIENTS, file_of, patient_path
-from engine.formats.reader import read_part, read_recording, rests_on_remembered_answers
+from engine.formats.reader import (
+    read_part,
+    read_recording,
+    read_recording_or_log,
+    rests_on_remembered_answers,
+)
 from engine.formats.remembered_layouts import forget_answers, remember_answers, remembered_answers
 
 __all__ = [
@@ -36,6 +41,7 @@ __all__ = [
     "patients_in",
     "read_part",
     "read_recording",
+    "read_recording_or_log",
     "recording_name",
     "remember_answers",
     "remembered_answers",

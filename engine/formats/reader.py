@@ -1,6 +1,7 @@
 """From any path to a recording."""
 
 from dataclasses import replace
+from enum import Enum, auto
 from pathlib import Path
 
 import msgspec
@@ -41,6 +42,12 @@ _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods")
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 
 
+class _Needs(Enum):
+    ECG = auto()
+    ECG_OR_LOG = auto()
+    NOTHING = auto()
+
+
 def read_recording(
     path: Path | str, options: ReadOptions = NO_OPTIONS, progress: Progress = no_progress
 ) -> Recording:
@@ -49,18 +56,23 @@ def read_recording(
     Raises `UnclearInput` where `options` must give a unit, rate or role, `SeveralPatients`
     where they must choose one, else `FileError`.
     """
-    return _read_answering(path, options, progress, needs_ecg=True)
+    return _read_answering(path, options, progress, _Needs.ECG)
 
 
 def read_part(
     path: Path | str, options: ReadOptions = NO_OPTIONS, progress: Progress = no_progress
 ) -> Recording:
     """The same for a recording that is to join a case, and so may lack an ECG."""
-    return _read_answering(path, options, progress, needs_ecg=False)
+    return _read_answering(path, options, progress, _Needs.NOTHING)
+
+
+def read_recording_or_log(path: Path | str, options: ReadOptions = NO_OPTIONS) -> Recording:
+    """The log of a device that records no signals has no channels."""
+    return _read_answering(path, options, no_progress, _Needs.ECG_OR_LOG)
 
 
 def _read_answering(
-    path: Path | str, options: ReadOptions, progress: Progress, *, needs_ecg: bool
+    path: Path | str, options: ReadOptions, progress: Progress, needs: _Needs
 ) -> Recording:
     patient, path = patient_of(Path(path)), file_of(Path(path))
     options = ReadOptions(patient=patient).filled_from(options)
@@ -69,7 +81,7 @@ def _read_answering(
     while True:
         try:
             with np.errstate(all="ignore"):  # absurd numbers in a damaged file become gaps
-                recording = _read(path, options, progress, 0, needs_ecg)
+                recording = _read(path, options, progress, 0, needs)
             break
         except OpenChoice as choice:
             raise SeveralPatients(path, choice.patients, options.patient) from None
@@ -94,7 +106,7 @@ def rests_on_remembered_answers(recording: Recording) -> bool:
 
 
 def _read(
-    path: Path, options: ReadOptions, progress: Progress, nesting: int, needs_ecg: bool
+    path: Path, options: ReadOptions, progress: Progress, nesting: int, needs: _Needs
 ) -> Recording:
     with errors_about(path):
         path = main_file(path)
@@ -103,18 +115,19 @@ def _read(
     with errors_about(path):
         head = b"" if path.is_dir() else _head(path)
         if archives.is_archive(head) and not workbook.recognises(path, head):
-            return _read_archive(path, head, options, progress, nesting + 1, needs_ecg)
+            return _read_archive(path, head, options, progress, nesting + 1, needs)
         if is_join(path):
             return _read_joined(path, options, progress)
         row = format_of(path, head)
         if row is None:
             raise Unreadable(_why_unknown(path))
-        if needs_ecg and not row.has_signals:
+        if needs is _Needs.ECG and not row.has_signals:
             raise Unreadable(
                 f"is a {row.title} export, which has no ECG: join it to the defibrillator's "
                 "recording, from the File menu or with resus join"
             )
         stated = row.reader.read(path, options, progress)
+        needs_ecg = row.has_signals and needs is not _Needs.NOTHING
         recording = standardise(stated, options, needs_ecg=needs_ecg)
     ecg = recording.channel(Role.ECG)
     if row.infers_rate and ecg and (doubt := doubt_about_rate(ecg)):
@@ -186,13 +199,13 @@ def _why_unknown(path: Path) -> str:
 
 
 def _read_archive(
-    path: Path, head: bytes, options: ReadOptions, progress: Progress, nesting: int, needs_ecg: bool
+    path: Path, head: bytes, options: ReadOptions, progress: Progress, nesting: int, needs: _Needs
 ) -> Recording:
     if nesting > limits.MAX_ARCHIVE_NESTING:
         raise Unreadable(f"has archives nested deeper than the limit of {nesting - 1}")
     with archives.unpacked(path, head, part_of(progress, 0, 0.2)) as folder:
         try:
-            return _read(folder, options, part_of(progress, 0.2, 1), nesting, needs_ecg)
+            return _read(folder, options, part_of(progress, 0.2, 1), nesting, needs)
         except FileError as error:  # the temporary folder means nothing to the user
             inside = error.path.relative_to(folder) if error.path.is_relative_to(folder) else None
             member = f"{inside.as_posix()} " if inside and inside.name else ""

@@ -60,7 +60,10 @@ def activity_of(recording: Recording) -> Activity:
 def _sensed(recording: Recording) -> tuple[tuple[Span, ...], tuple[Span, ...], Floats]:
     if ecg := recording.channel(Role.ECG):
         found = find_compressions(recording)
-        return signal_spans(ecg), found.spans, found.times_s
+        # A signal's sign can be misjudged, which puts every stroke half a cycle out.
+        marks_s = np.array(recording.times_of(EventKind.COMPRESSION))
+        strokes_s = marks_s if len(marks_s) > len(found.times_s) / 2 else found.times_s
+        return signal_spans(ecg), found.spans, strokes_s
     source = available_sources(recording)[0]
     if source is Source.ECG:
         return (), (), np.empty(0)

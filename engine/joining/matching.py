@@ -17,10 +17,11 @@ _EDGE_GAIN, _EDGE_LOSS = 2.5, 0.6
 _SHOCK_GAIN, _SHOCK_LOSS, _SHOCK_SPREAD_S = 5.0, 0.5, 1.0
 _LOSS_PER_S = 0.1  # of compressions in one and none in the other
 _APART_S = 3.0  # nearer offsets are the same one
-_MOST = 6
+_MOST, _MOST_WITHIN = 6, 20
 _HALF_CYCLE_S = 0.3
 _IN_STEP_S = 0.06
-_BLOCK = 20  # strokes: too few for the clocks to drift apart
+_FEWEST_STROKES = 20
+_BLOCK = 100  # strokes: enough for two people to fall out of step, too few for two clocks
 
 
 @dataclass(frozen=True)
@@ -35,11 +36,13 @@ class Match:
     strokes: int = 0  # that coincide, where their cadence gave the offset
 
 
-def best_matches(first: Activity, second: Activity) -> list[Match]:
+def best_matches(first: Activity, second: Activity, within: Span | None = None) -> list[Match]:
     """Best first. Offsets are to be added to the second one's times."""
     offsets_s, points = _points(first, second)
+    if within:
+        points[~covered(offsets_s, [within])] = -np.inf
     matches: list[Match] = []
-    while len(matches) < _MOST and points.max() > 1:
+    while len(matches) < (_MOST_WITHIN if within else _MOST) and points.max() > 1:
         best = int(points.argmax())
         matches.append(_refined(first, second, float(offsets_s[best]), float(points[best])))
         points[np.abs(offsets_s - offsets_s[best]) < _APART_S] = -np.inf
@@ -119,7 +122,7 @@ def _refined(first: Activity, second: Activity, rough_s: float, points: float) -
     offset_s = rough_s + (float(np.median(all_lags_s)) if len(all_lags_s) else 0.0)
     _, stroke_lags_s = _lags(first.strokes_s, second.strokes_s + offset_s, _HALF_CYCLE_S)
     in_step = None
-    if len(stroke_lags_s) >= _BLOCK:
+    if len(stroke_lags_s) >= _FEWEST_STROKES:
         # The lag that most strokes share: the median fails where it is near half a cycle.
         tried_s = np.arange(-_HALF_CYCLE_S, _HALF_CYCLE_S, 0.01)
         shared = [(np.abs(stroke_lags_s - lag_s) < _IN_STEP_S).sum() for lag_s in tried_s]

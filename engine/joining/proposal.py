@@ -7,6 +7,7 @@ from engine.formats.joined.merging import MAX_APART_S
 from engine.joining.activity import Activity
 from engine.joining.cadence import offset_by_cadence
 from engine.joining.matching import Match, best_matches, match_at
+from engine.spans import Span
 from engine.support.spreadsheet import number_text
 
 _SURE_POINTS = 13.0  # three shocks, or three pauses
@@ -61,10 +62,8 @@ def propose_offset(first: Activity, second: Activity) -> Proposal:
         fallbacks.insert(
             0, Choice(clocks_s, "from the devices' own clocks, which can be minutes out")
         )
-        near = [match for match in likely if abs(match.offset_s - clocks_s) <= _CLOCK_ERROR_S]
         if doubt:  # then the clocks choose among the offsets that fit, or stand for themselves
-            fitting = [match for match in near if match.points >= _RIVAL * near[0].points]
-            chosen = sorted(fitting, key=lambda match: abs(match.offset_s - clocks_s))[:1]
+            chosen = _nearest_to_the_clocks(first, second, clocks_s)
             others = [_choice(match) for match in likely if match not in chosen]
             choices = (*map(_choice, chosen), fallbacks[0], *others, *fallbacks[1:])
             return Proposal(choices, False, tuple(remarks))
@@ -77,6 +76,13 @@ def propose_offset(first: Activity, second: Activity) -> Proposal:
         )
     shown = likely if doubt else likely[:1]
     return Proposal((*map(_choice, shown), *fallbacks), not doubt, tuple(remarks))
+
+
+def _nearest_to_the_clocks(first: Activity, second: Activity, clocks_s: float) -> list[Match]:
+    """Where pauses repeat, the best offsets are merely those with the longest overlap."""
+    near = best_matches(first, second, Span(clocks_s - _CLOCK_ERROR_S, clocks_s + _CLOCK_ERROR_S))
+    fitting = [one for one in near if one.points >= max(_LIKELY_POINTS, _RIVAL * near[0].points)]
+    return sorted(fitting, key=lambda match: abs(match.offset_s - clocks_s))[:1]
 
 
 def _doubt(matches: list[Match]) -> str:

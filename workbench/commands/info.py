@@ -8,8 +8,9 @@ from typing import Any
 
 import click
 
+from engine.device_log import LogKind
 from engine.events import EventKind
-from engine.formats import ReadOptions, format_title, read_recording
+from engine.formats import ReadOptions, format_title, read_recording_or_log
 from engine.recording import Channel, Recording
 from workbench.commands.reading import reading_options
 
@@ -22,8 +23,28 @@ _GAPS_SHOWN = 8
 @reading_options
 def command(recording: Path, as_json: bool, options: ReadOptions) -> None:
     """Show a recording's channels, gaps, events and warnings."""
-    case = read_recording(recording, options)
-    click.echo(json.dumps(_facts(case), indent=2) if as_json else "\n".join(_lines(case)))
+    case = read_recording_or_log(recording, options)
+    facts, lines = (_facts, _lines) if case.channels else (_log_facts, _log_lines)
+    click.echo(json.dumps(facts(case), indent=2) if as_json else "\n".join(lines(case)))
+
+
+def _log_facts(log: Recording) -> dict[str, Any]:
+    return {
+        "name": log.name,
+        "format": log.format,
+        "channels": [],
+        "periods_s": log.log.periods(LogKind.MACHINE_START, LogKind.MACHINE_STOP),
+        "event_counts": Counter(event.kind for event in log.events),
+        "warnings": log.warnings,
+    }
+
+
+def _log_lines(log: Recording) -> Iterator[str]:
+    periods = (f"{start_s:.1f}-{end_s:.1f} s" for start_s, end_s in _log_facts(log)["periods_s"])
+    yield f"{log.name}: {format_title(log.format)}, no signals. Add it to a case with resus join."
+    yield f"Compressing: {', '.join(periods)}"
+    yield f"Compression marks: {len(log.times_of(EventKind.COMPRESSION))}"
+    yield from (f"Warning: {warning}" for warning in log.warnings)
 
 
 def _facts(case: Recording) -> dict[str, Any]:

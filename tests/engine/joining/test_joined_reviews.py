@@ -53,7 +53,8 @@ def test_everyone_s_reviews_of_either_recording(aed, monitor):
     assert [row.reviewers for row in list_cases(aed.parent, "Ana")] == [("Ana", "Bo")]
     with reviewing(path, "Bo") as session:
         assert (span_of(session.timeline), session.notices) == ((0, 70), ())
-        assert session.undo() == (50, 60)
+        session.undo()
+    assert decided(path, "Bo") == []
 
 
 def test_a_recording_that_joins_before_the_clock_s_zero(aed, monitor):

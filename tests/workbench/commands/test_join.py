@@ -32,7 +32,7 @@ def test_nothing_is_written_until_the_offset_is_confirmed(resus, study, tmp_path
 
 def test_an_unsure_offset_must_be_given(resus, study, tmp_path):
     both = study / "aed", tmp_path / "later"
-    assert "--offset SECONDS" in resus("join", *both, "--accept", status=1).stderr
+    assert "--offset SECONDS" in resus("join", *both, "--accept", succeeds=False).stderr
     resus("join", *both, "--offset", "-570.5")
     assert read_recording(tmp_path / "aed+later.join.json").ecg.span == (0, 149.5)
 
