@@ -16,7 +16,7 @@ from engine.spans import Span, subtract
 from engine.timeline import series_of, span_of
 
 LONGEST_COUNTED_GAP_S = 10.0  # devices blank the ECG for a few seconds at each shock
-_EARLY_MARK_S = 10.0  # a return marked this long before VF or asystole ends is of what follows
+EARLY_MARK_S = 10.0  # a return marked this long before VF or asystole ends is of what follows
 
 _NEVER_A_PULSE = (Rhythm.VF, Rhythm.AS)
 _PULSELESS = (*_NEVER_A_PULSE, Rhythm.PEA, Rhythm.VT)
@@ -29,6 +29,7 @@ class ArrestTime:
     unrecorded: tuple[Span, ...]  # likewise: long gaps, of which nothing is known
     arrest: tuple[Span, ...]  # what is left of it
     returns_s: tuple[float, ...] = ()  # of circulation, also one that ends the resuscitation
+    pulse: tuple[Span, ...] = ()  # the circulation of the whole recording
 
 
 class _Stay(NamedTuple):
@@ -80,7 +81,7 @@ def arrest_time(timeline: Timeline, events: Sequence[Event], gaps: Sequence[Span
     unrecorded = subtract(whole, subtract(whole, unknown))
     arrest = subtract(whole, (*circulation, *unrecorded))
     returns_s = tuple(span.start_s for span in pulse if start_s < span.start_s <= end_s)
-    return ArrestTime(whole[0], circulation, unrecorded, arrest, returns_s)
+    return ArrestTime(whole[0], circulation, unrecorded, arrest, returns_s, pulse)
 
 
 def _start_s(course: _Course) -> float:
@@ -134,7 +135,7 @@ def _after_return(course: _Course, at_s: float) -> Span:
             continue
         if with_pulse is None and rhythm in (Rhythm.PEA, Rhythm.VT):
             with_pulse = rhythm
-        elif with_pulse or rhythm is Rhythm.PR or span.end_s > at_s + _EARLY_MARK_S:
+        elif with_pulse or rhythm is Rhythm.PR or span.end_s > at_s + EARLY_MARK_S:
             end_s = min(end_s, span.start_s)
             break
     return Span(at_s, max(at_s, end_s))

@@ -10,7 +10,7 @@ from engine.spans import Span
 from engine.timeline import crop, series_of, tidy_time
 
 POST_SHOCK_BLANKING_S = 5.0  # after a shock the ECG is blank, then saturated
-_RHYTHM_SEARCH_S = 10.0  # for a readable rhythm, on either side
+RHYTHM_SEARCH_S = 10.0  # for a readable rhythm, on either side
 _LAST_RELEASE_S = 1.0  # a series that ends this soon after a shock only finished its last release
 _LONGEST_PULSE_IN_A_PAUSE_S = 30.0
 
@@ -46,8 +46,8 @@ def shocks_of(
         going_on = (span for span in series if span.end_s > at_s + _LAST_RELEASE_S)
         resumed_s = min((span.start_s for span in going_on), default=None)
         # A second early, as the label of the shock's own second can be that of what follows.
-        before = first_rhythm(reversed(crop(timeline, Span(at_s - 1 - _RHYTHM_SEARCH_S, at_s - 1))))
-        after = first_rhythm(crop(timeline, Span(readable_s, readable_s + _RHYTHM_SEARCH_S)))
+        before = first_rhythm(reversed(crop(timeline, Span(at_s - 1 - RHYTHM_SEARCH_S, at_s - 1))))
+        after = first_rhythm(crop(timeline, Span(readable_s, readable_s + RHYTHM_SEARCH_S)))
         pauses = pause_s(stopped_s, at_s), pause_s(at_s, resumed_s)
         shocks.append(Shock(at_s, event.value or None, before, after, *pauses))
     return tuple(shocks)

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from engine.labels import Rhythm, Segment, Timeline
-from engine.timeline import tidy_time
+from engine.timeline import index_at, span_of, tidy_time
+
+ORGANISED = (Rhythm.PEA, Rhythm.PR)
 
 
 @dataclass(frozen=True)
@@ -21,13 +23,14 @@ class Transition:
     after: Rhythm
 
 
-def time_in_rhythms(timeline: Timeline) -> dict[Rhythm, RhythmTime]:
-    def seconds(rhythm: Rhythm, segments: Iterable[Segment]) -> float:
-        return tidy_time(sum(s.duration_s for s in segments if s.rhythm is rhythm))
+def seconds_in(segments: Iterable[Segment], *rhythms: Rhythm) -> float:
+    return tidy_time(sum(s.duration_s for s in segments if s.rhythm in rhythms))
 
+
+def time_in_rhythms(timeline: Timeline) -> dict[Rhythm, RhythmTime]:
     in_compressions = [segment for segment in timeline if segment.compressions]
     return {
-        rhythm: RhythmTime(seconds(rhythm, timeline), seconds(rhythm, in_compressions))
+        rhythm: RhythmTime(seconds_in(timeline, rhythm), seconds_in(in_compressions, rhythm))
         for rhythm in Rhythm
     }
 
@@ -43,6 +46,13 @@ def transitions_of(timeline: Timeline) -> tuple[Transition, ...]:
 
 def first_rhythm(segments: Iterable[Segment]) -> Rhythm | None:
     return next((segment.rhythm for segment in _readable(segments)), None)
+
+
+def rhythm_at(timeline: Timeline, time_s: float) -> Rhythm | None:
+    """None in unreadable time, and outside the recording."""
+    (start_s, end_s), time_s = span_of(timeline), tidy_time(time_s)
+    inside = start_s <= time_s < end_s
+    return first_rhythm([timeline[index_at(timeline, time_s)]]) if inside else None
 
 
 def _readable(segments: Iterable[Segment]) -> Iterable[Segment]:

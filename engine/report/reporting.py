@@ -1,4 +1,4 @@
-"""Writing reports: the debriefing of a case, and the table of a cohort."""
+"""Writing reports: the debriefing of a case, and the tables of a cohort."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,20 +9,23 @@ from engine.export.earlier_results import work_in_table
 from engine.export.keeping import write_results
 from engine.export.overwriting import check_replaceable
 from engine.formats import ReadOptions
-from engine.report.cohort_table import cohort_row
+from engine.measures.definitions import DEFAULT_DEFINITIONS, Definitions
 from engine.report.summary import summarise
+from engine.report.tables import TABLES
+from engine.report.tables.table import Row
+from engine.report.workbook import workbook_bytes
 from engine.support.files import Written
 from engine.support.progress import Progress, no_progress
-from engine.support.spreadsheet import Cell, csv_bytes
+from engine.support.spreadsheet import csv_bytes
 
 PDF_SUFFIX = ".report.pdf"
-TABLE_NAME = "report.csv"
+WORKBOOK_NAME = "report.xlsx"
 
 
 @dataclass(frozen=True)
 class CaseReport:
     path: Path | None  # the recording's
-    row: dict[str, Cell]
+    tables: dict[str, list[Row]]
     pdf: Path | None
     warnings: tuple[str, ...]
     kept: tuple[str, ...] = ()  # as in `Written`
@@ -30,20 +33,22 @@ class CaseReport:
 
 @dataclass(frozen=True)
 class ReportJob:
-    """What to do with each case."""
+    """What to do with each case. Call `write_tables` once all have run."""
 
     reviewer: str | None
     reading: ReadOptions
     identifiers: bool
-    pdf: Path | None = None  # None: only its row
+    pdf: Path | None = None  # None: only its rows
     in_folder: bool = False  # `pdf` is a folder
+    tables: tuple[str, ...] = ("cases",)
+    definitions: Definitions = DEFAULT_DEFINITIONS
 
     def run(self, path: Path, name: str) -> CaseReport:
         return self.report(load_episode(path, self.reading, self.reviewer), name)
 
     def report(self, episode: Episode, name: str, progress: Progress = no_progress) -> CaseReport:
         pdf = self.pdf / f"{name}{PDF_SUFFIX}" if self.pdf and self.in_folder else self.pdf
-        summary = summarise(episode, identifiers=self.identifiers)
+        summary = summarise(episode, identifiers=self.identifiers, definitions=self.definitions)
         kept: tuple[str, ...] = ()
         if pdf:
             from engine.report.pdf import debriefing_pdf
@@ -51,11 +56,31 @@ class ReportJob:
             check_replaceable([pdf], [episode.path] if episode.path else [])
             kept = write_results({pdf: debriefing_pdf(summary, progress)}, summary.reviewed_work)
         warnings = (*episode.analysis.warnings, *episode.cautions(episode.timeline))
-        return CaseReport(episode.path, cohort_row(summary, name), pdf, warnings, kept)
+        tables = {table: TABLES[table].rows(summary, name) for table in self.tables}
+        return CaseReport(episode.path, tables, pdf, warnings, kept)
+
+    def write_tables(self, reports: Sequence[CaseReport], file: Path) -> Written:
+        """One table as a CSV, or all of them as a workbook."""
+        check_replaceable([file], (report.path for report in reports if report.path))
+        tables = {name: rows_in(reports, name) for name in self.tables}
+        name, rows = next(iter(tables.items()))
+        columns = list(TABLES[name].meanings(self.definitions, identifiers=self.identifiers))
+        work = work_in_table(rows, columns)
+        if len(tables) > 1:
+            content = workbook_bytes(tables, self.definitions, self.identifiers, work)
+        else:
+            content = csv_bytes(columns, ([*row.values()] for row in rows))
+        return Written((file,), kept=write_results({file: content}, work))
 
 
-def write_cohort_table(reports: Sequence[CaseReport], file: Path) -> Written:
-    check_replaceable([file], (report.path for report in reports if report.path))
-    rows, columns = [report.row for report in reports], list(reports[0].row)
-    table = csv_bytes(columns, ([*row.values()] for row in rows))
-    return Written((file,), kept=write_results({file: table}, work_in_table(rows, columns)))
+def rows_in(reports: Sequence[CaseReport], table: str) -> list[Row]:
+    return [row for report in reports for row in report.tables[table]]
+
+
+def tables_for(file: Path | None, table: str) -> tuple[str, ...]:
+    """A workbook holds them all."""
+    return tuple(TABLES) if file and file.suffix.lower() == ".xlsx" else (table,)
+
+
+def csv_name(table: str) -> str:
+    return "report.csv" if table == "cases" else f"report.{table}.csv"
