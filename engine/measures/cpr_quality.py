@@ -14,7 +14,7 @@ from engine.timeline import series_of, tidy_time
 
 FRACTION_TARGET = 0.8  # over
 PAUSE_TARGET_S = 10.0  # under
-_LONGEST_CYCLE_S = 3.0  # within a series, more than this is a gap in the signal
+LONGEST_INTERVAL_S = 3.0  # within a series, more than this is a gap in the signal
 _FASTEST_BAND = 90.0  # a minute: between the rates of the two kinds of machine
 
 Target = tuple[float, float]
@@ -187,7 +187,7 @@ def _rates(times_s: NDArray[np.float64], series: Sequence[Span]) -> NDArray[np.f
     edges_before = np.searchsorted(np.array(series, np.float64).ravel(), times_s, side="right")
     intervals_s = np.diff(times_s)
     in_one_series = (edges_before[1:] == edges_before[:-1]) & (edges_before[1:] % 2 == 1)
-    paired = in_one_series & (intervals_s > 0) & (intervals_s <= _LONGEST_CYCLE_S)
+    paired = in_one_series & (intervals_s > 0) & (intervals_s <= LONGEST_INTERVAL_S)
     rates = np.full(len(times_s), np.nan)
     rates[1:][paired] = 60 / intervals_s[paired]
     return rates

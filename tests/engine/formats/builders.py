@@ -4,10 +4,12 @@ import contextlib
 import json
 import sqlite3
 from datetime import datetime, timedelta
+from pathlib import Path
 from xml.sax.saxutils import escape
 
 import numpy as np
 
+AS_SAVED = Path(__file__).parent / "samples" / "as-saved"
 RATE_HZ = 250
 POWER_ON = datetime(2021, 3, 4, 23, 59, 30)
 
@@ -16,6 +18,16 @@ def ecg_mv(seconds=8, rate_hz=RATE_HZ):
     """In steps of 5 µV, which every format here can hold exactly."""
     times = np.arange(round(seconds * rate_hz)) / rate_hz
     return np.round((np.sin(times * 9 + 1) + 0.3 * np.sin(times * 47)) * 200) / 200
+
+
+def beating_mv(times_s):
+    """The ECG of the files in `AS_SAVED`, at 75 beats a minute."""
+
+    def wave(centre_s, width_s):
+        return np.exp(-(((times_s % 0.8 - centre_s) / width_s) ** 2))
+
+    beats = 1.1 * wave(0.21, 0.02) - 0.25 * wave(0.25, 0.02) + 0.3 * wave(0.5, 0.06)
+    return beats + 0.1 * np.sin(2 * np.pi * 0.23 * times_s)
 
 
 def depth_mm(seconds=8, rate_hz=RATE_HZ):
@@ -243,6 +255,49 @@ def write_wfdb(folder, name="rec", unit="mV", gain=200, promised=2000, comments=
     header = f"{name} 1 250 {promised}\n{name}.dat 16 {gain}/{unit} 16 0 0 0 0 II\n{comments}"
     (folder / f"{name}.hea").write_text(header, encoding="utf-8")
     return folder / f"{name}.hea"
+
+
+def labchart_block(
+    seconds,
+    after_s=0,
+    *,
+    rate_hz=250,
+    unit="mV",
+    times="{:g}\t",
+    since="StartOfBlock",
+    first_s=0,
+    comment=None,
+):
+    """An ECG and a flow, recorded `after_s` past half past ten. `comment` is a row and a text."""
+    factor = {"V": 1e-3, "mV": 1, "µV": 1e3}[unit]
+    rows = [
+        f"{times.format(first_s + row / rate_hz)}{value * factor:.6f}\t2.5"
+        for row, value in enumerate(ecg_mv(seconds, rate_hz))
+    ]
+    if comment:
+        rows[comment[0]] += f"\t#* {comment[1]} "
+    header = [
+        f"Interval=\t{1 / rate_hz:g} s",
+        f"ExcelDateTime=\t{45365.4375 + after_s / 86400:.16e}\t03/14/24 10:30:00",
+        f"TimeFormat=\t{since}",
+        "DateFormat=\t",
+        "ChannelTitle=\tECG\tFlow",
+        f"Range=\t10.000 {unit}\t10.000 V",
+        "UnitName=\t*\tL/min",
+    ]
+    return "\n".join([*header, *rows, ""])
+
+
+def write_workbook(path, **sheets):
+    import openpyxl
+
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(list(row))
+    book.save(path)
+    return path
 
 
 def write_matlab(path, variables, version):

@@ -26,6 +26,10 @@ def plan(labels, review=NEW, keep_decided=False, **file):
     return plan_import(Path("a.csv"), review, ANALYSIS.recording, found, keep_decided=keep_decided)
 
 
+def as_imported(timeline):
+    return tuple(replace(s, basis=Basis.IMPORTED) if s.decided else s for s in timeline)
+
+
 @pytest.mark.parametrize("kind", ["csv", "json", "wfdb", "edf"])
 def test_every_export_imports_to_the_same_labels(episode, kind, tmp_path):
     file = export_episode(episode, kind, tmp_path).files[-1]
@@ -34,7 +38,7 @@ def test_every_export_imports_to_the_same_labels(episode, kind, tmp_path):
 
     imported = plan_import(file, review, episode.recording)
 
-    assert imported.timeline == episode.timeline
+    assert imported.timeline == as_imported(episode.timeline)
     assert imported.details.setup.series == ((49.504, 69.504), (72.504, 89.004))
     assert imported.details.suggested_with.model_version == "model-7"
     assert (imported.reviewed_s, imported.contested_s) == (pytest.approx(40.8), 0)
@@ -47,7 +51,7 @@ def test_wfdb_s_rounding_to_samples_leaves_no_slivers(tmp_path):
 
     imported = plan_import(file, review, episode.recording)
 
-    assert (imported.timeline, imported.details) == (episode.timeline, review.details)
+    assert (imported.timeline, imported.details) == (as_imported(episode.timeline), review.details)
 
 
 @pytest.mark.parametrize("kind", ["csv", "wfdb", "edf"])
@@ -65,7 +69,7 @@ def test_a_stretch_imports_into_its_place(episode, kind, tmp_path):
 def test_labels_without_compressions_keep_the_detected_series():
     imported = plan(timeline_of((10, "VF", "reviewer"), start_s=105))
 
-    assert imported.timeline == timeline_of(
+    wanted = timeline_of(
         (5, "AS"),
         (5, "VF", "reviewer"),
         (5, "CVF", "reviewer"),
@@ -73,6 +77,7 @@ def test_labels_without_compressions_keep_the_detected_series():
         (10, "AS"),
         start_s=100,
     )
+    assert imported.timeline == as_imported(wanted)
     assert imported.details == NEW.details
 
 
@@ -102,7 +107,8 @@ def test_decisions_that_differ_are_counted_and_can_be_kept():
 
     assert replaced.contested_s == 4
     assert {s.rhythm for s in replaced.timeline} == {"VF"}
-    assert kept.timeline == (*mine[:2], *timeline_of((20, "VF", "reviewer"), start_s=110))
+    taken = as_imported(timeline_of((20, "VF", "reviewer"), start_s=110))
+    assert kept.timeline == (*mine[:2], *taken)
 
 
 def test_series_that_the_reviewer_drew_are_decisions_too():

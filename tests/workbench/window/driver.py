@@ -26,8 +26,9 @@ def wait_until(condition, timeout_s=120):
 
 
 class Driver:
-    def __init__(self, reviewer="ana", size=(1600, 900)):
+    def __init__(self, reviewer="ana", size=(1600, 900), pauses_first=False):
         self.window = MainWindow(reviewer)
+        self.window.preferences.current.pauses_first = pauses_first
         self.told = []  # the text of each dialog that was answered
         self._answers = []
         self._unexpected = []
@@ -138,7 +139,8 @@ class Driver:
         """The labels as they are on disk, which must be those in the window."""
         session = self.session
         assert load_review(session.file).timeline == session.timeline
-        return [(s.start_s, s.end_s, s.label, s.origin.value) for s in session.timeline]
+        whole = (self.case.segment_at(piece.start_s) for piece in session.timeline)
+        return list(dict.fromkeys((s.start_s, s.end_s, s.label, s.origin.value) for s in whole))
 
     @property
     def selection(self):

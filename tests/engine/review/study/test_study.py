@@ -127,13 +127,13 @@ def test_a_consensus_opens_only_the_disagreements_and_is_a_third_file(case, pair
         (80, 110, "PR", AUTO),
     ]
     top = review_queue(session.review, analysis.probabilities)[0]
-    assert (top.segment.span, top.explanation) == ((50, 70), "the reviewers disagree")
+    assert (top.segment.span, top.reasons) == ((50, 70), ("the reviewers disagree",))
     cautions = Episode(analysis, session.review).cautions(session.timeline)
     assert cautions[-1] == "20 s is still disputed, and counts as UNCERTAIN."
     session.label(top.segment.span, PEA)
     session.close()
     third = load_review(case.with_name("case.consensus.review.json"))
-    assert rows(third.timeline)[3] == (50, 70, "CPEA", REVIEWER)
+    assert rows(third.timeline)[4] == (50, 70, "CPEA", REVIEWER)
     assert (third.consensus_of, third.history[0].who) == (("a", "b"), "c")
     assert third.details.notes[0].text == "a: flat"
     assert [session.file.read_bytes() for session in pair] == before
