@@ -20,6 +20,7 @@ from resus._calls import (
     reviewed_labels,
     simulate,
 )
+from resus._tables import report
 
 __all__ = [
     "Analysis",
@@ -35,6 +36,7 @@ __all__ = [
     "from_arrays",
     "read",
     "read_labels",
+    "report",
     "reviewed_labels",
     "simulate",
 ]

@@ -4,12 +4,10 @@ import multiprocessing
 import os
 import signal
 import sys
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
-from itertools import takewhile
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -66,7 +64,9 @@ def run_batch(
     recordings: Sequence[Path], work: Work[Result], jobs: int | None, label: str
 ) -> BatchResults[Result]:
     """`work` must be picklable: a module's function, or a `functools.partial` of one."""
-    cases, failures = _cases_in(recordings)
+    from engine.review.study.cohort import named_cases
+
+    cases, failures = named_cases(recordings)
     finished: dict[Path, Result | ResusError] = {}
     hidden = len(cases) < 2 or not sys.stderr.isatty()
     with click.progressbar(
@@ -79,46 +79,6 @@ def run_batch(
     failures += [str(one) for one in in_order.values() if isinstance(one, ResusError)]
     results = {path: one for path, one in in_order.items() if not isinstance(one, ResusError)}
     return BatchResults(results, cases, failures)
-
-
-def _cases_in(recordings: Sequence[Path]) -> tuple[dict[Path, str], list[str]]:
-    from engine.formats import find_recordings, recording_name
-
-    paths: dict[Path, Path] = {}
-    failures = []
-    for given in recordings:
-        try:
-            found = find_recordings(given)
-            if not found:
-                raise FileError(given, "this folder holds no recording")
-        except ResusError as error:
-            failures.append(str(error))
-            continue
-        for path in found:
-            paths.setdefault(path.parent.resolve() / path.name, path)
-    names = _distinct_names({full: recording_name(path) for full, path in paths.items()})
-    return {path: names[full] for full, path in paths.items()}, failures
-
-
-def _distinct_names(names: dict[Path, str]) -> dict[Path, str]:
-    """Tells namesakes apart by their folders or suffixes, even where letter case is ignored."""
-    namesakes = defaultdict(list)
-    for path, name in names.items():
-        namesakes[name.casefold()].append(path)
-    distinct = dict(names)
-    taken = set(namesakes)
-    for paths in (sorted(paths) for paths in namesakes.values() if len(paths) > 1):
-        levels = zip(*(path.parent.parts for path in paths), strict=False)
-        shared = len(list(takewhile(lambda level: len(set(level)) == 1, levels)))
-        same_folder = len({path.parent for path in paths}) < len(paths)
-        for path in paths:
-            folders = [part.strip(":\\/") for part in path.parent.parts[shared:]]
-            name = "-".join([*folders, path.name if same_folder else names[path]])
-            while name.casefold() in taken:
-                name += "-"
-            taken.add(name.casefold())
-            distinct[path] = name
-    return distinct
 
 
 def _run(

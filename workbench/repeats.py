@@ -6,9 +6,9 @@ from pathlib import Path
 
 import click
 
-from engine.errors import ResusError
-from engine.formats import NO_OPTIONS, ReadOptions, find_recordings
+from engine.formats import NO_OPTIONS, ReadOptions
 from engine.review.storage.identity import known_identity, read_identity
+from engine.review.study.cohort import recordings_in, without_repeats
 from engine.review.study.survey import QUICK_READING_S, survey
 from workbench.batch import run_batch
 
@@ -27,7 +27,7 @@ def one_of_each(
 
 def without_exports(recordings: Sequence[Path], options: ReadOptions) -> list[Path]:
     """For a command that gives each file a result of its own, as scripts expect of a copy too."""
-    paths, unfit = _found_in(recordings)
+    paths, unfit = recordings_in(recordings)
     exports = set()
     for case in survey(paths, options, QUICK_READING_S) if len(paths) > 1 else ():
         original = min(case.files, key=lambda file: (file.is_export, len(file.name)))
@@ -37,54 +37,17 @@ def without_exports(recordings: Sequence[Path], options: ReadOptions) -> list[Pa
     return [path for path in paths if path in recordings or path not in exports] + unfit
 
 
-def without_repeats(
-    recordings: Sequence[Path], options: ReadOptions, reviewer: str | None
-) -> tuple[list[Path], list[str]]:
-    """A path for each case, and a sentence for each file left out."""
-    paths, unfit = _found_in(recordings)
-    if len(paths) < 2:
-        return paths + unfit, []
-    kept, repeats = [], []
-    for case in survey(paths, options):
-        file = case.file_for(reviewer)
-        kept.append(file.path)
-        repeats += case.repeats(file)
-        taken = {one.file for one in file.reviews}
-        repeats += [
-            f"The review {one.file} is of that case too, and is not used."
-            for other in case.files
-            for one in other.reviews_by(reviewer)
-            if one.file not in taken
-        ]
-    return kept + unfit, repeats
-
-
 def read_identities(
     recordings: Sequence[Path], options: ReadOptions = NO_OPTIONS, jobs: int | None = None
 ) -> None:
     """On every core and with progress, so that a survey of a large study finds them known."""
-    unknown = [path for path in _found_in(recordings)[0] if not known_identity(path, options)]
+    unknown = [path for path in recordings_in(recordings)[0] if not known_identity(path, options)]
     if len(unknown) >= _WORTH_MORE_PROCESSES:
         run_batch(unknown, partial(_identify, options), jobs, "Matching")
 
 
 def _identify(options: ReadOptions, path: Path, name: str) -> None:
     read_identity(path, options)
-
-
-def _found_in(recordings: Sequence[Path]) -> tuple[list[Path], list[Path]]:
-    """The recordings, each once, and what was given but holds none: the batch says why."""
-    paths: dict[Path, Path] = {}
-    unfit = []
-    for given in recordings:
-        try:
-            found = find_recordings(given)
-        except ResusError:
-            found = []
-        unfit += [] if found else [given]
-        for path in found:
-            paths.setdefault(path.parent.resolve() / path.name, path)
-    return list(paths.values()), unfit
 
 
 def _warn(sentences: Sequence[str]) -> None:

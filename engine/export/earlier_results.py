@@ -50,7 +50,8 @@ FIGURE_CREATOR = "Resus Workbench figure"
 _IDENTITY = {"start_time", "identifiers"}
 _LABEL_COLUMNS = {*COLUMNS, "recording", "reviewer", "method", "model", "filter", "simulated"}
 _ADVICE_COLUMNS = {"start_s", "end_s", "shockable", "score"}
-_REPORT_KEYWORDS = re.compile(rb"/Keywords \(resus report(?: ([0-9a-f]+) ([\d.]+))?\)")
+_REPORT_KEYWORDS = re.compile(rb"resus report((?: [0-9a-f]+ [\d.]+)*)")
+_IN_PDF_PROPERTIES = re.compile(rb"/Keywords \(%b\)" % _REPORT_KEYWORDS.pattern)
 _FIGURE_STARTS = (b"\x89PNG", b'<?xml version="1.0" encoding="utf-8" standalone="no"?>\n<!DOCTYPE')
 _OF_LABELS = (PREFIX, NO_SIGNAL, COMPRESSIONS, *ORIGIN_TEXTS.values())
 _EVENT_LABELS = tuple(kind.traits.label for kind in EDITABLE_EVENTS)
@@ -66,13 +67,20 @@ def reviewed_work_in(file: Path) -> ReviewedWork | None:
 
 
 def report_keywords(work: ReviewedWork) -> str:
-    """For a PDF's properties, since its pages cannot be read back."""
+    """For a PDF's properties and a workbook's ZIP comment, since neither is read back."""
     return "resus report" + "".join(f" {key} {share:.4f}" for key, share in work.shares.items())
+
+
+def _stated_in(keywords: re.Match[bytes]) -> ReviewedWork:
+    words = keywords[1].decode().split()
+    return ReviewedWork(shares=dict(zip(words[::2], map(float, words[1::2]), strict=True)))
 
 
 def work_in_table(rows: Iterable[Mapping[str, Cell]], columns: Iterable[str]) -> ReviewedWork:
     shares = {
-        review_key(str(row["recording"]), str(row["reviewer"])): float(row["reviewed_share"] or 0)
+        review_key(str(row["recording"]), str(row["reviewer"])): float(
+            row.get("case_reviewed_share", row["reviewed_share"]) or 0
+        )
         for row in rows
         if row["reviewer"]
     }
@@ -88,7 +96,7 @@ def _work_in(file: Path) -> ReviewedWork | None:
         return NO_WORK
     if head.startswith(_FIGURE_STARTS):
         return NO_WORK if FIGURE_CREATOR.encode() in head else None
-    readers = {b"%PDF": _in_pdf, b"PK": _in_segments, b"0       ": _in_edf, b"{": _in_json}
+    readers = {b"%PDF": _in_pdf, b"PK": _in_zip, b"0       ": _in_edf, b"{": _in_json}
     readers |= dict.fromkeys((b"start_s,", b"recording,", b"file,row,"), _in_csv)
     return next((read(file) for start, read in readers.items() if head.startswith(start)), None)
 
@@ -98,8 +106,8 @@ def _in_pdf(file: Path) -> ReviewedWork | None:
     # A viewer that saves comments either appends them or writes the whole file its own way.
     if content.count(b"%%EOF") != 1 or not content.startswith(b"%PDF-1.4\n%\xac\xdc \xab\xba\n"):
         return None
-    if stated := _REPORT_KEYWORDS.search(content):
-        return ReviewedWork(shares={stated[1].decode(): float(stated[2])} if stated[1] else {})
+    if stated := _IN_PDF_PROPERTIES.search(content):
+        return _stated_in(stated)
     return NO_WORK if FIGURE_CREATOR.encode() in content else None
 
 
@@ -158,6 +166,13 @@ def _in_labels(
     reviewer = file.facts.get("reviewer")
     decisions = [*decided(file.labels), *(events if reviewer else ()), *notes]
     return work_of(file.facts.get("recording", ""), reviewer, decisions)
+
+
+def _in_zip(file: Path) -> ReviewedWork:
+    """A spreadsheet program drops the comment on saving, so an edited workbook is not ours."""
+    with zipfile.ZipFile(file) as archive:
+        stated = _REPORT_KEYWORDS.fullmatch(archive.comment)
+    return _stated_in(stated) if stated else _in_segments(file)
 
 
 def _in_segments(file: Path) -> ReviewedWork:

@@ -19,7 +19,7 @@ from engine.support.folders import settings_folder
 _SIGNAL_FILES = (".hea", ".dat", ".atr", ".edf")
 _TOO_SMALL_FOR_A_SIGNAL = 256  # bytes
 _SNIFFED = 2**16
-_REPORTS = (rb"%PDF", rb"[^\n]*compression_fraction")
+_REPORTS = (rb"%PDF", rb"[^\n]*compression_fraction", rb"recording,reviewer,[^\n]*reviewed_share")
 _EXPORTS = tuple(writer.signature for writer in WRITERS.values() if writer.signature)
 _OUR_RESULTS = re.compile(b"|".join((*_REPORTS, *_EXPORTS)), re.DOTALL)
 

@@ -32,7 +32,7 @@ _OUR_OWN = (
     "segments.csv",
     "resus-study.json",
 )
-_RESULT_COLUMNS = {"start s", "compression fraction"}  # of labels and reports, under any name
+_RESULT_COLUMNS = {"start s", "compression fraction", "reviewed share"}  # of labels and tables
 _WFDB_PARTS = (".dat", ".atr", ".mat")
 # "_ecg" stays in a name, since any text file may end so.
 _SUFFIXES = sorted({*SUFFIXES, *_WFDB_PARTS} - {e_series.SUFFIX}, key=len, reverse=True)

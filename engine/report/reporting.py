@@ -8,6 +8,7 @@ from engine.episode import Episode, load_episode
 from engine.export.earlier_results import work_in_table
 from engine.export.keeping import write_results
 from engine.export.overwriting import check_replaceable
+from engine.export.reviewed_work import ReviewedWork
 from engine.formats import ReadOptions
 from engine.measures.definitions import DEFAULT_DEFINITIONS, Definitions
 from engine.report.summary import summarise
@@ -26,6 +27,7 @@ WORKBOOK_NAME = "report.xlsx"
 class CaseReport:
     path: Path | None  # the recording's
     tables: dict[str, list[Row]]
+    work: ReviewedWork  # that its rows rest on
     pdf: Path | None
     warnings: tuple[str, ...]
     kept: tuple[str, ...] = ()  # as in `Written`
@@ -48,7 +50,9 @@ class ReportJob:
 
     def report(self, episode: Episode, name: str, progress: Progress = no_progress) -> CaseReport:
         pdf = self.pdf / f"{name}{PDF_SUFFIX}" if self.pdf and self.in_folder else self.pdf
-        summary = summarise(episode, identifiers=self.identifiers, definitions=self.definitions)
+        summary = summarise(
+            episode, name, identifiers=self.identifiers, definitions=self.definitions
+        )
         kept: tuple[str, ...] = ()
         if pdf:
             from engine.report.pdf import debriefing_pdf
@@ -56,20 +60,26 @@ class ReportJob:
             check_replaceable([pdf], [episode.path] if episode.path else [])
             kept = write_results({pdf: debriefing_pdf(summary, progress)}, summary.reviewed_work)
         warnings = (*episode.analysis.warnings, *episode.cautions(episode.timeline))
-        tables = {table: TABLES[table].rows(summary, name) for table in self.tables}
-        return CaseReport(episode.path, tables, pdf, warnings, kept)
+        tables = {table: TABLES[table].rows(summary) for table in self.tables}
+        about = summary.provenance
+        of_case: Row = {"reviewer": about.reviewer, "reviewed_share": about.reviewed_share}
+        work = work_in_table([{"recording": name, **of_case}], ())
+        return CaseReport(episode.path, tables, work, pdf, warnings, kept)
 
-    def write_tables(self, reports: Sequence[CaseReport], file: Path) -> Written:
-        """One table as a CSV, or all of them as a workbook."""
+    def write_tables(self, reports: Sequence[CaseReport], file: Path, table: str) -> Written:
+        """`table` as a CSV; or all of the job's tables, if `file` is named as a workbook."""
         check_replaceable([file], (report.path for report in reports if report.path))
-        tables = {name: rows_in(reports, name) for name in self.tables}
-        name, rows = next(iter(tables.items()))
-        columns = list(TABLES[name].meanings(self.definitions, identifiers=self.identifiers))
-        work = work_in_table(rows, columns)
-        if len(tables) > 1:
+        shares = {key: share for one in reports for key, share in one.work.shares.items()}
+        if is_workbook(file):
+            work, tables = (
+                ReviewedWork(shares=shares),
+                {t: rows_in(reports, t) for t in self.tables},
+            )
             content = workbook_bytes(tables, self.definitions, self.identifiers, work)
         else:
-            content = csv_bytes(columns, ([*row.values()] for row in rows))
+            columns = list(TABLES[table].meanings(self.definitions, identifiers=self.identifiers))
+            work = ReviewedWork(shares=shares, columns=frozenset(columns))
+            content = csv_bytes(columns, ([*row.values()] for row in rows_in(reports, table)))
         return Written((file,), kept=write_results({file: content}, work))
 
 
@@ -77,9 +87,8 @@ def rows_in(reports: Sequence[CaseReport], table: str) -> list[Row]:
     return [row for report in reports for row in report.tables[table]]
 
 
-def tables_for(file: Path | None, table: str) -> tuple[str, ...]:
-    """A workbook holds them all."""
-    return tuple(TABLES) if file and file.suffix.lower() == ".xlsx" else (table,)
+def is_workbook(file: Path) -> bool:
+    return file.suffix.lower() == ".xlsx"
 
 
 def csv_name(table: str) -> str:

@@ -40,6 +40,7 @@ class ShockSummary:
 
 @dataclass(frozen=True, eq=False)
 class EpisodeSummary:
+    name: str  # in its cohort
     episode: Episode
     provenance: LabelProvenance
     arrest_time: ArrestTime
@@ -107,11 +108,16 @@ class EpisodeSummary:
 
 
 def summarise(
-    episode: Episode, *, identifiers: bool = False, definitions: Definitions = DEFAULT_DEFINITIONS
+    episode: Episode,
+    name: str | None = None,
+    *,
+    identifiers: bool = False,
+    definitions: Definitions = DEFAULT_DEFINITIONS,
 ) -> EpisodeSummary:
     timeline, events = episode.timeline, episode.events
     time = arrest_time(timeline, events, episode.recording.ecg.gaps)
     return EpisodeSummary(
+        name or episode.recording.name,
         episode,
         provenance_of(episode, timeline, identifiers=identifiers),
         time,

@@ -4,6 +4,8 @@ import io
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
+from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from engine.analysis.pipeline import software_version
@@ -18,6 +20,7 @@ from engine.support.spreadsheet import Cell, one_line
 
 _MOST_ROWS = 2**20 - 1  # under a sheet's heading
 _LONGEST_ZIP_COMMENT = 2**16 - 1
+_NO_DATE = datetime(2000, 1, 1)  # so that the same tables give the same file
 _CONVENTIONS = (
     "Times are seconds on the recording's own clock. An unknown value is an empty cell. "
     "Yes and no are 1 and 0. Shares run from 0 to 1."
@@ -30,22 +33,21 @@ def workbook_bytes(
     identifiers: bool,
     work: ReviewedWork,
 ) -> bytes:
-    from openpyxl import Workbook
+    from xlsxwriter import Workbook  # openpyxl would put each sheet into a temporary file
 
     for name, rows in tables.items():
         if len(rows) > _MOST_ROWS:
             raise ResusError(f"The table {name} has too many rows for Excel: write it as a CSV.")
-    book = Workbook(write_only=True)
-    book.properties.creator = "Resus Workbench"
+    stream = io.BytesIO()
+    book = Workbook(stream, {"in_memory": True})
+    book.set_properties({"author": "Resus Workbench", "created": _NO_DATE})
     for name, rows in tables.items():
         columns = TABLES[name].meanings(definitions, identifiers=identifiers)
         widths = {column: max(len(column) + 3, 11) for column in columns}
         _add_sheet(book, name, widths, (row.values() for row in rows))
     widths = {"table": 14, "column": 28, "definition": 200}
     _add_sheet(book, "definitions", widths, _definitions(tables, definitions, identifiers))
-    stream = io.BytesIO()
-    book.save(stream)
-    # A spreadsheet program drops this comment on saving, so an edited workbook is never replaced.
+    book.close()
     if len(comment := report_keywords(work).encode()) <= _LONGEST_ZIP_COMMENT:
         with zipfile.ZipFile(stream, "a") as archive:
             archive.comment = comment
@@ -68,25 +70,21 @@ def _definitions(
 def _add_sheet(
     book: Any, title: str, widths: Mapping[str, int], rows: Iterable[Iterable[Cell]]
 ) -> None:
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
+    sheet = book.add_worksheet(title)
+    sheet.freeze_panes(1, 1)
+    sheet.write_row(0, 0, widths, book.add_format({"bold": True}))
+    for column, width in enumerate(widths.values()):
+        sheet.set_column(column, column, width)
+    for number, row in enumerate(rows, 1):
+        for column, cell in enumerate(row):
+            if isinstance(cell, str):
+                sheet.write_string(number, column, _as_text(cell))
+            elif cell is not None:
+                sheet.write_number(number, column, float(cell))
 
-    def written(cell: Cell) -> Any:
-        if not isinstance(cell, str):
-            return int(cell) if isinstance(cell, bool) else cell
-        if not (text := one_line(cell)).startswith(("=", "#")):
-            return text
-        literal = WriteOnlyCell(sheet, text)
-        literal.data_type = "s"  # and neither a formula nor an error
-        return literal
 
-    sheet = book.create_sheet(title)
-    sheet.freeze_panes = "B2"
-    heading = [WriteOnlyCell(sheet, name) for name in widths]
-    for number, (cell, width) in enumerate(zip(heading, widths.values(), strict=True), 1):
-        cell.font = Font(bold=True)
-        sheet.column_dimensions[get_column_letter(number)].width = width
-    sheet.append(heading)
-    for row in rows:
-        sheet.append([written(cell) for cell in row])
+@lru_cache(maxsize=1024)
+def _as_text(cell: str) -> str:
+    """XlsxWriter would take what stands between these two tags for its own markup."""
+    text = one_line(cell)
+    return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text

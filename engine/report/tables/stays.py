@@ -14,11 +14,13 @@ _CODES = ", ".join(f"{code} {rhythm}" for code, rhythm in enumerate(CLASSES, 1))
 class _Stay(NamedTuple):
     stay: Stay
     since_start: Stay | None  # of the resuscitation
+    spell_id: str
 
 
 def _stays(case: EpisodeSummary) -> Iterator[_Stay]:
     span = case.arrest_time.resuscitation
-    return (_Stay(stay, stay.since(span.start_s) if span else None) for stay in case.stays)
+    for stay in case.stays:
+        yield _Stay(stay, stay.since(span.start_s) if span else None, f"{case.name} #{stay.spell}")
 
 
 def _code(rhythm: Rhythm | None) -> int:
@@ -39,8 +41,8 @@ _COLUMNS: tuple[Column[_Stay], ...] = (
            lambda s: s.since_start.start_s if s.since_start else None),
     Column("exit_s", "end_s, counted likewise",
            lambda s: s.since_start.end_s if s.since_start else None),
-    Column("spell", "From 1, and one more after each censoring. The stays of a spell adjoin",
-           lambda s: s.stay.spell),
+    Column("spell", "The recording and a number, which rises after each censoring. The stays of "
+           "a spell adjoin, so this is the subject for survival and msm", lambda s: s.spell_id),
     Column("state", f"from, as a number: {_CODES}", lambda s: _code(s.stay.rhythm)),
     Column("status", "to, as the same number, or 0 if censored",
            lambda s: _code(s.stay.next_rhythm)),

@@ -64,14 +64,14 @@ class Table(Generic[Item]):
         common |= _IDENTITY if identifiers and self.of_whole_case else {}
         return _FIRST | own | {name: text for name, text in common.items() if name not in own}
 
-    def rows(self, summary: EpisodeSummary, name: str) -> list[Row]:
+    def rows(self, summary: EpisodeSummary) -> list[Row]:
         """What is not known is None, never zero."""
         about, shares = summary.provenance, _Shares(summary)
         of_case: Row = {
-            "recording": name,
+            "recording": summary.name,
             "reviewer": about.reviewer,
             "case_reviewed_share": about.reviewed_share,
-            "simulated": about.simulated,
+            "simulated": int(about.simulated),
             "definitions": summary.definitions.text(self.definitions),
             **about.identity_columns(summary.episode.timeline[0].start_s, "seconds"),
         }
@@ -118,4 +118,4 @@ def _plain(cell: Cell, decimals: int) -> Cell:
         return str(cell) or None
     if isinstance(cell, float):
         return round(float(cell), decimals) if math.isfinite(cell) else None
-    return cell
+    return None if cell is None else int(cell)

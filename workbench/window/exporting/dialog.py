@@ -42,6 +42,7 @@ class FileFormat:
     summary: str
     case_file: str | None  # the name to suggest; None where it fills a folder
     study_file: str | None = None
+    takes_selection: bool = True
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ class ExportDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(verb)
         self._kinds, self._scopes = kinds, scopes
-        self.formats = QComboBox()
+        self.formats = QComboBox(maxVisibleItems=len(kinds))
         for name, kind in kinds.items():
             self.formats.addItem(kind.label, name)
         self._summary = plain_label("")
@@ -160,6 +161,10 @@ class ExportDialog(QDialog):
         self.setMinimumWidth(680)
 
     def _follow(self) -> None:
+        if selection := self.scopes.get(Scope.SELECTION):
+            selection.setEnabled(self._kinds[self.formats.currentData()].takes_selection)
+            if selection.isChecked() and not selection.isEnabled():
+                self.scopes[Scope.CASE].setChecked(True)
         request = self.request
         kind, scope = self._kinds[request.kind], request.scope
         self._summary.setText(kind.summary)

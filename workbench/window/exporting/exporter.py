@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.display.shares import share_text
 from engine.episode import Episode, episode_of
+from engine.errors import FileError
 from engine.export.content import ExportOptions
 from engine.export.exporting import ExportJob, export_episode, write_index
 from engine.export.overwriting import check_replaceable
@@ -19,17 +20,19 @@ from engine.formats import NO_OPTIONS
 from engine.labels import Timeline
 from engine.report.reporting import (
     PDF_SUFFIX,
-    TABLE_NAME,
+    WORKBOOK_NAME,
     CaseReport,
     ReportJob,
-    write_cohort_table,
+    csv_name,
+    is_workbook,
 )
+from engine.report.tables import TABLES
+from engine.review.study.cohort import without_repeats
 from engine.review.study.consensus import CONSENSUS
 from engine.support.files import Written
 from engine.support.progress import Progress, part_of
 from engine.timeline import crop, reviewed_share
 from workbench.batch import BatchResults, run_batch
-from workbench.repeats import without_repeats
 from workbench.window.case.open_case import OpenCase
 from workbench.window.common.dialogs import run_dialog, tell, wait_for
 from workbench.window.exporting.dialog import (
@@ -44,6 +47,7 @@ from workbench.window.opening.review_settings import ReviewSettings
 Result = TypeVar("Result", Written, CaseReport)
 
 _LISTED = 8
+_PDF, _WORKBOOK = "pdf", "xlsx"
 
 
 class Exporter(QObject):
@@ -69,7 +73,10 @@ class Exporter(QObject):
             key: FileFormat(one.label, one.summary, None if one.into_folder else name + one.suffix)
             for key, one in WRITERS.items()
         }
-        if not (request := self._ask("Export", kinds, with_selection=True)):
+        if not (request := self._ask("Export", kinds | _table_formats(name), with_selection=True)):
+            return
+        if request.kind not in WRITERS:
+            self._write_report(request)
             return
         options = ExportOptions(identifiers=request.identifiers, segment_s=request.segment_s)
         if self.case and request.scope is Scope.SELECTION:
@@ -87,30 +94,30 @@ class Exporter(QObject):
 
     def report(self) -> None:
         name = self._case_name
-        kinds = {
-            "pdf": FileFormat(
-                "Debriefing PDF", "Timeline, rhythms, shocks, CPR quality.", name + PDF_SUFFIX
-            ),
-            "csv": FileFormat(
-                "CSV", "A row of figures for each case.", f"{name}.{TABLE_NAME}", TABLE_NAME
-            ),
-        }
-        if not (request := self._ask("Report", kinds, with_selection=False)):
-            return
-        out, file = request.file or request.folder, request.file or request.folder / TABLE_NAME
-        pdf, of_study = out if request.kind == "pdf" else None, request.scope is Scope.STUDY
-        reviewer = self._reviewer_for(request)
-        job = ReportJob(reviewer, NO_OPTIONS, request.identifiers, pdf, of_study)
+        summary = "Timeline, rhythms, shocks, CPR quality, ventilation."
+        kinds = {_PDF: FileFormat("Debriefing PDF", summary, name + PDF_SUFFIX)}
+        if request := self._ask("Report", kinds | _table_formats(name), with_selection=False):
+            self._write_report(request)
+
+    def _write_report(self, request: ExportRequest) -> None:
+        name, kind, of_study = self._case_name, request.kind, request.scope is Scope.STUDY
+        table = kind if kind in TABLES else "cases"
+        out, file = request.file or request.folder, request.file or request.folder / csv_name(table)
+        if kind == _WORKBOOK and not is_workbook(file):
+            raise FileError(file, "the name of a workbook must end in .xlsx")
+        pdf, reviewer = out if kind == _PDF else None, self._reviewer_for(request)
+        tables = tuple(TABLES) if is_workbook(file) else (table,)
+        job = ReportJob(reviewer, NO_OPTIONS, request.identifiers, pdf, of_study, tables)
         check_replaceable([file])
 
         def write(episode: Episode, progress: Progress) -> Written:
             done = job.report(episode, name, progress)
-            kept = done.kept if pdf else write_cohort_table([done], file).kept
+            kept = done.kept if pdf else job.write_tables([done], file, table).kept
             return Written((file,), episode.cautions(episode.timeline), kept)
 
         if of_study:
             self._write_study(
-                out, reviewer, job.run, lambda reports: write_cohort_table(reports, file)
+                out, reviewer, job.run, lambda reports: job.write_tables(reports, file, table)
             )
         else:
             self._write_case(write)
@@ -201,6 +208,18 @@ class Exporter(QObject):
             headline = f"{done} of {done + len(failures)} cases written to {out}."
             parts = (headline, _listed(failures), _listed([*kept, *repeats]), _listed(warnings))
             tell(self._parent, "\n\n".join(filter(None, parts)), warning=bool(failures))
+
+
+def _table_formats(case: str) -> dict[str, FileFormat]:
+    def whole(label: str, summary: str, file: str) -> FileFormat:
+        return FileFormat(label, summary, f"{case}.{file}", file, takes_selection=False)
+
+    summary = "A sheet for each table, and one that defines every column."
+    formats = {_WORKBOOK: whole("All tables (Excel)", summary, WORKBOOK_NAME)}
+    for name, table in TABLES.items():
+        summary = f"A row for each {table.row_for}."
+        formats[name] = whole(f"Table of {name} (CSV)", summary, csv_name(name))
+    return formats
 
 
 def _caution(timeline: Timeline) -> str:
