@@ -27,7 +27,7 @@ def report(
     identifiers: bool = False,
     options: ReadOptions = NO_OPTIONS,
 ) -> list[dict[str, str | float | None]]:
-    """The rows of a table, as from `resus report`. An unknown value is None; yes and no are 1 and 0.
+    """The rows of a table, as from `resus report`. Unknown is None; yes and no are 1 and 0.
 
     It warns of unreviewed time, and raises `ResusError` at the first case that cannot be read.
 

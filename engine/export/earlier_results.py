@@ -5,6 +5,7 @@ import io
 import json
 import re
 import zipfile
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
@@ -71,6 +72,21 @@ def report_keywords(work: ReviewedWork) -> str:
     return "resus report" + "".join(f" {key} {share:.4f}" for key, share in work.shares.items())
 
 
+def sealed_text(markdown: str) -> bytes:
+    """With a last line by which to tell whether it has been edited."""
+    content = f"{markdown}\n\n".encode(errors="replace")
+    return content + _seal(content)
+
+
+def _seal(content: bytes) -> bytes:
+    return b"<!-- resus %08x -->\n" % zlib.crc32(content)
+
+
+def _in_markdown(file: Path) -> ReviewedWork | None:
+    content = file.read_bytes()
+    return NO_WORK if content.endswith(_seal(content[: -len(_seal(b""))])) else None
+
+
 def _stated_in(keywords: re.Match[bytes]) -> ReviewedWork:
     words = keywords[1].decode().split()
     return ReviewedWork(shares=dict(zip(words[::2], map(float, words[1::2]), strict=True)))
@@ -97,6 +113,7 @@ def _work_in(file: Path) -> ReviewedWork | None:
     if head.startswith(_FIGURE_STARTS):
         return NO_WORK if FIGURE_CREATOR.encode() in head else None
     readers = {b"%PDF": _in_pdf, b"PK": _in_zip, b"0       ": _in_edf, b"{": _in_json}
+    readers[b"# "] = _in_markdown
     readers |= dict.fromkeys((b"start_s,", b"recording,", b"file,row,"), _in_csv)
     return next((read(file) for start, read in readers.items() if head.startswith(start)), None)
 

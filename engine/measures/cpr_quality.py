@@ -28,6 +28,9 @@ class Compressor(StrEnum):
     PISTON = "piston"
 
 
+MACHINES = (Compressor.BAND, Compressor.PISTON)
+
+# A machine's targets are the project's choice: the range to which such machines are set.
 RATE_TARGETS: Mapping[Compressor, Target] = {  # a minute
     Compressor.MANUAL: (100.0, 120.0),
     Compressor.BAND: (75.0, 85.0),
@@ -61,6 +64,14 @@ class PerCompression:
     @property
     def target(self) -> Target | None:
         return self.targets.get(self.compressor)
+
+    @property
+    def median_on_target(self) -> bool | None:
+        """Of the compressor that gave the most. None where it has no target."""
+        median = self.by(self.compressor).median
+        if median is None or self.target is None:
+            return None
+        return self.target[0] <= round(median) <= self.target[1]
 
     @property
     def judged(self) -> NDArray[np.bool_]:
@@ -112,6 +123,10 @@ class CprQuality:
         return tidy_time(self.arrest_s - total_s(self.pauses))
 
     @property
+    def manual(self) -> tuple[Span, ...]:
+        return subtract(self.arrest, (*self.pauses, *self.mechanical))
+
+    @property
     def fraction(self) -> float | None:
         """None where no compression was found: the signal may simply not show them."""
         return self.compressions_s / self.arrest_s if self.compressions_s > 0 else None
@@ -157,11 +172,12 @@ def cpr_quality(
     pauses = subtract(arrest, series)
     compressing = subtract(arrest, pauses)
     times_s, depths_mm = compressions.times_s, compressions.depths_mm
-    rates, by_machine = _rates(times_s, series), covered(times_s, mechanical)
-    its_rates = rates[by_machine & np.isfinite(rates)]
-    slow = len(its_rates) and np.median(its_rates) < _FASTEST_BAND
-    machine = Compressor.BAND if slow else Compressor.PISTON
-    compressors = np.where(by_machine, machine.value, Compressor.MANUAL.value)
+    rates, compressors = _rates(times_s, series), np.full(len(times_s), Compressor.MANUAL.value)
+    for span in mechanical:
+        part = slice(*np.searchsorted(times_s, span))
+        its_rates = rates[part][np.isfinite(rates[part])]
+        slow = len(its_rates) and np.median(its_rates) < _FASTEST_BAND
+        compressors[part] = (Compressor.BAND if slow else Compressor.PISTON).value
     counted = covered(times_s, compressing)
 
     def each(values: NDArray[np.float64], targets: Mapping[Compressor, Target]) -> PerCompression:

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from engine.labels import Rhythm, Timeline
+from engine.labels import CLASSES, Rhythm, Timeline
 from engine.spans import Span
 from engine.support.arrays import Floats
 from engine.timeline import tidy_time
@@ -53,19 +52,33 @@ def stays_of(timeline: Timeline, bridged_s: float) -> tuple[Stay, ...]:
     return tuple(stays)
 
 
-def cases_in(stays: Sequence[Stay], rhythm: Rhythm, times_s: Floats) -> NDArray[np.intp]:
-    """How many of a cohort's `stays` are in `rhythm` at each time."""
-    starts_s, ends_s = _edges(stays, rhythm)
-    return np.searchsorted(starts_s, times_s, "right") - np.searchsorted(ends_s, times_s, "right")
+def prevalence(
+    stays: Sequence[Stay], ends_s: Sequence[float], times_s: Floats
+) -> dict[Rhythm, Floats]:
+    """The share of a cohort in each rhythm at each time. `ends_s` has the end of each recording.
+
+    A case that is still recorded, but in none of `stays`, is UNCERTAIN.
+    """
+    counts = {}
+    for rhythm in CLASSES:
+        begun, ended = (np.searchsorted(edges, times_s, "right") for edges in _edges(stays, rhythm))
+        counts[rhythm] = begun - ended
+    recorded = len(ends_s) - np.searchsorted(np.sort(ends_s), times_s, "right")
+    counts[Rhythm.UNCERTAIN] = np.maximum(recorded - sum(counts.values()), 0)
+    return {rhythm: count / len(ends_s) for rhythm, count in counts.items()}
 
 
-def nelson_aalen(stays: Sequence[Stay], before: Rhythm, after: Rhythm) -> Intensity:
+def nelson_aalen(
+    stays: Sequence[Stay], before: Rhythm, after: Rhythm, until_s: float = np.inf
+) -> Intensity:
     """The running sum, from time 0, of transitions over the patients at risk.
 
     A patient is at risk from just after a stay in `before` starts until it ends, that included.
     """
     changes_s = [s.end_s for s in stays if (s.rhythm, s.next_rhythm) == (before, after)]
-    times_s, counts = np.unique([at_s for at_s in changes_s if at_s > 0], return_counts=True)
+    times_s, counts = np.unique(
+        [at_s for at_s in changes_s if 0 < at_s <= until_s], return_counts=True
+    )
     starts_s, ends_s = _edges(stays, before)
     at_risk = np.searchsorted(starts_s, times_s) - np.searchsorted(ends_s, times_s)
     return Intensity(times_s, np.cumsum(counts / at_risk), int(counts.sum()))

@@ -12,7 +12,7 @@ from engine.measures.shocks import POST_SHOCK_BLANKING_S, Shock
 from engine.measures.transitions import ORGANISED, seconds_in
 from engine.measures.ventilation import Breathing, breathing_in
 from engine.signals.organised import OrganisedRhythm, measure_organised
-from engine.spans import Span, subtract
+from engine.spans import Span, intersect, subtract
 from engine.timeline import crop, tidy_time
 
 
@@ -54,6 +54,10 @@ class Stretch:
     @cached_property
     def breathing(self) -> Breathing:
         return breathing_in(self.episode.ventilation, [self.span])
+
+    @property
+    def breaths_estimated(self) -> bool:
+        return bool(intersect(self.episode.ventilation.by_impedance, [self.span]))
 
     @cached_property
     def organised(self) -> OrganisedRhythm:

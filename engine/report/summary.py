@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+from engine.device_log import Delivery
 from engine.episode import Episode
 from engine.export.provenance import LabelProvenance, provenance_of
 from engine.export.reviewed_work import ReviewedWork, review_key
@@ -26,7 +27,7 @@ from engine.measures.transitions import (
 )
 from engine.measures.ventilation import Breathing, breathing_in
 from engine.measures.waveform import Waveform, waveform_before
-from engine.spans import Span
+from engine.spans import Span, intersect
 from engine.timeline import crop, span_of
 
 
@@ -36,6 +37,7 @@ class ShockSummary:
     shock: Shock
     outcome: ShockOutcome
     waveform: Waveform
+    delivery: Delivery
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +69,13 @@ class EpisodeSummary:
         timeline, ecg, chosen = self.episode.timeline, self.episode.recording.ecg, self.definitions
         pairs = zip(self.shocks, outcomes_of(timeline, self.shocks, chosen), strict=True)
         return tuple(
-            ShockSummary(n, one, outcome, waveform_before(one, self.shocks, ecg, timeline, chosen))
+            ShockSummary(
+                n,
+                one,
+                outcome,
+                waveform_before(one, self.shocks, ecg, timeline, chosen),
+                self.episode.log.delivery_at(one.time_s),
+            )
             for n, (one, outcome) in enumerate(pairs, 1)
         )
 
@@ -84,6 +92,11 @@ class EpisodeSummary:
     def breathing(self) -> Breathing:
         """In arrest."""
         return breathing_in(self.episode.ventilation, self.arrest_time.arrest)
+
+    @property
+    def breaths_estimated(self) -> bool:
+        """Whether impedance stood in for CO2 in any of the arrest."""
+        return bool(intersect(self.episode.ventilation.by_impedance, self.arrest_time.arrest))
 
     @cached_property
     def minutes(self) -> tuple[Stretch, ...]:

@@ -10,15 +10,16 @@ from typing import Any
 
 from engine.analysis.pipeline import software_version
 from engine.display.legend import NOT_FOR_TREATMENT
-from engine.errors import ResusError
+from engine.errors import FileError
 from engine.export.earlier_results import report_keywords
 from engine.export.reviewed_work import ReviewedWork
 from engine.measures.definitions import MEANINGS, Definitions
 from engine.report.tables import TABLES
 from engine.report.tables.table import Row
+from engine.support.leftovers import temporary_folder
 from engine.support.spreadsheet import Cell, one_line
 
-_MOST_ROWS = 2**20 - 1  # under a sheet's heading
+MOST_ROWS = 2**20 - 1  # under a sheet's heading
 _LONGEST_ZIP_COMMENT = 2**16 - 1
 _NO_DATE = datetime(2000, 1, 1)  # so that the same tables give the same file
 _CONVENTIONS = (
@@ -33,25 +34,36 @@ def workbook_bytes(
     identifiers: bool,
     work: ReviewedWork,
 ) -> bytes:
-    from xlsxwriter import Workbook  # openpyxl would put each sheet into a temporary file
+    from xlsxwriter import Workbook  # unlike openpyxl, it can be told where its drafts may lie
+    from xlsxwriter.exceptions import FileCreateError
 
-    for name, rows in tables.items():
-        if len(rows) > _MOST_ROWS:
-            raise ResusError(f"The table {name} has too many rows for Excel: write it as a CSV.")
     stream = io.BytesIO()
-    book = Workbook(stream, {"in_memory": True})
-    book.set_properties({"author": "Resus Workbench", "created": _NO_DATE})
-    for name, rows in tables.items():
-        columns = TABLES[name].meanings(definitions, identifiers=identifiers)
-        widths = {column: max(len(column) + 3, 11) for column in columns}
-        _add_sheet(book, name, widths, (row.values() for row in rows))
-    widths = {"table": 14, "column": 28, "definition": 200}
-    _add_sheet(book, "definitions", widths, _definitions(tables, definitions, identifiers))
-    book.close()
+    with temporary_folder() as drafts:
+        try:
+            with Workbook(stream, {"constant_memory": True, "tmpdir": drafts}) as book:
+                book.set_properties({"author": "Resus Workbench", "created": _NO_DATE})
+                for title, widths, rows in _sheets(tables, definitions, identifiers):
+                    _add_sheet(book, title, widths, rows)
+        except (OSError, FileCreateError) as error:
+            raise FileError(drafts, f"cannot hold the workbook's draft ({error})") from error
     if len(comment := report_keywords(work).encode()) <= _LONGEST_ZIP_COMMENT:
         with zipfile.ZipFile(stream, "a") as archive:
             archive.comment = comment
     return stream.getvalue()
+
+
+def _sheets(
+    tables: Mapping[str, Sequence[Row]], definitions: Definitions, identifiers: bool
+) -> Iterator[tuple[str, Mapping[str, int], Iterable[Iterable[Cell]]]]:
+    """A table that is too long for one sheet goes on in `events 2`, and so on."""
+    for name, rows in tables.items():
+        columns = TABLES[name].meanings(definitions, identifiers=identifiers)
+        widths = {column: max(len(column) + 3, 12) for column in columns}
+        for number, first in enumerate(range(0, len(rows) or 1, MOST_ROWS), 1):
+            part = (row.values() for row in rows[first : first + MOST_ROWS])
+            yield name if number == 1 else f"{name} {number}", widths, part
+    widths = {"table": 14, "column": 28, "definition": 200}
+    yield "definitions", widths, _definitions(tables, definitions, identifiers)
 
 
 def _definitions(

@@ -11,6 +11,7 @@ from engine.labels import Rhythm, Segment, Timeline
 from engine.recording import Channel, Recording, Role
 from engine.simulation import cpr, rhythms
 from engine.simulation.noise import band_noise, bump, drift, pass_band
+from engine.simulation.plans import Plan
 from engine.spans import Span, covered
 from engine.support.arrays import Floats
 
@@ -33,8 +34,6 @@ _ROUNDS = (Span(29, 153), Span(167, 288), Span(300, 424), Span(434, 563), Span(5
 _HARD_ROUND, _HARD_SHOCK_S = 1, 295.0
 _FINE_VF = (220.0, Rhythm.VF)
 
-_Course = tuple[tuple[float, Rhythm], ...]
-
 
 @dataclass(frozen=True, eq=False)
 class SimulatedArrest:
@@ -53,19 +52,24 @@ def simulate_arrest(seed: int = 0, *, hard: bool = False) -> SimulatedArrest:
     """
     course = tuple(sorted((*_COURSE, _FINE_VF))) if hard else _COURSE
     shocks_s = tuple(sorted((*_SHOCKS_S, _HARD_SHOCK_S))) if hard else _SHOCKS_S
-    rng = np.random.default_rng(seed)
-    count = round(_LENGTH_S * RATE_HZ)
+    unbroken = _HARD_ROUND if hard else None
+    plan = Plan(_LENGTH_S, course, shocks_s, _ROUNDS, unbroken)
+    return simulate_plan(plan, np.random.default_rng(seed))
+
+
+def simulate_plan(plan: Plan, rng: Generator) -> SimulatedArrest:
+    shocks_s, count = plan.shocks_s, round(plan.length_s * RATE_HZ)
     times_s = np.arange(count) / RATE_HZ
-    rounds = [_thirty_to_two(rng, span) for span in _ROUNDS]
-    if hard:
-        rounds[_HARD_ROUND] = [_without_pause(rng, _ROUNDS[_HARD_ROUND])]
+    rounds = [_thirty_to_two(rng, span) for span in plan.rounds]
+    if plan.unbroken_round is not None:
+        rounds[plan.unbroken_round] = [_without_pause(rng, plan.rounds[plan.unbroken_round])]
     series = [one for one_round in rounds for one in one_round]
-    heart, pulses_s = _heart(rng, count, course)
+    heart, pulses_s = _heart(rng, count, plan)
     artefact = np.zeros(count)
     for one_round in rounds:  # rescuers swap, and the artefact changes with them
         artefact += rng.uniform(0.2, 0.35) * cpr.artefact(rng, one_round, count, RATE_HZ)
     depth = cpr.depth_trace(series, count, RATE_HZ)
-    breaths_s = _breaths(rounds)
+    breaths_s = _breaths(rounds, plan)
 
     def channel(name: str, role: Role, unit: str, samples: Floats, step: int = 1) -> Channel:
         return Channel(name, role, unit, RATE_HZ / step, 0.0, samples[::step].astype(np.float32))
@@ -76,12 +80,12 @@ def simulate_arrest(seed: int = 0, *, hard: bool = False) -> SimulatedArrest:
         channel("Pads", Role.ECG, "mV", _through_pads(heart + artefact, shocks_s)),
         channel("Depth", Role.DEPTH, "mm", depth + 0.15 * band_noise(rng, count, RATE_HZ, 0.2, 10)),
         channel("Impedance", Role.IMPEDANCE, "Ohm", impedance, 2),
-        channel("CO2", Role.CO2, "mmHg", _capnogram(rng, times_s, breaths_s), 2),
+        channel("CO2", Role.CO2, "mmHg", _capnogram(rng, times_s, breaths_s, plan), 2),
     )
     shocks = tuple(Event(time_s, EventKind.SHOCK, "Shock", 200.0) for time_s in shocks_s)
     return SimulatedArrest(
         Recording("simulated-arrest", "simulated", channels, shocks, simulated=True),
-        _truth([one.span for one in series], course, shocks_s),
+        _truth([one.span for one in series], plan),
         channel("Clean ECG", Role.ECG, "mV", _through_pads(heart, shocks_s)),
         np.concatenate([one.times_s for one in series]),
     )
@@ -101,13 +105,13 @@ def _without_pause(rng: Generator, span: Span) -> cpr.Strokes:
     return cpr.strokes(rng, span.start_s, int(span.duration_s * 118 / 60 * 0.97), 118)
 
 
-def _heart(rng: Generator, count: int, course: _Course) -> tuple[Floats, Floats]:
+def _heart(rng: Generator, count: int, plan: Plan) -> tuple[Floats, Floats]:
     """The heart's own ECG, and the beats that give a pulse."""
     ecg = rhythms.asystole(rng, count, RATE_HZ)
     pulses_s = np.empty(0)
-    ends_s = [start_s for start_s, _ in course[1:]] + [_LENGTH_S]
+    ends_s = [start_s for start_s, _ in plan.course[1:]] + [plan.length_s]
     recovering = rhythms.Heart(rng.uniform(78, 92), 0.11, 1.1, 0.03, 0.02, p_waves=True)
-    for (start_s, rhythm), end_s in zip(course, ends_s, strict=True):
+    for (start_s, rhythm), end_s in zip(plan.course, ends_s, strict=True):
         part = slice(round(start_s * RATE_HZ), round(end_s * RATE_HZ))
         size = part.stop - part.start
         if (start_s, rhythm) == _FINE_VF:
@@ -117,14 +121,14 @@ def _heart(rng: Generator, count: int, course: _Course) -> tuple[Floats, Floats]
             ecg[part] += coarse * np.linspace(1, 0.7, size)
         elif rhythm is Rhythm.VT:
             ecg[part] += rhythms.tachycardia(rng, size, RATE_HZ, rng.uniform(175, 200))
-        elif rhythm is Rhythm.PEA and start_s < _SHOCKS_S[-1]:
+        elif rhythm is Rhythm.PEA and end_s != plan.rosc_s:
             slow = rhythms.Heart(rng.uniform(32, 44), 0.19, 0.9, 0.06)
             ecg[part] += rhythms.organised(rng, size, RATE_HZ, slow)[0]
         elif rhythm is Rhythm.PEA:
             size = count - part.start  # the same complexes go on once they give a pulse
             beats, beats_s = rhythms.organised(rng, size, RATE_HZ, recovering)
             ecg[part.start :] += beats
-            pulses_s = start_s + beats_s[start_s + beats_s >= _ROSC_S]
+            pulses_s = start_s + beats_s[start_s + beats_s >= end_s]
     return ecg, pulses_s
 
 
@@ -140,7 +144,7 @@ def _through_pads(ecg: Floats, shocks_s: tuple[float, ...]) -> Floats:
     return recorded.clip(-_RAIL_MV, _RAIL_MV)
 
 
-def _breaths(rounds: list[list[cpr.Strokes]]) -> Floats:
+def _breaths(rounds: list[list[cpr.Strokes]], plan: Plan) -> Floats:
     """Two in each short pause, then ten a minute once there is a pulse."""
     in_pauses = [
         before.span.end_s + share * (after.span.start_s - before.span.end_s)
@@ -148,7 +152,7 @@ def _breaths(rounds: list[list[cpr.Strokes]]) -> Floats:
         for before, after in pairwise(one_round)
         for share in (0.25, 0.72)
     ]
-    return np.append(in_pauses, np.arange(_ROSC_S + 3, _LENGTH_S, 6.0))
+    return np.append(in_pauses, np.arange((plan.rosc_s or plan.length_s) + 3, plan.length_s, 6.0))
 
 
 def _waves(centres_s: Floats, width_s: float, count: int) -> Floats:
@@ -159,19 +163,21 @@ def _waves(centres_s: Floats, width_s: float, count: int) -> Floats:
     return total[len(wave) // 2 :][:count]
 
 
-def _capnogram(rng: Generator, times_s: Floats, breaths_s: Floats) -> Floats:
-    end_tidal = np.interp(
-        times_s,
-        [0, 150, 300, 570, _ROSC_S - 15, _ROSC_S + 25, _LENGTH_S],
-        [15, 17, 13, 18, 21, 46, 40],
-    ) + 0.8 * drift(rng, len(times_s), 15 * RATE_HZ)
+def _capnogram(rng: Generator, times_s: Floats, breaths_s: Floats, plan: Plan) -> Floats:
+    levels = {0.0: 15, 150.0: 17, 300.0: 13, 570.0: 18}
+    if rosc_s := plan.rosc_s:
+        levels = {at_s: level for at_s, level in levels.items() if at_s < rosc_s - 15}
+        levels |= {rosc_s - 15: 21, rosc_s + 25: 46, plan.length_s: 40}
+    end_tidal = np.interp(times_s, list(levels), list(levels.values()))
+    end_tidal += 0.8 * drift(rng, len(times_s), 15 * RATE_HZ)
     washed_out = (3 * _waves(breaths_s, 0.3, len(times_s))).clip(max=1)
     return np.where(times_s < breaths_s[0], 0, end_tidal * (1 - washed_out))
 
 
-def _truth(series: list[Span], course: _Course, shocks_s: tuple[float, ...]) -> Timeline:
+def _truth(series: list[Span], plan: Plan) -> Timeline:
+    course, shocks_s = plan.course, plan.shocks_s
     unreadable = [Span(shock_s, shock_s + _UNREADABLE_S) for shock_s in shocks_s]
-    edges = {_LENGTH_S, *(start_s for start_s, _ in course)}
+    edges = {plan.length_s, *(start_s for start_s, _ in course)}
     edges.update(round(edge, 6) for span in series + unreadable for edge in span)
     segments = []
     for start_s, end_s in pairwise(sorted(edges)):

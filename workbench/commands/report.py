@@ -59,7 +59,10 @@ def command(
     if one_pdf and table:
         raise FileError(target, "a table is no PDF: name a .csv or an .xlsx")
     if one_pdf and sum(len(find_recordings(given)) for given in recordings) > 1:
-        raise FileError(target, "a PDF holds one case: name a .csv, or a folder that ends in /")
+        raise FileError(
+            target,
+            "a PDF holds one case: name a .csv or a folder that ends in /, or run resus glance",
+        )
     workbook = not in_folder and is_workbook(target)
     if table == _ALL and not (in_folder or workbook):
         raise FileError(target, "a CSV holds one table: name an .xlsx, or a folder that ends in /")

@@ -2,10 +2,16 @@
 
 import math
 
-from engine.measures.cpr_quality import FRACTION_TARGET, PerCompression
+from engine.measures.cpr_quality import FRACTION_TARGET
 from engine.report.pdf.canvas import LEFT, RIGHT, Canvas, TimeScale
 from engine.report.pdf.colours import AMISS, INK, LONG_PAUSE, MUTED, PANEL, SERIES, SERIES_TINT
-from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane
+from engine.report.pdf.lanes import (
+    SHORTEST_JUDGED_S,
+    clock_of,
+    event_lines,
+    judged_median,
+    rhythm_lane,
+)
 from engine.report.summary import EpisodeSummary
 from engine.spans import Span
 from engine.timeline import series_of
@@ -15,7 +21,6 @@ _MOST_ROWS = 72
 _ROW_HEIGHT = 10.5
 _PLOT_LEFT, _PLOT_RIGHT = LEFT + 13, RIGHT - 39
 _COLUMNS = {"Fraction": RIGHT - 24, "Rate": RIGHT - 12.5, "Depth": RIGHT}
-_SHORTEST_JUDGED_S = 10.0  # of arrest in a row
 
 
 def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
@@ -65,7 +70,10 @@ def _row(pdf: Canvas, summary: EpisodeSummary, scale: TimeScale) -> None:
                 pdf.text((left + right) / 2, y + 5.25, text, 6, align="center")
     free_from = 0.0
     for event in event_lines(pdf, scale, episode.events, y - 2.3, y + 3.5):
-        name, x = event.kind.traits.brief, max(scale.x(event.time_s) + 0.8, free_from)
+        name = pdf.shortened(event.name or event.kind.traits.brief, 20, 6, bold=True)
+        x = max(scale.x(event.time_s) + 0.8, free_from)
+        if x + pdf.width(name, 6, bold=True) > RIGHT:
+            break
         pdf.text(x, y - 1.3, name, 6, event.kind.colour(INK), bold=True)
         free_from = x + pdf.width(name, 6, bold=True) + 1
     _figures(pdf, summary, scale.span, y + 3.5)
@@ -75,19 +83,12 @@ def _row(pdf: Canvas, summary: EpisodeSummary, scale: TimeScale) -> None:
 def _figures(pdf: Canvas, summary: EpisodeSummary, row: Span, y: float) -> None:
     quality = summary.quality
     fraction = quality.fraction_in(row)
-    if fraction is None or sum(part.overlap_s(row) for part in quality.arrest) < _SHORTEST_JUDGED_S:
+    if fraction is None or sum(part.overlap_s(row) for part in quality.arrest) < SHORTEST_JUDGED_S:
         return
     figures = (
         (f"{fraction:.0%}", fraction > FRACTION_TARGET),
-        _median(quality.rate.within([row])),
-        _median(quality.depth.within([row])),
+        judged_median(quality.rate.within([row])),
+        judged_median(quality.depth.within([row])),
     )
     for (text, met), x in zip(figures, _COLUMNS.values(), strict=True):
         pdf.text(x, y, text if met else f"✗ {text}", 7.5, INK if met else AMISS, align="right")
-
-
-def _median(measure: PerCompression) -> tuple[str, bool]:
-    if measure.median is None:
-        return "–", True
-    value = round(measure.median)
-    return str(value), measure.target[0] <= value <= measure.target[1]

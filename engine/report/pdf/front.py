@@ -5,13 +5,21 @@ from dataclasses import dataclass
 from engine.display.clock import duration_text
 from engine.display.shares import basis_text, share_text
 from engine.export.provenance import LabelProvenance
-from engine.measures.cpr_quality import FRACTION_TARGET, PAUSE_TARGET_S, CprQuality, PerCompression
+from engine.measures.cpr_quality import (
+    FRACTION_TARGET,
+    PAUSE_TARGET_S,
+    Compressor,
+    CprQuality,
+    PerCompression,
+)
+from engine.measures.device_values import release_velocity_mm_s
 from engine.report.pdf.canvas import LEFT, RIGHT, Canvas
 from engine.report.pdf.colours import AMISS, AMISS_TINT, GOOD, GOOD_TINT, INK, MUTED, PANEL, SHOCK
 from engine.report.pdf.lanes import clock_of
 from engine.report.summary import EpisodeSummary
 
 _TILE_HEIGHT, _TILE_GAP = 31.0, 3.0
+_MARKS = {True: "✓ ", False: "✗ ", None: ""}
 _SIMULATED_TINT = "#fbe4ed"
 
 
@@ -47,10 +55,11 @@ def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
     for position, tile in enumerate(tiles):
         _draw_tile(pdf, tile, LEFT + position * (width + _TILE_GAP), width)
     pdf.y += _TILE_HEIGHT
+    _beside_tiles(pdf, summary)
     if warnings := summary.episode.analysis.warnings:  # beside the figures that they put in doubt
         pdf.y += 2
         pdf.text(LEFT, pdf.y + 1.85, "Take care", 7.5, AMISS, bold=True)
-        pdf.paragraph("\n".join(warnings), 7.5, AMISS, LEFT + 17)
+        pdf.paragraph("\n".join(warnings), 7.5, AMISS, LEFT + 31)
         pdf.y -= 2
 
 
@@ -106,16 +115,80 @@ def _banner(pdf: Canvas, title: str, text: str, colour: str, tint: str) -> None:
 def _tiles(summary: EpisodeSummary) -> list[_Tile]:
     quality = summary.quality
     estimated = bool(summary.episode.analysis.compressions.depth_note)
+    first = _compressors(quality)[0]
+    whose = first if quality.mechanical else ""
+    depth = (
+        ", ".join(filter(None, (whose, "est." if whose else "estimated"))) if estimated else whose
+    )
     return [
         _fraction_tile(quality),
-        _measure_tile("Rate, median", quality.rate, "/min"),
-        _measure_tile(f"Depth, {'estimated' if estimated else 'median'}", quality.depth, "mm"),
+        _measure_tile(f"Rate, {whose or 'median'}", quality.rate.by(first), "/min", first),
+        _measure_tile(f"Depth, {depth or 'median'}", quality.depth.by(first), "mm", first),
         _pause_tile(quality),
     ]
 
 
+def _compressors(quality: CprQuality) -> list[Compressor]:
+    """Manual first, as that is what a crew can change."""
+    return [one for one in Compressor if len(quality.rate.by(one).values)] or [Compressor.MANUAL]
+
+
+def _beside_tiles(pdf: Canvas, summary: EpisodeSummary) -> None:
+    quality = summary.quality
+    lines = {f"Mechanical, {one}": _machine_text(quality, one) for one in _compressors(quality)[1:]}
+    if velocity := release_velocity_mm_s(summary.episode.log, quality.manual):
+        lines["Release"] = f"Median {velocity:.0f} mm/s in manual compressions, by the device."
+    if summary.arrest_time.resuscitation:
+        lines["Ventilation"] = _ventilation_text(summary)
+    if summary.returns.each:
+        lines["Circulation"] = _returns_text(summary)
+    pdf.y += 2 * bool(lines)
+    for title, text in lines.items():
+        pdf.text(LEFT, pdf.y + 1.85, title, 7.5, bold=True)
+        pdf.paragraph(text, 7.5, INK, LEFT + 31)
+        pdf.y -= 0.7
+
+
+def _machine_text(quality: CprQuality, machine: Compressor) -> str:
+    rate, depth = quality.rate.by(machine), quality.depth.by(machine)
+    tiles = (
+        _measure_tile("rate", rate, "/min", machine),
+        _measure_tile("depth", depth, "mm", machine),
+    )
+    said = [
+        f"{_MARKS[tile.met]}{tile.title} {tile.value} {tile.unit} ({tile.target.lower()})"
+        for tile in tiles
+        if tile.unit
+    ]
+    return " · ".join([duration_text(float((60 / rate.values).sum())), *said])
+
+
+def _ventilation_text(summary: EpisodeSummary) -> str:
+    breathing = summary.breathing
+    if breathing.rate_per_min is None:
+        return "Not measured: too little CO₂ or impedance in arrest."
+    said = [
+        f"{breathing.rate_per_min:.1f} breaths a minute over the "
+        f"{duration_text(breathing.watched_s)} of arrest that show them",
+        "" if breathing.etco2_mmhg is None else f"median EtCO₂ {breathing.etco2_mmhg:.0f} mmHg",
+        "partly or wholly estimated from impedance" * summary.breaths_estimated,
+    ]
+    return " · ".join(filter(None, said))
+
+
+def _returns_text(summary: EpisodeSummary) -> str:
+    returns, count = summary.returns, summary.returns.rearrests
+    lasting = f"sustained for {duration_text(summary.definitions.sustained_rosc_s)}"
+    said = [
+        f"Returned at {clock_of(summary).text(returns.each[0].time_s)}",
+        {True: lasting, False: f"not {lasting}", None: f"unknown if {lasting}"}[returns.sustained],
+        f"{count or 'no'} re-arrest{'s' * (count != 1)}",
+    ]
+    return " · ".join(said)
+
+
 def _fraction_tile(quality: CprQuality) -> _Tile:
-    title, target = "Compression fraction", f"over {FRACTION_TARGET:.0%}"
+    title, target = "Compression fraction", f"Target over {FRACTION_TARGET:.0%}"
     if quality.fraction is None:
         return _Tile(title, target)
     met = quality.fraction > FRACTION_TARGET
@@ -125,9 +198,13 @@ def _fraction_tile(quality: CprQuality) -> _Tile:
     return _Tile(title, target, value, "%", "On target" if met else "Below target", hands_off, met)
 
 
-def _measure_tile(title: str, measure: PerCompression, unit: str) -> _Tile:
-    low, high = measure.target
-    target = f"{low:g}–{high:g} {unit}"
+def _measure_tile(title: str, measure: PerCompression, unit: str, whose: Compressor) -> _Tile:
+    if whose not in measure.targets:
+        if measure.median is None:
+            return _Tile(title, "No target")
+        return _Tile(title, "No target", f"{measure.median:.0f}", unit, "Not judged")
+    low, high = measure.targets[whose]
+    target = f"Target {low:g}–{high:g} {unit}"
     if measure.median is None:
         return _Tile(title, target)
     value = round(measure.median)
@@ -137,7 +214,7 @@ def _measure_tile(title: str, measure: PerCompression, unit: str) -> _Tile:
 
 
 def _pause_tile(quality: CprQuality) -> _Tile:
-    title, target = "Longest pause", f"under {PAUSE_TARGET_S:g} s"
+    title, target = "Longest pause", f"Target under {PAUSE_TARGET_S:g} s"
     longest_s, count = quality.longest_pause_s, len(quality.long_pauses)
     if longest_s is None:
         return _Tile(title, target)
@@ -148,12 +225,12 @@ def _pause_tile(quality: CprQuality) -> _Tile:
 
 def _draw_tile(pdf: Canvas, tile: _Tile, left: float, width: float) -> None:
     y, x = pdf.y, left + 3
-    colour, mark = {True: (GOOD, "✓ "), False: (AMISS, "✗ "), None: (MUTED, "")}[tile.met]
+    colour, mark = {True: GOOD, False: AMISS, None: MUTED}[tile.met], _MARKS[tile.met]
     pdf.bars([(left, left + width)], y, _TILE_HEIGHT, PANEL)
     pdf.bars([(left, left + width)], y, 0.8, colour)
     pdf.text(x, y + 4.6, tile.title, 8, INK, bold=True)
     pdf.text(x, y + 11.8, tile.value, 21, bold=True)
     pdf.text(x + pdf.width(tile.value, 21, bold=True) + 1.2, y + 13.3, tile.unit, 9, MUTED)
     pdf.text(x, y + 19.2, mark + tile.verdict, 8, colour, bold=True)
-    pdf.text(x, y + 23.6, f"Target {tile.target}", 7, MUTED)
+    pdf.text(x, y + 23.6, tile.target, 7, MUTED)
     pdf.text(x, y + 27.4, tile.detail, 7, MUTED)

@@ -6,13 +6,15 @@ from itertools import groupby
 
 from engine.display.clock import Clock
 from engine.display.legend import RHYTHM_COLOURS
-from engine.events import Event
+from engine.events import Event, EventKind
 from engine.labels import Rhythm, Timeline
+from engine.measures.cpr_quality import PerCompression
 from engine.report.pdf.canvas import Canvas, TimeScale
 from engine.report.pdf.colours import INK
 from engine.report.summary import EpisodeSummary
 from engine.timeline import crop, span_of
 
+SHORTEST_JUDGED_S = 10.0  # of arrest, for a fraction
 _DARK = (Rhythm.AS, Rhythm.PR, Rhythm.VF)
 _STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400)
 
@@ -27,6 +29,10 @@ def ticks_s(scale: TimeScale, clock: Clock, apart_mm: float) -> list[float]:
     return [clock.zero_s + n * step_s for n in range(math.ceil(first), math.floor(last) + 1)]
 
 
+def ink_on(rhythm: Rhythm) -> str:
+    return "white" if rhythm in _DARK else INK
+
+
 def rhythm_lane(pdf: Canvas, scale: TimeScale, timeline: Timeline, y: float, height: float) -> None:
     """Each stretch is named too, where there is room: colour alone would fail some readers."""
     shown = groupby(crop(timeline, scale.span), lambda segment: segment.rhythm)
@@ -35,7 +41,7 @@ def rhythm_lane(pdf: Canvas, scale: TimeScale, timeline: Timeline, y: float, hei
         bars = scale.bars(span for one, span in stretches if one is rhythm)
         pdf.bars(bars, y, height, RHYTHM_COLOURS[rhythm])
         name, size = "?" if rhythm is Rhythm.UNCERTAIN else rhythm.value, min(1.6 * height, 7)
-        ink = "white" if rhythm in _DARK else INK
+        ink = ink_on(rhythm)
         for left, right in bars:
             if right - left > pdf.width(name, size, bold=True) + 0.4:
                 pdf.text(
@@ -43,12 +49,24 @@ def rhythm_lane(pdf: Canvas, scale: TimeScale, timeline: Timeline, y: float, hei
                 )
 
 
+def is_care(event: Event) -> bool:
+    """A drug, an airway or the like, which a reviewer entered."""
+    return event.kind.traits.entered and event.kind is not EventKind.PAUSE
+
+
 def event_lines(
     pdf: Canvas, scale: TimeScale, events: Iterable[Event], top: float, bottom: float
 ) -> list[Event]:
     """Returns the events that it drew."""
-    shown = [event for event in events if scale.span.start_s <= event.time_s <= scale.span.end_s]
+    inside = (event for event in events if scale.span.start_s <= event.time_s <= scale.span.end_s)
+    shown = [event for event in inside if event.kind is not EventKind.PAUSE]
     for event in shown:
         x = scale.x(event.time_s)
         pdf.lines([(x, top, x, bottom)], event.kind.colour(INK), 0.9)
     return shown
+
+
+def judged_median(measure: PerCompression) -> tuple[str, bool]:
+    """Of the compressor that gave the most, and whether there is nothing amiss with it."""
+    median = measure.by(measure.compressor).median
+    return "–" if median is None else str(round(median)), measure.median_on_target is not False

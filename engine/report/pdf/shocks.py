@@ -3,19 +3,22 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.display.clock import duration_text
+from engine.labels import SHOCKABLE
 from engine.measures.cpr_quality import PAUSE_TARGET_S
+from engine.measures.definitions import Definitions
 from engine.measures.shocks import POST_SHOCK_BLANKING_S, Shock
 from engine.recording import Channel
 from engine.report.pdf.canvas import LEFT, RIGHT, Canvas, TimeScale
 from engine.report.pdf.colours import AMISS, FILTERED, GOOD, INK, MUTED, PANEL, SERIES_TINT
 from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane, ticks_s
-from engine.report.summary import EpisodeSummary
+from engine.report.summary import EpisodeSummary, ShockSummary
 from engine.spans import Span, covered
 from engine.timeline import series_of
 
 _MM_PER_S = 25.0
 _STRIP_S = (RIGHT - LEFT) / _MM_PER_S
-_STRIP_HEIGHT, _CONTEXT_HEIGHT, _BLOCK_HEIGHT = 20.0, 12.0, 82.0
+_STRIP_HEIGHT, _CONTEXT_HEIGHT, _BLOCK_HEIGHT = 20.0, 12.0, 91.0
 _AROUND_S = 30.0
 _GAINS = (20.0, 10.0, 5.0, 2.5, 1.25)  # mm/mV
 _FINE_GRID, _BOLD_GRID, _UNFILTERED = "#fae9e8", "#f0bfbd", "#b4bac3"
@@ -26,9 +29,11 @@ def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
         return
     remark = "During compressions, blue is the filtered ECG and grey the ECG as recorded"
     pdf.heading("Shocks", remark, keep=_BLOCK_HEIGHT)
-    for number, shock in enumerate(summary.shocks, 1):
+    for one in summary.each_shock:
+        shock = one.shock
         pdf.need(_BLOCK_HEIGHT)
-        _title(pdf, summary, shock, number)
+        _title(pdf, summary, shock, one.number)
+        _outcome(pdf, one, summary.definitions)
         _context(pdf, summary, shock)
         before = Span(shock.time_s - _STRIP_S, shock.time_s)
         readable_s = shock.time_s + POST_SHOCK_BLANKING_S
@@ -60,6 +65,35 @@ def _title(pdf: Canvas, summary: EpisodeSummary, shock: Shock, number: int) -> N
         pdf.text(x, y, text, 8, colour, align="right")
         x -= pdf.width(text, 8) + 5
     pdf.y += 5
+
+
+def _outcome(pdf: Canvas, one: ShockSummary, chosen: Definitions) -> None:
+    outcome, waveform, delivery = one.outcome, one.waveform, one.delivery
+    before, within = one.shock.before, f"within {chosen.organised_within_s:g} s"
+    unknown = "Termination unknown" if before in (None, *SHOCKABLE) else "Not a shockable rhythm"
+    after = [
+        {True: f"✓ {before} terminated", False: f"✗ {before} not terminated", None: unknown}[
+            outcome.terminated
+        ],
+        f"at {chosen.early_rhythm_s:g} s {outcome.early_rhythm or 'unreadable'}",
+        f"at {chosen.late_rhythm_s:g} s {outcome.late_rhythm or 'unreadable'}",
+        {True: f"organised {within}", False: f"not organised {within}", None: ""}[
+            outcome.organised
+        ],
+        f"VF again after {duration_text(again_s)}" if (again_s := outcome.refibrillation_s) else "",
+    ]
+    measured = [
+        (waveform.amsa_mv_hz, "AMSA {:.1f} mV·Hz"),
+        (waveform.median_slope_mv_s, "median slope {:.1f} mV/s"),
+        (waveform.note or None, "waveform {}" if waveform.start_s is None else "take care: {}"),
+        (delivery.delivered_j, "delivered {:.0f} J"),
+        (delivery.impedance_ohm, "impedance {:.0f} Ohm"),
+    ]
+    pdf.y -= 0.8
+    pdf.paragraph(" · ".join(filter(None, after)), 8)
+    pdf.y -= 1.2
+    said = (text.format(value) for value, text in measured if value is not None)
+    pdf.paragraph(" · ".join(said), 7, MUTED)
 
 
 def _context(pdf: Canvas, summary: EpisodeSummary, shock: Shock) -> None:

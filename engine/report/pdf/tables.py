@@ -1,5 +1,6 @@
 """The sections of figures and words: rhythms, transitions, pauses, notes and method."""
 
+from engine.device_log import CUFF, LogKind
 from engine.display.clock import duration_text
 from engine.display.legend import NOT_FOR_TREATMENT, RHYTHM_COLOURS, RHYTHM_NAMES
 from engine.labels import CLASSES, Rhythm
@@ -9,13 +10,16 @@ from engine.measures.shocks import POST_SHOCK_BLANKING_S
 from engine.measures.transitions import first_rhythm
 from engine.report.pdf.canvas import BOTTOM, LEFT, RIGHT, Canvas
 from engine.report.pdf.colours import AMISS, INK, MUTED, PANEL, RULE
-from engine.report.pdf.lanes import clock_of
+from engine.report.pdf.lanes import clock_of, is_care
 from engine.report.summary import EpisodeSummary
+from engine.signals.breaths import IMPEDANCE_CAUTION
+from engine.signals.vf_waveform import AMSA_SCALING
 from engine.spans import Span
 from engine.timeline import crop
 
 _ROW = 5.2
 _PAUSES_LISTED = 5
+_LOGGED = (LogKind.TREATMENT, LogKind.MACHINE_START, LogKind.MACHINE_STOP, LogKind.TWELVE_LEAD)
 _MATRIX_LEFT, _CELL = RIGHT - 45, 9.0
 
 
@@ -102,7 +106,31 @@ def _circumstances(summary: EpisodeSummary, pause: Span) -> str:
         said.append("from the loss of circulation")
     if pause.end_s in time.returns_s:
         said.append("until circulation returned")
+    if reason := episode.pause_reason(pause):
+        return f"{reason} ({', '.join(said)})"
     return ", ".join(said)
+
+
+def draw_care(pdf: Canvas, summary: EpisodeSummary) -> None:
+    episode, clock = summary.episode, clock_of(summary)
+    lines = [(event.time_s, event.label, INK) for event in episode.events if is_care(event)]
+    lines += (
+        (entry.time_s, f"{entry.text} (device)", MUTED)
+        for entry in episode.log.entries
+        if entry.kind in _LOGGED
+    )
+    lines += (
+        (one.time_s, f"Cuff pressure {one.text} mmHg (device)", MUTED)
+        for one in episode.log.pressures
+        if one.site == CUFF
+    )
+    if lines:
+        pdf.heading("Drugs, airway and other events", keep=6)
+    for time_s, text, ink in sorted(lines):
+        pdf.need(6)
+        pdf.text(LEFT, pdf.y + 2, clock.text(time_s), 8, MUTED)
+        pdf.paragraph(text, 8, ink, LEFT + 30)
+        pdf.y -= 1
 
 
 def draw_notes(pdf: Canvas, summary: EpisodeSummary) -> None:
@@ -118,6 +146,7 @@ def draw_notes(pdf: Canvas, summary: EpisodeSummary) -> None:
 def draw_method(pdf: Canvas, summary: EpisodeSummary) -> None:
     provenance, time, analysis = summary.provenance, summary.arrest_time, summary.episode.analysis
     pdf.heading("How to read this report")
+    chosen = summary.definitions
     sources = " and ".join(provenance.compressions_from)
     edited = ", and the reviewer edited the series" if provenance.series_edited else ""
     consensus = " and ".join(provenance.consensus_of)
@@ -133,15 +162,24 @@ def draw_method(pdf: Canvas, summary: EpisodeSummary) -> None:
         ),
         "Compressions": sources
         and f"{summary.quality.count} in arrest, found from {sources}{edited}. Rate is taken "
-        "within series. The targets are those for manual CPR in adults; a mechanical device has "
-        "its own.",
+        "within series. Manual compressions are held against the targets for adults, and a "
+        "machine's against its own.",
         "Depth": analysis.compressions.depth_note,
         "Shocks": (
             "The pre-shock pause runs from the last compression, the post-shock pause to the next; "
             "neither is measured across lasting circulation. The rhythm after a shock is the "
-            f"first that can be read from {POST_SHOCK_BLANKING_S:g} s on."
+            f"first that can be read from {POST_SHOCK_BLANKING_S:g} s on. It terminated VF or VT "
+            f"if there was none for {chosen.termination_s:g} s, unreadable seconds aside. AMSA "
+            f"({chosen.amsa_low_hz:g}–{chosen.amsa_high_hz:g} Hz) and median slope are of the last "
+            f"{chosen.waveform_window_s:g} s without compressions or a gap. {AMSA_SCALING}"
         )
         * bool(summary.shocks),
+        "Circulation": (
+            f"A return is marked, or is PR for over {chosen.rosc_after_s:g} s without "
+            "compressions. Heart rate and QRS width are of PEA and PR without compressions."
+        )
+        * bool(summary.returns.each),
+        "Breaths": IMPEDANCE_CAUTION * summary.breaths_estimated,
         "Review": consensus and f"A consensus of {consensus}.",
         "Made with": (
             f"{provenance.software}; method {provenance.method}, model {provenance.model}, "

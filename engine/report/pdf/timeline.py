@@ -1,13 +1,16 @@
 """The whole resuscitation on one time axis."""
 
+import math
+from itertools import pairwise
+
 import numpy as np
 
 from engine.events import EventKind
-from engine.measures.cpr_quality import PAUSE_TARGET_S, PerCompression
-from engine.recording import Channel, Role
+from engine.measures.cpr_quality import PAUSE_TARGET_S, Compressor, PerCompression
 from engine.report.pdf.canvas import LEFT, RIGHT, Canvas, TimeScale
 from engine.report.pdf.colours import (
     AMISS,
+    FILTERED,
     GOOD,
     GOOD_TINT,
     INK,
@@ -18,14 +21,15 @@ from engine.report.pdf.colours import (
     SERIES,
     SHOCK,
 )
-from engine.report.pdf.lanes import clock_of, event_lines, rhythm_lane, ticks_s
+from engine.report.pdf.lanes import clock_of, event_lines, is_care, rhythm_lane, ticks_s
 from engine.report.summary import EpisodeSummary
+from engine.signals.breaths import Ventilation
 from engine.spans import Span, union
 from engine.timeline import series_of, span_of
 
 _PLOT_LEFT = LEFT + 26
 _PLOT_HEIGHT = 19.0
-_BREATH_S = 10.0  # holds at least one, at the ten a minute of a resuscitation
+_MACHINE, _WATCHED = "#9db7cf", "#dbe5f4"
 
 
 def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
@@ -40,6 +44,7 @@ def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
     y = _lane(pdf, "Compressions", 4.5)
     pdf.bars(scale.bars(quality.long_pauses), y, 4.5, LONG_PAUSE)
     pdf.bars(scale.bars(series_of(episode.timeline)), y, 4.5, SERIES)
+    pdf.bars(scale.bars(episode.mechanical), y, 4.5, _MACHINE)
     decided = union(segment.span for segment in episode.timeline if segment.decided)
     y = _lane(pdf, "Reviewed", 2.5)
     pdf.bars(scale.bars(decided), y, 2.5, GOOD)
@@ -47,8 +52,7 @@ def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
         pdf.text(_PLOT_LEFT + 1, y + 1.25, "none of this", 6, MUTED)
     _measure(pdf, scale, quality.rate, "Rate", "/min", (60, 160))
     _measure(pdf, scale, quality.depth, "Depth", "mm", (10, 90))
-    if co2 := episode.recording.channel(Role.CO2):
-        _end_tidal(pdf, scale, co2)
+    _breaths(pdf, scale, episode.ventilation)
 
     _events(pdf, scale, summary, top)
     for time_s in ticks_s(scale, clock, 13):
@@ -58,11 +62,14 @@ def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
     pdf.y += 5
     keys = {
         "compressions": SERIES,
+        **({"mechanical": _MACHINE} if episode.mechanical else {}),
         f"pause of {PAUSE_TARGET_S:g} s or more, in arrest": LONG_PAUSE,
         "target range": GOOD_TINT,
     }
     if summary.shocks:
         keys["shock"] = SHOCK
+    if care := [event.kind for event in episode.events if is_care(event)]:
+        keys["care"] = care[0].colour(INK)
     x = _PLOT_LEFT
     for text, colour in keys.items():
         pdf.bars([(x, x + 4)], pdf.y, 2.4, colour)
@@ -118,37 +125,45 @@ def _measure(
     if not len(measure.values):
         return
     top = _lane(pdf, title, _PLOT_HEIGHT, unit)
-    low, high = measure.target
-    band_top, band_bottom = _level(top, high, limits), _level(top, low, limits)
-    pdf.bars([(_PLOT_LEFT, RIGHT)], band_top, band_bottom - band_top, GOOD_TINT)
-    _levels(pdf, top, (low - 20, low, high, high + 20), limits)
     x = np.interp(measure.times_s, scale.span, (scale.left, scale.right))
     y = np.interp(measure.values, limits, (top + _PLOT_HEIGHT, top))
-    for chosen, colour in ((~measure.on_target, AMISS), (measure.on_target, GOOD)):
+    changes = np.flatnonzero(measure.compressors[1:] != measure.compressors[:-1]) + 1
+    edges = [_PLOT_LEFT, *((x[changes - 1] + x[changes]) / 2), RIGHT]
+    for first, between in zip([0, *changes], pairwise(edges), strict=True):
+        if target := measure.targets.get(Compressor(measure.compressors[first])):
+            bottom, band_top = (_level(top, value, limits) for value in target)
+            pdf.bars([between], band_top, bottom - band_top, GOOD_TINT)
+    low, high = measure.targets[Compressor.MANUAL]
+    _levels(pdf, top, (low - 20, low, high, high + 20), limits)
+    judged, met = measure.judged, measure.on_target
+    for chosen, colour in ((~judged, MUTED), (judged & ~met, AMISS), (met, GOOD)):
         pdf.dots(x[chosen], y[chosen], colour)
 
 
-def _end_tidal(pdf: Canvas, scale: TimeScale, co2: Channel) -> None:
-    part, size = co2.slice_of(*scale.span), max(round(_BREATH_S * co2.rate_hz), 1)
-    starts = np.arange(0, part.stop - part.start - size + 1, size)
-    if not len(starts):
+def _breaths(pdf: Canvas, scale: TimeScale, ventilation: Ventilation) -> None:
+    if not (watched := scale.bars(ventilation.watched)) and not ventilation.breaths:
         return
-    peaks = np.fmax.reduceat(co2.samples[part], starts)
-    if not (peaks > 0).any():
+    shown = [b for b in ventilation.breaths if scale.span.start_s <= b.time_s <= scale.span.end_s]
+    y = _lane(pdf, "Breaths", 3)
+    pdf.bars(watched, y, 3, _WATCHED)
+    pdf.lines([(scale.x(b.time_s), y, scale.x(b.time_s), y + 3) for b in shown], FILTERED, 0.25)
+    levels = {one.time_s: one.etco2_mmhg for one in shown if one.etco2_mmhg is not None}
+    if not levels:
         return
-    top = _lane(pdf, "Peak CO₂", _PLOT_HEIGHT, co2.unit)
-    step = 20 * max(int(np.ceil(np.nanmax(peaks) / 80)), 1)
+    top = _lane(pdf, "EtCO₂", _PLOT_HEIGHT, "mmHg")
+    step = 20 * max(math.ceil(max(levels.values()) / 80), 1)
     limits = (0, 4 * step)
     _levels(pdf, top, (step, 2 * step, 3 * step), limits)
-    times_s = co2.time_of(part.start) + (starts + size / 2) / co2.rate_hz
-    x = np.interp(times_s, scale.span, (scale.left, scale.right))
-    pdf.trace(x, np.interp(peaks, limits, (top + _PLOT_HEIGHT, top)), SERIES, 0.8)
+    dots_y = [_level(top, level, limits) for level in levels.values()]
+    pdf.dots([*map(scale.x, levels)], dots_y, FILTERED, 1.5)
 
 
 def _events(pdf: Canvas, scale: TimeScale, summary: EpisodeSummary, top: float) -> None:
     shocks_s = [shock.time_s for shock in summary.shocks]
     free_from = 0.0
     for event in event_lines(pdf, scale, summary.episode.events, top - 1, pdf.y - 1.5):
+        if event.kind.traits.entered:  # they have a list, and must not crowd out the shocks
+            continue
         name = event.kind.traits.brief
         if event.kind is EventKind.SHOCK:
             name = f"{name * (len(shocks_s) < 4)} {shocks_s.index(event.time_s) + 1}".strip()

@@ -1,11 +1,18 @@
 """A row for each case."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from itertools import permutations
-from statistics import median
 
+from engine.events import EventKind
 from engine.labels import CLASSES, Rhythm
-from engine.measures.cpr_quality import PAUSE_TARGET_S, Compressor, PerCompression, total_s
+from engine.measures.cpr_quality import (
+    MACHINES,
+    PAUSE_TARGET_S,
+    Compressor,
+    PerCompression,
+    total_s,
+)
+from engine.measures.device_values import median_of, release_velocity_mm_s
 from engine.report.summary import EpisodeSummary
 from engine.report.tables.table import Column, Table
 from engine.support.spreadsheet import Cell
@@ -25,11 +32,6 @@ def _if_compressed(value: _Value) -> _Value:
 
 def _edge_s(index: int) -> _Value:
     return lambda case: span[index] if (span := case.arrest_time.resuscitation) else None
-
-
-def _median(values: Iterable[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return median(known) if known else None
 
 
 def _time_in(rhythm: Rhythm) -> _Column:
@@ -56,13 +58,18 @@ def _strokes(prefix: str, whose: str, *compressors: Compressor) -> Iterator[_Col
     yield Column(f"{prefix}depth_on_target", met, lambda c: depth(c).share_on_target, 4)
 
 
-def _first_shock_s(case: EpisodeSummary) -> float | None:
-    span = case.arrest_time.resuscitation
-    return case.shocks[0].time_s - span.start_s if span and case.shocks else None
+def _time_to_first(kind: EventKind) -> _Column:
+    def value(case: EpisodeSummary) -> float | None:
+        span = case.arrest_time.resuscitation
+        first_s = next((one.time_s for one in case.episode.events if one.kind is kind), None)
+        return first_s - span.start_s if span and first_s is not None else None
+
+    meaning = "From the start of the resuscitation. Empty if none is recorded or marked"
+    return Column(f"time_to_first_{kind}_s", meaning, value)
 
 
 def _machine(case: EpisodeSummary) -> str | None:
-    machines = case.quality.rate.by(Compressor.BAND, Compressor.PISTON)
+    machines = case.quality.rate.by(*MACHINES)
     return machines.compressor if len(machines.values) else None
 
 
@@ -101,9 +108,9 @@ _COLUMNS: tuple[_Column, ...] = (
            _if_compressed(lambda c: len(c.quality.long_pauses))),
     Column("shocks", "Shocks, as recorded or marked", lambda c: len(c.shocks)),
     Column("pre_shock_pause_s", "The median over the shocks",
-           lambda c: _median(shock.pre_pause_s for shock in c.shocks)),
+           lambda c: median_of(shock.pre_pause_s for shock in c.shocks)),
     Column("post_shock_pause_s", "The median over the shocks",
-           lambda c: _median(shock.post_pause_s for shock in c.shocks)),
+           lambda c: median_of(shock.post_pause_s for shock in c.shocks)),
     Column("first_rhythm", "The first readable rhythm in arrest", lambda c: c.first_rhythm),
     Column("last_rhythm", "The last readable rhythm of the recording", lambda c: c.last_rhythm),
     *map(_time_in, Rhythm),
@@ -113,7 +120,7 @@ _COLUMNS: tuple[_Column, ...] = (
     Column("method", "The annotator that made the suggestions", lambda c: c.provenance.method),
     Column("model", "The version of its model", lambda c: c.provenance.model),
     Column("filter", "The artefact filter and its settings", lambda c: c.provenance.filter_text),
-    Column("time_to_first_shock_s", "From the start of the resuscitation", _first_shock_s),
+    *map(_time_to_first, (EventKind.SHOCK, EventKind.DRUG, EventKind.AIRWAY, EventKind.ACCESS)),
     Column("rosc_s", "When circulation first returned: the first mark; or else the first PR that "
            "lasts over {rosc_after_s:g} s without compressions. Empty without one",
            lambda c: next((one.time_s for one in c.returns.each), None)),
@@ -126,7 +133,7 @@ _COLUMNS: tuple[_Column, ...] = (
            "Empty if an unknown outcome would decide", lambda c: c.vf_time.refractory_s),
     Column("recurrent_vf_s", "Seconds of VF after the first termination. Empty likewise",
            lambda c: c.vf_time.recurrent_s),
-    Column("ventilation_rate_per_min", "Breaths over ventilation_watched_s, if that is 30 s or more",
+    Column("ventilation_rate_per_min", "Breaths over ventilation_watched_s, if 30 s or more",
            lambda c: c.breathing.rate_per_min, 1),
     Column("ventilation_watched_s", "Time in arrest with a signal that shows breaths",
            lambda c: c.breathing.watched_s),
@@ -138,7 +145,10 @@ _COLUMNS: tuple[_Column, ...] = (
            "none is", lambda c: total_s(c.quality.mechanical) or None),
     Column("machine", "band or piston, going by its rate", _machine),
     *_strokes("manual_", "manual", Compressor.MANUAL),
-    *_strokes("mechanical_", "mechanical", Compressor.BAND, Compressor.PISTON),
+    Column("release_velocity_mm_s", "The device's own, of manual compressions in arrest: the "
+           "median. The unit of a ZOLL's is assumed",
+           lambda c: release_velocity_mm_s(c.episode.log, c.quality.manual), 0),
+    *_strokes("mechanical_", "mechanical", *MACHINES),
     Column("imported_share", "The share of the recording whose labels came from a file",
            lambda c: c.provenance.imported_share),
     Column("unknown_basis_share", "The share decided in a release that did not record the basis",

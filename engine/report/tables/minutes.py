@@ -1,11 +1,19 @@
 """A row for each minute, from the start of the resuscitation to the end of the recording."""
 
+from engine.device_log import Vital
 from engine.measures.cpr_quality import total_s
+from engine.measures.device_values import release_velocity_mm_s, vital_in
 from engine.measures.stretch import Stretch
 from engine.report.tables.stretches import BREATHS, EDGES, HEART
 from engine.report.tables.table import Column, Table
 
 _MET = "The share of those within the target of their kind, manual or mechanical"
+
+
+def _reported(vital: Vital) -> Column[Stretch]:
+    meaning = f"{vital.label}, as the device reported it in this minute: the median"
+    return Column(f"device_{vital}", meaning, lambda m: vital_in(m.episode.log, vital, m.span), 1)
+
 
 # fmt: off
 _COLUMNS: tuple[Column[Stretch], ...] = (
@@ -24,8 +32,12 @@ _COLUMNS: tuple[Column[Stretch], ...] = (
     Column("mechanical_s", "Its time in arrest that is known to have a machine's compressions. "
            "Empty in a case with none",
            lambda m: total_s(m.quality.mechanical) if m.whole_quality.mechanical else None),
+    Column("release_velocity_mm_s", "The device's own, of its manual compressions in arrest: the "
+           "median. The unit of a ZOLL's is assumed",
+           lambda m: release_velocity_mm_s(m.episode.log, m.quality.manual), 0),
     *BREATHS,
     *HEART,
+    *map(_reported, (Vital.HEART_RATE, Vital.ETCO2, Vital.SPO2)),
 )
 # fmt: on
 

@@ -18,6 +18,8 @@ _COLUMNS: tuple[Column[ShockSummary], ...] = (
     Column("shock", "Its number in the case, from 1", lambda s: s.number),
     Column("time_s", "When it was given", lambda s: s.shock.time_s),
     Column("energy_j", "The energy that was selected", lambda s: s.shock.energy_j),
+    Column("delivered_j", "The energy that the device measured", lambda s: s.delivery.delivered_j),
+    Column("impedance_ohm", "The impedance that it measured", lambda s: s.delivery.impedance_ohm),
     Column("rhythm_before", "The last readable label from 11 s to 1 s before it",
            lambda s: s.shock.before),
     Column("rhythm_5s", "The label {early_rhythm_s:g} s after it. Empty if unreadable",

@@ -27,7 +27,11 @@ def _breaths(case: EpisodeSummary) -> Iterable[_Breath]:
 
 _COLUMNS: tuple[Column[_Breath], ...] = (
     Column("time_s", "The start of inspiration", lambda b: b.breath.time_s),
-    Column("source", f"co2 or impedance. {IMPEDANCE_CAUTION}", lambda b: b.breath.source),
+    Column(
+        "source",
+        f"co2, impedance, or reviewer if added or moved. {IMPEDANCE_CAUTION}",
+        lambda b: b.breath.source,
+    ),
     Column("etco2_mmhg", "The highest CO2 of the plateau before it", lambda b: b.breath.etco2_mmhg),
     Column("compressions", "1 if it starts in a series of compressions", lambda b: b.compressions),
     Column("in_arrest", "1 if it starts in time in arrest", lambda b: b.in_arrest),

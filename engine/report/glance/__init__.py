@@ -1,0 +1,1 @@
+"""A study at a glance: its plots, and a paragraph for a paper's methods."""
