@@ -75,9 +75,9 @@ def _review(study: Study) -> Iterator[str]:
 def _blind_check(study: Study) -> Iterator[str]:
     check = study.check
     if check.error_rate is not None and check.interval is not None:
-        low, high = check.interval
+        (low, high), strips = check.interval, counted(check.strips, "random strip")
         yield (
-            f"In {counted(check.cases, 'case')}, the reviewer read {counted(check.strips, 'random strip')} of the "
+            f"In {counted(check.cases, 'case')}, the reviewer read {strips} of the "
             f"unseen time with the label hidden; {check.wrong} differed, for an estimated error "
             f"rate of {check.error_rate:.1%} (95% CI {low:.1%} to {high:.1%})."
         )

@@ -37,9 +37,9 @@ def _logged(log: DeviceLog) -> Iterator[_Event]:
         for vital, value in report.values.items():
             yield _Event(report.time_s, _VITAL, vital.label, value, vital, vital.unit)
     for one in log.pressures:
-        for level, value in zip(_LEVELS, one.levels, strict=True):
-            if value is not None:
-                yield _Event(one.time_s, _PRESSURE, one.text, value, f"{one.site} {level}", "mmHg")
+        for level, mmhg in zip(_LEVELS, one.levels, strict=True):
+            if mmhg is not None:
+                yield _Event(one.time_s, _PRESSURE, one.text, mmhg, f"{one.site} {level}", "mmHg")
     yield from (_Event(one.time_s, _CODE, value=one.code) for one in log.analyses)
 
 

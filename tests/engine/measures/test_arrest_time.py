@@ -6,9 +6,7 @@ from hypothesis import strategies as st
 
 from engine.events import Event, EventKind
 from engine.measures.arrest_time import arrest_time
-from engine.report.cohort_table import cohort_row
-from engine.report.summary import summarise
-from tests.engine.report.cases import episode_of, timeline_of
+from tests.engine.report.cases import case_row, episode_of, timeline_of
 
 
 def events_of(marks):
@@ -17,7 +15,7 @@ def events_of(marks):
 
 def row_of(stretches, marks=()):
     episode = episode_of(timeline_of(*stretches), events=events_of(marks))
-    return cohort_row(summarise(episode), "case")
+    return case_row(episode)
 
 
 def arrest_of(stretches, *marks):

@@ -4,9 +4,8 @@ from msgspec.structs import replace
 from engine.episode import Episode
 from engine.measures.shocks import Shock
 from engine.measures.transitions import RhythmTime, time_in_rhythms, transitions_of
-from engine.report.cohort_table import cohort_row
 from engine.report.summary import summarise
-from tests.engine.report.cases import episode_of, shock, timeline_of
+from tests.engine.report.cases import case_row, episode_of, shock, timeline_of
 
 COURSE = timeline_of(
     *[(5, "UNCERTAIN"), (30, "CVF", "accepted"), (7, "VF")],
@@ -67,7 +66,7 @@ def test_the_reviewer_s_events_count_and_not_the_device_s():
 
 
 def test_a_cohort_s_row():
-    row = cohort_row(summarise(episode_of(COURSE, events=SHOCKS)), "case 1")
+    row = case_row(episode_of(COURSE, events=SHOCKS, name="case 1"))
 
     wanted = {
         "recording": "case 1",
@@ -95,16 +94,16 @@ def test_a_cohort_s_row():
 
 
 def test_a_strip_has_the_same_columns_and_leaves_the_unknown_empty():
-    row = cohort_row(summarise(episode_of(timeline_of((8, "VF")))), "strip")
+    row = case_row(episode_of(timeline_of((8, "VF"))))
 
-    assert row.keys() == cohort_row(summarise(episode_of(COURSE)), "case").keys()
+    assert row.keys() == case_row(episode_of(COURSE)).keys()
     unknown = ("arrest_s", "compression_fraction", "rate_per_min", "long_pauses", "reviewer")
     assert {row[column] for column in unknown} == {None}
 
 
 def test_identifiers_are_columns_only_when_asked_for():
     episode = episode_of(COURSE)
-    plain, named = (cohort_row(summarise(episode, identifiers=on), "a") for on in (False, True))
+    plain, named = (case_row(episode, identifiers=on) for on in (False, True))
 
     assert {column: named[column] for column in named.keys() - plain.keys()} == {
         "start_time": "2019-07-23T14:30:00",

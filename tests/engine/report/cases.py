@@ -12,6 +12,8 @@ from engine.episode import Episode
 from engine.events import Event, EventKind
 from engine.labels import Origin, Rhythm, Segment
 from engine.recording import Channel, Recording, Role
+from engine.report.summary import summarise
+from engine.report.tables import TABLES
 from engine.review import history
 from engine.review.document import Action, begin_review
 from engine.timeline import series_of, tidy_time
@@ -87,3 +89,11 @@ def episode_of(timeline, reviewer="Ana", notes=(), **case):
 
 def shock(time_s, energy_j=200.0):
     return Event(time_s, EventKind.SHOCK, "given by Dr Secret", energy_j)
+
+
+def rows_of(table, episode, **how):
+    return TABLES[table].rows(summarise(episode, **how))
+
+
+def case_row(episode, **how):
+    return rows_of("cases", episode, **how)[0]

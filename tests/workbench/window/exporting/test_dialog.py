@@ -75,7 +75,7 @@ def test_the_report_is_that_of_the_command(user, resus, case, tmp_path):
     assert (tmp_path / "menu.pdf").read_bytes() == (tmp_path / "command.pdf").read_bytes()
 
 
-@pytest.mark.parametrize(("entry", "kind"), [("export", "csv"), ("report", "csv")])
+@pytest.mark.parametrize(("entry", "kind"), [("export", "csv"), ("report", "cases")])
 def test_a_file_in_the_way_is_kept_and_that_is_said(user, entry, kind, tmp_path, monkeypatch):
     monkeypatch.setattr("workbench.window.exporting.dialog.ask", lambda *_: "Replace it")
     (tmp_path / "a.csv").write_text("mine")
@@ -109,8 +109,8 @@ def test_a_study_is_written_beside_its_folder_past_a_bad_case(user, case, write_
     case.with_name("broken.edf").write_text("nothing")
     user.window.open_study(case.parent, open_first=False)
 
-    for entry in ("export", "report"):
-        with user.answering(filling_in(scope=Scope.STUDY), "OK"):
+    for entry, kind in (("export", "csv"), ("report", "cases")):
+        with user.answering(filling_in(kind=kind, scope=Scope.STUDY), "OK"):
             user.trigger(entry)
         assert user.told[-1].startswith("2 of 3 cases written")
         assert "broken.edf" in user.told[-1]
