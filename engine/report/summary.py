@@ -11,7 +11,7 @@ from engine.export.provenance import LabelProvenance, provenance_of
 from engine.export.reviewed_work import ReviewedWork, review_key
 from engine.labels import Rhythm
 from engine.measures.arrest_time import ArrestTime, arrest_time
-from engine.measures.cpr_quality import CprQuality, cpr_quality
+from engine.measures.cpr_quality import CprQuality, cpr_quality, total_s
 from engine.measures.definitions import DEFAULT_DEFINITIONS, Definitions
 from engine.measures.dynamics import Stay, stays_of
 from engine.measures.returns import Returns, returns_of
@@ -94,9 +94,9 @@ class EpisodeSummary:
         return breathing_in(self.episode.ventilation, self.arrest_time.arrest)
 
     @property
-    def breaths_estimated(self) -> bool:
-        """Whether impedance stood in for CO2 in any of the arrest."""
-        return bool(intersect(self.episode.ventilation.by_impedance, self.arrest_time.arrest))
+    def impedance_breaths_s(self) -> float:
+        """The time in arrest in which impedance stood in for CO2."""
+        return total_s(intersect(self.episode.ventilation.by_impedance, self.arrest_time.arrest))
 
     @cached_property
     def minutes(self) -> tuple[Stretch, ...]:

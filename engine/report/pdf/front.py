@@ -11,6 +11,7 @@ from engine.measures.cpr_quality import (
     Compressor,
     CprQuality,
     PerCompression,
+    total_s,
 )
 from engine.measures.device_values import release_velocity_mm_s
 from engine.report.pdf.canvas import LEFT, RIGHT, Canvas
@@ -160,29 +161,30 @@ def _machine_text(quality: CprQuality, machine: Compressor) -> str:
         for tile in tiles
         if tile.unit
     ]
-    return " · ".join([duration_text(float((60 / rate.values).sum())), *said])
+    own = (span for span in quality.mechanical if len(rate.within([span]).values))
+    return " · ".join([duration_text(total_s(own)), *said])
 
 
 def _ventilation_text(summary: EpisodeSummary) -> str:
-    breathing = summary.breathing
+    breathing, estimated_s = summary.breathing, summary.impedance_breaths_s
     if breathing.rate_per_min is None:
         return "Not measured: too little CO₂ or impedance in arrest."
     said = [
-        f"{breathing.rate_per_min:.1f} breaths a minute over the "
-        f"{duration_text(breathing.watched_s)} of arrest that show them",
+        f"{breathing.rate_per_min:.1f} breaths a minute, over {duration_text(breathing.watched_s)} "
+        "of arrest" + f" ({duration_text(estimated_s)} from impedance)" * bool(estimated_s),
         "" if breathing.etco2_mmhg is None else f"median EtCO₂ {breathing.etco2_mmhg:.0f} mmHg",
-        "partly or wholly estimated from impedance" * summary.breaths_estimated,
     ]
     return " · ".join(filter(None, said))
 
 
 def _returns_text(summary: EpisodeSummary) -> str:
     returns, count = summary.returns, summary.returns.rearrests
-    lasting = f"sustained for {duration_text(summary.definitions.sustained_rosc_s)}"
+    length = duration_text(summary.definitions.sustained_rosc_s)
+    lasted = {True: "a return lasted", False: "none lasted", None: "unknown whether one lasted"}
     said = [
-        f"Returned at {clock_of(summary).text(returns.each[0].time_s)}",
-        {True: lasting, False: f"not {lasting}", None: f"unknown if {lasting}"}[returns.sustained],
+        f"First returned at {clock_of(summary).text(returns.each[0].time_s)}",
         f"{count or 'no'} re-arrest{'s' * (count != 1)}",
+        f"{lasted[returns.sustained]} {length} or more",
     ]
     return " · ".join(said)
 

@@ -23,7 +23,7 @@ _TITLES = (
     ("EtCO₂", "mmHg"),
     ("Heart rate", "/min"),
     ("QRS", "ms"),
-    ("SpO₂", "%"),
+    ("SpO₂", "device, %"),
     ("Reviewed", "%"),
 )
 _XS = [RIGHT - 1 - 14 * place for place in reversed(range(len(_TITLES)))]

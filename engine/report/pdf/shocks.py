@@ -18,7 +18,7 @@ from engine.timeline import series_of
 
 _MM_PER_S = 25.0
 _STRIP_S = (RIGHT - LEFT) / _MM_PER_S
-_STRIP_HEIGHT, _CONTEXT_HEIGHT, _BLOCK_HEIGHT = 20.0, 12.0, 91.0
+_STRIP_HEIGHT, _CONTEXT_HEIGHT, _BLOCK_HEIGHT = 20.0, 12.0, 83.0
 _AROUND_S = 30.0
 _GAINS = (20.0, 10.0, 5.0, 2.5, 1.25)  # mm/mV
 _FINE_GRID, _BOLD_GRID, _UNFILTERED = "#fae9e8", "#f0bfbd", "#b4bac3"

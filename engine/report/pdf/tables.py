@@ -179,7 +179,7 @@ def draw_method(pdf: Canvas, summary: EpisodeSummary) -> None:
             "compressions. Heart rate and QRS width are of PEA and PR without compressions."
         )
         * bool(summary.returns.each),
-        "Breaths": IMPEDANCE_CAUTION * summary.breaths_estimated,
+        "Breaths": IMPEDANCE_CAUTION * bool(summary.impedance_breaths_s),
         "Review": consensus and f"A consensus of {consensus}.",
         "Made with": (
             f"{provenance.software}; method {provenance.method}, model {provenance.model}, "

@@ -146,7 +146,7 @@ def _breaths(pdf: Canvas, scale: TimeScale, ventilation: Ventilation) -> None:
     shown = [b for b in ventilation.breaths if scale.span.start_s <= b.time_s <= scale.span.end_s]
     y = _lane(pdf, "Breaths", 3)
     pdf.bars(watched, y, 3, _WATCHED)
-    pdf.lines([(scale.x(b.time_s), y, scale.x(b.time_s), y + 3) for b in shown], FILTERED, 0.25)
+    pdf.lines([(scale.x(b.time_s), y, scale.x(b.time_s), y + 3) for b in shown], FILTERED, 0.15)
     levels = {one.time_s: one.etco2_mmhg for one in shown if one.etco2_mmhg is not None}
     if not levels:
         return

@@ -6,7 +6,7 @@ import pytest
 from engine.compressions import Compressions
 from engine.events import Event, EventKind
 from engine.measures.arrest_time import arrest_time
-from engine.measures.cpr_quality import cpr_quality
+from engine.measures.cpr_quality import Compressor, cpr_quality
 from engine.spans import Span
 from tests.engine.report.cases import shock, strokes, timeline_of
 
@@ -116,3 +116,16 @@ def test_without_any_compression_found_there_is_no_fraction(events):
     quality = quality_of(timeline_of((60, "VF")), *events)
 
     assert (quality.fraction, quality.longest_pause_s, quality.long_pauses) == (None, None, ())
+
+
+def test_hands_a_band_and_a_piston_are_each_judged_by_their_own_targets():
+    timeline = timeline_of(*[(30, "CAS"), (5, "AS")] * 3)
+    times_s = np.r_[0.3:30:0.75, 35.3:65:0.75, 70.3:100:0.6]  # 80, 80 and 100 a minute
+    found = Compressions(times_s, np.full(len(times_s), 45.0))
+
+    quality = cpr_quality(timeline, found, (Span(0, 100),), [Span(35, 65), Span(70, 100)])
+
+    assert [quality.rate.by(one).share_on_target for one in Compressor] == [0, 1, 1]
+    assert [quality.depth.by(one).share_on_target for one in Compressor] == [0, None, 1]
+    assert quality.depth.share_on_target == pytest.approx(50 / 90)
+    assert quality.manual == ((0, 30),)

@@ -97,3 +97,34 @@ def rows_of(table, episode, **how):
 
 def case_row(episode, **how):
     return rows_of("cases", episode, **how)[0]
+
+
+def cells(rows, *columns):
+    return [tuple(row[column] for column in columns) for row in rows]
+
+
+def with_recording(episode, **changes):
+    recording = replace(episode.recording, **changes)
+    return replace(episode, analysis=replace(episode.analysis, recording=recording))
+
+
+def with_ecg(episode, signal):
+    """`signal` gives mV for an array of times. The gaps stay."""
+    ecg, *others = episode.recording.channels
+    samples = ecg.samples * 0 + signal(ecg.times_s())
+    return with_recording(episode, channels=(replace(ecg, samples=samples), *others))
+
+
+def with_co2(episode, breaths_s, plateau_mmhg, until_s):
+    """Each breath washes the CO2 out for 1.5 s."""
+    times_s = np.arange(until_s * 50) / 50
+    washed = [np.interp(times_s - at_s, (0, 0.2, 1.3, 1.6), (0, 1, 1, 0)) for at_s in breaths_s]
+    samples = plateau_mmhg(times_s) * (1 - np.sum(washed, axis=0))
+    samples += np.random.default_rng(0).normal(0, 0.02, len(samples))
+    co2 = Channel("CO2", Role.CO2, "mmHg", 50.0, 0.0, samples)
+    return with_recording(episode, channels=(*episode.recording.channels, co2))
+
+
+def with_details(episode, **changes):
+    details = msgspec.structs.replace(episode.review.details, **changes)
+    return replace(episode, review=msgspec.structs.replace(episode.review, details=details))

@@ -6,13 +6,15 @@ from dataclasses import replace
 import matplotlib
 import pytest
 
+from engine.device_log import DeviceLog, LogEntry, LogKind
 from engine.episode import Episode
 from engine.report.pdf import debriefing_pdf
 from engine.report.summary import summarise
 from engine.review.document import Note
 from engine.spans import Span
 from tests.engine.measures.test_rhythms import COURSE, SHOCKS
-from tests.engine.report.cases import SECRETS, episode_of, shock, timeline_of
+from tests.engine.report.cases import SECRETS, episode_of, shock, timeline_of, with_recording
+from tests.engine.report.test_tables import LOG, full_episode
 
 pytestmark = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler's pdftotext")
 
@@ -97,3 +99,23 @@ def test_shocks_at_the_very_edges_and_in_a_gap_are_drawn():
 
     assert "Shock 2 at 00:40 · 200 J · ? → ?" in text
     assert text.count("No ECG") == 4
+
+
+def test_the_pages_give_outcomes_ventilation_minutes_and_what_was_given():
+    running = [LogEntry(53, LogKind.MACHINE_START, "On"), LogEntry(101, LogKind.MACHINE_STOP, "Off")]
+    episode = with_recording(full_episode(), log=DeviceLog.of([*LOG.items, *running]))
+
+    text = " ".join(pages_of(episode))
+
+    for said in (
+        "Mechanical, piston 46 s · ✓ rate 120 /min (target 100–120 /min) · ✓ depth 55 mm (target 40–55",
+        "9.8 breaths a minute, over 1 min 20 s of arrest",
+        "First returned at 02:10 · no re-arrests · unknown whether one lasted 20 min or more",
+        "✓ VF terminated · at 5 s PEA · at 60 s PEA · organised within 60 s",
+        "delivered 179 J · impedance 89 Ohm",
+        "14.0 s Rhythm check (in VF, around shock 1)",
+        "1 00:10 VF, 1 shock 60 ✗ 77 120 55 10 20 – – 85 66",
+        "00:30 Drug: Adrenaline 1 mg, =second crew",
+        "02:50 Cuff pressure 95/62 mmHg (device)",
+    ):
+        assert said in text

@@ -75,6 +75,30 @@ def test_the_report_is_that_of_the_command(user, resus, case, tmp_path):
     assert (tmp_path / "menu.pdf").read_bytes() == (tmp_path / "command.pdf").read_bytes()
 
 
+@pytest.mark.parametrize(
+    ("entry", "kind", "name"), [("export", "xlsx", "a.xlsx"), ("report", "minutes", "a.csv")]
+)
+def test_the_tables_are_those_of_the_command(user, resus, case, entry, kind, name, tmp_path):
+    with user.answering(filling_in(tmp_path / name, kind)):
+        user.trigger(entry)
+    resus("report", case, "--table", "minutes", "--out", tmp_path / f"b{name}")
+
+    assert (tmp_path / name).read_bytes() == (tmp_path / f"b{name}").read_bytes()
+
+
+def test_a_table_is_never_passed_off_as_that_of_the_selection(user, case):
+    def fill(form):
+        form.scopes[Scope.SELECTION].click()
+        form.formats.setCurrentIndex(form.formats.findData("stays"))
+        assert (form.request.scope, form.scopes[Scope.SELECTION].isEnabled()) == (Scope.CASE, False)
+        form.accept()
+
+    with user.answering(fill):
+        user.trigger("export")
+
+    assert case.with_name("case.report.stays.csv").is_file()
+
+
 @pytest.mark.parametrize(("entry", "kind"), [("export", "csv"), ("report", "cases")])
 def test_a_file_in_the_way_is_kept_and_that_is_said(user, entry, kind, tmp_path, monkeypatch):
     monkeypatch.setattr("workbench.window.exporting.dialog.ask", lambda *_: "Replace it")
