@@ -25,7 +25,9 @@ def test_short_noise_is_bridged_and_long_noise_censors():
 
     rows = rows_of("stays", episode_of(timeline))
 
-    assert cells(rows, "start_s", "end_s", "from", "to", "censored", "spell", "entry_s", "status") == [
+    assert cells(
+        rows, "start_s", "end_s", "from", "to", "censored", "spell", "entry_s", "status"
+    ) == [
         (5, 44, "VF", "PEA", 0, "case #1", 0, 2),
         (44, 60, "PEA", None, 1, "case #1", 39, 0),
         (71, 80, "AS", "PR", 0, "case #2", 66, 3),

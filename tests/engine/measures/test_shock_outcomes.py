@@ -83,7 +83,9 @@ def test_refractory_and_recurrent_vf_are_kept_apart():
 
     times = ("initial_vf_s", "refractory_vf_s", "recurrent_vf_s", "time_to_first_shock_s")
     assert cells([case_row(episode)], *times) == [(30, 47, 37, 30)]
-    assert cells(rows_of("shocks", episode), "shock", "refibrillation_s", "followed_s", "next_shock_s") == [
+    assert cells(
+        rows_of("shocks", episode), "shock", "refibrillation_s", "followed_s", "next_shock_s"
+    ) == [
         (1, None, None, 50),
         (2, 20, 20, 45),
         (3, None, None, 15),

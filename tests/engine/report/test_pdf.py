@@ -102,7 +102,10 @@ def test_shocks_at_the_very_edges_and_in_a_gap_are_drawn():
 
 
 def test_the_pages_give_outcomes_ventilation_minutes_and_what_was_given():
-    running = [LogEntry(53, LogKind.MACHINE_START, "On"), LogEntry(101, LogKind.MACHINE_STOP, "Off")]
+    running = [
+        LogEntry(53, LogKind.MACHINE_START, "On"),
+        LogEntry(101, LogKind.MACHINE_STOP, "Off"),
+    ]
     episode = with_recording(full_episode(), log=DeviceLog.of([*LOG.items, *running]))
 
     text = " ".join(pages_of(episode))

@@ -87,11 +87,18 @@ def test_minutes(episode):
         ("PEA", 0, 120, 55, 12),
         ("PR", 0, None, None, 60),
     ]
-    assert cells(rows[:3], "ventilations", "ventilation_watched_s") == [(10, 60), (None, 20), (None, 0)]
+    assert cells(rows[:3], "ventilations", "ventilation_watched_s") == [
+        (10, 60),
+        (None, 20),
+        (None, 0),
+    ]
     assert [row["etco2_mmhg"] for row in rows] == pytest.approx([20, 30, None, None], abs=0.2)
     assert [row["heart_rate_per_min"] for row in rows] == pytest.approx([None, 40, 75, 75], abs=0.2)
     assert [row["qrs_width_ms"] for row in rows] == pytest.approx([None, 110, 110, 110], abs=12)
-    assert cells(rows[:2], "release_velocity_mm_s", "device_spo2_percent") == [(350, 85), (500, None)]
+    assert cells(rows[:2], "release_velocity_mm_s", "device_spo2_percent") == [
+        (350, 85),
+        (500, None),
+    ]
 
 
 def test_pauses(episode):
@@ -110,7 +117,10 @@ def test_pauses(episode):
 def test_a_row_says_how_much_of_its_own_time_was_reviewed_seen_and_readable(episode):
     shares = ("reviewed_share", "seen_share", "inferred_share", "unreadable_share")
 
-    assert cells(rows_of("minutes", episode)[:2], *shares) == [(0.6667, 0.1667, 0.5, 0.0667), (0, 0, 0, 0)]
+    assert cells(rows_of("minutes", episode)[:2], *shares) == [
+        (0.6667, 0.1667, 0.5, 0.0667),
+        (0, 0, 0, 0),
+    ]
     assert cells(rows_of("pauses", episode)[:1], *shares) == [(0.7143, 0.7143, 0, 0.2857)]
     assert cells(rows_of("shocks", episode), *shares) == [(0.0571, 0.0571, 0, 0.0229)]
 
@@ -121,7 +131,12 @@ def test_breaths_are_as_the_reviewer_left_them(episode):
     rows = rows_of("ventilations", edited)
 
     assert [row["time_s"] for row in rows] == pytest.approx([39, 45, 48, 51], abs=0.15)
-    assert cells(rows, "source", "compressions") == [("co2", 1), ("co2", 0), ("reviewer", 0), ("co2", 0)]
+    assert cells(rows, "source", "compressions") == [
+        ("co2", 1),
+        ("co2", 0),
+        ("reviewer", 0),
+        ("co2", 0),
+    ]
     assert [row["etco2_mmhg"] for row in rows] == pytest.approx([20] * 4, abs=0.2)
     assert case_row(edited)["ventilation_rate_per_min"] == 4 * 60 / 80
     assert case_row(episode)["ventilation_rate_per_min"] == round(13 * 60 / 80, 1)

@@ -113,7 +113,9 @@ def test_a_folder_gets_each_table_with_its_heading_even_if_it_has_no_row(resus, 
         (("--table", "events", "--out", "study/case.csv"), "may be a recording"),
     ],
 )
-def test_a_mistake_is_named_and_nothing_is_written(resus, case, flags, cause, tmp_path, monkeypatch):
+def test_a_mistake_is_named_and_nothing_is_written(
+    resus, case, flags, cause, tmp_path, monkeypatch
+):
     monkeypatch.chdir(tmp_path)
     before = case.read_bytes()
 

@@ -1,8 +1,7 @@
 """The entries that write exports and reports, of the open case or of the whole study."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 from typing import TypeVar
 
@@ -32,9 +31,10 @@ from engine.review.study.consensus import CONSENSUS
 from engine.support.files import Written
 from engine.support.progress import Progress, part_of
 from engine.timeline import crop, reviewed_share
-from workbench.batch import BatchResults, run_batch
+from workbench.batch import BatchResults
 from workbench.window.case.open_case import OpenCase
 from workbench.window.common.dialogs import run_dialog, tell, wait_for
+from workbench.window.exporting.cases import listed, over_cases
 from workbench.window.exporting.dialog import (
     ExportDialog,
     ExportRequest,
@@ -46,7 +46,6 @@ from workbench.window.opening.review_settings import ReviewSettings
 
 Result = TypeVar("Result", Written, CaseReport)
 
-_LISTED = 8
 _PDF, _WORKBOOK = "pdf", "xlsx"
 
 
@@ -98,6 +97,13 @@ class Exporter(QObject):
         kinds = {_PDF: FileFormat("Debriefing PDF", summary, name + PDF_SUFFIX)}
         if request := self._ask("Report", kinds | _table_formats(name), with_selection=False):
             self._write_report(request)
+
+    def show_glance(self) -> None:
+        from workbench.window.exporting.glance_dialog import GlanceDialog  # it loads matplotlib
+
+        assert self.study is not None, "the table of actions says when a study is needed"
+        who, folder = self._settings.reviewer, self._suggested_folder()
+        run_dialog(GlanceDialog(self._parent, self.study, who, folder))
 
     def _write_report(self, request: ExportRequest) -> None:
         name, kind, of_study = self._case_name, request.kind, request.scope is Scope.STUDY
@@ -183,16 +189,7 @@ class Exporter(QObject):
         def work(progress: Progress) -> BatchResults[Result]:
             progress(0.0, "Matching the cases")
             cases, repeats[:] = without_repeats([study], NO_OPTIONS, reviewer)
-            total, numbers = len(cases), count(1)
-
-            def one(path: Path, name: str) -> Result:
-                number = next(numbers)
-                progress((number - 1) / total, f"Case {number} of {total}: {name}")
-                return write(path, name)
-
-            outcome = run_batch(cases, one, 1, "Writing")
-            # A batch takes a cancelled case for a failed one, and goes on.
-            progress(1.0, "Finishing")
+            outcome = over_cases(cases, write, progress)
             if outcome.results:
                 kept.extend(finish(list(outcome.results.values())).kept)
             return outcome
@@ -206,7 +203,7 @@ class Exporter(QObject):
             kept.extend(text for result in outcome.results.values() for text in result.kept)
             done, failures = len(outcome.results), outcome.failures
             headline = f"{done} of {done + len(failures)} cases written to {out}."
-            parts = (headline, _listed(failures), _listed([*kept, *repeats]), _listed(warnings))
+            parts = (headline, listed(failures), listed([*kept, *repeats]), listed(warnings))
             tell(self._parent, "\n\n".join(filter(None, parts)), warning=bool(failures))
 
 
@@ -228,8 +225,3 @@ def _caution(timeline: Timeline) -> str:
         return "None of this is reviewed, and it will be marked so."
     only = f"Only {share_text(share)} of this is reviewed; the rest will be marked as unreviewed."
     return "" if share == 1 else only
-
-
-def _listed(lines: Sequence[str]) -> str:
-    more = [f"… and {len(lines) - _LISTED} more."] if len(lines) > _LISTED else []
-    return "\n".join([*lines[:_LISTED], *more])
