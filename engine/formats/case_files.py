@@ -32,7 +32,7 @@ _OUR_OWN = (
     "segments.csv",
     "resus-study.json",
 )
-_RESULT_COLUMNS = {"start s", "compression fraction", "reviewed share"}  # of labels and tables
+_RESULT_COLUMNS = {"start s", "compression fraction"}  # of labels and reports, under any name
 _WFDB_PARTS = (".dat", ".atr", ".mat")
 # "_ecg" stays in a name, since any text file may end so.
 _SUFFIXES = sorted({*SUFFIXES, *_WFDB_PARTS} - {e_series.SUFFIX}, key=len, reverse=True)
@@ -194,6 +194,8 @@ def _looks_like_case(path: Path) -> bool:
     try:
         with path.open("rb", buffering=0) as file:
             start = file.read(_FIRST_LINE_BYTES)
+        if re.match(rb"\W*recording\W+reviewer\W", start):  # a study's table, even with no row
+            return False
         if (
             b'"ZOLL"' in start
             or b"<ECGRecord" in start

@@ -39,7 +39,7 @@ RATE_TARGETS: Mapping[Compressor, Target] = {  # a minute
 # A band squeezes the chest by a share of its size, so it has no target in millimetres.
 DEPTH_TARGETS_MM: Mapping[Compressor, Target] = {
     Compressor.MANUAL: (50.0, 60.0),
-    Compressor.PISTON: (40.0, 55.0),
+    Compressor.PISTON: (40.0, 60.0),
 }
 
 

@@ -36,7 +36,8 @@ def returns_of(
     if time.resuscitation is None or not (readable or marks_s):
         return Returns((), None, None)
     start_s, end_s = time.resuscitation
-    marks_s = [at_s for at_s in marks_s if start_s <= at_s <= end_s]
+    ended = any(event.kind is EventKind.END for event in events)  # if not, a mark may trail its PR
+    marks_s = [at_s for at_s in marks_s if start_s <= at_s <= (end_s if ended else math.inf)]
     series = series_of(timeline)
     unaided = [span for span in subtract(time.pulse, series) if span.start_s > start_s]
     unmarked_s = [

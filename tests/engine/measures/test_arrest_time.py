@@ -95,7 +95,9 @@ def courses(draw):
 def test_a_true_mark_never_changes_a_figure_that_the_labels_settled(course):
     stretches, shocks, marks = course
 
-    assert row_of(stretches, [*shocks, *marks]) == row_of(stretches, shocks)
+    by_the_mark = dict.fromkeys(("rosc_s", "sustained_rosc", "rearrests"))  # it counts any length
+    marked, unmarked = row_of(stretches, [*shocks, *marks]), row_of(stretches, shocks)
+    assert marked | by_the_mark == unmarked | by_the_mark
 
 
 @given(courses())

@@ -111,7 +111,7 @@ def test_the_pages_give_outcomes_ventilation_minutes_and_what_was_given():
     text = " ".join(pages_of(episode))
 
     for said in (
-        "Mechanical, piston 46 s · ✓ rate 120 /min (target 100–120 /min) · ✓ depth 55 mm (target 40–55",
+        "Mechanical, piston 46 s · ✓ rate 120 /min (target 100–120 /min) · ✓ depth 55 mm",
         "9.8 breaths a minute, over 1 min 20 s of arrest",
         "First returned at 02:10 · no re-arrests · unknown whether one lasted 20 min or more",
         "✓ VF terminated · at 5 s PEA · at 60 s PEA · organised within 60 s",

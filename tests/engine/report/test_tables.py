@@ -15,6 +15,7 @@ from engine.device_log import (
     Vital,
     VitalReport,
 )
+from engine.episode import Episode
 from engine.events import Event, EventKind
 from engine.labels import Basis
 from engine.measures.definitions import Definitions
@@ -63,7 +64,14 @@ def full_episode():
     rows += [(46, "CPEA"), (12, "PEA"), (18, "CPEA"), (85, "PR")]
     bases = {1: Basis.INFERRED, 2: Basis.SEEN}
     timeline = tuple(replace(s, basis=bases.get(n)) for n, s in enumerate(timeline_of(*rows)))
-    episode = with_ecg(episode_of(timeline, events=[shock(50)]), complexes)
+    episode = episode_of(timeline, events=[shock(50)])
+    episode = with_ecg(
+        Episode(episode.analysis, replace(episode.review, timeline=timeline)), complexes
+    )
+    times_s = episode.analysis.compressions.times_s  # unsteady, as no machine is
+    times_s += np.random.default_rng(0).uniform(-0.05, 0.05, len(times_s))[
+        np.arange(len(times_s)) // 4
+    ]
     episode = with_co2(episode, np.arange(3, 90, 6), lambda t: np.where(t < 51.5, 20, 30), 90)
     return with_details(with_recording(episode, log=LOG), events=(shock(50), *ENTERED))
 

@@ -55,7 +55,8 @@ def test_a_table_too_long_for_a_sheet_goes_on_in_another(tmp_path, monkeypatch):
 @pytest.mark.parametrize("table", [*TABLES, "xlsx"])
 def test_a_table_is_no_case_and_is_kept_if_it_has_reviewed_work(table, tmp_path):
     file = tmp_path / ("all.xlsx" if table == "xlsx" else "a.csv")
-    reviewed = [JOB.report(full_episode(), str(number)) for number in range(30)]
+    episode = full_episode()
+    reviewed = [JOB.report(episode, str(number)) for number in range(2)]
     unreviewed = [JOB.report(episode_of(timeline_of((9, "CVF"))), "0")]
 
     runs = (unreviewed, reviewed[:1], reviewed, reviewed[::-1], unreviewed)
@@ -63,6 +64,12 @@ def test_a_table_is_no_case_and_is_kept_if_it_has_reviewed_work(table, tmp_path)
 
     assert [len(one) for one in kept] == [0, 0, 0, 0, 1]
     assert "holds reviewed work" in kept[-1][0]
+    assert find_recordings(tmp_path) == []
+
+
+def test_a_long_workbook_of_numbered_cases_is_no_recording(tmp_path):
+    JOB.write_tables([JOB.report(full_episode(), "1")] * 30, tmp_path / "all.xlsx", "cases")
+
     assert find_recordings(tmp_path) == []
 
 
@@ -77,7 +84,7 @@ def test_an_edited_workbook_is_kept(resus, case, tmp_path):
 
 
 def test_the_command_and_the_api_give_the_same_tables(resus, case, write_case, tmp_path):
-    write_case(case.parent / "north" / "case.csv", seed=1)
+    write_case(case.parent / "north" / "two.csv", seed=1)
     review(case)
     define = ("--define", "bridged_s=4", "--jobs", 1)
     resus("report", case.parent, "--table", "stays", "--out", tmp_path / "a.csv", *define)
@@ -88,7 +95,7 @@ def test_the_command_and_the_api_give_the_same_tables(resus, case, write_case, t
             rows = api.report(case.parent, "stays", tmp_path / out, definitions={"bridged_s": 4})
         assert (tmp_path / out).read_bytes() == (tmp_path / f"a{out[1:]}").read_bytes()
 
-    assert {row["recording"] for row in rows} == {"case", "north-case"}
+    assert {row["recording"] for row in rows} == {"case", "two"}
     assert [row["from"] for row in rows] == [row["from"] for row in read(tmp_path / "a.csv")]
     assert rows[0]["definitions"] == "bridged_s=4"
 
