@@ -44,6 +44,7 @@ _WITH_COMPANIONS = [
 _HIDDEN = (".", "__MACOSX", "~$")
 _PACKED = re.compile(f"(?:{'|'.join(map(re.escape, COMPRESSION_SUFFIXES))})$")
 _FIRST_LINE_BYTES = 300
+_STUDY_TABLE = re.compile(rb"\W*recording\W+reviewer\W")  # it may have no row to go by
 
 
 def recording_name(path: Path | str) -> str:
@@ -194,8 +195,6 @@ def _looks_like_case(path: Path) -> bool:
     try:
         with path.open("rb", buffering=0) as file:
             start = file.read(_FIRST_LINE_BYTES)
-        if re.match(rb"\W*recording\W+reviewer\W", start):  # a study's table, even with no row
-            return False
         if (
             b'"ZOLL"' in start
             or b"<ECGRecord" in start
@@ -211,9 +210,9 @@ def _looks_like_case(path: Path) -> bool:
         layout = delimited.layout_of(head)
     except (Unreadable, OSError):
         return True
+    if _STUDY_TABLE.match(start) or (layout and _RESULT_COLUMNS & set(map(words_of, layout.names))):
+        return False
     if layout is None:
         return suffix != ".txt"
-    if _RESULT_COLUMNS & set(map(words_of, layout.names)):
-        return False
     named = any(is_time(name) or role_of(name) is Role.ECG for name in layout.names)
     return named or CellKind.TEXT not in layout.kinds

@@ -6,15 +6,14 @@ from dataclasses import replace
 import matplotlib
 import pytest
 
-from engine.device_log import DeviceLog, LogEntry, LogKind
 from engine.episode import Episode
 from engine.report.pdf import debriefing_pdf
 from engine.report.summary import summarise
 from engine.review.document import Note
 from engine.spans import Span
 from tests.engine.measures.test_rhythms import COURSE, SHOCKS
-from tests.engine.report.cases import SECRETS, episode_of, shock, timeline_of, with_recording
-from tests.engine.report.test_tables import LOG, full_episode
+from tests.engine.report.cases import SECRETS, episode_of, shock, timeline_of
+from tests.engine.report.test_tables import full_episode
 
 pytestmark = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler's pdftotext")
 
@@ -102,13 +101,7 @@ def test_shocks_at_the_very_edges_and_in_a_gap_are_drawn():
 
 
 def test_the_pages_give_outcomes_ventilation_minutes_and_what_was_given():
-    running = [
-        LogEntry(53, LogKind.MACHINE_START, "On"),
-        LogEntry(101, LogKind.MACHINE_STOP, "Off"),
-    ]
-    episode = with_recording(full_episode(), log=DeviceLog.of([*LOG.items, *running]))
-
-    text = " ".join(pages_of(episode))
+    text = " ".join(pages_of(full_episode(mechanical=(Span(54, 100),))))
 
     for said in (
         "Mechanical, piston 46 s · ✓ rate 120 /min (target 100–120 /min) · ✓ depth 55 mm",

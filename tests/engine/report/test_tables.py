@@ -58,7 +58,7 @@ def complexes(times_s):
     return (1 - np.abs(from_beat_s) / 0.05).clip(min=0)
 
 
-def full_episode():
+def full_episode(mechanical=()):
     """The arrest runs from 10 to 130 s. CO2 ends at 90 s, and has a breath every 6 s from 3 s."""
     rows = [(10, "PR"), (30, "CVF", "accepted"), (10, "VF", "reviewer"), (4, "UNCERTAIN")]
     rows += [(46, "CPEA"), (12, "PEA"), (18, "CPEA"), (85, "PR")]
@@ -68,12 +68,10 @@ def full_episode():
     episode = with_ecg(
         Episode(episode.analysis, replace(episode.review, timeline=timeline)), complexes
     )
-    times_s = episode.analysis.compressions.times_s  # unsteady, as no machine is
-    times_s += np.random.default_rng(0).uniform(-0.05, 0.05, len(times_s))[
-        np.arange(len(times_s)) // 4
-    ]
     episode = with_co2(episode, np.arange(3, 90, 6), lambda t: np.where(t < 51.5, 20, 30), 90)
-    return with_details(with_recording(episode, log=LOG), events=(shock(50), *ENTERED))
+    episode = with_details(with_recording(episode, log=LOG), events=(shock(50), *ENTERED))
+    vars(episode)["mechanical"] = mechanical  # drawn strokes are all as steady as a machine's
+    return episode
 
 
 @pytest.fixture(scope="module")
@@ -171,8 +169,7 @@ def test_events_are_the_reviewer_s_and_the_device_s(episode):
 
 
 def test_a_machine_s_compressions_have_columns_of_their_own(episode):
-    running = [LogEntry(53, LogKind.MACHINE_START, ""), LogEntry(101, LogKind.MACHINE_STOP, "")]
-    with_machine = with_recording(episode, log=DeviceLog.of([*LOG.items, *running]))
+    with_machine = full_episode(mechanical=(Span(54, 100),))
 
     columns = ("mechanical_s", "machine", "mechanical_rate_per_min", "release_velocity_mm_s")
     assert cells([case_row(with_machine)], *columns) == [(46, "piston", 120, 350)]
