@@ -25,8 +25,10 @@ COMMANDS = (
     "export",
     "import",
     "report",
+    "glance",
     "agree",
     "checks",
+    "simulate",
     "train",
     "evaluate",
 )
