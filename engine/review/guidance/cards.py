@@ -1,7 +1,7 @@
 """One card for each shock, change of rhythm and remaining doubt. Those close together share one."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import StrEnum
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -147,19 +147,18 @@ def _left_over(
 
 
 def _gather(spots: list[_Spot], whole: Span, longest_s: float) -> Iterator[Card]:
-    """Each card takes what fits, but never a second shock. A long doubt goes on in the next."""
+    """Each card takes what fits. A long doubt goes on in the next."""
     room_s = longest_s - 2 * _MARGIN_S
     waiting = spots[::-1]
     while waiting:
         start_s = end_s = waiting[-1].span.start_s
-        limit_s = start_s + room_s + 1e-6
+        limit_s = _limit_s(reversed(waiting), start_s, room_s)
         topics: set[Topic] = set()
         later: list[_Spot] = []
-        while waiting and waiting[-1].span.start_s < limit_s:
+        while waiting and waiting[-1].span.start_s <= limit_s:
             span, topic = spot = waiting.pop()
             if topic is Topic.SHOCK and (topic in topics or span.end_s > limit_s):
                 later.append(spot)
-                limit_s = max(min(limit_s, span.start_s - _MARGIN_S), end_s)
                 continue
             topics.add(topic)
             end_s = max(end_s, min(span.end_s, limit_s))
@@ -171,6 +170,21 @@ def _gather(spots: list[_Spot], whole: Span, longest_s: float) -> Iterator[Card]
         length_s = max(focus.duration_s + 2 * _MARGIN_S, min(CARD_S, longest_s))
         shown = fitted((start_s + end_s - length_s) / 2, length_s, whole)
         yield Card(shown, focus, tuple(topic for topic in Topic if topic in topics))
+
+
+def _limit_s(spots: Iterable[_Spot], start_s: float, room_s: float) -> float:
+    """Where a card must end: before a second shock, and before a change that it would cut short."""
+    limit_s, needed_s, has_shock = start_s + room_s + 1e-6, start_s, False
+    for span, topic in spots:
+        if span.start_s > limit_s + _MARGIN_S:
+            break
+        if topic in (Topic.SHOCK, Topic.CHANGE):
+            is_cut = span.start_s > start_s and span.end_s > limit_s
+            if is_cut or (has_shock and topic is Topic.SHOCK):
+                return max(span.start_s - _MARGIN_S - 1e-3, needed_s)
+            needed_s = max(needed_s, min(span.end_s, limit_s))
+            has_shock |= topic is Topic.SHOCK
+    return limit_s
 
 
 def fitted(start_s: float, length_s: float, whole: Span) -> Span:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from engine.labels import Basis, Rhythm, Segment, Timeline
 from engine.review.guidance.filling import carry_forward, fill_between, is_unread
 from engine.review.guidance.snapping import shocks_s
-from engine.review.guidance.strips import Strip, plan_strips
+from engine.review.guidance.strips import SHORT_PAUSE_S, Strip, plan_strips
 from engine.review.labelling import EditRefused, label_each
 from engine.review.session import ReviewSession
 from engine.rhythm.quality import long_gaps
@@ -28,14 +28,19 @@ class Pauses:
         key = (session.analysis, session.has_new_model, session.series, shocks_s(session.review))
         if key != self._planned_for:
             probabilities = None if session.review.blind else session.analysis.probabilities
+            here = self._strips[self._index].span if self._strips else None
             self._strips = plan_strips(session.automatic, key[2], key[3], probabilities)
             self._planned_for = key
+            if here:  # the selection keeps its time, not its number
+                away_s = [abs(sum(strip.span) - sum(here)) for strip in self._strips]
+                self._index = away_s.index(min(away_s))
         return self._strips
 
     @property
     def index(self) -> int:
         """Of the selected strip, whose page is the one shown."""
-        return min(self._index, len(self.strips) - 1)
+        _ = self.strips  # planning them anew may move it
+        return self._index
 
     @property
     def selected(self) -> Strip:
@@ -57,6 +62,12 @@ class Pauses:
         timeline = self._session.timeline
         carried = self._carried()
         return label_each(timeline, carried, ()) if carried else timeline
+
+    def shock_before(self, index: int) -> float | None:
+        """The time of the last shock since the strip before this one."""
+        strips = self.strips
+        from_s, to_s = strips[max(index - 1, 0)].span.start_s, strips[index].span.start_s
+        return max((s for s in shocks_s(self._session.review) if from_s < s <= to_s), default=None)
 
     def unread(self) -> list[int]:
         timeline = self._session.timeline
@@ -89,6 +100,15 @@ class Pauses:
         """Moves on to the next strip, but never turns the page."""
         self._session.label(self.selected.span, rhythm)
         self.select(min(self.index + 1, self.page[-1]))
+
+    def call_compressions(self) -> Span:
+        """The selected pause is none: its compressions were missed. Returns what was added."""
+        strip = self.selected
+        if strip.filtered:
+            raise EditRefused("This strip lies in a series already.")
+        span = strip.part_of if strip.part_of.duration_s <= SHORT_PAUSE_S else strip.span
+        self._session.add_series(span)
+        return span
 
     def confirm(self) -> None:
         session, spans = self._session, [strip.span for strip in self.shown]

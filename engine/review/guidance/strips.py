@@ -17,7 +17,7 @@ from engine.timeline import crop, span_of, tidy_time
 STRIP_S = 4.0
 AFTER_SHOCK_S = 4.0  # the amplifier recovers; the shock's card shows this time
 _SERIES_STEP_S = 30.0  # no more of a series than about this goes by without a strip
-_SHORT_PAUSE_S = 30.0
+SHORT_PAUSE_S = 30.0
 _SHORTEST_S = 0.5
 _DOUBTFUL = 0.8
 _NEAR_CHANGE_S = 12.0
@@ -77,8 +77,8 @@ def _spans_in(part: Span, filtered: bool, whole: Span, chooser: "_Chooser") -> I
         yield Span(part.start_s, tidy_time(inner.start_s))
     if filtered:
         count = math.ceil(inner.duration_s / _SERIES_STEP_S) - 1
-    elif inner.duration_s > _SHORT_PAUSE_S:
-        count = math.ceil(math.sqrt(inner.duration_s / _SHORT_PAUSE_S))
+    elif inner.duration_s > SHORT_PAUSE_S:
+        count = math.ceil(math.sqrt(inner.duration_s / SHORT_PAUSE_S))
     else:
         count = int(not (first or last))
     if count == 1 and not filtered:

@@ -61,6 +61,9 @@ class Transitions:
         return min(edges_s, key=lambda at_s: abs(at_s - self.selection.start_s), default=None)
 
     def show(self, card: Card) -> None:
+        if card.span.duration_s > self.longest_s + 1e-3:  # it was planned for a wider window
+            span = fitted(card.span.start_s, self.longest_s, card.span)
+            card = Card(span, Span(*(min(s, span.end_s) for s in card.focus)), card.topics)
         if self.card and self.card != card:
             self._earlier.append(self.card)
         self.card, self.view = card, card.span
@@ -74,6 +77,15 @@ class Transitions:
             self.selection = Span(start_s, self.view.end_s) if start_s < end_s else self.view
         else:
             self.selection = card.focus
+
+    def fit(self, longest_s: float) -> None:
+        """To a window that can show so much. The card on screen is cut to it too."""
+        self.longest_s = longest_s
+        if self.card is None or self.view.duration_s <= longest_s + 1e-3:
+            return
+        old, self.card = self.card, None
+        planned = (card for card in self.waiting() if card.focus.start_s == old.focus.start_s)
+        self.show(next(planned, old))
 
     def show_next(self) -> bool:
         """False if no card is left."""

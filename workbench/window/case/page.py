@@ -12,7 +12,7 @@ from engine.review.session import ReviewSession
 from workbench.window.case.dispute_bar import DisputeBar
 from workbench.window.case.editing import Editor
 from workbench.window.case.filter_comparison import FilterComparison
-from workbench.window.case.guided.hints import demo_hint, step_keys
+from workbench.window.case.guided.hints import WHAT_ENTER_DOES, demo_hint, step_keys
 from workbench.window.case.guided.step_bar import StepBar
 from workbench.window.case.guided.steps import Steps
 from workbench.window.case.lane_set import LaneSet
@@ -68,7 +68,7 @@ class CasePage(QWidget):
         self.methods.lanes_changed.connect(self._arrange_lanes)
         preferences.changed.connect(case.queue_changed)  # the clock may have changed
         case.changed.connect(self._show_state)
-        self.steps.changed.connect(self._show_demo_hint)
+        self.steps.changed.connect(self._show_step)
         self._show_state()
 
     def _lay_out(self, actions: Mapping[str, QAction]) -> None:
@@ -134,6 +134,10 @@ class CasePage(QWidget):
         session = self.case.session
         notices = (*session.notices, *session.analysis.warnings)
         return [text for text in notices if text not in self._read]
+
+    def _show_step(self) -> None:
+        self.selection_bar.enter.show_text(WHAT_ENTER_DOES[self.steps.step])
+        self._show_demo_hint()
 
     def _show_demo_hint(self) -> None:
         session = self.case.session

@@ -23,15 +23,18 @@ class KeyButton(QAbstractButton):
     def __init__(self, action: QAction, key: str, text: str, rhythm: Rhythm | None = None) -> None:
         super().__init__()
         self._key, self._rhythm = key, rhythm
-        self.setText(text)
         self.setFont(font(12, bold=True))
+        self.show_text(text)
         self.setToolTip(action.text().replace("&", ""))
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
         self.setEnabled(action.isEnabled())
-        self.setFixedSize(self.fontMetrics().horizontalAdvance(key + text) + 28, 30)
         self.clicked.connect(action.trigger)
         action.enabledChanged.connect(self.setEnabled)
+
+    def show_text(self, text: str) -> None:
+        self.setText(text)
+        self.setFixedSize(self.fontMetrics().horizontalAdvance(self._key + text) + 28, 30)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = theme_of(self.palette())
@@ -61,7 +64,8 @@ class SelectionBar(QWidget):
             text = "Uncertain" if rhythm is Rhythm.UNCERTAIN else rhythm.value
             layout.addWidget(KeyButton(actions[f"label_{rhythm.lower()}"], str(key), text, rhythm))
         layout.addSpacing(8)
-        layout.addWidget(KeyButton(actions["accept"], "Enter", "Accept"))
+        self.enter = KeyButton(actions["accept"], "Enter", "Accept")
+        layout.addWidget(self.enter)
         for signal in (
             case.changed,
             case.queue_changed,

@@ -163,6 +163,53 @@ def test_every_shock_has_its_own_card_even_if_nothing_changes(begin):
     ]
 
 
+@pytest.mark.parametrize("change_s", range(176, 196, 3))
+def test_a_long_doubt_never_leaves_a_change_at_the_rim_of_a_card(begin, change_s):
+    session, flow = begin(
+        (
+            Segment(0, 100, AS, False, 0.99),
+            Segment(100, change_s, AS, True, 0.3),
+            Segment(change_s, 400, VF, False, 0.99),
+        )
+    )
+    confirm(session, flow)
+    while flow.transitions.view.end_s <= change_s:
+        assert Topic.CHANGE not in flow.transitions.card.topics
+        confirm(session, flow)
+    assert flow.transitions.view.end_s >= change_s + 4
+    assert Topic.CHANGE in flow.transitions.card.topics
+
+
+def test_the_first_strip_after_a_shock_says_so(begin):
+    _, flow = begin(cycles((PEA, 0.9), (PEA, 0.9)), shocks_s=(10.0, 15.0))
+    assert [flow.pauses.shock_before(index) for index in flow.pauses.page] == [None, 15, None]
+
+
+def test_a_pause_can_be_called_compressions(begin):
+    session, flow = begin(
+        (
+            Segment(0, 4, PEA, False, 0.9),
+            Segment(4, 14, PEA, True, 0.9),
+            Segment(14, 24, VF, False, 0.9),
+            Segment(24, 30, PEA, True, 0.9),
+            Segment(30, 34, PEA, False, 0.9),
+            Segment(34, 50, PEA, True, 0.9),
+            Segment(50, 54, PEA, False, 0.9),
+        )
+    )
+    flow.pauses.select(1)
+    flow.pauses.call_compressions()
+    assert session.series == ((4, 30), (34, 50))
+
+
+def test_the_selected_strip_stays_when_others_come_before_it(begin):
+    session, flow = begin(cycles(*[(PEA, 0.9)] * 4))
+    flow.pauses.select(3)
+    session.delete_series(Span(10, 13))
+    session.delete_series(Span(16, 19))
+    assert (flow.pauses.index, flow.pauses.selected.span) == (5, (72, 76))
+
+
 def test_a_card_s_clean_ecg_never_lies_beyond_another_shock(begin):
     suggestions = (
         Segment(0, 10, VF, False, 0.95),

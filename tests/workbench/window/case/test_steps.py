@@ -120,6 +120,35 @@ def test_on_a_card_the_mouse_drags_an_edge_and_selects_a_stretch(opening):
     assert runs(user)[:4] == [(0, "PEA"), (20, "AS"), (23, "PEA"), (27, "VF")]
 
 
+def test_a_card_is_cut_to_a_window_that_has_become_too_narrow_for_it(opening):
+    user, steps = opening()
+    user.press("Return")
+    assert steps.flow.transitions.view.duration_s > 60
+    user.window.resize(900, 700)
+    user.wait_until_idle()
+    view = steps.flow.transitions.view
+    assert steps.card.speed_mm_per_s >= 10
+    user.press("Return")
+    assert subtract([view], seen(user)) == ()
+
+
+def test_the_enter_button_says_what_it_will_decide(opening):
+    user, _ = opening()
+    texts = []
+    for key in ("Alt+2", "Alt+3", "Alt+1"):
+        user.press(key)
+        texts.append(user.window.page.selection_bar.enter.text())
+    assert texts == ["Confirm card", "Accept", "Confirm page"]
+
+
+def test_a_calls_a_pause_compressions_without_leaving_the_page(opening):
+    user, steps = opening()
+    user.press("Right", "A")
+    user.wait_until_idle()
+    assert [round(time_s) for time_s in user.session.series[0]] == [10, 70]
+    assert steps.page.isVisible()
+
+
 def test_the_list_holds_the_cards_and_a_click_opens_one(user):
     rows, steps = listed(user), user.window.page.steps
     texts = [rows.model().index(row).data() for row in range(rows.model().rowCount())]

@@ -4,14 +4,21 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
+from engine.display.clock import duration_text
 from engine.labels import Timeline
 from engine.review.basis import READABLE_PX_PER_MV
 from engine.review.guidance.cards import LONGEST_CARD_S, Card, rhythm_runs
-from engine.review.guidance.strips import STRIP_S
+from engine.review.guidance.strips import STRIP_S, Strip
 from engine.review.guidance.transitions import Transitions
 from engine.spans import Span, intersect, subtract, union
 from workbench.window.case.editing import showing_refusals
-from workbench.window.case.guided.strip import LEAST_HEIGHT, STRIP_MM, StripPainter, unreadable
+from workbench.window.case.guided.strip import (
+    LEAST_HEIGHT,
+    STRIP_MM,
+    TALLEST,
+    StripPainter,
+    unreadable,
+)
 from workbench.window.case.open_case import OpenCase
 from workbench.window.case.watching import Watcher
 from workbench.window.common.widgets import vbox
@@ -38,7 +45,7 @@ def card_title(card: Card, timeline: Timeline) -> str:
 
 
 class CardView(QWidget):
-    moved = Signal()  # the selection or the view, by the mouse
+    moved = Signal()  # the selection or the view, by the mouse or a new size
 
     def __init__(self, case: OpenCase, transitions: Transitions, watcher: Watcher) -> None:
         super().__init__()
@@ -69,8 +76,13 @@ class CardView(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """In a narrow window, cards are shorter and not squeezed past reading."""
+        self.ends.setFixedHeight(max(min(self.height() // 4, TALLEST), LEAST_HEIGHT + 4))
         readable_s = _ROWS * self.rows.plot_width // _LEAST_PX_PER_S
-        self._transitions.longest_s = max(min(readable_s, LONGEST_CARD_S), 5 * STRIP_S)
+        longest_s = max(min(readable_s, LONGEST_CARD_S), 5 * STRIP_S)
+        if longest_s != self._transitions.longest_s:
+            self._transitions.fit(longest_s)
+            self.moved.emit()
+            self._case.queue_changed.emit()
 
 
 class _Ends(QWidget):
@@ -86,19 +98,20 @@ class _Ends(QWidget):
         width = min(round(STRIP_MM * per_mm), (self.width() - 30) // 2)
         first = GUTTER if self.width() - 2 * width > GUTTER + 200 else 10
         lefts, captions = (first, self.width() - width - 10), ("before", "after")
-        readable = []
+        height, readable = self.height() - 4, []
         with QPainter(self) as painter:
             for strip, left, when in zip(self._transitions.clean, lefts, captions, strict=True):
                 if strip is None:
                     set_text_style(painter, theme.muted, 12)
-                    box = QRectF(left, 4, width, LEAST_HEIGHT)
+                    box = QRectF(left, 4, width, height)
                     write(painter, box, self._why_none(when), Qt.AlignmentFlag.AlignHCenter)
                     continue
                 scale = per_mm, self.devicePixelRatioF()
-                frame = Frame(strip.view, width, LEAST_HEIGHT, theme, clock, *scale)
+                frame = Frame(strip.view, width, height, theme, clock, *scale)
                 painter.save()
                 painter.translate(left, 4)
-                if self.strips.paint(painter, frame, strip, session.timeline, f"clean ECG {when}"):
+                caption = self._caption(strip, when)
+                if self.strips.paint(painter, frame, strip, session.timeline, caption):
                     readable.append(strip.span)
                 painter.restore()
             if card:
@@ -110,6 +123,14 @@ class _Ends(QWidget):
                 for row, topic in enumerate(card.topics[:3]):
                     write(painter, line.translated(0, 22 + 16 * row), topic, middle)
         self._watcher.note_paint(self, readable)
+
+    def _caption(self, strip: Strip, when: str) -> str:
+        """It says how far off the strip is, since much can have happened in between."""
+        view = self._transitions.view
+        away_s = max(view.start_s - strip.span.end_s, strip.span.start_s - view.end_s)
+        if away_s < STRIP_S:
+            return f"clean ECG {when}"
+        return f"clean ECG, {duration_text(away_s)} {when} this card"
 
     def _why_none(self, when: str) -> str:
         card, shocks_s = self._transitions.card, self._case.review.details.shocks_s

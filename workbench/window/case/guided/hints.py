@@ -5,6 +5,11 @@ from engine.review.guidance.flow import Flow, Step
 from engine.review.session import ReviewSession
 from engine.simulation.arrest import FINE_VF_S
 
+WHAT_ENTER_DOES = {
+    Step.PAUSES: "Confirm page",
+    Step.TRANSITIONS: "Confirm card",
+    Step.TIMELINE: "Accept",
+}
 _FINE_VF_HINT_S = 60.0
 
 
@@ -43,6 +48,11 @@ def demo_hint(flow: Flow, session: ReviewSession) -> str:
             return "Read each strip against its label. If all are right, Enter confirms the page."
         return "Time between two confirmed strips is filled in where the suggestions are sure."
     if flow.step is Step.TRANSITIONS and (card := flow.transitions.card):
+        if flow.transitions.view.start_s < FINE_VF_S < flow.transitions.view.end_s:
+            return (
+                "The fine VF begins at 03:40. Move the blue edge there with ← and →, or drag over"
+                " what is wrong and press 4. Then Enter confirms the card."
+            )
         if Topic.SHOCK in card.topics:
             return "Every shock has a card. Check the rhythm before and after it, and press Enter."
         if Topic.CHANGE in card.topics:

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.review.guidance.pauses import Pauses
 from engine.review.guidance.strips import STRIP_S
-from workbench.window.case.guided.strip import LEAST_HEIGHT, STRIP_MM, StripPainter
+from workbench.window.case.guided.strip import LEAST_HEIGHT, STRIP_MM, TALLEST, StripPainter
 from workbench.window.case.open_case import OpenCase
 from workbench.window.case.watching import Watcher
 from workbench.window.drawing.lane import Frame
@@ -22,7 +22,6 @@ from workbench.window.drawing.stack import px_per_mm_of
 from workbench.window.drawing.theme import theme_of
 
 _GAP = 6
-_TALLEST = 150
 _LEAST_SCALE = 0.98  # of paper speed, where that little makes room for another column
 
 
@@ -54,7 +53,7 @@ class PausePage(QWidget):
         """Where a strip of the page lies."""
         row, column = divmod(index - self._pauses.page.start, self.columns)
         across = (self.width() - _GAP) // self.columns
-        down = min((self.height() - _GAP) // self.rows, _TALLEST)
+        down = min((self.height() - _GAP) // self.rows, TALLEST)
         left = _GAP + column * across + (across - _GAP - self._strip_width) // 2
         return QRect(left, _GAP + row * down, self._strip_width, down - _GAP)
 
@@ -76,7 +75,8 @@ class PausePage(QWidget):
                 frame = Frame(strip.view, *size, theme, clock, per_mm, self.devicePixelRatioF())
                 painter.save()
                 painter.translate(box.topLeft())
-                if self.strips.paint(painter, frame, strip, labels):
+                shock_s = pauses.shock_before(index)
+                if self.strips.paint(painter, frame, strip, labels, shock_s=shock_s):
                     readable.append(strip.span)
                 painter.restore()
             painter.setPen(QPen(QColor(theme.accent), 3, j=Qt.PenJoinStyle.MiterJoin))

@@ -121,6 +121,7 @@ class Steps(QObject):
             "end": partial(pauses.select, len(pauses.strips)),
             "previous": partial(to_doubt, -1),
             "next": partial(to_doubt, 1),
+            "add_series": self._call_compressions,
         }
 
     def _on_a_card(self) -> dict[str, Task]:
@@ -140,6 +141,10 @@ class Steps(QObject):
     def _label_second_choice(self) -> None:
         if rhythm := self._editor.second_choice:
             self.flow.label(rhythm)
+
+    def _call_compressions(self) -> None:
+        start, end = map(self._case.axis.clock.text, self.flow.pauses.call_compressions())
+        self._case.remarked.emit(f"{start} to {end} is now compressions. Ctrl+Z takes it back.")
 
     def _confirm(self) -> None:
         if self._cover:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from engine.display.clock import duration_text
+from engine.events import EventKind
 from engine.labels import Rhythm, Timeline
 from engine.review.guidance.filling import is_unread, main_rhythm
 from engine.review.guidance.queue import second_choice
@@ -15,11 +16,11 @@ from engine.timeline import crop
 from workbench.window.case.open_case import OpenCase
 from workbench.window.drawing.labels import short_name
 from workbench.window.drawing.lane import Frame, fill_spans, set_text_style, write
-from workbench.window.drawing.theme import ink_on, translucent
+from workbench.window.drawing.theme import DARK, ink_on, translucent
 from workbench.window.drawing.traces import EcgLane
 
 STRIP_MM = STRIP_S * 25.0
-LEAST_HEIGHT, HEADING = 98, 18
+LEAST_HEIGHT, TALLEST, HEADING = 98, 150, 18
 
 
 class StripPainter:
@@ -28,9 +29,18 @@ class StripPainter:
         self.lane = EcgLane("", None)
 
     def paint(
-        self, painter: QPainter, frame: Frame, strip: Strip, labels: Timeline, caption: str = ""
+        self,
+        painter: QPainter,
+        frame: Frame,
+        strip: Strip,
+        labels: Timeline,
+        caption: str = "",
+        shock_s: float | None = None,
     ) -> bool:
-        """At the painter's origin, as large as `frame`. True if most of it can be read."""
+        """At the painter's origin, as large as `frame`. True if most of it can be read.
+
+        `shock_s` lies between the strip before and this one.
+        """
         session, lane = self._case.session, self.lane
         analysis = session.analysis
         lane.channel = analysis.filtered if strip.filtered else analysis.recording.ecg
@@ -50,12 +60,20 @@ class StripPainter:
         painter.restore()
         painter.setPen(QColor(frame.theme.border))  # or a row of strips reads as one ECG
         painter.drawRect(0, HEADING, frame.width - 1, paper.height - 1)
-        self._paint_heading(painter, frame, strip, pieces, caption)
+        if shock_s is not None:
+            painter.fillRect(0, HEADING, 4, paper.height, _shock_colour(frame))
+        self._paint_heading(painter, frame, strip, pieces, caption, shock_s)
         lost = unreadable(lane, paper, labels)
         return 2 * sum(span.overlap_s(strip.span) for span in lost) <= strip.span.duration_s
 
     def _paint_heading(
-        self, painter: QPainter, frame: Frame, strip: Strip, pieces: Timeline, caption: str
+        self,
+        painter: QPainter,
+        frame: Frame,
+        strip: Strip,
+        pieces: Timeline,
+        caption: str,
+        shock_s: float | None,
     ) -> None:
         theme, session = frame.theme, self._case.session
         rhythm, own = main_rhythm(pieces), crop(session.timeline, strip.span)
@@ -81,6 +99,10 @@ class StripPainter:
             line.adjust(0, 0, -painter.fontMetrics().horizontalAdvance(remark) - 8, 0)
         set_text_style(painter, theme.text, 12)
         when = frame.clock.text(strip.span.start_s)
+        if shock_s is not None:
+            painter.setPen(_shock_colour(frame))
+            caption = f"{duration_text(strip.span.start_s - shock_s)} after a shock"
+            caption = f"filtered, {caption}" if strip.filtered else caption
         write(painter, line, f"{when}  ·  {caption or _place_of(strip)}")
 
 
@@ -89,6 +111,10 @@ def unreadable(lane: EcgLane, frame: Frame, labels: Timeline) -> tuple[Span, ...
     pieces = crop(labels, frame.view)
     uncertain = [p.span for p in pieces if p.rhythm is Rhythm.UNCERTAIN and not p.blank]
     return subtract([frame.view], [*lane.readable(frame), *uncertain])
+
+
+def _shock_colour(frame: Frame) -> QColor:
+    return QColor(EventKind.SHOCK.colour(frame.theme.muted, dark=frame.theme is DARK))
 
 
 def _place_of(strip: Strip) -> str:
