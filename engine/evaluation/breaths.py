@@ -1,4 +1,4 @@
-"""Breaths from CO2 against airflow, and breaths from impedance against those from CO2."""
+"""Breaths from CO2 against airflow and in simulation, and from impedance against those from CO2."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +15,7 @@ from engine.recording import Recording, Role
 from engine.signals.breaths import find_ventilation
 from engine.signals.capnogram import breaths_in_co2
 from engine.signals.traces import RATE_HZ, band, shaped
+from engine.simulation.airway import capnograms
 from engine.spans import covered, runs
 from engine.support.arrays import Floats
 
@@ -43,13 +44,23 @@ def evaluate_breaths(data: Path) -> BreathEvaluation:
         scores.append(impedance_against_co2(zoll))
     if not scores:
         raise FileError(data, "holds neither cpr/ventilation nor the ZOLL case")
-    return BreathEvaluation(scores)
+    return BreathEvaluation([*scores, co2_in_simulation()])
 
 
 def co2_against_airflow(folder: Path) -> BreathScores:
     found_s = breaths_in_co2(_evenly_sampled(folder / "co2.csv"), RATE_HZ).times_s
     true_s = inspirations_s(_evenly_sampled(folder / "flow.csv"))
     return _scores("CO2 against airflow", found_s, true_s)
+
+
+def co2_in_simulation(count: int = 300, seed: int = 7) -> BreathScores:
+    counts = []
+    for one in capnograms(count, seed):
+        found_s = breaths_in_co2(one.mmhg, one.rate_hz).times_s
+        counts.append(
+            (len(one.breaths_s), len(found_s), matched(found_s, one.breaths_s, _WITHIN_S))
+        )
+    return BreathScores("CO2, simulated", *np.sum(counts, axis=0).tolist())
 
 
 def impedance_against_co2(zoll: Recording) -> BreathScores:

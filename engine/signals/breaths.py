@@ -87,7 +87,8 @@ def _ventilation(recording: Recording) -> Ventilation:
             for time_s, end_tidal in np.column_stack([found.times_s, found.end_tidal_mmhg]).tolist()
         ]
         by_co2 = subtract(working_spans(co2, _SILENT_S), _without_co2(co2))
-        inside = covered(np.array([breath.time_s for breath in breaths]), by_co2)
+        times_s = np.array([breath.time_s for breath in breaths])
+        inside = covered(times_s, by_co2) | covered(times_s + _FALL_S, by_co2)  # after a long hold
         breaths = [breath for breath, keep in zip(breaths, inside, strict=True) if keep]
     impedance = recording.channel(Role.IMPEDANCE)
     if impedance is None or (ohm := _ohm_per_unit(recording, impedance)) is None:

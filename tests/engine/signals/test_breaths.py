@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from engine.device_log import Vital
-from engine.evaluation.breaths import co2_against_airflow, impedance_against_co2
+from engine.evaluation.breaths import co2_against_airflow, co2_in_simulation, impedance_against_co2
 from engine.recording import Channel, Recording, Role
 from engine.signals.breaths import BreathSource, end_tidal_before, find_ventilation
 from engine.signals.capnogram import breaths_in_co2
@@ -51,6 +51,36 @@ def test_oscillations_from_compressions_are_not_breaths(where, per_minute):
     }[where]
     assert breaths_in_co2(30 * share, RATE_HZ).times_s == pytest.approx(BREATHS_S, abs=0.8)
     assert not len(breaths_in_co2(30 * wave, RATE_HZ).times_s)
+
+
+@pytest.mark.parametrize("per_minute", [60, 80, 100, 130])
+def test_narrow_peaks_of_compressions_are_a_plateau(per_minute):
+    peaks = 30 * strokes(per_minute) ** 3
+    assert not len(breaths_in_co2(peaks, RATE_HZ).times_s)
+    inhaling = SINCE_S < 1.8
+    assert breaths_in_co2(peaks * ~inhaling, RATE_HZ).times_s == pytest.approx(BREATHS_S, abs=1)
+
+
+def test_simulated_airways_and_sensors_of_every_kind():
+    scores = co2_in_simulation(count=40, seed=3)
+    assert scores.matched > 0.97 * max(scores.true, scores.found, 800)
+
+
+def test_lost_samples_lose_no_breath_but_a_gap_over_a_fall_does():
+    co2 = np.where(NOISE > 1.7, np.nan, 30 * EXHALING)
+    co2[(TIMES_S > 8) & (TIMES_S < 10)] = np.nan
+    found_s = [one.time_s - 100 for one in find_ventilation(recording(co2)).breaths]
+    assert found_s == pytest.approx(np.delete(BREATHS_S, 1), abs=0.15)
+
+
+def test_the_breath_that_ends_a_long_level_plateau_counts():
+    found = find_ventilation(recording(30.0 * ((TIMES_S < 50) | (SINCE_S > 1.5))))
+    assert [one.time_s - 100 for one in found.breaths] == pytest.approx(BREATHS_S[8:], abs=0.1)
+
+
+def test_a_wandering_or_noisy_baseline_has_no_breaths():
+    for co2 in (1.5 + 1.5 * np.sin(TIMES_S / 6), 2 * NOISE):
+        assert not len(breaths_in_co2(co2, RATE_HZ).times_s)
 
 
 @pytest.mark.parametrize("level", [0, 3, 30, np.nan])
