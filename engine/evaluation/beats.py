@@ -5,7 +5,7 @@ The detector was tuned on the even-numbered records, so only the odd-numbered on
 
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -27,6 +27,7 @@ PASS_BANDS: dict[str, tuple[float, float, int] | None] = {
     "1.3-30 Hz, at 125 Hz": (1.3, 30.0, 125),
     "0.67-20 Hz, at 250 Hz": (0.67, 20.0, 250),
 }
+_SLOWED, _SLOWER, _NOISE_MV = "Slowed, with noise, 0.67-20 Hz", 2.5, 0.06
 _BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 _SAME_PATIENT = {202: 201}
 _WITHIN_S = 0.15
@@ -91,6 +92,16 @@ class MarkedRecord:
         ]
         return 1000 * float(np.median(widths_s)) if widths_s else None
 
+    def slowed(self) -> "MarkedRecord":
+        """At half the size and with noise: a stand-in for the slow, wide beats of an arrest."""
+        noise = np.random.default_rng(0).normal(0, _NOISE_MV, len(self.samples))
+        return replace(
+            self,
+            samples=self.samples / 2 + noise,
+            rate_hz=self.rate_hz / _SLOWER,
+            marks_s=self.marks_s * _SLOWER,
+        )
+
     def through(self, pass_band: tuple[float, float, int] | None) -> tuple[Floats, float]:
         """The samples and their rate after a causal filter, as a defibrillator's is."""
         if pass_band is None:
@@ -138,6 +149,9 @@ def evaluate_beats(data: Path, progress: Progress = no_progress) -> BeatEvaluati
             evaluation.beats.append(beat_scores(long, name))
         if short:
             evaluation.widths.append(width_scores(short, name))
+    if long:
+        scores = beat_scores([record.slowed() for record in long], list(PASS_BANDS)[-1])
+        evaluation.beats.append(msgspec.structs.replace(scores, pass_band=_SLOWED))
     return evaluation
 
 

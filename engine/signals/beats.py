@@ -7,10 +7,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from engine.recording import Channel, Role
-from engine.signals.traces import RATE_HZ, band, moving_mean, moving_median, shaped, trace_of
+from engine.signals.traces import RATE_HZ, Trace, band, moving_mean, moving_median, shaped, trace_of
 from engine.support.arrays import Floats, Mask
 
-_QRS_BAND = band(7.0, 22.0)
+_QRS_BAND, _WIDE_BAND = band(7.0, 22.0), band(2.5, 9.0)
+_WIDE_SHARE = 0.6  # a narrow beat keeps more of its size in the QRS band
+_CLEARER = 1.3
+_OVER_BACKGROUND, _SURE_BEAT = 3.0, 0.5  # a smaller share must stand out from the noise
+_SECOND = round(RATE_HZ)
 _QRS_SAMPLES, _REFRACTORY_SAMPLES = 13, 20  # of a trace
 _BEAT, _BEAT_IF_OVERDUE = 0.26, 0.15  # of the usual beat's size
 _T_WAVE = ((0.3, 0.45, 0.7), (0.55, 0.35, 0.2))  # seconds after a beat, and shares of its size
@@ -41,17 +45,41 @@ def find_beats(samples: ArrayLike, rate_hz: float) -> Floats:
     if ecg.span.duration_s < 0.5:
         return np.empty(0)
     trace = trace_of(ecg)
-    power = moving_mean(shaped(trace.values, _QRS_BAND, reach_s=1) ** 2, _QRS_SAMPLES)
-    size = np.sqrt(power.clip(min=0)) * trace.present
+    size = _qrs_size(trace)
     peaks = _peaks(size)
     if not len(peaks):
         return np.empty(0)
     times_s, sizes = peaks / RATE_HZ, size[peaks]
-    shares = sizes / _usual_size(size)[peaks // round(RATE_HZ)].clip(min=_LEAST_MV)
+    seconds = peaks // _SECOND
+    shares = sizes / _usual_size(size)[seconds].clip(min=_LEAST_MV)
     possible = ~_p_or_t_waves(times_s, sizes) & (shares > _BEAT_IF_OVERDUE)
+    possible &= (sizes > _OVER_BACKGROUND * _background(size)[seconds]) | (shares > _SURE_BEAT)
     times_s, shares = times_s[possible], shares[possible]
     beats = _with_missed(times_s, shares, shares > _BEAT)
     return _without_extra(times_s[beats], shares[beats])
+
+
+def _qrs_size(trace: Trace) -> Floats:
+    """The RMS in the QRS band, or in a lower one where the beats are wide and clearer in that.
+
+    The very wide complexes of an arrest have less power in the QRS band than a little noise has.
+    """
+    quick, slow = (
+        np.sqrt(moving_mean(shaped(trace.values, one, reach_s=2) ** 2, _QRS_SAMPLES).clip(min=0))
+        * trace.present
+        for one in (_QRS_BAND, _WIDE_BAND)
+    )
+    usual, usual_slow = _usual_size(quick), _usual_size(slow)
+    wide = usual_slow * _background(quick) > _CLEARER * usual * _background(slow)
+    wide &= usual < _WIDE_SHARE * usual_slow
+    size: Floats = np.where(wide.repeat(_SECOND)[: len(quick)], _WIDE_SHARE * slow, quick)
+    return size
+
+
+def _background(size: Floats) -> Floats:
+    """Between the beats, in each second."""
+    by_second = np.pad(size, (0, -len(size) % _SECOND), mode="edge").reshape(-1, _SECOND)
+    return moving_median(np.median(by_second[:, ::5], axis=1), 5)
 
 
 def _peaks(size: Floats) -> NDArray[np.intp]:
@@ -65,7 +93,7 @@ def _peaks(size: Floats) -> NDArray[np.intp]:
 
 def _usual_size(size: Floats) -> Floats:
     """Of a beat, in each second. Three seconds hold one even at 20 a minute."""
-    highest = np.maximum.reduceat(size, np.arange(0, len(size), round(RATE_HZ)))
+    highest = np.maximum.reduceat(size, np.arange(0, len(size), _SECOND))
     return moving_median(sliding_window_view(np.pad(highest, 1), 3).max(axis=1), 5)
 
 

@@ -32,6 +32,15 @@ def test_the_rate_and_width_of_drawn_complexes(per_minute, width_ms, rate_hz, si
     assert width_ms <= measured.qrs_width_ms <= width_ms + 25
 
 
+@pytest.mark.parametrize("per_minute", [20, 35])
+def test_noise_between_slow_wide_complexes_is_no_beat(per_minute):
+    beats_s = np.arange(1, 59, 60 / per_minute)
+    from_beat_s = np.arange(15000)[:, None] / 250 - beats_s
+    ecg = 0.7 * np.exp(-0.5 * (from_beat_s / 0.05) ** 2).sum(axis=1)
+    noise = np.random.default_rng(0).normal(0, 0.06, len(ecg))
+    assert find_beats(ecg + noise, 250) == pytest.approx(beats_s, abs=0.1)
+
+
 def test_no_interval_crosses_a_gap_or_joins_two_spans():
     samples = ecg_of(np.arange(0.5, 60)).samples.copy()
     samples[1000:2000] = np.nan

@@ -34,7 +34,7 @@ def draw_events(
         width, height = metrics.horizontalAdvance(text) + 10, metrics.height() + 3
         places = (
             QRectF(min(max(left, 0), frame.width - width), top, width, height)
-            for top in ((0, height + 1) if frame.height > 3 * height else (0,))
+            for top in range(0, max(frame.height - 2 * height, 1), height + 1)
             for left in (x - 1, x + 1 - width)
         )
         if box := next((box for box in places if not any(map(box.intersects, taken))), None):
