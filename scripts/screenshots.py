@@ -1,4 +1,4 @@
-"""Remakes the pictures in docs/images. They show the simulated demo, never a patient."""
+"""Remakes the pictures in docs/images. They show simulations, never a patient."""
 
 import os
 import tempfile
@@ -10,7 +10,13 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
+from engine.export.simulated_study import write_simulated_study
+from engine.formats import NO_OPTIONS
 from engine.labels import Rhythm
+from engine.measures.definitions import DEFAULT_DEFINITIONS
+from engine.report.glance.output import cautions, figure_bytes
+from engine.report.glance.rhythms import cases_plot
+from engine.report.glance.study import glance_job
 from engine.review.guidance.flow import Step
 from workbench.window.case.page import CasePage
 from workbench.window.common.jobs import Job
@@ -48,6 +54,14 @@ def show_end_of_series(page: CasePage, rhythm: Rhythm, number: int) -> None:
     ends_s = [s.end_s for s in case.session.series if case.segment_at(s.end_s - 1).rhythm is rhythm]
     case.select_at(ends_s[number] + 1.5)
     case.axis.show(ends_s[number] - 0.72 * case.axis.view.duration_s)
+
+
+def draw_worked_example(folder: Path) -> None:
+    files = list(write_simulated_study(folder, 6))
+    job = glance_job(folder, NO_OPTIONS, None, DEFAULT_DEFINITIONS)
+    study = job.gather([job.run(file, file.stem) for file in files], [])
+    picture = figure_bytes(cases_plot(study), "png", cautions(study), dpi=200)
+    (IMAGES / "glance-cases.png").write_bytes(picture)
 
 
 def main() -> None:
@@ -90,3 +104,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(RESUS_HOME=home, QT_QPA_PLATFORM="offscreen")
         main()
+        draw_worked_example(Path(home) / "example")

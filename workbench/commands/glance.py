@@ -57,6 +57,6 @@ def command(
     found = job.gather(list(outcome.results.values()), outcome.failures)
     for path, case in outcome.results.items():
         warn(path, case.warnings)
-    warn("left out", [reason for reason in found.left_out if reason not in outcome.failures])
+    warn("left out", found.left_out[len(outcome.failures) :])  # those are listed last
     list_written({target: write_glance(found, target, in_folder)})
     outcome.exit_on_failure()

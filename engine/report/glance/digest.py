@@ -9,6 +9,7 @@ from engine.measures.cpr_quality import Compressor, PerCompression
 from engine.measures.dynamics import Stay
 from engine.measures.ventilation import Breathing
 from engine.report.summary import EpisodeSummary, ShockSummary
+from engine.review.breaths import NO_BREATH_EDITS
 from engine.review.document import BlindCheck
 from engine.spans import Span
 from engine.timeline import span_of
@@ -43,6 +44,7 @@ class CaseDigest:
     depths_mm: dict[Compressor, float]
     depth_estimated: bool
     breathing: Breathing
+    breaths_edited: bool
     blind_checks: tuple[BlindCheck, ...]
     warnings: tuple[str, ...]
 
@@ -62,6 +64,7 @@ def digest_of(case: EpisodeSummary) -> CaseDigest:
         _medians(quality.depth),
         bool(episode.analysis.compressions.depth_note),
         case.breathing,
+        episode.review is not None and episode.review.details.breaths != NO_BREATH_EDITS,
         episode.review.blind_checks if episode.review else (),
         (*episode.analysis.warnings, *episode.cautions(episode.timeline)),
     )

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from engine.display.clock import duration_text
 from engine.labels import SHOCKABLE
 from engine.measures.arrest_time import LONGEST_COUNTED_GAP_S
+from engine.measures.cpr_quality import MACHINES
 from engine.report.glance.study import Study
 from engine.report.glance.wording import counted, listed, per_cent
 from engine.review.study.agreement import Agreement
@@ -83,6 +84,11 @@ def _blind_check(study: Study) -> Iterator[str]:
         )
     elif study.reviewed_share and study.share(lambda one: one.seen_share) < 1:
         yield "These labels had no blind check of the time that was not seen."
+        if strips_read := sum(one.result.strips for one in study.checks):
+            yield (
+                f"In the study's other reviews, {sum(one.result.wrong for one in study.checks)} of "
+                f"{counted(strips_read, 'random strip')} differed when read with the label hidden."
+            )
 
 
 def _agreement(study: Study) -> Iterator[str]:
@@ -110,6 +116,11 @@ def _definitions(study: Study) -> Iterator[str]:
             "Compression fraction was time with compressions over time in arrest, which excludes "
             f"circulation and gaps in the recording of over {LONGEST_COUNTED_GAP_S:g} s."
         )
+    if machines := sum(any(one in case.rates for one in MACHINES) for case in cases):
+        yield (
+            f"Mechanical compressions, told by the device's log or a steady pace in "
+            f"{counted(machines, 'case')}, were assessed apart from manual ones."
+        )
     if any(one.shock.before in SHOCKABLE for one in shocks):
         yield (
             f"A shock terminated VF or VT if neither was present for {chosen.termination_s:g} s "
@@ -126,6 +137,8 @@ def _definitions(study: Study) -> Iterator[str]:
     signals = {"co2": "the capnogram", "impedance": "thoracic impedance"}
     if sources := [signals[s] for case in cases for s in case.breathing.sources if s in signals]:
         yield f"Breaths were detected from {_by_cases(sources, len(cases))}."
+    if corrected := sum(case.breaths_edited for case in cases):
+        yield f"A reviewer corrected the breaths in {counted(corrected, 'case')}."
     if study.courses:
         yield (
             f"Return of circulation was the reviewer's mark, or else PR for over "

@@ -97,5 +97,5 @@ def _draw_checks(rows: Mapping[str, CheckResult], area: Area) -> None:
         area.text(178, y, f"{result.wrong} of {result.strips}", ha="right")
     axes.set_yticks(range(len(rows)), list(rows))
     axes.set(xlim=(0, None), ylim=(len(rows) - 0.5, -0.5), xlabel="Unseen time that is wrong (%)")
-    axes.tick_params(axis="y", length=0)
+    axes.tick_params(axis="y", length=0, pad=6)
     axes.grid(axis="x", color=RULE, lw=0.4)

@@ -33,6 +33,7 @@ _STACK = (Rhythm.VF, Rhythm.VT, Rhythm.PEA, Rhythm.AS, Rhythm.PR, Rhythm.UNCERTA
 _TALLEST_BAR, _ALL_BARS, _NAMED_BAR = 5.0, 190.0, 2.3  # mm
 _LETTER = 1.5  # mm, at 6 points
 _STEPS = 900
+_KEY_ROW = 0.085  # of a panel's height
 _DASHES = {
     Rhythm.AS: (),
     Rhythm.PEA: (5, 1),
@@ -176,7 +177,8 @@ def _draw_intensities(stays: list[Stay], panels: list[Rhythm], end_s: float, are
                     label=f"to {after} ({curve.transitions})",
                 )
         minutes_axis(axes, end_s, 5)
-        axes.set(ylim=(0, axes.get_ylim()[1] * 1.25), title=f"From {before}")
+        below_key = 1 - _KEY_ROW * len(axes.lines)
+        axes.set(ylim=(0, axes.get_ylim()[1] / below_key), title=f"From {before}")
         axes.set_ylabel("Cumulative intensity" * (column == 0))
         axes.legend(
             loc="upper left", handlelength=2.4, borderaxespad=0.2, labelspacing=0.25, fontsize=6.5

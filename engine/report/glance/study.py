@@ -1,6 +1,7 @@
 """Gathering a study: whose labels stand for each case, and how far its reviewers agree."""
 
 import math
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -113,7 +114,9 @@ class GlanceJob:
                 pairs[pair] = pooled(case.agreement for case in shared)
                 compared |= {case.name for case in shared}
         checks = checks_in(self.folder).reviewers
-        name, reasons = self.folder.resolve().name, list(dict.fromkeys(left_out))
+        name, inside = self.folder.resolve().name, f"{self.folder}{os.sep}"
+        # The PDF is passed on, and the way to its folder can name people.
+        reasons = list(dict.fromkeys(reason.replace(inside, "") for reason in left_out))
         return Study(name, cases, self.definitions, pairs, len(compared), checks, reasons)
 
 

@@ -23,10 +23,10 @@ from engine.measures.shock_success import Proportion
 from engine.report.glance.plot import WIDTH, Area, Plot
 from engine.report.glance.study import Study
 from engine.report.glance.wording import counted
-from engine.report.pdf.colours import FILTERED, GOOD_TINT, INK, MUTED, RULE
+from engine.report.pdf.colours import FILTERED, GOOD_TINT, INK, RULE
 
 _NUMBERS_SHOWN = 8
-_OUTCOME_MARKS = ((-0.17, "o", FILTERED), (0.17, "s", "#d97a00"))
+_OUTCOME_MARKS = ((-0.1, "o", FILTERED), (0.1, "s", "#b35c00"))
 _GOLDEN = 0.618034  # its multiples spread dots evenly, and the same each time
 
 
@@ -111,10 +111,9 @@ def _draw_shocks(
     axes = area.axes(14, 7, min(WIDTH - 17, 30 * last), 47)
     for number, pair in shown.items():
         for found, (shift, marker, colour) in zip(pair, _OUTCOME_MARKS, strict=True):
-            x = number + 1.3 * shift
-            axes.text(
-                x, -7, f"{found.yes}/{found.known}", size=6, color=MUTED, ha="center", va="center"
-            )
+            x, side = number + shift, "right" if shift < 0 else "left"
+            counts = f"{found.yes}/{found.known}"
+            axes.text(number + shift / 3, -7, counts, size=6, color=colour, ha=side, va="center")
             if found.share is not None and found.interval:
                 axes.plot([x, x], 100 * np.array(found.interval), color=colour, lw=0.9)
                 axes.plot(x, 100 * found.share, marker=marker, color=colour, ms=4.5)

@@ -10,6 +10,7 @@ from engine.report.pdf.lanes import (
     clock_of,
     event_lines,
     judged_median,
+    judged_rate,
     rhythm_lane,
 )
 from engine.report.summary import EpisodeSummary
@@ -30,7 +31,8 @@ def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
     start_s, end_s = summary.arrest_time.resuscitation
     start_s -= (start_s - clock.zero_s) % 60
     row_s = _CYCLE_S * math.ceil((end_s - start_s) / _CYCLE_S / _MOST_ROWS)
-    remark = f"{row_s / 60:g} minutes a row, a tick for each compression; ✗ is off target"
+    remark = f"{row_s / 60:g} minutes a row, a tick for each compression"
+    remark += "; ✗ is off target, M is mechanical"
     pdf.heading("Course", remark, keep=4 * _ROW_HEIGHT)
     _column_titles(pdf)
     skipping = False
@@ -87,7 +89,7 @@ def _figures(pdf: Canvas, summary: EpisodeSummary, row: Span, y: float) -> None:
         return
     figures = (
         (f"{fraction:.0%}", fraction > FRACTION_TARGET),
-        judged_median(quality.rate.within([row])),
+        judged_rate(quality.rate.within([row])),
         judged_median(quality.depth.within([row])),
     )
     for (text, met), x in zip(figures, _COLUMNS.values(), strict=True):

@@ -8,7 +8,7 @@ from engine.display.clock import Clock
 from engine.display.legend import RHYTHM_COLOURS
 from engine.events import Event, EventKind
 from engine.labels import Rhythm, Timeline
-from engine.measures.cpr_quality import PerCompression
+from engine.measures.cpr_quality import MACHINES, PerCompression
 from engine.report.pdf.canvas import Canvas, TimeScale
 from engine.report.pdf.colours import INK
 from engine.report.summary import EpisodeSummary
@@ -70,3 +70,8 @@ def judged_median(measure: PerCompression) -> tuple[str, bool]:
     """Of the compressor that gave the most, and whether there is nothing amiss with it."""
     median = measure.by(measure.compressor).median
     return "–" if median is None else str(round(median)), measure.median_on_target is not False
+
+
+def judged_rate(rate: PerCompression) -> tuple[str, bool]:
+    text, met = judged_median(rate)
+    return "M " * (rate.compressor in MACHINES) + text, met

@@ -2,12 +2,12 @@
 
 from engine.device_log import Vital
 from engine.display.legend import RHYTHM_COLOURS
-from engine.measures.cpr_quality import FRACTION_TARGET, MACHINES
+from engine.measures.cpr_quality import FRACTION_TARGET
 from engine.measures.device_values import vital_in
 from engine.measures.stretch import Stretch
 from engine.report.pdf.canvas import LEFT, RIGHT, Canvas
 from engine.report.pdf.colours import AMISS, INK, MUTED, PANEL
-from engine.report.pdf.lanes import SHORTEST_JUDGED_S, clock_of, judged_median
+from engine.report.pdf.lanes import SHORTEST_JUDGED_S, clock_of, judged_median, judged_rate
 from engine.report.summary import EpisodeSummary
 from engine.timeline import reviewed_share
 
@@ -35,7 +35,7 @@ def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
     shown = {number + later for number in in_arrest for later in range(_MINUTES_AFTER + 1)}
     if len(minutes) < 2 or not shown:
         return
-    remark = "✗ is off target, – is unknown, M is mechanical, ~ is from impedance"
+    remark = "✗ is off target, – is unknown, M is mechanical, ≈ is from impedance"
     pdf.heading("Minute by minute", remark, keep=7 + 5 * _ROW)
     _titles(pdf)
     for minute in minutes:
@@ -77,7 +77,6 @@ def _row(pdf: Canvas, summary: EpisodeSummary, minute: Stretch) -> None:
 def _figures(minute: Stretch) -> list[tuple[str, bool]]:
     quality, fraction, breathing = minute.quality, minute.fraction, minute.breathing
     amiss = fraction is not None and fraction <= FRACTION_TARGET
-    rate, rate_met = judged_median(quality.rate)
     others = (
         breathing.etco2_mmhg,
         minute.organised.heart_rate_per_min,
@@ -89,9 +88,9 @@ def _figures(minute: Stretch) -> list[tuple[str, bool]]:
     return [
         (_whole(quality.arrest_s), True),
         (_whole(fraction and 100 * fraction), not amiss or quality.arrest_s < SHORTEST_JUDGED_S),
-        ("M " * (quality.rate.compressor in MACHINES) + rate, rate_met),
+        judged_rate(quality.rate),
         judged_median(quality.depth),
-        ("~" * estimated + _whole(breathing.count), True),
+        ("≈" * estimated + _whole(breathing.count), True),
         *((_whole(value), True) for value in others),
     ]
 

@@ -1,25 +1,34 @@
 """The sections of figures and words: rhythms, transitions, pauses, notes and method."""
 
+from collections import defaultdict
+
 from engine.device_log import CUFF, LogKind
 from engine.display.clock import duration_text
 from engine.display.legend import NOT_FOR_TREATMENT, RHYTHM_COLOURS, RHYTHM_NAMES
+from engine.events import reasons_in
 from engine.labels import CLASSES, Rhythm
 from engine.measures.arrest_time import LONGEST_COUNTED_GAP_S
 from engine.measures.cpr_quality import PAUSE_TARGET_S, total_s
 from engine.measures.shocks import POST_SHOCK_BLANKING_S
-from engine.measures.transitions import first_rhythm
+from engine.measures.transitions import ORGANISED, first_rhythm
 from engine.report.pdf.canvas import BOTTOM, LEFT, RIGHT, Canvas
 from engine.report.pdf.colours import AMISS, INK, MUTED, PANEL, RULE
 from engine.report.pdf.lanes import clock_of, is_care
 from engine.report.summary import EpisodeSummary
 from engine.signals.breaths import IMPEDANCE_CAUTION
+from engine.signals.organised import OrganisedRhythm
 from engine.signals.vf_waveform import AMSA_SCALING
 from engine.spans import Span
 from engine.timeline import crop
 
 _ROW = 5.2
 _PAUSES_LISTED = 5
-_LOGGED = (LogKind.TREATMENT, LogKind.MACHINE_START, LogKind.MACHINE_STOP, LogKind.TWELVE_LEAD)
+_LOGGED = {
+    LogKind.TREATMENT: "{} (device)",
+    LogKind.MACHINE_START: "Mechanical compressions start (device: {})",
+    LogKind.MACHINE_STOP: "Mechanical compressions stop (device: {})",
+    LogKind.TWELVE_LEAD: "{} (device)",
+}
 _MATRIX_LEFT, _CELL = RIGHT - 45, 9.0
 
 
@@ -76,18 +85,45 @@ def draw_pauses(pdf: Canvas, summary: EpisodeSummary) -> None:
         return
     # Shortened to what is left of the page, rather than taking a page of its own.
     room = int((BOTTOM - pdf.y - 14) // _ROW)
-    longest = sorted(quality.pauses, key=lambda pause: -pause.duration_s)
+    longest = sorted(summary.pauses, key=lambda pause: -pause.span.duration_s)
     listed = longest[: min(room, _PAUSES_LISTED) if room >= 3 else _PAUSES_LISTED]
     remark = f"{len(listed)} of {len(longest)} in arrest"
     pdf.heading("Longest pauses", remark, keep=len(listed) * _ROW)
     pdf.y -= 1.5
-    for pause in sorted(listed):
+    for one in sorted(listed, key=lambda pause: pause.number):
+        pause, heart = one.span, _heart_text(one.organised)
         y, too_long = pdf.y + _ROW / 2, pause.duration_s >= PAUSE_TARGET_S
         pdf.text(LEFT, y, f"{clock.text(pause.start_s)}–{clock.text(pause.end_s)}", 8)
         length = f"{'✗ ' * too_long}{pause.duration_s:.1f} s"
         pdf.text(LEFT + 46, y, length, 8, AMISS if too_long else INK, bold=True, align="right")
-        pdf.text(LEFT + 52, y, pdf.shortened(_circumstances(summary, pause), 128, 8), 8)
+        room_mm = RIGHT - LEFT - 54 - pdf.width(heart, 7)
+        pdf.text(LEFT + 52, y, pdf.shortened(_circumstances(summary, pause), room_mm, 8), 8)
+        pdf.text(RIGHT, y, heart, 7, MUTED, align="right")
         pdf.y += _ROW
+    if reasons := _time_by_reason(summary):
+        pdf.heading("Hands off, by reason", "In brackets, the number of pauses", keep=6)
+        pdf.paragraph(reasons)
+
+
+def _heart_text(found: OrganisedRhythm) -> str:
+    figures = (
+        (found.heart_rate_per_min, "heart rate {:.0f} /min"),
+        (found.qrs_width_ms, "QRS {:.0f} ms"),
+    )
+    return " · ".join(text.format(value) for value, text in figures if value is not None)
+
+
+def _time_by_reason(summary: EpisodeSummary) -> str:
+    """Empty unless some pause has one."""
+    pauses = defaultdict(list)
+    for pause in summary.quality.pauses:
+        names = {event.name for event in reasons_in(summary.episode.events, pause)}
+        pauses[" and ".join(sorted(names))].append(pause)
+    said = (
+        f"{reason or 'none given'} {duration_text(total_s(spans))} ({len(spans)})"
+        for reason, spans in sorted(pauses.items(), key=lambda one: (not one[0], -total_s(one[1])))
+    )
+    return " · ".join(said) if any(pauses) else ""
 
 
 def _circumstances(summary: EpisodeSummary, pause: Span) -> str:
@@ -115,7 +151,7 @@ def draw_care(pdf: Canvas, summary: EpisodeSummary) -> None:
     episode, clock = summary.episode, clock_of(summary)
     lines = [(event.time_s, event.label, INK) for event in episode.events if is_care(event)]
     lines += (
-        (entry.time_s, f"{entry.text} (device)", MUTED)
+        (entry.time_s, _LOGGED[entry.kind].format(entry.text), MUTED)
         for entry in episode.log.entries
         if entry.kind in _LOGGED
     )
@@ -171,14 +207,15 @@ def draw_method(pdf: Canvas, summary: EpisodeSummary) -> None:
             f"first that can be read from {POST_SHOCK_BLANKING_S:g} s on. It terminated VF or VT "
             f"if there was none for {chosen.termination_s:g} s, unreadable seconds aside. AMSA "
             f"({chosen.amsa_low_hz:g}–{chosen.amsa_high_hz:g} Hz) and median slope are of the last "
-            f"{chosen.waveform_window_s:g} s without compressions or a gap. {AMSA_SCALING}"
+            f"{chosen.waveform_window_s:g} s without compressions or a gap, within "
+            f"{chosen.waveform_within_s:g} s of the shock. {AMSA_SCALING}"
         )
         * bool(summary.shocks),
         "Circulation": (
             f"A return is marked, or is PR for over {chosen.rosc_after_s:g} s without "
             "compressions. Heart rate and QRS width are of PEA and PR without compressions."
         )
-        * bool(summary.returns.each),
+        * any(summary.rhythms[rhythm].total_s for rhythm in ORGANISED),
         "Breaths": IMPEDANCE_CAUTION * bool(summary.impedance_breaths_s),
         "Review": consensus and f"A consensus of {consensus}.",
         "Made with": (

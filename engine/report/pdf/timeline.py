@@ -50,6 +50,9 @@ def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
     pdf.bars(scale.bars(decided), y, 2.5, GOOD)
     if not scale.bars(decided):
         pdf.text(_PLOT_LEFT + 1, y + 1.25, "none of this", 6, MUTED)
+    if care := [event for event in episode.events if is_care(event)]:
+        y = _lane(pdf, "Drugs, other care", 2.5)
+        event_lines(pdf, scale, care, y, y + 2.5)
     _measure(pdf, scale, quality.rate, "Rate", "/min", (60, 160))
     _measure(pdf, scale, quality.depth, "Depth", "mm", (10, 90))
     _breaths(pdf, scale, episode.ventilation)
@@ -68,8 +71,6 @@ def draw(pdf: Canvas, summary: EpisodeSummary) -> None:
     }
     if summary.shocks:
         keys["shock"] = SHOCK
-    if care := [event.kind for event in episode.events if is_care(event)]:
-        keys["care"] = care[0].colour(INK)
     x = _PLOT_LEFT
     for text, colour in keys.items():
         pdf.bars([(x, x + 4)], pdf.y, 2.4, colour)
@@ -151,7 +152,7 @@ def _breaths(pdf: Canvas, scale: TimeScale, ventilation: Ventilation) -> None:
     if not levels:
         return
     top = _lane(pdf, "EtCO₂", _PLOT_HEIGHT, "mmHg")
-    step = 20 * max(math.ceil(max(levels.values()) / 80), 1)
+    step = 5 * max(math.ceil(max(levels.values()) / 20), 3)
     limits = (0, 4 * step)
     _levels(pdf, top, (step, 2 * step, 3 * step), limits)
     dots_y = [_level(top, level, limits) for level in levels.values()]
@@ -161,9 +162,8 @@ def _breaths(pdf: Canvas, scale: TimeScale, ventilation: Ventilation) -> None:
 def _events(pdf: Canvas, scale: TimeScale, summary: EpisodeSummary, top: float) -> None:
     shocks_s = [shock.time_s for shock in summary.shocks]
     free_from = 0.0
-    for event in event_lines(pdf, scale, summary.episode.events, top - 1, pdf.y - 1.5):
-        if event.kind.traits.entered:  # they have a list, and must not crowd out the shocks
-            continue
+    marks = (event for event in summary.episode.events if not event.kind.traits.entered)
+    for event in event_lines(pdf, scale, marks, top - 1, pdf.y - 1.5):
         name = event.kind.traits.brief
         if event.kind is EventKind.SHOCK:
             name = f"{name * (len(shocks_s) < 4)} {shocks_s.index(event.time_s) + 1}".strip()

@@ -12,6 +12,7 @@ _MET = "The share of those within the target of their kind, manual or mechanical
 
 def _reported(vital: Vital) -> Column[Stretch]:
     meaning = f"{vital.label}, as the device reported it in this minute: the median"
+    meaning += ". Compressions can falsify it" * (vital is not Vital.ETCO2)
     return Column(f"device_{vital}", meaning, lambda m: vital_in(m.episode.log, vital, m.span), 1)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from engine.labels import Basis, Rhythm
@@ -57,7 +57,7 @@ class Table(Generic[Item]):
 
     def meanings(self, definitions: Definitions, *, identifiers: bool = False) -> dict[str, str]:
         """Of every column, in order. A table's own column takes the place of a common one."""
-        own = {one.name: one.meaning.format(**asdict(definitions)) for one in self.columns}
+        own = {one.name: one.meaning.format(**vars(definitions)) for one in self.columns}
         common = {name: text.format(time=self.rests_on_text) for name, text in _SHARES.items()}
         common |= {} if self.of_whole_case else _LAST
         common |= _DEFINITIONS if self.definitions else {}

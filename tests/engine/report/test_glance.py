@@ -22,9 +22,10 @@ from engine.report.glance.plot import Area
 from engine.report.glance.study import Study
 from engine.report.glance.treatment import shock_success
 from engine.report.summary import summarise
+from engine.review.breaths import BreathEdits
 from engine.review.document import BlindCheck, CheckedStrip
 from engine.spans import Span
-from tests.engine.report.cases import SECRETS, episode_of, shock, timeline_of
+from tests.engine.report.cases import SECRETS, episode_of, shock, timeline_of, with_details
 from tests.engine.report.test_tables import full_episode
 
 VF, AS = Rhythm.VF, Rhythm.AS
@@ -100,7 +101,7 @@ def test_quality_has_a_dot_for_each_case_in_which_it_is_known():
 
 
 def test_the_methods_say_what_was_reviewed_seen_and_checked():
-    episode = full_episode()
+    episode = with_details(full_episode((Span(54, 100),)), breaths=BreathEdits((48.0,)))
     strips = tuple(CheckedStrip(Span(12, 20), VF, None, answer) for answer in (VF, VF, VF, AS))
     checks = (BlindCheck("Ana", datetime.now(UTC), 200, strips),)
     checked = Episode(episode.analysis, replace(episode.review, blind_checks=checks))
@@ -119,6 +120,8 @@ def test_the_methods_say_what_was_reviewed_seen_and_checked():
         "error rate of 25.0% (95% CI 0.6% to 80.6%)",
         "neither was present for 8 s",
         "Breaths were detected from the capnogram in 1 case",
+        "corrected the breaths in 1 case",
+        "Mechanical compressions, told by",
     ):
         assert said in text
     assert "kappa" not in text

@@ -110,6 +110,8 @@ def test_the_pages_give_outcomes_ventilation_minutes_and_what_was_given():
         "✓ VF terminated · at 5 s PEA · at 60 s PEA · organised within 60 s",
         "delivered 179 J · impedance 89 Ohm",
         "14.0 s Rhythm check (in VF, around shock 1)",
+        "12.0 s in PEA heart rate 40 /min · QRS 1",
+        "Rhythm check 14 s (1) · none given 12 s (1)",
         "1 00:10 VF, 1 shock 60 ✗ 77 120 55 10 20 – – 85 66",
         "00:30 Drug: Adrenaline 1 mg, =second crew",
         "02:50 Cuff pressure 95/62 mmHg (device)",

@@ -73,6 +73,7 @@ def test_a_consensus_stands_for_its_case_and_the_two_reviews_give_kappa(case):
     assert "the work of 2 reviewers" in text
     assert "In 1 case the labels are a consensus" in text
     assert f"80.0% (Cohen's kappa {(0.8 - 0.48) / (1 - 0.48):.2f}, over 50 s)" in text
+    assert "other reviews, 0 of 2 random strips differed" in text
     assert study.courses[0].runs == ((VF, (0, 30)), (AS, (30, 50)))
     assert {"agreement", "checks"} <= {plot.name for plot in output.plots_of(study) if plot.draw}
     assert output.study_pdf(study).startswith(b"%PDF")
@@ -85,6 +86,7 @@ def test_a_case_with_two_reviews_is_named_and_not_guessed_at(resus, case, write_
     result = resus("glance", case.parent, "--out", tmp_path / "a.pdf", "--jobs", 1, succeeds=False)
 
     assert re.search(r"Error: .*case\.csv.*Ana.*Ben", result.stderr)
+    assert "left out" not in result.stderr
     assert (tmp_path / "a.pdf").is_file()
 
 
@@ -95,7 +97,7 @@ def test_a_reviewer_at_work_is_not_shown_another_s_labels(case, write_case):
     study = gathered(case.parent, "Ben", asker="Ana")
 
     assert ([one.name for one in study.cases], study.pairs) == (["two"], {})
-    assert "sign off your own review" in study.left_out[0]
+    assert study.left_out[0] == "case.csv: sign off your own review to see another"
 
 
 @pytest.mark.parametrize(

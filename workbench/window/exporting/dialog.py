@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QFileDialog,
     QFormLayout,
+    QLabel,
     QLineEdit,
     QPushButton,
     QRadioButton,
@@ -23,9 +24,11 @@ from PySide6.QtWidgets import (
 )
 
 from engine.export.segments import PUBLISHED_CUTS_S
+from engine.measures.definitions import Definitions
 from workbench.window.common.dialogs import ask, dialog_buttons
 from workbench.window.common.widgets import hbox, plain_label, vbox
 from workbench.window.drawing.theme import theme_of
+from workbench.window.exporting.thresholds import ThresholdsButton
 
 _KEPT = "If it holds work that the new file lacks, it will be kept under a numbered name."
 
@@ -42,7 +45,7 @@ class FileFormat:
     summary: str
     case_file: str | None  # the name to suggest; None where it fills a folder
     study_file: str | None = None
-    takes_selection: bool = True
+    is_report: bool = False  # of whole cases, and with thresholds
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,7 @@ class ExportDialog(QDialog):
         kinds: Mapping[str, FileFormat],
         scopes: Mapping[Scope, ScopeOption],
         folder: Path,
+        definitions: Definitions,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(verb)
@@ -87,6 +91,7 @@ class ExportDialog(QDialog):
         self.segment_lengths = QComboBox()
         for busy_s, pause_s in PUBLISHED_CUTS_S:
             self.segment_lengths.addItem(f"{busy_s:g} s in compressions, {pause_s:g} s of pause")
+        self.thresholds = ThresholdsButton(definitions)
         self.scopes = {scope: QRadioButton(option.text) for scope, option in scopes.items()}
         self._scope_group = QButtonGroup(self)  # without it, a lone button can be switched off
         for button in self.scopes.values():
@@ -145,7 +150,10 @@ class ExportDialog(QDialog):
         self._form.setHorizontalSpacing(12)
         self._form.setVerticalSpacing(8)
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        self._form.addRow("&Format", self.formats)
+        formats = hbox(None, self.formats, self.thresholds, grow=self.formats, spacing=6)
+        title = QLabel("&Format")
+        title.setBuddy(self.formats)
+        self._form.addRow(title, formats)
         self._form.addRow("", self._summary)
         self._form.addRow("&Segments", self.segment_lengths)
         for row, button in enumerate(self.scopes.values()):
@@ -161,8 +169,10 @@ class ExportDialog(QDialog):
         self.setMinimumWidth(680)
 
     def _follow(self) -> None:
+        is_report = self._kinds[self.formats.currentData()].is_report
+        self.thresholds.setVisible(is_report)
         if selection := self.scopes.get(Scope.SELECTION):
-            selection.setEnabled(self._kinds[self.formats.currentData()].takes_selection)
+            selection.setEnabled(not is_report)
             if selection.isChecked() and not selection.isEnabled():
                 self.scopes[Scope.CASE].setChecked(True)
         request = self.request

@@ -17,6 +17,7 @@ from engine.export.overwriting import check_replaceable
 from engine.export.writers import WRITERS
 from engine.formats import NO_OPTIONS
 from engine.labels import Timeline
+from engine.measures.definitions import DEFAULT_DEFINITIONS
 from engine.report.reporting import (
     PDF_SUFFIX,
     WORKBOOK_NAME,
@@ -58,6 +59,7 @@ class Exporter(QObject):
         self.case: OpenCase | None = None
         self.study: Path | None = None
         self._last_folder: Path | None = None
+        self._definitions = DEFAULT_DEFINITIONS
 
     def has_source(self) -> bool:
         return bool(self.case or self.study)
@@ -94,7 +96,7 @@ class Exporter(QObject):
     def report(self) -> None:
         name = self._case_name
         summary = "Timeline, rhythms, shocks, CPR quality, ventilation."
-        kinds = {_PDF: FileFormat("Debriefing PDF", summary, name + PDF_SUFFIX)}
+        kinds = {_PDF: FileFormat("Debriefing PDF", summary, name + PDF_SUFFIX, is_report=True)}
         if request := self._ask("Report", kinds | _table_formats(name), with_selection=False):
             self._write_report(request)
 
@@ -103,7 +105,9 @@ class Exporter(QObject):
 
         assert self.study is not None, "the table of actions says when a study is needed"
         who, folder = self._settings.reviewer, self._suggested_folder()
-        run_dialog(GlanceDialog(self._parent, self.study, who, folder))
+        dialog = GlanceDialog(self._parent, self.study, who, folder, self._definitions)
+        run_dialog(dialog)
+        self._definitions = dialog.thresholds.definitions
 
     def _write_report(self, request: ExportRequest) -> None:
         name, kind, of_study = self._case_name, request.kind, request.scope is Scope.STUDY
@@ -113,7 +117,9 @@ class Exporter(QObject):
             raise FileError(file, "the name of a workbook must end in .xlsx")
         pdf, reviewer = out if kind == _PDF else None, self._reviewer_for(request)
         tables = tuple(TABLES) if is_workbook(file) else (table,)
-        job = ReportJob(reviewer, NO_OPTIONS, request.identifiers, pdf, of_study, tables)
+        job = ReportJob(
+            reviewer, NO_OPTIONS, request.identifiers, pdf, of_study, tables, self._definitions
+        )
         check_replaceable([file])
 
         def write(episode: Episode, progress: Progress) -> Written:
@@ -146,10 +152,12 @@ class Exporter(QObject):
         if self.study:
             caution = "Time that nobody has reviewed is marked as unreviewed."
             scopes[Scope.STUDY] = ScopeOption("E&very case of the study", caution)
-        form = ExportDialog(self._parent, verb, kinds, scopes, self._suggested_folder())
+        form = ExportDialog(
+            self._parent, verb, kinds, scopes, self._suggested_folder(), self._definitions
+        )
         if not run_dialog(form):
             return None
-        self._last_folder = form.request.folder
+        self._last_folder, self._definitions = form.request.folder, form.thresholds.definitions
         return form.request
 
     def _suggested_folder(self) -> Path:
@@ -209,7 +217,7 @@ class Exporter(QObject):
 
 def _table_formats(case: str) -> dict[str, FileFormat]:
     def whole(label: str, summary: str, file: str) -> FileFormat:
-        return FileFormat(label, summary, f"{case}.{file}", file, takes_selection=False)
+        return FileFormat(label, summary, f"{case}.{file}", file, is_report=True)
 
     summary = "A sheet for each table, and one that defines every column."
     formats = {_WORKBOOK: whole("All tables (Excel)", summary, WORKBOOK_NAME)}

@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 
 from engine.errors import ResusError
 from engine.formats import NO_OPTIONS
-from engine.measures.definitions import DEFAULT_DEFINITIONS
+from engine.measures.definitions import Definitions
 from engine.report.glance import output
 from engine.report.glance.methods import methods_paragraph
 from engine.report.glance.plot import MM_PER_INCH, WIDTH, Plot
@@ -35,6 +35,7 @@ from workbench.window.common.jobs import Job
 from workbench.window.common.widgets import Banner, TextLine, hbox, plain_label, vbox
 from workbench.window.drawing.theme import font, theme_of
 from workbench.window.exporting.cases import listed, over_cases
+from workbench.window.exporting.thresholds import ThresholdsButton
 
 _PLOT_PX = 920
 _FIGURE_KINDS = {"SVG (*.svg)": ".svg", "PNG, 600 dpi (*.png)": ".png"}
@@ -47,7 +48,9 @@ class _Drawn:
 
 
 class GlanceDialog(QDialog):
-    def __init__(self, parent: QWidget, folder: Path, who: str, out: Path) -> None:
+    def __init__(
+        self, parent: QWidget, folder: Path, who: str, out: Path, definitions: Definitions
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Study at a glance: {folder.name}")
         self._folder, self._who, self._out = folder, who, out
@@ -58,6 +61,8 @@ class GlanceDialog(QDialog):
         for name in reviewers_in(folder, with_consensus=True):
             self.whose.addItem(f"Only the reviews by {name}", name)
         self.whose.activated.connect(self._compute)
+        self.thresholds = ThresholdsButton(definitions)
+        self.thresholds.changed.connect(self._compute)
         self.status = TextLine(font(13))
         self.caution = Banner("doubt", [])
         self.left_out = Banner("doubt", [("Details", self._tell_left_out)])
@@ -70,7 +75,7 @@ class GlanceDialog(QDialog):
             _button("Save the &PDF…", self._save_pdf),
             _button("Save &all figures…", self._save_all),
         ]
-        top = hbox(None, self.status, self.whose, grow=self.status)
+        top = hbox(None, self.status, self.whose, self.thresholds, grow=self.status)
         bottom = hbox(None, *self._actions, buttons, grow=buttons)
         items = top, self._bar, self.caution, self.left_out, self.pages, bottom
         vbox(self, *items, grow=self.pages, margins=None)
@@ -89,7 +94,8 @@ class GlanceDialog(QDialog):
         for banner in (self.caution, self.left_out):
             banner.hide()
         dpi = self.devicePixelRatio() * _PLOT_PX * MM_PER_INCH / WIDTH
-        work = partial(_draw, self._folder, self.whose.currentData(), self._who, dpi)
+        whose, chosen = self.whose.currentData(), self.thresholds.definitions
+        work = partial(_draw, self._folder, whose, self._who, chosen, dpi)
         self._job.start(work, self._show, self._show_failure)
         self._bar.show()
 
@@ -175,9 +181,11 @@ class GlanceDialog(QDialog):
                     tell(self, listed(written.kept), warning=False)
 
 
-def _draw(folder: Path, whose: str | None, who: str, dpi: float, progress: Progress) -> _Drawn:
+def _draw(
+    folder: Path, whose: str | None, who: str, chosen: Definitions, dpi: float, progress: Progress
+) -> _Drawn:
     progress(0.0, "Matching the cases")
-    job = glance_job(folder, NO_OPTIONS, whose, DEFAULT_DEFINITIONS, who)
+    job = glance_job(folder, NO_OPTIONS, whose, chosen, who)
     outcome = over_cases(list(job.reviewers), job.run, part_of(progress, 0.0, 0.8))
     study = job.gather(list(outcome.results.values()), outcome.failures)
     plots, drawn = output.plots_of(study), []
