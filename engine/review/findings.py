@@ -1,15 +1,16 @@
-"""What to look at before signing off: what is open, and what contradicts itself."""
+"""What to look at before signing off: what is open or unseen, and what contradicts itself."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from engine.display.clock import duration_text
 from engine.events import EventKind
-from engine.labels import SHOCKABLE, Rhythm, Timeline
+from engine.labels import SHOCKABLE, Basis, Rhythm, Timeline
 from engine.recording import Channel
 from engine.review.document import Review
-from engine.spans import Span, intersect, union
-from engine.timeline import clamp, crop, index_at, span_of, unreviewed
+from engine.spans import Span, intersect, overlapping, union
+from engine.timeline import clamp, crop, index_at, span_of, spans_with, unreviewed
 
 BEFORE_SHOCK_S = 10.0
 LONG_PR_S = 30.0  # rescuers do go on for a while after a pulse returns
@@ -33,6 +34,25 @@ def open_items(review: Review) -> list[Finding]:
         what = {"pause": "the reason for a pause", "breath": "breaths"}.get(what, what)
         found.append(Finding(dispute.span, f"Disputed: {what}"))
     return sorted(found)
+
+
+def unseen_moments(review: Review) -> list[Finding]:
+    """The shocks and changes of rhythm that were decided in bulk, on either side."""
+    timeline, shocks_s = review.timeline, review.details.shocks_s
+    moments = [(shock_s, "A shock") for shock_s in shocks_s]
+    moments += [
+        (right.start_s, f"A change from {left.rhythm} to {right.rhythm}")
+        for left, right in pairwise(timeline)
+        if left.rhythm is not right.rhythm
+        and Rhythm.UNCERTAIN not in (left.rhythm, right.rhythm)
+        and right.start_s not in shocks_s
+    ]
+    bulk = spans_with(timeline, Basis.BULK)
+    return [
+        Finding(clamp(timeline, Span(time_s - _AROUND_EVENT_S, time_s + _AROUND_EVENT_S)), text)
+        for time_s, text in sorted(moments)
+        if bulk[overlapping(bulk, Span(time_s - 0.01, time_s + 0.01))]
+    ]
 
 
 def contradictions(review: Review, ecg: Channel) -> list[Finding]:

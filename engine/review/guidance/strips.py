@@ -44,7 +44,8 @@ def plan_strips(
 ) -> tuple[Strip, ...]:
     """In order of time. Without `probabilities`, as in a blind review, they are evenly spaced.
 
-    The recording's first and last seconds get one too, so that all else lies between two.
+    The recording's first and last seconds get one too, so that all else lies between two, and so
+    does the rhythm that was shocked.
     """
     whole = span_of(suggestions)
     shocked = [Span(s, tidy_time(s + AFTER_SHOCK_S)) for s in shocks_s if s > whole.start_s]
@@ -58,7 +59,9 @@ def plan_strips(
     chooser = _Chooser(suggestions, probabilities)
     strips = []
     for part, filtered in sorted(parts):
-        for span in _spans_in(part, filtered, whole, chooser):
+        ends_in_shock = part.end_s in shocks_s and part.duration_s > STRIP_S
+        ends = part.start_s == whole.start_s, part.end_s == whole.end_s or ends_in_shock
+        for span in _spans_in(part, filtered, ends, chooser):
             # One rhythm a strip: a change is left for its card.
             runs = groupby(crop(suggestions, span), lambda piece: piece.rhythm)
             one = max((span_of(list(run)) for _, run in runs), key=lambda run: run.duration_s)
@@ -66,8 +69,11 @@ def plan_strips(
     return tuple(strips)
 
 
-def _spans_in(part: Span, filtered: bool, whole: Span, chooser: "_Chooser") -> Iterator[Span]:
-    first, last = part.start_s == whole.start_s, part.end_s == whole.end_s
+def _spans_in(
+    part: Span, filtered: bool, ends: tuple[bool, bool], chooser: "_Chooser"
+) -> Iterator[Span]:
+    """`ends` says whether its first and its last seconds must have a strip."""
+    first, last = ends
     if part.duration_s <= STRIP_S * (1 + (first and last)):
         if first or last or (not filtered and part.duration_s >= _SHORTEST_S):
             yield from _cells(part, math.ceil(part.duration_s / STRIP_S))

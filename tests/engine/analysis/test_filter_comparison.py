@@ -30,6 +30,18 @@ def test_the_cases_filter_gives_the_cases_trace_and_rhythm(analysis, view):
     assert {one.label for one in output.suggestions if one.span.overlap_s(view)} == {"CVF"}
 
 
+def test_the_comparison_and_the_case_give_one_confidence_for_a_stretch(analysis, view):
+    def confidences(suggestions):
+        return [one.confidence for one in suggestions if one.span.overlap_s(view)]
+
+    own = analysis.provenance.setup.filter
+    nearly = FilterChoice(own.name, {**own.settings, "strength": own.settings["strength"] - 0.01})
+    expected = confidences(analysis.suggestions)
+    assert confidences(annotate_stretch(analysis, own, view).suggestions) == expected
+    found = confidences(annotate_stretch(analysis, nearly, view).suggestions)
+    assert found == pytest.approx(expected, abs=0.02)
+
+
 def test_the_devices_trace_is_offered_where_there_is_one(analysis, view):
     device = analysis.recording.channel(Role.DEVICE_FILTERED_ECG)
     assert (

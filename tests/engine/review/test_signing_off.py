@@ -11,7 +11,7 @@ from engine.analysis.cache import analyse_file
 from engine.events import EventKind
 from engine.review.blind_check import draw_sample, pooled_result
 from engine.review.document import BlindCheck, CheckedStrip, now
-from engine.review.findings import contradictions, open_items
+from engine.review.findings import contradictions, open_items, unseen_moments
 from engine.review.storage.codec import load_review
 from engine.spans import Span
 from tests.engine.review.cases import AS, PEA, PR, UNCERTAIN, VF
@@ -30,6 +30,20 @@ def strips(*pairs):
 
 def check(unseen_s, right, wrong=0):
     return BlindCheck("a", now(), unseen_s, strips(*[(AS, AS)] * right, *[(AS, VF)] * wrong))
+
+
+def test_a_shock_or_change_decided_in_bulk_is_listed_until_it_is_seen(session):
+    assert unseen_moments(session.review) == []
+    session.mark_seen(Span(65, 75))
+    session.accept(Span(10, 110))
+    assert [(tuple(one.span), one.text) for one in unseen_moments(session.review)] == [
+        ((36, 42), "A shock"),
+        ((37, 43), "A change from VF to AS"),
+        ((77, 83), "A change from PEA to PR"),
+    ]
+    session.mark_seen(Span(35, 45))
+    session.accept(Span(35, 45))
+    assert len(unseen_moments(session.review)) == 1
 
 
 def test_each_contradiction_is_found_with_its_time_and_goes_when_mended(session):

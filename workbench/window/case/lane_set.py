@@ -106,7 +106,7 @@ class LaneSet:
         if self._suggesting:
             self.probabilities.per_second = analysis.probabilities.values
             self.automatic.timeline, self.automatic.title = session.automatic, self._suggested_by()
-        self.reviewed.timeline = session.timeline
+        self.reviewed.timeline, self.reviewed.blind = session.timeline, session.review.blind
         self.notes.notes, self.notes.visible = session.notes, bool(session.notes)
         self._show_breaths()
 

@@ -20,7 +20,7 @@ from engine.display.shares import basis_text
 from engine.labels import Basis
 from engine.review.blind_check import draw_sample, is_wrong, pooled_result
 from engine.review.disputes import disputes_text
-from engine.review.findings import Finding, contradictions, open_items
+from engine.review.findings import Finding, contradictions, open_items, unseen_moments
 from engine.spans import Span
 from engine.timeline import crop, spans_with, unreviewed
 from workbench.window.case.blind_check_dialog import BlindCheckDialog
@@ -29,7 +29,7 @@ from workbench.window.common.dialogs import Button, dialog_buttons, run_dialog
 from workbench.window.common.widgets import hbox, plain_label, vbox
 from workbench.window.drawing.theme import font
 
-_ROWS_SHOWN = 5
+_ROWS_SHOWN = 4  # so that all four lists fit on a small laptop
 
 
 class FindingList(QListWidget):
@@ -73,8 +73,8 @@ class SignOffDialog(QDialog):
         self.wanted: Span | None = None
         self.goes_on = False
         review = case.review
-        lists = self.still_open, self.contradictions, self.differing = [
-            FindingList(case) for _ in "123"
+        lists = self.still_open, self.unseen, self.contradictions, self.differing = [
+            FindingList(case) for _ in range(4)
         ]
         self._result = plain_label("")
         self.check_button = QPushButton("&Blind check…", autoDefault=False)
@@ -91,7 +91,7 @@ class SignOffDialog(QDialog):
             self,
             _heading(self._state(), 14),
             plain_label(f"Of the recording: {decided}." if decided else "Nothing is decided yet."),
-            *(widget for one in lists[:2] for widget in (one.heading, one)),
+            *(widget for one in lists[:-1] for widget in (one.heading, one)),
             hbox(None, self._result, self.check_button, grow=self._result, spacing=16),
             self.differing.heading,
             self.differing,
@@ -101,6 +101,7 @@ class SignOffDialog(QDialog):
             spacing=8,
         )
         self.still_open.show_findings("Open. Click one to go there", open_items(review))
+        self.unseen.show_findings("Not seen. Click one to go there", unseen_moments(review))
         self.contradictions.show_findings(
             "Contradictions. Click one to go there", contradictions(review, self._ecg)
         )

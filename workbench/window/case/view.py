@@ -201,7 +201,7 @@ class CaseView(QWidget):
         filtered = self._lanes.filtered
         for row, labels in zip(self.ecg_page.traces, self.ecg_page.labels, strict=True):
             row.channel, row.series, row.events = filtered.channel, filtered.series, filtered.events
-            labels.timeline = self._case.session.timeline
+            labels.timeline, labels.blind = self._case.session.timeline, self._case.review.blind
 
     def _show_overview(self) -> None:
         self.overview.show_timeline(self._case.session.timeline)

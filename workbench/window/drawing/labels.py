@@ -45,7 +45,7 @@ class LabelLane(Lane):
         self.pale = 0.34  # how strongly undecided time is coloured
         self.awaits_review = False  # True shows undecided time as work to do
         self.blocks = True  # False joins neighbours of one rhythm, as an overview wants
-        self.blind = False  # True leaves suggestions out too
+        self.blind = False  # True leaves suggestions out, so nothing is a correction of one
 
     def draw(self, painter: QPainter, frame: Frame) -> None:
         first = bisect.bisect_right(self.timeline, frame.view.start_s, key=_END)
@@ -99,7 +99,7 @@ class LabelLane(Lane):
             painter.fillRect(edge, frame.theme.rhythm(segment.rhythm))
         name, detail = segment.display_label, ""
         if segment.decided:
-            detail = "  ✓" if segment.origin is Origin.ACCEPTED else "  ✓ corrected"
+            detail = "  ✓" if self.blind or segment.origin is Origin.ACCEPTED else "  ✓ corrected"
             detail += _NOT_SEEN.get(segment.basis, "")
         elif self.awaits_review:
             detail = "  to review"

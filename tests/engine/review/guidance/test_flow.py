@@ -92,7 +92,7 @@ def test_a_strip_in_a_long_series_goes_to_its_most_doubtful_seconds(begin):
 
 
 def test_only_a_sure_and_agreeing_series_without_a_shock_is_inferred(begin):
-    session, flow = begin(cycles((PEA, 0.9), (PEA, 0.3), (VF, 0.9), (PEA, 0.9)), shocks_s=(85.0,))
+    session, flow = begin(cycles((PEA, 0.9), (PEA, 0.3), (VF, 0.9), (PEA, 0.9)), shocks_s=(79.0,))
     before = session.timeline
     confirm(session, flow)
     assert spans_with(session.timeline, Basis.INFERRED) == ((4, 24),)
@@ -180,9 +180,18 @@ def test_a_long_doubt_never_leaves_a_change_at_the_rim_of_a_card(begin, change_s
     assert Topic.CHANGE in flow.transitions.card.topics
 
 
+@pytest.mark.parametrize("blind", [False, True])
+@pytest.mark.parametrize("compressions", [False, True])
+def test_the_rhythm_that_was_shocked_has_a_strip(begin, blind, compressions):
+    _, flow = begin((Segment(0, 300, VF, compressions, 0.9),), shocks_s=(130.5,), blind=blind)
+    assert (126.5, 130.5) in [strip.span for strip in flow.pauses.strips]
+
+
 def test_the_first_strip_after_a_shock_says_so(begin):
     _, flow = begin(cycles((PEA, 0.9), (PEA, 0.9)), shocks_s=(10.0, 15.0))
-    assert [flow.pauses.shock_before(index) for index in flow.pauses.page] == [None, 15, None]
+    pauses = flow.pauses
+    marks = {pauses.strips[index].span: pauses.shock_before(index) for index in pauses.page}
+    assert marks == {(0, 4): None, (6, 10): None, (24, 28): 15, (48, 52): None}
 
 
 def test_a_pause_can_be_called_compressions(begin):

@@ -190,7 +190,7 @@ def test_a_look_at_signing_off_keeps_the_place_and_a_finding_goes_to_the_timelin
 
 def test_a_blind_review_s_strips_come_unlabelled_and_a_key_holds(opening, tmp_path):
     save_study_settings(tmp_path, StudySettings(blind_to_suggestions=True))
-    user, steps = opening()
+    (user, steps), told = opening(), []
     user.press("X", "Return")
     assert "first strip" in user.remark
     assert not user.session.review.history
@@ -198,6 +198,11 @@ def test_a_blind_review_s_strips_come_unlabelled_and_a_key_holds(opening, tmp_pa
     second_s = round(steps.flow.pauses.strips[1].span.start_s, 1)
     assert runs(user) == [(0, "PEA"), (second_s, "VF")]
     assert steps.step is Step.TRANSITIONS
+    with user.answering(lambda asked: (told.append(asked.unseen.item(0).text()), asked.reject())):
+        user.press("Ctrl+Return")
+    assert "A change from PEA to VF" in told[0]
+    user.window.close_case()
+    assert opening()[1].step is Step.TRANSITIONS
 
 
 def test_the_demo_s_hints_follow_the_steps(new_driver):

@@ -72,6 +72,7 @@ class CardView(QWidget):
         for trace, labels in zip(rows.traces, rows.labels, strict=True):
             trace.channel, trace.series = session.analysis.filtered, series
             trace.events, labels.timeline = session.events, session.timeline
+            labels.blind = session.review.blind
         self.update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -60,9 +60,9 @@ class Steps(QObject):
         return self.page if self.step is Step.PAUSES else self.card
 
     def begin(self) -> None:
-        """On opening: at whatever is still to be read."""
+        """On opening: at whatever is still to be read. Blind, all is labelled before the cards."""
         session = self._case.session
-        if session.editable and session.review.summary.reviewed_share < 1:
+        if session.editable and (session.review.blind or session.review.summary.reviewed_share < 1):
             self.flow.resume()
             self._show()
 

@@ -103,6 +103,8 @@ class StripPainter:
             painter.setPen(_shock_colour(frame))
             caption = f"{duration_text(strip.span.start_s - shock_s)} after a shock"
             caption = f"filtered, {caption}" if strip.filtered else caption
+        elif not caption and strip.span.end_s in session.review.details.shocks_s:
+            caption = f"{'filtered, ' * strip.filtered}just before a shock"
         write(painter, line, f"{when}  ·  {caption or _place_of(strip)}")
 
 
