@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -114,9 +115,10 @@ class GlanceJob:
                 pairs[pair] = pooled(case.agreement for case in shared)
                 compared |= {case.name for case in shared}
         checks = checks_in(self.folder).reviewers
-        name, inside = self.folder.resolve().name, f"{self.folder}{os.sep}"
         # The PDF is passed on, and the way to its folder can name people.
-        reasons = list(dict.fromkeys(reason.replace(inside, "") for reason in left_out))
+        way = re.compile(r"(?<!\S)" + re.escape(f"{self.folder}{os.sep}"))
+        reasons = list(dict.fromkeys(way.sub("", reason) for reason in left_out))
+        name = self.folder.resolve().name
         return Study(name, cases, self.definitions, pairs, len(compared), checks, reasons)
 
 
