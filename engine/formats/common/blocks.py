@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.formats.common import limits
-from engine.formats.common.grid import Numbers, Piece, joined
+from engine.formats.common.grid import Numbers, Piece, Signal, joined_together
 from engine.formats.common.problems import Unreadable, quoted
 from engine.formats.common.units import FACTORS, known_unit
 from engine.recording import Channel
@@ -58,10 +58,10 @@ def channels_of(blocks: Iterable[Sequence[Trace]], warnings: list[str]) -> tuple
             if np.isfinite(trace.samples).any():
                 by_channel[trace.name, names[:at].count(trace.name)].append(trace)
         limits.check_channels(len(by_channel))
-    return tuple(_channel(traces, len(by_channel), warnings) for traces in by_channel.values())
+    return joined_together(_signal(one, len(by_channel), warnings) for one in by_channel.values())
 
 
-def _channel(traces: list[Trace], among: int, warnings: list[str]) -> Channel:
+def _signal(traces: list[Trace], among: int, warnings: list[str]) -> Signal:
     main = max(traces, key=lambda trace: len(trace.samples))
     for trace in traces:
         limits.check_signal(len(trace.samples), trace.rate_hz, trace.start_s)
@@ -83,7 +83,7 @@ def _channel(traces: list[Trace], among: int, warnings: list[str]) -> Channel:
             places = np.arange(round(len(samples) / ratio)) * ratio
             samples = np.interp(places, np.arange(len(samples)), samples)
         pieces.append(Piece(trace.start_s, samples))
-    return joined(main.name, main.unit, rate_hz, pieces, among=among)
+    return Signal(main.name, main.unit, rate_hz, pieces)
 
 
 def _factor(unit: str, wanted: str) -> float | None:

@@ -1,6 +1,6 @@
 """Putting samples on an even grid, so that a gap stays a gap."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from engine.formats.common.channel_names import role_of
 from engine.formats.common.coarse_times import MAX_REPEATED_SHARE, EvenClock, even_clock
 from engine.formats.common.problems import Unreadable
 from engine.recording import Channel, Role
+from engine.spans import Span
 
 Numbers = NDArray[np.floating[Any]]
 Times = NDArray[np.float64]
@@ -27,40 +28,70 @@ class Piece(NamedTuple):
     samples: Numbers
 
 
+class Signal(NamedTuple):
+    """A piece that starts within `jitter_s` of where the last one ended simply continues it."""
+
+    name: str
+    unit: str
+    rate_hz: float
+    pieces: Sequence[Piece]
+    role: Role | None = None
+    jitter_s: float = 0.0
+
+
 def joined(
     name: str,
     unit: str,
     rate_hz: float,
     pieces: Sequence[Piece],
     role: Role | None = None,
-    jitter_s: float = 0.0,
     among: int = 1,
 ) -> Channel:
-    """A piece that starts within `jitter_s` of where the last one ended simply continues it.
+    """One of `among` channels that all have the same gaps."""
+    placed = _Placed(Signal(name, unit, rate_hz, pieces, role))
+    limits.check_gaps([placed.coverage] * among)
+    return placed.channel()
 
-    `among` is the file's number of channels. A small file could otherwise fill the memory, one
-    channel at a time, with one long gap.
-    """
-    pieces = sorted(pieces, key=lambda piece: piece.start_s)
-    start_s = pieces[0].start_s
-    firsts, stop, length = [], 0, 0
-    for piece in pieces:
-        position = (piece.start_s - start_s) * rate_hz
-        limits.check_signal(position + len(piece.samples), rate_hz, start_s)
-        firsts.append(stop if abs(position - stop) <= jitter_s * rate_hz else round(position))
-        stop = firsts[-1] + len(piece.samples)
-        length = max(length, stop)
-    limits.check_samples(among * (length - sum(len(piece.samples) for piece in pieces)))
-    if len(pieces) == 1:
-        samples = pieces[0].samples
-    else:
-        samples = np.full(length, np.nan, np.float32)
-        for first, piece in zip(firsts, pieces, strict=True):
-            samples[first : first + len(piece.samples)] = piece.samples
-    role = role or role_of(name) or Role.OTHER
-    return Channel(
-        name, role, unit, float(rate_hz), start_s, samples.astype(np.float32, copy=False)
-    )
+
+def joined_together(signals: Iterable[Signal]) -> tuple[Channel, ...]:
+    """All channels of a file. One by one, their gaps could fill the memory unnoticed."""
+    placed = [_Placed(signal) for signal in signals]
+    limits.check_gaps([one.coverage for one in placed])
+    return tuple(one.channel() for one in placed)
+
+
+class _Placed:
+    """Where each piece goes, worked out before any memory is set aside."""
+
+    def __init__(self, signal: Signal) -> None:
+        self._signal, rate_hz = signal, signal.rate_hz
+        self._pieces = sorted(signal.pieces, key=lambda piece: piece.start_s)
+        start_s = self._pieces[0].start_s
+        self._firsts, gaps, stop, length = [], [], 0, 0
+        for piece in self._pieces:
+            position = (piece.start_s - start_s) * rate_hz
+            limits.check_signal(position + len(piece.samples), rate_hz, start_s)
+            first = stop if abs(position - stop) <= signal.jitter_s * rate_hz else round(position)
+            if first > length:
+                gaps.append(Span(start_s + length / rate_hz, start_s + first / rate_hz))
+            self._firsts.append(first)
+            stop = first + len(piece.samples)
+            length = max(length, stop)
+        self._length = length
+        held_s = length / rate_hz - sum(gap.duration_s for gap in gaps)
+        self.coverage = limits.Coverage(rate_hz, held_s, gaps)
+
+    def channel(self) -> Channel:
+        name, unit, rate_hz, _, role, _ = self._signal
+        start_s, samples = self._pieces[0]
+        if len(self._pieces) > 1:
+            samples = np.full(self._length, np.nan, np.float32)
+            for first, piece in zip(self._firsts, self._pieces, strict=True):
+                samples[first : first + len(piece.samples)] = piece.samples
+        role = role or role_of(name) or Role.OTHER
+        return Channel(
+            name, role, unit, float(rate_hz), start_s, samples.astype(np.float32, copy=False)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,10 +109,6 @@ class TimeColumn:
     ) -> Channel:
         values = values[self.rows]
         pieces = []
-        longest = int(np.argmax(np.diff(self.times_s)))
-        before_s, after_s = self.times_s[longest : longest + 2].tolist()
-        limits.check_samples(among * (after_s - before_s) * self.rate_hz)
-        limits.check_jump(before_s, after_s, len(values) / self.rate_hz)
         for first, stop, even in self.runs:
             times_s, samples = self.times_s[first:stop], values[first:stop]
             if not even:

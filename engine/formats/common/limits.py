@@ -1,8 +1,11 @@
 """How much a reader accepts. Each limit lies well above a 24-hour recording."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from engine.formats.common.problems import Unreadable
+from engine.spans import Span
 
 MAX_DURATION_S = 7 * 24 * 3600
 MAX_RATE_HZ = 50_000
@@ -16,7 +19,8 @@ MAX_ARCHIVE_NESTING = 2
 MAX_NESTING = 32  # of folders, XML elements and MATLAB structs
 MAX_VARIABLES = 5000  # in a MATLAB file, fields and cells included
 MAX_BLOCKS = 5000  # of a laboratory recorder
-MAX_JUMP_S = 24 * 3600  # of a table's times, where that is over 100 times what it holds
+MAX_GAP_RATIO = 10  # of a file's gaps to its samples, since a gap takes memory too
+SMALL_GAPS_S, SMALL_GAP_SAMPLES = 24 * 3600, 70_000_000  # up to here any ratio passes
 MAX_CLOCK_S = 1e10  # leaves room for Unix time
 
 
@@ -61,13 +65,41 @@ def check_archive_files(count: int) -> None:
         raise Unreadable(f"holds more than the limit of {MAX_ARCHIVE_FILES:,} files")
 
 
-def check_jump(from_s: float, to_s: float, held_s: float) -> None:
+class Coverage(NamedTuple):
+    """How much of the time from a signal's first sample to its last has samples."""
+
+    rate_hz: float
+    held_s: float
+    gaps: Sequence[Span]
+
+
+def check_gaps(signals: Sequence[Coverage]) -> None:
     """A clock that was set while it ran would turn a small file into days of nothing."""
-    if to_s - from_s > max(MAX_JUMP_S, 100 * held_s):
+    missing_s = [sum(gap.duration_s for gap in signal.gaps) for signal in signals]
+    if not any(missing_s):
+        return
+    missing = [gaps_s * signal.rate_hz for gaps_s, signal in zip(missing_s, signals, strict=True)]
+    held_s = max(signal.held_s for signal in signals)
+    held = sum(signal.held_s * signal.rate_hz for signal in signals)
+    too_long = max(missing_s) > max(SMALL_GAPS_S, MAX_GAP_RATIO * held_s)
+    # The filtered ECG will have the same gaps once more.
+    if too_long or sum(missing) + max(missing) > max(SMALL_GAP_SAMPLES, MAX_GAP_RATIO * held):
+        gaps = signals[missing_s.index(max(missing_s))].gaps
+        jump = max(gaps, key=lambda gap: gap.duration_s)
+        others_s = max(missing_s) - jump.duration_s
+        others = f" and by {_length(others_s)} more elsewhere" * (others_s > jump.duration_s / 10)
         raise Unreadable(
-            f"has a time that jumps by {(to_s - from_s) / 86400:.3g} days at {from_s:.10g} s, "
-            f"in only {held_s:.4g} s of samples; correct the times, or split the file there"
+            f"has a time that jumps by {_length(jump.duration_s)} at {round(jump.start_s, 3):.13g} s"
+            f"{others}, in only {_length(held_s)} of samples; correct the times, or export or "
+            "save each part as a file of its own"
         )
+    check_samples(held + sum(missing))
+
+
+def _length(seconds: float) -> str:
+    units = (("days", 86400), ("hours", 3600), ("minutes", 60))
+    unit, size_s = next((pair for pair in units if seconds >= 2 * pair[1]), ("s", 1))
+    return f"{seconds / size_s:.3g} {unit}"
 
 
 def check_size(size: int) -> None:

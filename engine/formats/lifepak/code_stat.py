@@ -17,7 +17,7 @@ from engine.formats.common import limits
 from engine.formats.common.cells import number
 from engine.formats.common.encodings import decode, xml_elements
 from engine.formats.common.events import shock_count_warnings
-from engine.formats.common.grid import Numbers, Piece, joined
+from engine.formats.common.grid import Numbers, Piece, Signal, joined_together
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.problems import Unreadable, errors_about, quoted
 from engine.formats.common.streams import BLOCK_BYTES, sibling, unpacked_name
@@ -51,14 +51,15 @@ def companions(path: Path) -> list[Path]:
 
 
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
-    channels = []
+    signals = []
     identifiers = {}
     for element in xml_elements(path, ("RecordData", "SerialNumber"), part_of(progress, 0, 0.7)):
         if element.tag == "RecordData":
-            channels += _channels(element)
-            limits.check_samples(sum(len(channel.samples) for channel in channels))
+            signals += _signals(element)
+            limits.check_samples(sum(len(p.samples) for one in signals for p in one.pieces))
         elif element.text:
             identifiers["device_serial"] = element.text.strip()
+    channels = list(joined_together(signals))
     log = _read_log(part(path, LOG), part_of(progress, 0.7, 0.8))
     report = _read_log(part(path, REPORT), part_of(progress, 0.8, 1))
     events = log.events or report.events
@@ -86,7 +87,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     )
 
 
-def _channels(record: Element) -> list[Channel]:
+def _signals(record: Element) -> list[Signal]:
     name = (record.findtext(".//Channel") or "").strip()
     traces: dict[tuple[str, float], list[Piece]] = defaultdict(list)
     for segment in record.iter("Waveforms"):
@@ -100,10 +101,7 @@ def _channels(record: Element) -> list[Channel]:
         samples = np.concatenate(list(_samples(data))) * (number(segment.findtext(".//Scale")) or 1)
         unit = values.get("unit", "")
         traces["" if unit == "None" else unit, rate_hz].append(Piece(start_s, samples))
-    return [
-        joined(name, unit, rate_hz, pieces, among=len(traces))
-        for (unit, rate_hz), pieces in traces.items()
-    ]
+    return [Signal(name, unit, rate_hz, pieces) for (unit, rate_hz), pieces in traces.items()]
 
 
 def _samples(data: str) -> Iterator[Numbers]:

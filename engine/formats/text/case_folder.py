@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.events import Event, EventKind
+from engine.formats.common import limits
 from engine.formats.common.cells import decimal_mark, to_number
 from engine.formats.common.channel_names import axis_of, is_time, role_of, split_heading, words_of
 from engine.formats.common.options import ReadOptions
@@ -95,11 +96,17 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
             part = delimited.read(file, options, share)
         channels += [_named_by_file(one, file, len(part.channels)) for one in part.channels]
         warnings += part.warnings
+        limits.check_gaps([_coverage(channel) for channel in channels])
     events: list[Event] = []
     for file in _event_files(path):
         with errors_about(file):
             events += _status(file) if _stem(file) == _STATUS_FILE else _shocks(file)
     return Recording("", "", tuple(channels), tuple(events), tuple(warnings))
+
+
+def _coverage(channel: Channel) -> limits.Coverage:
+    held_s = channel.span.duration_s - sum(gap.duration_s for gap in channel.gaps)
+    return limits.Coverage(channel.rate_hz, held_s, channel.gaps)
 
 
 def _named_by_file(channel: Channel, file: Path, count: int) -> Channel:

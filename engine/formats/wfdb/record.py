@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.formats.common import limits
 from engine.formats.common.channel_names import role_of
-from engine.formats.common.grid import Numbers, Piece, joined
+from engine.formats.common.grid import Numbers, Piece, Signal, joined_together
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.problems import (
     Unreadable,
@@ -74,7 +74,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     return Recording(
         "",
         "",
-        tuple(joined(*key[:3], pieces, among=len(traces)) for key, pieces in traces.items()),
+        joined_together(Signal(*key[:3], pieces) for key, pieces in traces.items()),
         header.metadata.events,
         tuple(notes),
         simulated=header.metadata.simulated,

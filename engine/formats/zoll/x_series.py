@@ -10,7 +10,7 @@ import numpy as np
 from engine.device_log import Delivery, DeviceLog
 from engine.events import MECHANICAL, Event, EventKind
 from engine.formats.common.events import shock_count_warnings
-from engine.formats.common.grid import Numbers, Piece, joined
+from engine.formats.common.grid import Numbers, Piece, Signal, joined_together
 from engine.formats.common.limits import MAX_CLOCK_S
 from engine.formats.common.problems import Unreadable
 from engine.formats.common.units import MM_PER_MIL
@@ -121,12 +121,12 @@ def _channels(records: Sequence[Record], clock: DeviceClock) -> tuple[Channel, .
             if step_us <= 0:
                 raise Unreadable("is damaged: a waveform does not state its sampling rate")
             traces[wave.wave_type, 1e6 / step_us].append(Piece(time_s, samples))
-    channels = []
+    signals = []
     for (code, rate_hz), pieces in sorted(traces.items(), key=lambda trace: trace[0]):
         name, role, unit, _ = kinds[code]
         placed = pieces if code >= 30 else _short_frames_placed(pieces, rate_hz)
-        channels.append(joined(name, unit, rate_hz, placed, role, _JITTER_S, len(traces)))
-    return tuple(channels)
+        signals.append(Signal(name, unit, rate_hz, placed, role, _JITTER_S))
+    return joined_together(signals)
 
 
 def _scaled_wave_types(records: Sequence[Record]) -> dict[int, _WaveType]:

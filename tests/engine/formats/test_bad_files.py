@@ -58,7 +58,7 @@ BAD = {
     "book.xls": (b"\xd0\xcf\x11\xe0" + NOISE, "save it as CSV or .xlsx"),
     "locked.xlsx": (b"\xd0\xcf\x11\xe0" + NOISE, "password"),
     "laughs.xlsx": (zipped({"xl/workbook.xml": LAUGHS}), "DOCTYPE"),
-    "jump.csv": (STRIP + b"518400,0.5\n", "jumps by 6 days at 7.996 s"),
+    "jump.csv": (STRIP + b"518400,0.5\n", "jumps by 6 days at 8 s"),
     "cut.mat": ((AS_SAVED / "labchart_export.mat").read_bytes()[:9000], "truncated"),
     "blocks.txt": (b"Interval=\t4 ms\nChannelTitle=\tECG\n1\n" * 5001, "limit of 5000 blocks"),
     "fast.txt": (b"Interval=\t1 us\nChannelTitle=\tECG\n1\n2\n", "up to 50000 Hz"),
@@ -86,7 +86,7 @@ BAD = {
     "years.csv": (STRIP + b"99999999,0.5\n", "over the limit of 7"),
     "hollow.csv": (
         table_text("time_s" + ",ecg_mv" * 50, [*TIMES[:99], 5e5], *[TIMES[:100]] * 50).encode(),
-        "samples, over the limit",
+        "jumps by 5.79 days",
     ),
     "fast.csv": (table_text("time_s,ecg_mv", TIMES / 1e4, ecg_mv()).encode(), "up to 50000 Hz"),
     "wide.csv": (b"\n".join([b",".join([b"1.5"] * 600)] * 5), "over the limit of 512"),
