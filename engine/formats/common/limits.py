@@ -89,9 +89,9 @@ def check_gaps(signals: Sequence[Coverage]) -> None:
         others_s = max(missing_s) - jump.duration_s
         others = f" and by {_length(others_s)} more elsewhere" * (others_s > jump.duration_s / 10)
         raise Unreadable(
-            f"has a time that jumps by {_length(jump.duration_s)} at {round(jump.start_s, 3):.13g} s"
-            f"{others}, in only {_length(held_s)} of samples; correct the times, or export or "
-            "save each part as a file of its own"
+            f"has a time that jumps by {_length(jump.duration_s)} at "
+            f"{round(jump.start_s, 3):.13g} s{others}, in only {_length(held_s)} of samples; "
+            "correct the times, or export or save each part as a file of its own"
         )
     check_samples(held + sum(missing))
 

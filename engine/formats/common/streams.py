@@ -1,6 +1,5 @@
 """A file's bytes, unpacked on the fly where it is compressed."""
 
-import bz2
 import gzip
 import io
 import lzma
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from engine.formats.common import limits
+from engine.formats.common.bzip2 import Bzip2Stream
 from engine.formats.common.problems import Unreadable
 from engine.support.progress import Progress, no_progress
 
@@ -18,7 +18,7 @@ BLOCK_BYTES = 2**20
 HEAD_BYTES = 2**16
 
 _UNPACKERS: dict[bytes, Callable[[BinaryIO], Any]] = {
-    b"BZh": bz2.open,
+    b"BZh": Bzip2Stream,
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ": lzma.open,
 }
