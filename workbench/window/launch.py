@@ -1,13 +1,11 @@
 """Starting the application."""
 
-import gc
 import os
 import signal
 import sys
 from collections.abc import Callable
 from importlib import resources
 
-from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
@@ -15,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 from workbench.fault_log import watching_for_crashes
 from workbench.streams import report_failure
 from workbench.window.common.dialogs import TITLE
+from workbench.window.common.garbage import collect_in_this_thread
 from workbench.window.display_check import no_window
 from workbench.window.faults import FaultMessages
 from workbench.window.main_window import MainWindow
@@ -43,9 +42,7 @@ def open_window(reviewer: str | None) -> MainWindow:
     start_application()
     window = MainWindow(reviewer)
     sys.setswitchinterval(0.001)  # or each call into Qt can wait 5 ms for a busy worker
-    gc.freeze()  # the libraries live for good, and walking them would stall each collection
-    # Left to itself, Python would also destroy Qt's objects from worker threads, which is unsafe.
-    window.setProperty("collector", GarbageCollector())
+    collect_in_this_thread(window)
     window.show()
     window.activateWindow()
     return window

@@ -1,12 +1,12 @@
 """The spectrum beside each filter, and the key to its lines."""
 
-from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from engine.analysis.filter_comparison import TOP_HZ, Spectra
 from workbench.window.drawing.lane import set_text_style, write
+from workbench.window.drawing.polylines import polyline
 from workbench.window.drawing.theme import Theme, font, theme_of, translucent
 
 _WIDTH = 270
@@ -78,7 +78,7 @@ def _draw_lines(painter: QPainter, plot: QRectF, theme: Theme, spectra: Spectra)
         if line is not None:
             y = ((high - line.power_db) / (high - low)).clip(-0.1, 1.1) * plot.height()
             painter.setPen(pen)
-            painter.drawPath(arrayToQPath(plot.left() + line.hz / TOP_HZ * plot.width(), y))
+            painter.drawPolyline(polyline(plot.left() + line.hz / TOP_HZ * plot.width(), y))
 
 
 class SpectrumKey(QWidget):

@@ -2,11 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
-from pyqtgraph.functions import arrayToQPath, arrayToQPolygonF
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
 
@@ -28,6 +26,7 @@ from workbench.window.drawing.lane import (
     tag,
     write,
 )
+from workbench.window.drawing.polylines import polylines
 from workbench.window.drawing.theme import font, hairline, translucent
 
 GAINS_MM_PER_MV = (1.25, 2.5, 5.0, 10.0, 20.0, 40.0, 80.0)
@@ -129,11 +128,12 @@ class TraceLane(Lane):
         # What overshoots leaves the lane. Drawn along its edge, it would look like asystole.
         above, below = y < 0, y > frame.height - 4
         y = y.clip(-frame.height, 2 * frame.height)
-        x = frame.x(points.times_s)
-        if points.joined[:-1].all():  # a fifth of the cost of a path
-            stroke = partial(painter.drawPolyline, arrayToQPolygonF(x, y))
-        else:
-            stroke = partial(painter.drawPath, arrayToQPath(x, y, points.joined, finiteCheck=False))
+        lines = polylines(frame.x(points.times_s), y, points.joined)
+
+        def stroke() -> None:
+            for line in lines:
+                painter.drawPolyline(line)
+
         colour = QColor(getattr(frame.theme, self.colour))
         painter.save()
         smooth = frame.px_per_s > 20

@@ -1,6 +1,5 @@
 """A small plot of one signal averaged on the QRS."""
 
-from pyqtgraph.functions import arrayToQPolygonF
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
@@ -8,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 from engine.recording import Channel
 from engine.signals.qrs_average import OFFSETS_S, QrsAverage
 from workbench.window.drawing.lane import set_text_style, write
+from workbench.window.drawing.polylines import polyline
 from workbench.window.drawing.stack import as_tooltip
 from workbench.window.drawing.theme import theme_of
 
@@ -56,4 +56,4 @@ class AveragePlot(QWidget):
             for wave, colour in zip(average.halves, (theme.series, theme.trace), strict=True):
                 painter.setPen(QPen(QColor(colour), 1))
                 y = plot.center().y() - (wave - (low + high) / 2) * gain
-                painter.drawPolyline(arrayToQPolygonF(x, y))
+                painter.drawPolyline(polyline(x, y))

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from pyqtgraph.functions import arrayToQPolygonF
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
@@ -13,6 +12,7 @@ from engine.signals.breaths import IMPEDANCE_CAUTION, BreathSource, Ventilation
 from engine.spans import Span, covered
 from engine.support.arrays import Floats
 from workbench.window.drawing.lane import GUTTER, Frame, Lane, fill_spans, set_text_style, write
+from workbench.window.drawing.polylines import polyline
 from workbench.window.drawing.tools import REACH_PX
 
 _TICK_PX = 5
@@ -52,7 +52,7 @@ class TrendLane(Lane):
         x, y = frame.x(self.times_s), self._y(self.values, frame)
         _, distinct = np.unique(np.rint(x) * 1000 + np.rint(y), return_index=True)
         painter.setPen(QPen(QColor(getattr(frame.theme, self.colour)), 2))
-        painter.drawPoints(arrayToQPolygonF(np.rint(x[distinct]), np.rint(y[distinct])))
+        painter.drawPoints(polyline(np.rint(x[distinct]), np.rint(y[distinct])))
 
     def draw_gutter(self, painter: QPainter, frame: Frame) -> None:
         names = QRectF(10 - GUTTER, 0, GUTTER - 34, frame.height / 2)
