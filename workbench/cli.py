@@ -24,8 +24,10 @@ COMMANDS = (
     "export",
     "import",
     "report",
+    "glance",
     "agree",
     "checks",
+    "simulate",
     "train",
     "evaluate",
 )

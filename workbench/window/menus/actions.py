@@ -218,6 +218,7 @@ _STUDY: Menu = (
     Entry("blind", "&Hide suggestions in new reviews (whole study)", StudyPanel,
           StudyPanel.switch_blind, checked=lambda s: s.blind, when=lambda s: s.folder),
     None,
+    Entry("glance", "Study at a &glance…", Exporter, Exporter.show_glance, when=lambda e: e.study),
     Entry("case_agreement", "&Agreement on this case…", ReviewComparison,
           lambda r: r.show_agreement(of_study=False), needs=lambda c: c.path),
     Entry("study_agreement", "Agreement over the &study…", ReviewComparison,
