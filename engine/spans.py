@@ -25,7 +25,8 @@ class Span(NamedTuple):
 
 def runs(mask: NDArray[np.bool_]) -> list[tuple[int, int]]:
     """The first index, and the one past the last, of each run of True."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.concatenate(([False], mask, [False]))
+    (edges,) = (padded[1:] != padded[:-1]).nonzero()
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 

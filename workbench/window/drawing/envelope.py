@@ -57,12 +57,13 @@ def outline(channel: Channel, view: Span, columns: int) -> Outline:
     first, stop = max(part.start - 1, 0), min(part.stop + 1, len(channel.samples))
     per_column = view.duration_s * channel.rate_hz / max(columns, 1)
     if per_column <= _RAW_SAMPLES_PER_COLUMN or stop - first < 2:
-        values = channel.samples[first:stop]
+        times_s, values = channel.times_s(slice(first, stop)), channel.samples[first:stop]
         present = np.isfinite(values)
-        joined = present & np.append(present[1:], False)
-        return Outline(
-            channel.times_s(slice(first, stop))[present], values[present], joined[present]
-        )
+        joined = np.zeros(len(values), np.bool_)
+        joined[:-1] = present[:-1] & present[1:]
+        if present.all():
+            return Outline(times_s, values, joined)
+        return Outline(times_s[present], values[present], joined[present])
     return _extremes(channel, first, stop, per_column)
 
 

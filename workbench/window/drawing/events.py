@@ -15,6 +15,8 @@ def draw_events(
 ) -> None:
     start_s, end_s = frame.view
     shown = sorted((e for e in events if start_s <= e.time_s <= end_s), key=lambda e: e.time_s)
+    if not shown:
+        return
     # Shocks last, so that no other stem covers one.
     for event in sorted(shown, key=lambda e: e.kind is EventKind.SHOCK):
         stem = QRectF(round(frame.x(event.time_s)) - 1, 0, 2, frame.height)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -35,7 +35,7 @@ class Frame:
     px_per_mm: float = 96 / 25.4
     pixel_ratio: float = 1.0
 
-    @property
+    @cached_property
     def px_per_s(self) -> float:
         return self.width / self.view.duration_s
 
@@ -91,8 +91,8 @@ class Lane:
 
     def paint_plot(self, painter: QPainter, frame: Frame) -> None:
         body = self.body(frame)
-        below = frame.rect.adjusted(0, body.height, 0, 0)
-        painter.fillRect(below, QColor(frame.theme.window))
+        if body is not frame:
+            painter.fillRect(frame.rect.adjusted(0, body.height, 0, 0), QColor(frame.theme.window))
         painter.save()
         painter.setClipRect(body.rect, Qt.ClipOperation.IntersectClip)
         painter.fillRect(body.rect, QColor(getattr(frame.theme, self.background)))
@@ -172,12 +172,10 @@ def fill_spans(
 ) -> None:
     """Fills sorted, separate spans, each pixel once, however many of them share it."""
     shown = spans[overlapping(spans, frame.view)]
-    if not shown:
-        return
-    edges_s = np.fromiter(chain.from_iterable(shown), np.float64, 2 * len(shown))
-    lefts, rights = np.rint(frame.x(edges_s)).reshape(-1, 2).T
-    rights = np.maximum(rights, lefts + 1)
-    apart = lefts[1:] > rights[:-1]
-    bars = np.column_stack([lefts[np.append(True, apart)], rights[np.append(apart, True)]])
-    for left, right in bars.clip(0, frame.width).tolist():
-        painter.fillRect(QRectF(left, top, right - left, height or frame.height), colour)
+    view_s, px_per_s, done = frame.view.start_s, frame.px_per_s, 0
+    for start_s, end_s in shown:
+        left = round((start_s - view_s) * px_per_s)
+        right = min(max(round((end_s - view_s) * px_per_s), left + 1), frame.width)
+        if right > (left := max(left, done)):
+            painter.fillRect(QRectF(left, top, right - left, height or frame.height), colour)
+            done = right

@@ -94,11 +94,11 @@ class LaneStack(QWidget):
         weights = [
             lane.stretch if spare > 0 else lane.height * bool(lane.stretch) for lane in lanes
         ]
-        theme, top, result = theme_of(self.palette()), 0, []
+        theme, width, top, result = theme_of(self.palette()), self.plot_width, 0, []
         scale = self.px_per_mm, self.devicePixelRatioF()
         for lane, weight in zip(lanes, weights, strict=True):
             height = max(lane.height + spare * weight // (sum(weights) or 1), 8)
-            frame = Frame(self.axis.view, self.plot_width, height, theme, self.axis.clock, *scale)
+            frame = Frame(self.axis.view, width, height, theme, self.axis.clock, *scale)
             result.append((lane, top, frame))
             top += height
         return result

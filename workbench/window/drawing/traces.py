@@ -12,7 +12,7 @@ from engine.compressions import Compressions
 from engine.events import Event, EventKind
 from engine.recording import Channel, Samples
 from engine.review.basis import is_readable
-from engine.spans import Span, runs, subtract
+from engine.spans import Span, overlapping, runs, subtract
 from engine.support.arrays import Mask
 from workbench.window.drawing import grid
 from workbench.window.drawing.envelope import Outline, outline
@@ -127,7 +127,8 @@ class TraceLane(Lane):
         y = (high - points.values.astype(np.float64)) * (frame.height / (high - low))
         # What overshoots leaves the lane. Drawn along its edge, it would look like asystole.
         above, below = y < 0, y > frame.height - 4
-        y = y.clip(-frame.height, 2 * frame.height)
+        if beyond := np.count_nonzero(above | below):
+            y = y.clip(-frame.height, 2 * frame.height)
         lines = polylines(frame.x(points.times_s), y, points.joined)
 
         def stroke() -> None:
@@ -146,11 +147,11 @@ class TraceLane(Lane):
                 painter.translate(*shift)
                 stroke()
         painter.restore()
-        if frame.px_per_s > 6:  # any closer, and every artefact would be marked
+        if beyond and frame.px_per_s > 6:  # any closer, and every artefact would be marked
             self._mark_off_scale(painter, frame, points, above, 0)
             self._mark_off_scale(painter, frame, points, below, frame.height - 4 - _BAND_PX)
             self._off_scale += _mostly(points, above | below)
-        if np.count_nonzero(above | below) > 0.02 * len(y):
+        if beyond > 0.02 * len(y):
             painter.setFont(font(11))
             left = frame.width - painter.fontMetrics().horizontalAdvance("off scale") - 10
             self._write_note(painter, frame, left, "off scale")
@@ -173,7 +174,9 @@ class TraceLane(Lane):
     def _draw_gaps(self, painter: QPainter, frame: Frame, channel: Channel) -> None:
         before = Span(frame.view.start_s, channel.start_s)
         after = Span(channel.end_s, frame.view.end_s)
-        gaps = [gap for gap in (before, *channel.gaps, after) if gap.end_s > gap.start_s]
+        inside = channel.gaps[overlapping(channel.gaps, frame.view)]
+        if not (gaps := [gap for gap in (before, *inside, after) if gap.end_s > gap.start_s]):
+            return
         fill_spans(painter, frame, gaps, translucent(frame.theme.window, 0.85))
         set_text_style(painter, frame.theme.muted, 11)
         least_s = 70 / frame.px_per_s
@@ -182,8 +185,8 @@ class TraceLane(Lane):
                 write(painter, frame.box(gap), "no signal", Qt.AlignmentFlag.AlignHCenter)
 
     def _draw_ticks(self, painter: QPainter, frame: Frame) -> None:
-        first, stop = np.searchsorted(self.ticks_s, frame.view)
-        if frame.px_per_s > 6:  # any closer, and they would be one bar
+        if len(self.ticks_s) and frame.px_per_s > 6:  # any closer, and they would be one bar
+            first, stop = self.ticks_s.searchsorted(frame.view)
             colour = QColor(frame.theme.series)
             for x in frame.x(self.ticks_s[first:stop]).tolist():
                 painter.fillRect(round(x) - 1, 0, 2, 7, colour)
@@ -243,8 +246,6 @@ class EcgLane(TraceLane):
 
 def _mostly(points: Outline, beyond: Mask) -> list[Span]:
     """Where a trace only passes through its lane, as at far too much gain."""
-    if not beyond.any():
-        return []
     first_s = float(points.times_s[0])
     cells = ((points.times_s - first_s) // _CELL_S).astype(np.intp)
     lost = np.bincount(cells, beyond) > _LOST_SHARE * np.bincount(cells)
