@@ -1,7 +1,6 @@
 """Running one job over many recordings: in parallel, with progress, and past any bad file."""
 
 import multiprocessing
-import os
 import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -15,6 +14,7 @@ import click
 
 from engine.errors import FileError, ResusError
 from engine.support.files import Written
+from engine.support.threads import cores
 
 Result = TypeVar("Result")
 Work = Callable[[Path, str], Result]
@@ -72,7 +72,7 @@ def run_batch(
     with click.progressbar(
         length=len(cases), label=label, show_pos=True, file=sys.stderr, hidden=hidden
     ) as bar:
-        for path, result in _run(cases, work, min(jobs or _cores(), len(cases))):
+        for path, result in _run(cases, work, min(jobs or cores(), len(cases))):
             finished[path] = result
             bar.update(1)
     in_order = {path: finished[path] for path in cases}
@@ -113,9 +113,3 @@ def _attempt(work: Work[Result], path: Path, name: str) -> Result | ResusError:
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops the pool
-
-
-def _cores() -> int:
-    if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

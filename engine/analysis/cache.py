@@ -13,7 +13,7 @@ import os
 import secrets
 import shutil
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,7 @@ from engine.formats import (
     source_files,
 )
 from engine.labels import doubt
+from engine.recording import Recording
 from engine.rhythm import model_version
 from engine.support.files import replacing, write_atomically
 from engine.support.folders import cache_folder
@@ -49,14 +50,20 @@ def analyse_file(
     options: ReadOptions = NO_OPTIONS,
     settings: AnalysisSettings = DEFAULT_SETTINGS,
     progress: Progress = no_progress,
+    *,
+    on_read: Callable[[Recording], object] = lambda _: None,
 ) -> Analysis:
-    """Reads and analyses a recording, or fetches the result of having done so."""
+    """Reads and analyses a recording, or fetches the result of having done so.
+
+    `on_read` is given the recording before it is analysed, and is not called for a stored result.
+    """
     progress(0.0, "Reading the recording")
     _remove_unencrypted()
     keys = _keys_for(path, options, settings)
     analysis = next(filter(None, map(_load, keys)), None)
     if analysis is None:
         recording = read_recording(path, options, part_of(progress, 0.0, 0.5))
+        on_read(recording)
         analysis = analyse(recording, settings, part_of(progress, 0.5, 1.0))
         # A file that was still being copied must not leave its half under the whole one's name.
         if keys and keys == _keys_for(path, options, settings):

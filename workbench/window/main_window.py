@@ -11,10 +11,12 @@ from PySide6.QtWidgets import QMainWindow, QWidget
 
 from engine.analysis.pipeline import Analysis
 from engine.formats import ReadOptions
+from engine.recording import Recording
 from engine.review.document import Review
 from engine.review.guidance.flow import Step
 from engine.review.labelling import EditRefused
 from engine.review.session import ReviewSession
+from engine.spans import Span
 from workbench.window.bars import OpeningBar, StatusBar, ToolBar
 from workbench.window.case.page import CasePage
 from workbench.window.case.queue_panel import QueuePanel
@@ -27,6 +29,7 @@ from workbench.window.menus.menu_bar import Menus
 from workbench.window.opening.joiner import Joiner
 from workbench.window.opening.opener import Opener
 from workbench.window.opening.review_settings import ReviewSettings
+from workbench.window.opening.signal_preview import SignalPreview
 from workbench.window.opening.welcome import Welcome
 from workbench.window.study.panel import StudyPanel
 from workbench.window.study.review_comparison import ReviewComparison
@@ -40,6 +43,8 @@ class MainWindow(QMainWindow):
     def __init__(self, reviewer: str | None = None) -> None:
         super().__init__()
         self.page: CasePage | None = None
+        self.preview: SignalPreview | None = None
+        self._reached: tuple[str, Span] | None = None  # a preview's fingerprint, and its last view
         self._methods_shown: list[str] = []  # as lanes, carried from one case to the next
         self.preferences = PreferenceStore(self)
         middle = self._middle = QWidget()  # the parts' dialogs open over it
@@ -94,6 +99,8 @@ class MainWindow(QMainWindow):
         opener.began.connect(self.opening_bar.begin)
         opener.job.progressed.connect(self.opening_bar.show_progress)
         opener.job.ended.connect(self.opening_bar.end)
+        opener.read.connect(self._show_preview)
+        opener.job.ended.connect(self._end_preview)
         opener.study_found.connect(lambda folder: self._attempt(partial(self.open_study, folder)))
         opener.analysed.connect(lambda *case: self._attempt(partial(self._show_analysis, *case)))
         self.joiner.joined.connect(self._open_joined)
@@ -191,17 +198,49 @@ class MainWindow(QMainWindow):
                 self.status.remark(str(refusal))
         (self._refresh_status if only_moves else self._refresh)()
 
+    def _show_preview(self, recording: Recording) -> None:
+        """The case before is closed, so that no key can edit it out of sight."""
+        if session := self.page and self.page.case.session:
+            is_shown = session.analysis.recording.fingerprint == recording.fingerprint
+            if is_shown or session.save_error:
+                return
+            self.close_case()
+        self.welcome.hide()
+        self.preview = SignalPreview(recording, self.preferences.current, self.menus.actions)
+        self.preview.remarked.connect(self.status.remark)
+        self._column.addWidget(self.preview, 1)
+        self.preview.show()
+        self.preview.setFocus()
+        self.opening_bar.show()
+        self.setWindowTitle(f"{recording.name} – {TITLE}")
+
+    def _end_preview(self) -> None:
+        preview, self.preview, self._reached = self.preview, None, None
+        if preview:
+            if preview.has_moved:
+                self._reached = preview.recording.fingerprint, preview.axis.view
+            preview.hide()
+            preview.deleteLater()
+            self.status.end_remark()
+            if not self.page:
+                self._show_no_case()
+
     def _show_analysis(self, analysis: Analysis, path: Path | None, options: ReadOptions) -> None:
         before = self.page.case if self.page else None
         again = before and before.review.recording.fingerprint == analysis.recording.fingerprint
         cursor_s = before.axis.cursor_s if before and again else None
         guided = again and self.page is not None and self.page.steps.step is not Step.TIMELINE
+        reached = self._reached
         # Closed first, or the same case opened again would find its own lock.
         if self.close_case() and (session := self.opener.open_review(analysis, path, options)):
             page = self.show_session(session, path)
             if cursor_s is not None and not guided:
                 page.case.select_at(cursor_s)
                 page.case.axis.centre_on(cursor_s)
+            elif reached and reached[0] == analysis.recording.fingerprint:
+                self._column.activate()  # or the lanes would be sized after the view was set
+                page.case.axis.show(reached[1].start_s, reached[1].duration_s)
+                page.case.select_at(sum(reached[1]) / 2)
             elif guided or self.preferences.current.pauses_first:
                 page.steps.begin()
 

@@ -100,7 +100,8 @@ def _next_mark(content: bytes, start: int) -> int | None:
             middle = (mark << 8 - shift).to_bytes(7)[1:6]  # the bytes that it fills at this shift
             at = start // 8
             while (at := content.find(middle, at + 1, len(content) - 1)) > 0:
-                if (bit := 8 * (at - 1) + shift) >= start and _bits(content, bit, _MARK_BITS) == mark:
+                bit = 8 * (at - 1) + shift
+                if bit >= start and _bits(content, bit, _MARK_BITS) == mark:
                     found.append(bit)
                     break
     return min(found, default=None)

@@ -9,8 +9,7 @@ from engine.review.guidance import snapping
 from engine.spans import Span
 from engine.timeline import index_at
 from workbench.window.case.open_case import OpenCase
-
-_STEPS_IN_VIEW = 15
+from workbench.window.drawing.axis import STEPS_IN_VIEW
 
 
 def all_labelled(review: Review) -> list[str]:
@@ -32,7 +31,7 @@ class Navigator:
 
     def step(self, steps: float) -> None:
         """The paper moves under the cursor."""
-        self._travel(steps * self._axis.view.duration_s / _STEPS_IN_VIEW)
+        self._travel(steps * self._axis.view.duration_s / STEPS_IN_VIEW)
 
     def page(self, pages: int) -> None:
         self._travel(pages * self._axis.view.duration_s)
@@ -48,7 +47,7 @@ class Navigator:
         anchor_s = cursor_s
         if not self._case.is_segment:
             anchor_s = {start_s: end_s, end_s: start_s}.get(cursor_s, cursor_s)
-        to_s = round(cursor_s + direction * self._axis.view.duration_s / _STEPS_IN_VIEW / 2, 6)
+        to_s = round(cursor_s + direction * self._axis.view.duration_s / STEPS_IN_VIEW / 2, 6)
         self._case.select(Span(anchor_s, to_s), to_s, drawn=True)
         self._keep_cursor_in_view()
 

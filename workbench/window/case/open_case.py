@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from engine.analysis.pipeline import Analysis, AnalysisSettings, analyse
 from engine.errors import ResusError
 from engine.labels import Segment, Timeline
+from engine.recording import Channel, Recording
 from engine.review.basis import segment_around
 from engine.review.document import Review
 from engine.review.guidance.offers import offer_after_correction
@@ -159,9 +160,12 @@ class OpenCase(QObject):
 
 def ready_to_draw(analysis: Analysis) -> Analysis:
     """Does, in the calling thread, the passes over whole signals that the window would wait for."""
-    _ = analysis.recording.fingerprint
-    for channel in (*analysis.recording.channels, analysis.filtered, analysis.compressions.depth):
-        if channel is not None:
-            _ = channel.gaps
-            prepare(channel)
+    prepare_signals(analysis.recording, analysis.filtered, analysis.compressions.depth)
     return analysis
+
+
+def prepare_signals(recording: Recording, *derived: Channel | None) -> None:
+    _ = recording.fingerprint
+    for channel in filter(None, (*recording.channels, *derived)):
+        _ = channel.gaps
+        prepare(channel)

@@ -56,10 +56,9 @@ class Job(QObject):
 
     def _look(self) -> None:
         worker, (then, otherwise) = self._worker, self._handlers
-        in_dialog = QApplication.activeModalWidget() or QApplication.activePopupWidget()
         if worker.is_alive():
             self.progressed.emit(*worker.step)
-        elif not (self._after_dialogs and in_dialog):
+        elif not (self._after_dialogs and in_dialog()):
             self._end()
             if worker.error:
                 otherwise(worker.error)
@@ -70,6 +69,11 @@ class Job(QObject):
         self._timer.stop()
         del self._worker, self._handlers  # they would keep a closed case in memory
         self.ended.emit()
+
+
+def in_dialog() -> bool:
+    """Whether the user is in a dialog or a menu."""
+    return bool(QApplication.activeModalWidget() or QApplication.activePopupWidget())
 
 
 def cancel_jobs(owner: QObject) -> None:

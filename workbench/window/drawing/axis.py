@@ -6,6 +6,7 @@ from engine.display.clock import Clock
 from engine.spans import Span
 
 SHORTEST_VIEW_S = 0.2
+STEPS_IN_VIEW = 15  # of an arrow key
 _MARGIN = 0.12  # of the view, kept as context before a stretch that is brought into it
 
 

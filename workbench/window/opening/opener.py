@@ -1,8 +1,9 @@
 """From a path to an open review: analysis in the background, then any question it raises."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from time import monotonic
 
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
@@ -24,24 +25,28 @@ from engine.formats import (
     is_study,
     patient_path,
 )
+from engine.recording import Recording
 from engine.review.opening import open_review
 from engine.review.session import ReviewSession
 from engine.review.storage.problems import OtherLead, Remedy
 from engine.support.progress import Progress, part_of
-from workbench.window.case.open_case import OpenCase, ready_to_draw
+from workbench.window.case.open_case import OpenCase, prepare_signals, ready_to_draw
 from workbench.window.common.dialogs import ask, open_with_remedy, tell
-from workbench.window.common.jobs import Job
+from workbench.window.common.jobs import Job, in_dialog
 from workbench.window.common.preferences import PreferenceStore
 from workbench.window.opening import import_dialog
 from workbench.window.opening.patient_dialog import ask_which_patient
 from workbench.window.opening.review_settings import ReviewSettings
 
+_QUICK_ANALYSIS_S = 0.1  # the signals alone would only flash up
+
 
 class Opener(QObject):
-    """The open case stays until the next one is ready, so a bad file costs nothing."""
+    """The open case stays until the next one has been read, so a bad file costs nothing."""
 
     began = Signal(str)  # the name of what `job` is opening
     study_found = Signal(object)  # its folder
+    read = Signal(object)  # a recording whose analysis is taking a while
     analysed = Signal(object, object, object)  # the arguments of `open_review`
     remarked = Signal(str)
 
@@ -53,6 +58,9 @@ class Opener(QObject):
         self.case: OpenCase | None = None
         self.options = NO_OPTIONS  # those of the open case
         self.job = Job(self, after_dialogs=True)
+        self._just_read: list[tuple[Recording, float]] = []  # by the job, and when
+        self.job.progressed.connect(self._announce_what_is_read)
+        self.job.ended.connect(self._forget_what_is_read)
 
     @property
     def recent(self) -> list[str]:
@@ -93,17 +101,16 @@ class Opener(QObject):
         self.began.emit(path.name)
 
     def open_case(self, path: Path, options: ReadOptions = NO_OPTIONS) -> None:
-        settings = self._settings.analysis
-        self.job.start(
-            lambda progress: ready_to_draw(analyse_file(path, options, settings, progress)),
+        self._analyse(
+            path,
+            options,
             lambda analysis: self.analysed.emit(analysis, path, options),
             partial(self._ask_how, path, options),
         )
-        self.began.emit(path.name)
 
     def open_first(self, paths: Sequence[Path], passed: tuple[ResusError, ...] = ()) -> None:
         """The first of a study's cases that can be read, so that a broken one stops nothing."""
-        path, settings = paths[0], self._settings.analysis
+        path = paths[0]
 
         def show(analysis: Analysis) -> None:
             self.analysed.emit(analysis, path, NO_OPTIONS)
@@ -117,12 +124,7 @@ class Opener(QObject):
             else:
                 self.open_first(paths[1:], (*passed, error))
 
-        self.job.start(
-            lambda progress: ready_to_draw(analyse_file(path, NO_OPTIONS, settings, progress)),
-            show,
-            go_on,
-        )
-        self.began.emit(path.name)
+        self._analyse(path, NO_OPTIONS, show, go_on)
 
     def open_demo(self) -> None:
         settings = self._settings.analysis
@@ -174,6 +176,35 @@ class Opener(QObject):
         if ask(self._parent, text, ["Clear it"], kept):
             clear_cache()
             self.remarked.emit("The cache is empty.")
+
+    def _analyse(
+        self,
+        path: Path,
+        options: ReadOptions,
+        then: Callable[[Analysis], object],
+        otherwise: Callable[[ResusError], object],
+    ) -> None:
+        settings = self._settings.analysis
+        just_read: list[tuple[Recording, float]] = []  # its own: a cancelled job may still add one
+
+        def note(recording: Recording) -> None:
+            prepare_signals(recording)
+            just_read.append((recording, monotonic()))
+
+        def work(progress: Progress) -> Analysis:
+            return ready_to_draw(analyse_file(path, options, settings, progress, on_read=note))
+
+        self.job.start(work, then, otherwise)
+        self._just_read = just_read
+        self.began.emit(path.name)
+
+    def _announce_what_is_read(self) -> None:
+        is_due = self._just_read and monotonic() - self._just_read[0][1] > _QUICK_ANALYSIS_S
+        if is_due and not in_dialog():
+            self.read.emit(self._just_read.pop()[0])
+
+    def _forget_what_is_read(self) -> None:
+        self._just_read = []
 
     def _ask_how(self, path: Path, options: ReadOptions, error: ResusError) -> None:
         """Tries again if the user can answer what stopped the reading."""

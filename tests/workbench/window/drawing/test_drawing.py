@@ -15,6 +15,7 @@ from engine.spans import Span
 from workbench.window.drawing.envelope import outline
 from workbench.window.drawing.labels import LabelLane
 from workbench.window.drawing.lane import Frame
+from workbench.window.drawing.polylines import polylines
 from workbench.window.drawing.theme import LIGHT
 from workbench.window.drawing.traces import EcgLane
 
@@ -67,6 +68,12 @@ def test_no_zoom_draws_a_line_across_a_gap(first, length, view):
     times_s, values, joined = outline(channel, view_around(middle_s, view), 1000)
     assert np.isfinite(values).all()
     assert not (joined[:-1] & (times_s[:-1] < middle_s) & (times_s[1:] > middle_s)).any()
+
+
+def test_a_trace_is_one_line_between_two_gaps():
+    x, joined = np.arange(6.0), np.array([True, True, False, False, True, False])
+    lines = [[point.toTuple() for point in line] for line in polylines(x, -x, joined)]
+    assert lines == [[(0, 0), (1, -1), (2, -2)], [(4, -4), (5, -5)]]
 
 
 def test_a_trace_is_drawn_on_both_sides_of_a_gap_and_at_its_gain(qapp):

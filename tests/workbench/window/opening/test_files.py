@@ -1,5 +1,4 @@
 import dataclasses
-import errno
 import gc
 import os
 import shutil
@@ -36,16 +35,6 @@ def naming(path):
         dialog.accept()
 
     return answer
-
-
-@pytest.fixture
-def full_disk(monkeypatch):
-    def refuse(descriptor):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    with monkeypatch.context() as patch:
-        patch.setattr(os, "fsync", refuse)
-        yield patch
 
 
 def test_a_recording_opens_by_dialog(empty, case_file):
@@ -99,7 +88,7 @@ def test_a_bad_file_is_named_and_the_open_case_stays(user, tmp_path, content):
 def test_analysis_shows_progress_and_escape_stops_it(empty, case_file, monkeypatch):
     stopped = threading.Event()
 
-    def endless(path, options, settings, progress):
+    def endless(path, options, settings, progress, on_read):
         try:
             while not stopped.wait(0.005):
                 progress(0.4, "Filtering")
