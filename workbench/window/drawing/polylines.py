@@ -1,5 +1,7 @@
 """From arrays to Qt's polygons, without a Python object for each point."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtGui import QPolygonF
@@ -13,7 +15,8 @@ def polyline(x: Floats, y: ArrayLike) -> QPolygonF:
     line = QPolygonF()
     if len(x):
         line.resize(len(x))
-        points = np.frombuffer(VoidPtr(line.data(), 16 * len(x), True), np.float64)
+        memory: Any = VoidPtr(line.data(), 16 * len(x), True)  # type: ignore[call-arg, arg-type]
+        points = np.frombuffer(memory, np.float64)
         points[::2], points[1::2] = x, y
     return line
 
