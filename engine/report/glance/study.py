@@ -1,6 +1,8 @@
 """Gathering a study: whose labels stand for each case, and how far its reviewers agree."""
 
 import math
+import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -113,7 +115,10 @@ class GlanceJob:
                 pairs[pair] = pooled(case.agreement for case in shared)
                 compared |= {case.name for case in shared}
         checks = checks_in(self.folder).reviewers
-        name, reasons = self.folder.resolve().name, list(dict.fromkeys(left_out))
+        # The PDF is passed on, and the way to its folder can name people.
+        way = re.compile(r"(?<!\S)" + re.escape(f"{self.folder}{os.sep}"))
+        reasons = list(dict.fromkeys(way.sub("", reason) for reason in left_out))
+        name = self.folder.resolve().name
         return Study(name, cases, self.definitions, pairs, len(compared), checks, reasons)
 
 
