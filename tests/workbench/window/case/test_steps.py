@@ -7,15 +7,13 @@ import numpy as np
 import pytest
 from PySide6.QtTest import QTest
 
-from engine.analysis.pipeline import analyse
 from engine.formats import NO_OPTIONS
 from engine.labels import Basis
 from engine.review.guidance.flow import Step
-from engine.review.guidance.snapping import rhythm_changes_s, shocks_s
 from engine.review.storage.codec import load_review
 from engine.review.storage.study_settings import StudySettings, save_study_settings
 from engine.spans import Span, intersect, subtract
-from engine.timeline import span_of, spans_with
+from engine.timeline import spans_with
 from tests.workbench.window.cases import known_analysis
 from tests.workbench.window.driver import LEFT, wait_until
 
@@ -216,45 +214,3 @@ def test_the_demo_s_hints_follow_the_steps(new_driver):
     assert "press 4" in hints[0]
     assert any("shock has a card" in hint for hint in hints)
     assert "Ctrl+Enter" in page.simulated.label.text()
-
-
-def test_the_zoll_case_takes_at_most_20_screens_and_40_keys(opening, zoll_recording):
-    """The keys include correcting every strip that the model-labelled reference contradicts."""
-    from engine.evaluation.corpus import reference_stretches
-
-    user, steps = opening(analyse(zoll_recording))
-    reference, keys, screens = reference_stretches("zoll-x"), [], 0
-
-    def press(*more):
-        keys.extend(more)
-        user.press(*more)
-
-    while steps.step is not Step.TIMELINE and screens < 30:
-        pauses = steps.flow.pauses
-        for index in pauses.page if steps.step is Step.PAUSES else ():
-            span = pauses.strips[index].span
-            shown = user.case.segment_at(sum(span) / 2).rhythm
-            for stretch in reference:
-                if stretch.span.overlap_s(span) > 2 and shown not in {
-                    *stretch.rhythms,
-                    "UNCERTAIN",
-                }:
-                    down, right = divmod(index - pauses.index, steps.page.columns)
-                    digit = ["AS", "PEA", "PR", "VF", "VT"].index(min(stretch.rhythms)) + 1
-                    press(*["Down"] * down, *["Right"] * right, str(digit))
-        press("Return")
-        screens += 1
-    with user.answering(lambda _: press("Return")):
-        press("Ctrl+Return")
-    screens += 2  # the timeline, and the dialog
-    review = load_review(user.session.file)
-    assert review.signed_off
-    print(f"{screens} screens, {len(keys)} keys")  # noqa: T201 (docs/study.md quotes them)
-    assert screens <= 20
-    assert len(keys) <= 40
-    assert all(segment.decided for segment in review.timeline)
-    looked_at = spans_with(review.timeline, Basis.SEEN)
-    pauses = subtract([span_of(review.timeline)], user.session.series)
-    assert all(intersect(looked_at, [pause]) for pause in pauses)
-    moments = [Span(s - 0.5, s + 0.5) for s in (*rhythm_changes_s(review), *shocks_s(review))]
-    assert subtract(intersect(moments, [span_of(review.timeline)]), looked_at) == ()

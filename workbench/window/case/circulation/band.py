@@ -71,6 +71,7 @@ class CirculationBand(QWidget):
             return
         if wanted != self._asked_for:
             self._asked_for, self._clues = wanted, None
+            self.evidence.measures.show_text("Finding the beats and breaths…", "muted")
             self._job.start(lambda _: _prepare(*wanted), self._adopt)
         elif not self._job.running:
             self._show()
