@@ -14,14 +14,15 @@ from engine.timeline import series_of
 
 class _Breath(NamedTuple):
     breath: Breath
-    compressions: bool
+    compressions: bool | None
     in_arrest: bool
 
 
 def _breaths(case: EpisodeSummary) -> Iterable[_Breath]:
     breaths = case.episode.ventilation.breaths
     times_s = np.array([one.time_s for one in breaths], np.float64)
-    compressions = covered(times_s, series_of(case.episode.timeline)).tolist()
+    series = series_of(case.episode.timeline)
+    compressions = covered(times_s, series).tolist() if series else [None] * len(breaths)
     return map(_Breath, breaths, compressions, covered(times_s, case.arrest_time.arrest).tolist())
 
 
@@ -33,7 +34,11 @@ _COLUMNS: tuple[Column[_Breath], ...] = (
         lambda b: b.breath.source,
     ),
     Column("etco2_mmhg", "The highest CO2 of the plateau before it", lambda b: b.breath.etco2_mmhg),
-    Column("compressions", "1 if it starts in a series of compressions", lambda b: b.compressions),
+    Column(
+        "compressions",
+        "1 if it starts in a series of compressions. Empty if the case shows none at all",
+        lambda b: b.compressions,
+    ),
     Column("in_arrest", "1 if it starts in time in arrest", lambda b: b.in_arrest),
 )
 

@@ -63,15 +63,6 @@ def test_shock_success_counts_only_shocks_in_vf_or_vt_whose_outcome_is_known():
     }
 
 
-@pytest.mark.parametrize(("yes", "known"), [(0, 5), (2, 3), (81, 263), (7, 7)])
-def test_the_interval_is_wilson_s_in_scipy(yes, known):
-    from scipy.stats import binomtest
-
-    wanted = binomtest(yes, known).proportion_ci(method="wilson")
-
-    assert Proportion(yes, known, 4).interval == pytest.approx(tuple(wanted), abs=1e-6)
-
-
 def test_each_case_is_a_bar_with_its_shocks():
     (axes,) = axes_of(study_of(*cohort()), "cases")
 

@@ -184,6 +184,8 @@ def test_without_a_signal_for_them_compressions_and_breaths_are_unknown():
     assert cells(rows_of("minutes", episode), *unknown) == [(None,) * 4] * 2
     assert rows_of("pauses", episode) == rows_of("ventilations", episode) == []
     assert case_row(episode)["ventilation_rate_per_min"] is None
+    ventilated = with_co2(episode, (10, 16, 22), lambda t: t * 0 + 30, 30)
+    assert cells(rows_of("ventilations", ventilated), "compressions") == [(None,)] * 3
 
 
 @pytest.mark.parametrize("table", TABLES)
