@@ -47,6 +47,7 @@ class ImportPlan:
     contested_s: float  # where the reviewer had decided otherwise
     warnings: tuple[str, ...]
     is_merge: bool = False
+    besides: tuple[str, ...] = ()  # what it brings beside labels, such as "2 events"
 
     @property
     def contest(self) -> str:
@@ -60,7 +61,9 @@ class ImportPlan:
     def summary(self) -> str:
         if self.is_merge:
             return f"Took the edits of {self.source}: labels, series, events and notes."
-        return f"Imported {duration_text(self.reviewed_s)} of reviewed labels from {self.source}."
+        labels = f"{duration_text(self.reviewed_s)} of reviewed labels"
+        besides = f", with {' and '.join(self.besides)}" if self.besides else ""
+        return f"Imported {labels} from {self.source}{besides}."
 
 
 def plan_import(

@@ -53,4 +53,8 @@ def with_marks(plan: ImportPlan, found: LabelFile, recording: Recording) -> Impo
         events=tuple(sorted(events, key=lambda event: event.time_s)),
         breaths=details.breaths.over(breaths.shifted(shift_s).within(whole)),
     )
-    return replace(plan, details=details, warnings=tuple(warnings))
+    added = len(details.events) - len(plan.details.events)
+    besides = [f"{added} event{'s' * (added > 1)}"] if added else []
+    if details.breaths != plan.details.breaths:
+        besides.append("corrected breaths")
+    return replace(plan, details=details, warnings=tuple(warnings), besides=tuple(besides))

@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from engine.device_log import BloodPressure, Delivery, DeviceLog, LogEntry, LogKind
+from engine.events import Event, EventKind
 from engine.review.storage.codec import load_review
+from engine.spans import runs
 from tests.workbench.window.cases import known_analysis
 from tests.workbench.window.driver import wait_until
 
@@ -58,6 +61,17 @@ def test_each_is_entered_by_keys_and_undone(user, choice, fields, label):
     assert stored(user) == [(40, label)]
     user.press("Ctrl+Z")
     assert stored(user) == []
+
+
+def test_entries_at_one_moment_each_have_a_flag(user):
+    for name in ("Adrenaline", "Amiodarone", "Atropine"):
+        user.session.enter(Event(40, EventKind.DRUG, name=name))
+    user.go_to("40")
+    image, x = user.view.stack.grab().toImage(), user.point(user.lanes.ecg, 40).x()
+    colour = EventKind.DRUG.colour("")
+    assert (
+        len(runs(np.array([image.pixelColor(x + 2, y).name() == colour for y in range(90)]))) == 3
+    )
 
 
 def test_a_dose_that_is_no_number_keeps_the_dialog_open(user):
