@@ -221,7 +221,7 @@ def take(session, file):
     found = labels_for(file, recording)
     plan = with_marks(plan_import(file, session.review, recording, found), found, recording)
     session.import_labels(plan.timeline, plan.details, plan.source)
-    return plan.warnings
+    return (*plan.warnings, plan.summary)
 
 
 @pytest.mark.parametrize("format_name", ["json", "edf", "wfdb"])
@@ -229,7 +229,7 @@ def test_an_export_brings_them_into_another_review_once(a, b, tmp_path, format_n
     fill(a)
     file = export_episode(episode_of(a), format_name, tmp_path).files[-1]
     assert not export_episode(episode_of(a), format_name, tmp_path).kept
-    take(b, file)
+    assert take(b, file)[-1].endswith(f"with {len(entered(a))} events and corrected breaths.")
     assert (b.events, b.ventilation) == (a.events, a.ventilation)
     assert {segment.rhythm for segment in b.timeline} == {s.rhythm for s in a.timeline}
     before = b.review

@@ -131,8 +131,8 @@ def test_breaths_are_corrected_under_the_capnogram(user):
     user.go_to("1")
     choose(user, "Delete the nearest breath")
     assert breaths_s() == [3, 7]
-    wait_until(lambda: not user.view.circulation.is_working)
-    assert user.view.circulation.breaths.ventilation == lane.ventilation
+    # The band follows once the edits have paused.
+    wait_until(lambda: user.view.circulation.breaths.ventilation == lane.ventilation, 30)
     user.press(*["Ctrl+Z"] * 6)
     assert breaths_s() == [first_s, second_s]
 
