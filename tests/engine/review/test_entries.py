@@ -229,7 +229,8 @@ def test_an_export_brings_them_into_another_review_once(a, b, tmp_path, format_n
     fill(a)
     file = export_episode(episode_of(a), format_name, tmp_path).files[-1]
     assert not export_episode(episode_of(a), format_name, tmp_path).kept
-    assert take(b, file)[-1].endswith(f"with {len(entered(a))} events and corrected breaths.")
+    new = set(a.events) - set(b.events)
+    assert take(b, file)[-1].endswith(f"with {len(new)} events and corrected breaths.")
     assert (b.events, b.ventilation) == (a.events, a.ventilation)
     assert {segment.rhythm for segment in b.timeline} == {s.rhythm for s in a.timeline}
     before = b.review
