@@ -12,12 +12,14 @@ from pathlib import Path
 import numpy as np
 
 from engine.errors import ResusError
-from engine.events import EDITABLE_EVENTS, Event, EventKind
+from engine.events import EDITABLE_EVENTS
 from engine.export import segments
 from engine.export.reviewed_work import (
     NO_WORK,
+    UNSTATED_WORK,
     Decision,
     ReviewedWork,
+    corrected,
     decided,
     marked,
     moment,
@@ -26,7 +28,7 @@ from engine.export.reviewed_work import (
     work_of,
 )
 from engine.filters.output import is_ecg_csv
-from engine.formats.common.export_metadata import PREFIX, ExportMetadata
+from engine.formats.common.export_metadata import PREFIX, ExportMetadata, unwrapped
 from engine.formats.common.label_spelling import (
     BASIS,
     COLUMNS,
@@ -84,7 +86,7 @@ def _seal(content: bytes) -> bytes:
 
 def _in_markdown(file: Path) -> ReviewedWork | None:
     content = file.read_bytes()
-    return NO_WORK if content.endswith(_seal(content[: -len(_seal(b""))])) else None
+    return UNSTATED_WORK if content.endswith(_seal(content[: -len(_seal(b""))])) else None
 
 
 def _stated_in(keywords: re.Match[bytes]) -> ReviewedWork:
@@ -111,7 +113,7 @@ def _work_in(file: Path) -> ReviewedWork | None:
     if not head or is_ecg_csv(file):
         return NO_WORK
     if head.startswith(_FIGURE_STARTS):
-        return NO_WORK if FIGURE_CREATOR.encode() in head else None
+        return UNSTATED_WORK if FIGURE_CREATOR.encode() in head else None
     readers = {b"%PDF": _in_pdf, b"PK": _in_zip, b"0       ": _in_edf, b"{": _in_json}
     readers[b"# "] = _in_markdown
     readers |= dict.fromkeys((b"start_s,", b"recording,", b"file,row,"), _in_csv)
@@ -146,17 +148,16 @@ def _in_json(file: Path) -> ReviewedWork | None:
     document = json.loads(file.read_bytes())
     if document["format"] != JSON_FORMAT:
         return None
-    events = []
-    for event in document["events"]:
-        kind = EventKind(event["kind"])
-        events.append(Event(event["time_s"], kind, value=event.get(kind.traits.json_key)))
     notes = [noted(note["text"], note["start_s"], note["end_s"]) for note in document["notes"]]
-    return _in_labels(read_text_labels(file), marked(events), notes)
+    labels = read_text_labels(file)
+    return None if labels.marks.damaged else _in_labels(labels, marked(labels.marks.events), notes)
 
 
 def _in_wfdb(header: Path) -> ReviewedWork | None:
-    lines = [line[2:] for line in header.read_text("ascii").splitlines() if line.startswith("#")]
-    if not lines or not all(line.startswith(PREFIX) for line in lines):
+    lines = unwrapped(
+        line[2:] for line in header.read_text("ascii").splitlines() if line[:1] == "#"
+    )
+    if not all(line.startswith(PREFIX) for line in lines):
         return None
     noting = (line.split(" ", 4)[2:] for line in lines if line.startswith(f"{PREFIX}note "))
     notes = [noted(text, float(start), float(end)) for start, end, text in noting]
@@ -181,7 +182,8 @@ def _in_labels(
 ) -> ReviewedWork:
     """Without a reviewer, the events are only the device's."""
     reviewer = file.facts.get("reviewer")
-    decisions = [*decided(file.labels), *(events if reviewer else ()), *notes]
+    breaths = corrected(file.marks.breaths_added_s, file.marks.breaths_cleared)
+    decisions = [*decided(file.labels), *(events if reviewer else ()), *notes, *breaths]
     return work_of(file.facts.get("recording", ""), reviewer, decisions)
 
 

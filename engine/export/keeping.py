@@ -5,7 +5,7 @@ import filecmp
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 from engine.errors import FileError, os_cause
@@ -15,6 +15,7 @@ from engine.support.files import FileContent, retrying, write_together
 
 _FOREIGN = "was not written by Resus Workbench, or has been edited"
 _REVIEWED = "holds reviewed work that the new file lacks"
+_OTHER_COLUMNS = "is another table, or has been edited"
 _OTHER_FIGURES = "is not an earlier run of the same evaluation"
 _NUMBER = re.compile(rb"-?\d[\d.,]*(?:e[-+]?\d+)?")
 
@@ -28,15 +29,17 @@ def write_results(
 
     It replaces only the program's own results, and only if they hold nothing beyond `work`.
     """
-    known: dict[Path, ReviewedWork | None] = {}
+    work_in = cache(reviewed_work_in)
 
     def reason(file: Path) -> str | None:
-        main = _header_of(file, files) or file
-        if main not in known:
-            known[main] = reviewed_work_in(main)
-        earlier = known[main]
-        if earlier is None or (work.columns and earlier.columns - work.columns):
+        earlier = work_in(_header_of(file, files) or file)
+        if earlier is None:
             return _FOREIGN
+        if work.columns and earlier.columns - work.columns:
+            return _OTHER_COLUMNS
+        if earlier.unstated:  # it goes with the results that were written along with it
+            stating = (one for one in files if (held := work_in(one)) and not held.unstated)
+            return _REVIEWED if _REVIEWED in map(reason, stating) else None
         return None if earlier.is_within(work) else _REVIEWED
 
     return _write(files, reason)

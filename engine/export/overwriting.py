@@ -11,6 +11,7 @@ from engine.export.writers import WRITERS
 from engine.filters.output import is_ecg_csv
 from engine.formats import find_recordings, recording_name, source_files
 from engine.formats.case_files import may_be_recording
+from engine.formats.joined.join_file import JOIN_SUFFIX
 from engine.review.storage.paths import SUFFIX as REVIEW_SUFFIX
 from engine.review.storage.paths import review_files
 from engine.review.storage.study_settings import FILE_NAME as STUDY_SETTINGS
@@ -54,6 +55,8 @@ def check_replaceable_by_ecg(file: Path, recording: Path) -> None:
 def _objection(file: Path, recordings: list[Path], fingerprint: str | None) -> str | None:
     if _as_windows_reads(file.name).endswith(REVIEW_SUFFIX):
         return "this name is kept for reviews, so choose another"
+    if _as_windows_reads(file.name).endswith(JOIN_SUFFIX):
+        return "this name is kept for joined cases, so choose another"
     if _is_for_settings(file):
         return "this name is kept for the program's settings, so choose another"
     if not file.exists():
@@ -79,7 +82,8 @@ def _objection(file: Path, recordings: list[Path], fingerprint: str | None) -> s
 def _is_for_settings(file: Path) -> bool:
     """Also a name that is still free: a result there would be read as settings."""
     among_own = file.parent.resolve() == settings_folder().resolve() and file.suffix == ".json"
-    return among_own or STUDY_SETTINGS in map(_as_windows_reads, file.parts)
+    names = (f".{_as_windows_reads(part)}" for part in file.parts)
+    return among_own or any(name.endswith(f".{STUDY_SETTINGS}") for name in names)
 
 
 def _as_windows_reads(name: str) -> str:

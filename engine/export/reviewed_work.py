@@ -23,6 +23,7 @@ class ReviewedWork:
     decisions: Mapping[tuple[str, str], list[Span]] = field(default_factory=dict)  # by review, text
     shares: Mapping[str, float] = field(default_factory=dict)  # reviewed, by review
     columns: frozenset[str] = frozenset()  # of a cohort table, to which people add their own
+    unstated: bool = False  # a figure does not say which reviews it shows
 
     def is_within(self, other: "ReviewedWork") -> bool:
         lacking = (
@@ -36,6 +37,7 @@ class ReviewedWork:
 
 
 NO_WORK = ReviewedWork()
+UNSTATED_WORK = ReviewedWork(unstated=True)
 
 
 def review_key(recording: str, reviewer: str | None) -> str:
@@ -62,7 +64,9 @@ def work_in_labels(content: Content) -> ReviewedWork:
 
 def work_in_labels_and_marks(content: Content) -> ReviewedWork:
     notes = (noted(note.text, *note.span) for note in content.notes)
-    return work_in_export(content, [*decided(content.labels), *marked(content.events), *notes])
+    breaths = corrected(content.breath_edits.added_s, content.breath_edits.cleared)
+    marks = (*marked(content.events), *notes, *breaths)
+    return work_in_export(content, [*decided(content.labels), *marks])
 
 
 def decided(labels: Iterable[Segment]) -> list[Decision]:
@@ -70,12 +74,12 @@ def decided(labels: Iterable[Segment]) -> list[Decision]:
 
 
 def marked(events: Iterable[Event]) -> list[Decision]:
-    """Also by kind and value alone, which is all that is read back from an earlier JSON file."""
-    return [
-        moment(one.label, event.time_s)
-        for event in events
-        for one in {event, Event(event.time_s, event.kind, value=event.value)}
-    ]
+    return [moment(event.label, event.time_s) for event in events]
+
+
+def corrected(added_s: Iterable[float], cleared: Iterable[Span]) -> list[Decision]:
+    added = (moment("breath", time_s) for time_s in added_s)
+    return [*added, *(moment("no breath", *span) for span in cleared)]
 
 
 def noted(text: str, start_s: float, end_s: float) -> Decision:

@@ -1,10 +1,12 @@
 """Where the ECG that labels were made on lies in a recording, going by the signal alone."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from engine.recording import Channel, Recording, Role
 from engine.review.document import Review
-from engine.signals.landmarks import Landmark, landmarks_of, shift_onto
+from engine.signals.landmarks import Landmark, count_found, landmarks_of, shift_onto
 from engine.spans import Span
 from engine.timeline import span_of, tidy_time
 
@@ -32,11 +34,11 @@ class KnownEcg:
 def shift_between(known: KnownEcg, recording: Recording) -> float | None:
     """Seconds to add to the known ECG's times to get the recording's. None if it is not found."""
     leads = [c for c in recording.channels if c.role is Role.ECG or c.name == known.lead]
-    for find in (_shift_of_same_samples, _shift_of_landmarks):
-        for lead in leads:
-            if (shift_s := find(known, lead)) is not None:
-                return tidy_time(shift_s)
-    return None
+    shifts_s = chain(
+        (_shift_of_same_samples(known, lead) for lead in leads),
+        _shifts_of_landmarks(known, leads),
+    )
+    return next((tidy_time(shift_s) for shift_s in shifts_s if shift_s is not None), None)
 
 
 def only_clock_differs(known: KnownEcg, recording: Recording) -> bool:
@@ -54,6 +56,14 @@ def _shift_of_same_samples(known: KnownEcg, lead: Channel) -> float | None:
         ):
             return lead.time_of(first) - known.span.start_s
     return None
+
+
+def _shifts_of_landmarks(known: KnownEcg, leads: Sequence[Channel]) -> Iterator[float | None]:
+    """By the leads with the most of the ECG: one with a part cannot show that the rest stayed."""
+    counts = [count_found(lead, known.landmarks) if len(leads) > 1 else 0 for lead in leads]
+    for lead, count in zip(leads, counts, strict=True):
+        if count == max(counts):
+            yield _shift_of_landmarks(known, lead)
 
 
 def _shift_of_landmarks(known: KnownEcg, lead: Channel) -> float | None:

@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from engine.formats.joined.join_file import is_join
 from engine.recording import Recording
 from engine.review.disputes import disputes_text
 from engine.review.document import Review
+from engine.review.joined_reviews import join_notices
+from engine.review.storage.conflict_copies import unused_copy_notices
 from engine.review.storage.search import full_path_of, search_reviews
 from engine.review.storage.versions import same_reviewer
 
@@ -22,10 +25,16 @@ def review_cautions(review: Review, recording: Recording, path: Path | None) -> 
         cautions += search.notices
         for found in search.reviews:
             cautions += found.cautions(full_path_of(path, recording))
+        if is_join(path):
+            cautions += about_joining(full_path_of(path, recording), review)
         if review.consensus_of:
             everyone = search_reviews(path, recording, None).reviews
             cautions += edits_since(review, (found.review for found in everyone))
     return cautions
+
+
+def about_joining(path: Path, review: Review) -> list[str]:
+    return join_notices(path, review) + (unused_copy_notices(path) if is_join(path) else [])
 
 
 def edits_since(consensus: Review, reviews: Iterable[Review]) -> list[str]:

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from engine.events import Event
 from engine.recording import Recording
 from engine.review.document import Review, cut_at_shocks, editable_events
+from engine.review.event_pairs import is_like
 from engine.review.history import changes_of
 from engine.support.spreadsheet import number_text
 
@@ -25,10 +26,10 @@ def new_events(review: Review, recording: Recording) -> tuple[Event, ...]:
         known.update(details.events, (stance.event for stance in stances if stance.event))
     recorded = editable_events(recording)
     pairs = sorted(
-        (abs(event.time_s - time_s), index, (time_s, kind))
+        (apart_s, index, (one.time_s, one.kind, one.name))
         for index, event in enumerate(recorded)
-        for time_s, kind in {(one.time_s, one.kind) for one in known}
-        if kind is event.kind and abs(event.time_s - time_s) <= _SAME_EVENT_S
+        for one in known
+        if (apart_s := abs(event.time_s - one.time_s)) <= _SAME_EVENT_S and is_like(event, one)
     )
     # The nearest pairs first, so that one known shock cannot stand for two.
     matched, used = set(), set()

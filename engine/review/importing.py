@@ -59,7 +59,7 @@ class ImportPlan:
     @property
     def summary(self) -> str:
         if self.is_merge:
-            return f"Took the edits of {self.source}: labels, series, events and notes."
+            return f"Took the edits of {self.source}: labels, series, events, breaths and notes."
         return f"Imported {duration_text(self.reviewed_s)} of reviewed labels from {self.source}."
 
 
@@ -141,10 +141,11 @@ def _left_in(source: Review | None) -> Iterator[str]:
     changes = (edit.change for edit in source.history if edit.change) if source else ()
     if (source and source.details.notes) or any(
         one.details_before.events != one.details_after.events
+        or one.details_before.breaths != one.details_after.breaths
         for one in changes
         if one.details_before and one.details_after
     ):
-        yield "Its notes and its edits of events are not imported, and stay in that file."
+        yield "Its notes and edits of events and breaths are not imported, and stay in that file."
 
 
 def _imported(label: Segment) -> Segment:

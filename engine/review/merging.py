@@ -10,6 +10,7 @@ from engine.events import Event
 from engine.labels import Timeline
 from engine.review.breaths import SAME_BREATH_S, BreathEdits
 from engine.review.document import Action, Details, Dispute, Note, Review
+from engine.review.event_pairs import is_like
 from engine.review.history import changes_of, state_after
 from engine.spans import Span, subtract, union
 from engine.timeline import coalesce, cut_at, series_of, span_of, with_compressions
@@ -123,15 +124,16 @@ def _events(
     own = [event for event in ours if event not in base and event not in theirs]
     rivals = [event for event in added if _nearest(event, own, _SAME_MARK_S)]
     for gone in (event for event in base if event not in ours and event not in theirs):
-        if moved := _nearest(gone, added):  # there, and here it was moved too, or deleted
-            rivals.append(moved)
+        # Moved or reworded there, and here it was changed too, or deleted.
+        reworded = [one for one in added if (one.kind, one.time_s) == (gone.kind, gone.time_s)]
+        rivals += filter(None, reworded or [_nearest(gone, added)])
     kept = [event for event in ours if event in theirs or event not in base]
     events = (*kept, *(event for event in added if event not in rivals))
     return tuple(sorted(events, key=lambda event: event.time_s)), list(dict.fromkeys(rivals))
 
 
 def _nearest(event: Event, others: Iterable[Event], reach_s: float = float("inf")) -> Event | None:
-    apart_s = {one: abs(one.time_s - event.time_s) for one in others if one.kind is event.kind}
+    apart_s = {one: abs(one.time_s - event.time_s) for one in others if is_like(one, event)}
     near = (one for one in apart_s if apart_s[one] <= reach_s)
     return min(near, key=apart_s.__getitem__, default=None)
 

@@ -8,9 +8,10 @@ from msgspec.structs import replace
 from engine.analysis.pipeline import Analysis
 from engine.errors import ResusError
 from engine.review.carrying import carry_over
+from engine.review.cautions import about_joining
 from engine.review.device_events import new_events, new_events_notice, with_new_events
 from engine.review.document import Review, ReviewedRecording, ReviewHeader, begin_review, storable
-from engine.review.joined_reviews import join_notices, review_before_join
+from engine.review.joined_reviews import review_before_join
 from engine.review.merging import can_merge
 from engine.review.session import ReviewSession
 from engine.review.storage.codec import load_header, load_review
@@ -64,7 +65,7 @@ def open_review(
     )
     if remedy is Remedy.VIEW_ONLY:
         return ReviewSession(analysis, review, None)
-    notices = [*study.notices, *carried, *join_notices(recording_path, review)]
+    notices = [*study.notices, *carried, *about_joining(recording_path, review)]
     if remedy is Remedy.CARRY_OVER and (outdated := _outdated(search)):
         (versions,) = versions_by_reviewer(
             FoundReview(file, load_review(file)) for file in outdated
@@ -88,7 +89,8 @@ def _resume(
     analysis: Analysis, recording_path: Path, search: SearchResult, remedy: Remedy | None
 ) -> ReviewSession:
     (found,) = search.reviews
-    review, notices = found.review, [*search.notices, *join_notices(recording_path, found.review)]
+    review = found.review
+    notices = [*search.notices, *about_joining(recording_path, review)]
     if remedy is Remedy.VIEW_ONLY:
         session = ReviewSession(analysis, review, None, notices)
     elif found.place.is_its_own:

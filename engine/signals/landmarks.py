@@ -75,6 +75,14 @@ def shift_onto(ecg: Channel, landmarks: Sequence[Landmark]) -> float | None:
     return None if odd.any() and (elsewhere & (odd | ~inside)).any() else shift_s
 
 
+def count_found(ecg: Channel, landmarks: Sequence[Landmark]) -> int:
+    """How many of the landmarks lie anywhere in `ecg`."""
+    if ecg.span.duration_s < _LENGTH_S:
+        return 0
+    search = _Search(ecg)
+    return sum(int(search.everywhere(landmark).min()) <= _FOUND for landmark in landmarks)
+
+
 class _Search:
     """How many bits of a landmark are wrong, for each place in an ECG where it could start."""
 

@@ -2,17 +2,18 @@
 
 import codecs
 import contextlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import msgspec
 
 from engine.errors import FileError, os_cause
+from engine.review.storage.conflict_copies import conflict_copies, unused_copy_notices
 from engine.support.files import json_bytes, retrying, write_atomically
 
 FILE_NAME = "resus-study.json"
+_KINDS_NAME = f"events.{FILE_NAME}"
 _VERSION = 1
-_COPIES = "resus-study[-_ (.]*.json"  # sync services put their mark before the suffix
 
 
 class StudySettings(msgspec.Struct, frozen=True):
@@ -30,11 +31,15 @@ class StudyRules:
 
 def settings_for(folder: Path) -> StudyRules:
     """The rules of the nearest study that holds `folder`."""
-    folder = folder.resolve()
-    for file in (parent / FILE_NAME for parent in (folder, *folder.parents)):
+    folder, rules = folder.resolve(), StudyRules()
+    folders = (folder, *folder.parents)
+    for file in (parent / FILE_NAME for parent in folders):
         if settings := _load(file):
-            return _with_conflict_copies(file, settings)
-    return StudyRules()
+            rules = _with_conflict_copies(file, settings)
+            break
+    if kinds := next(filter(Path.is_file, (parent / _KINDS_NAME for parent in folders)), None):
+        rules = replace(rules, notices=(*rules.notices, *unused_copy_notices(kinds)))
+    return rules
 
 
 def save_study_settings(folder: Path, settings: StudySettings) -> None:
@@ -62,7 +67,7 @@ def _load(file: Path) -> StudySettings | None:
 def _with_conflict_copies(file: Path, settings: StudySettings) -> StudyRules:
     """Blind if any of them says so, as a suggestion once seen cannot be unseen."""
     blind, notices = settings.blind_to_suggestions, []
-    for copy in filter(_may_hold_settings, sorted(file.parent.glob(_COPIES))):
+    for copy in filter(_may_hold_settings, conflict_copies(file)):
         try:
             other = _load(copy)
         except FileError as error:

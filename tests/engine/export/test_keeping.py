@@ -10,14 +10,19 @@ from msgspec.structs import replace
 
 import resus as api
 from engine.analysis.cache import analyse_file
+from engine.episode import Episode
 from engine.errors import FileError
 from engine.events import Event, EventKind
-from engine.export.content import ExportOptions
+from engine.export.content import ExportOptions, content_of
+from engine.export.earlier_results import sealed_text
 from engine.export.exporting import export_episode
-from engine.export.keeping import write_evaluation
+from engine.export.keeping import write_evaluation, write_results
+from engine.export.reviewed_work import work_of
+from engine.export.text_files import csv_file
 from engine.export.writers import WRITERS
 from engine.formats import find_recordings
 from engine.labels import Origin, Rhythm
+from engine.review.breaths import BreathEdits
 from engine.review.document import Note
 from engine.review.opening import open_review
 from engine.spans import Span
@@ -87,6 +92,50 @@ def test_an_export_is_kept_from_another_reviewer_s_a_lesser_one_and_a_stretch(ki
 def test_notes_and_events_are_reviewed_work_too(kind, lost, tmp_path):
     first, second = episode_of(SOME, **MARKS), episode_of(SOME, **MARKS | lost)
     assert exported_twice(tmp_path, kind, first, second)
+
+
+ENTERED = {
+    "events": (
+        Event(20, EventKind.DRUG, value=1, name="Adrenaline", unit="mg"),
+        Event(21, EventKind.REMARK, "The pads  were changed. " * 20 + "Twice."),
+    ),
+    "breaths": BreathEdits((15.0,), (Span(30, 40),)),
+}
+
+
+@pytest.mark.parametrize("kind", WITH_MARKS)
+@pytest.mark.parametrize(
+    "lost",
+    [
+        {},
+        {"breaths": BreathEdits((15.0,))},
+        {"breaths": BreathEdits(cleared=(Span(30, 40),))},
+        {"events": (ENTERED["events"][0], Event(21, EventKind.REMARK, "Something else"))},
+        {"events": (Event(20, EventKind.DRUG, "", 1, "Atropine", "mg"), ENTERED["events"][1])},
+    ],
+)
+def test_so_are_entries_and_corrected_breaths(kind, lost, tmp_path):
+    def having(timeline, marks):
+        episode = episode_of(timeline)
+        details = replace(episode.review.details, **marks)
+        return Episode(episode.analysis, replace(episode.review, details=details))
+
+    first, second = having(SOME, ENTERED), having(MORE, ENTERED | lost)
+    assert exported_twice(tmp_path, kind, first, second) == bool(lost)
+
+
+def test_figures_and_methods_are_kept_with_the_result_that_says_whose_they_are(tmp_path):
+    def write(who, text):
+        labels = csv_file(content_of(episode_of(SOME, who), ExportOptions()))
+        files = {"a.csv": labels, "a.png": b"\x89PNG Resus Workbench figure" + text.encode()}
+        files["a.md"] = sealed_text(f"# {text}")
+        work = work_of("case", who, [(piece.label, piece.span) for piece in SOME])
+        return write_results({tmp_path / name: data for name, data in files.items()}, work)
+
+    assert write("Ana", "first") == write("Ana", "second") == ()
+    before = contents(tmp_path)
+    assert len(write("Bo", "third")) == 3
+    assert before == {n.replace("~2", ""): d for n, d in contents(tmp_path).items() if "~" in n}
 
 
 def test_a_kept_record_still_opens_and_kept_segments_are_not_listed_twice(tmp_path):
@@ -214,8 +263,9 @@ def test_settings_are_never_a_target(command, resus, case, resus_home):
     settings = shutil.copy(SAMPLES / "v1.resus-study.json", case.with_name("resus-study.json"))
     before = contents(case.parent)
     unborn = (case.parent / "site" / "Resus-Study.json", resus_home / "settings" / "window.json")
+    unborn += (case.with_name("events.resus-study.json"), case.with_name("a+b.join.json"))
 
-    for out in (settings, *unborn[: 1 if "wfdb" in command else 2]):
+    for out in (settings, *unborn[: 1 if "wfdb" in command else None]):
         resus(*command, case, "--out", out, succeeds=False)
 
     assert contents(case.parent) == before

@@ -24,6 +24,7 @@ from engine.review.study.consensus import begin_consensus
 from engine.spans import Span
 from engine.timeline import series_of, spans_with
 from tests.engine.review.cases import AS, PEA, VF, VT
+from tests.engine.review.entered import drug, entered
 
 SHOCK, ROSC = EventKind.SHOCK, EventKind.ROSC
 
@@ -123,6 +124,17 @@ def test_a_shock_marked_in_both_stays_one_shock(parted):
     assert events(session) == [(SHOCK, 25), (SHOCK, 60), (SHOCK, 90)]
     assert "Shock at 10.0 s" in said
     assert "Shock at 92.0 s" in said
+
+
+def test_two_drugs_given_together_stay_two_and_one_stays_one(parted):
+    def there(session):
+        session.enter(drug(30, "Amiodarone", 300))
+        session.enter(drug(32))
+
+    session, copy = parted(there, lambda session: session.enter(drug(31)))
+    (warning,) = take(session, copy).warnings
+    assert entered(session) == [(30, "Drug: Amiodarone 300 mg"), (31, "Drug: Adrenaline 1 mg")]
+    assert "Adrenaline 1 mg at 32.0 s" in warning
 
 
 def test_a_second_import_brings_back_nothing_that_was_changed_since(parted):
