@@ -125,8 +125,9 @@ def _events(
     rivals = [event for event in added if _nearest(event, own, _SAME_MARK_S)]
     for gone in (event for event in base if event not in ours and event not in theirs):
         # Moved or reworded there, and here it was changed too, or deleted.
-        reworded = [one for one in added if (one.kind, one.time_s) == (gone.kind, gone.time_s)]
-        rivals += filter(None, reworded or [_nearest(gone, added)])
+        reworded = (one for one in added if (one.kind, one.time_s) == (gone.kind, gone.time_s))
+        if changed := next(reworded, None) or _nearest(gone, added):
+            rivals.append(changed)
     kept = [event for event in ours if event in theirs or event not in base]
     events = (*kept, *(event for event in added if event not in rivals))
     return tuple(sorted(events, key=lambda event: event.time_s)), list(dict.fromkeys(rivals))

@@ -13,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
+import msgspec
 import pytest
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
@@ -25,6 +26,7 @@ from engine.export.exporting import export_episode
 from engine.formats.labels.reader import read_labels
 from engine.labels import Basis, Rhythm
 from engine.review.importing import plan_import
+from engine.review.importing_marks import with_marks
 from engine.review.labelling import EditRefused
 from engine.review.opening import open_review
 from engine.review.placing import labels_for
@@ -34,6 +36,7 @@ from engine.review.storage.study_settings import StudySettings, save_study_setti
 from engine.review.study.consensus import CONSENSUS, open_consensus, reviews_to_reconcile
 from engine.timeline import spans_with
 from tests.engine.review.study.world import (
+    DRUG,
     FIRST_S,
     LONGEST_S,
     Case,
@@ -52,6 +55,7 @@ keys = st.tuples(cases, st.sampled_from([*REVIEWERS, *REVIEWERS, CONSENSUS]))
 picks = st.integers(0, 99)
 stretches = st.tuples(st.integers(0, FIRST_S - 1), st.integers(1, 16))
 rhythms = st.sampled_from([Rhythm.VF, Rhythm.PEA, Rhythm.UNCERTAIN])
+kinds = st.sampled_from([EventKind.SHOCK, EventKind.ROSC, EventKind.DRUG])
 kills = st.sampled_from([None, None, None, None, 0, 1, 2])
 edits = st.one_of(
     st.tuples(st.just("label"), stretches, rhythms),
@@ -60,7 +64,8 @@ edits = st.one_of(
     st.tuples(st.just("merge"), picks),
     st.tuples(st.just("move_boundary"), picks, st.sampled_from([-1, 1])),
     st.tuples(st.just("draw_series"), stretches, st.booleans()),
-    st.tuples(st.just("mark"), st.sampled_from([EventKind.SHOCK, EventKind.ROSC]), picks),
+    st.tuples(st.just("mark"), kinds, picks),
+    st.tuples(st.just("correct_breaths"), stretches),
     st.tuples(st.just("move_event"), picks, st.none() | picks),
     st.tuples(st.just("note"), stretches),
 )
@@ -95,6 +100,25 @@ def reviewed_in(folder, case, kind):
         for label in itertools.chain(*map(read_labels, files))
         for second in range(round(label.duration_s) if label.decided else 0)
     }
+
+
+def with_their_marks(own, theirs, events, case):
+    """An import only adds, and takes every event that the review has no mark of."""
+    assert own.events <= events <= own.events | theirs.events
+    for kind, second in theirs.events - events:
+        is_recorded = kind is EventKind.SHOCK and near(second) & set(case.shocks)
+        assert is_recorded or kind in dict(own.events)
+    return replace(
+        own,
+        events=events,
+        breaths=own.breaths | (theirs.breaths - own.no_breaths),
+        no_breaths=own.no_breaths | (theirs.no_breaths - own.breaths),
+    )
+
+
+def near(second):
+    """A second apart is the same moment."""
+    return {second - 1, second, second + 1}
 
 
 class Edits:
@@ -159,7 +183,18 @@ class Edits:
     def mark(self, kind, pick):
         second = self.free_second(pick)
         after = replace(self.now, events=self.now.events | {(kind, second)})
+        if kind is EventKind.DRUG:
+            return lambda: self.session.enter(DRUG.at(self.case.start_s + second)), after
         return lambda: self.session.add_event(kind, self.case.start_s + second), after
+
+    def correct_breaths(self, stretch):
+        """Deletes those in the stretch, or adds one if it has none."""
+        (span, seconds), now = self.stretch(*stretch), self.now
+        if now.breaths & seconds:
+            after = replace(now, breaths=now.breaths - seconds, no_breaths=now.no_breaths | seconds)
+            return lambda: self.session.delete_breaths(span), after
+        after = replace(now, breaths=now.breaths | {stretch[0]})
+        return lambda: self.session.add_breath(span.start_s + 0.5), after
 
     def move_event(self, pick, to):
         if not self.session.events:
@@ -236,6 +271,11 @@ class SmallStudy(RuleBasedStateMachine):
         review = find_review(path, analysis.recording, key[1])
         analysis = case.analysis(self.folder, review.details.setup)
         return episode_of(analysis, review, path)
+
+    def plan(self, key, file):
+        review, recording = self.session(key).review, self.session(key).analysis.recording
+        found = labels_for(file, recording, self.cases[key[0]].path_in(self.folder))
+        return with_marks(plan_import(file, review, recording, found), found, recording)
 
     def apply(self, key, act, after, kill=None):
         """An edit that is cut short by a kill is there whole, or not at all."""
@@ -359,10 +399,10 @@ class SmallStudy(RuleBasedStateMachine):
             self.apply(key, lambda: session.add_note(span, note[1]), after)
             other = file.with_stem(f"{file.stem}-LAPTOP {next(self.numbers)}")
             other.write_bytes(content)
-            if theirs != before.now:
+            if replace(theirs, in_bulk=before.now.in_bulk) != before.now:
                 assert other.name in " ".join(self.stored(key).cautions(session.timeline))
             after = replace(theirs, notes=theirs.notes | {note})
-            plan = plan_import(other, session.review, session.analysis.recording)
+            plan = self.plan(key, other)
             assert not plan.contested_s
             self.apply(
                 key,
@@ -427,10 +467,8 @@ class SmallStudy(RuleBasedStateMachine):
         case, now = self.cases[key[0]], self.work_of(key).now
         with self.account(key[1]):
             session = self.session(key)
-            recording = session.analysis.recording
             try:
-                found = labels_for(file, recording, case.path_in(self.folder))
-                plan = plan_import(file, session.review, recording, found)
+                plan = self.plan(key, file)
             except FileError:
                 assert index != key[0]
                 return
@@ -441,6 +479,9 @@ class SmallStudy(RuleBasedStateMachine):
             covered = frozenset(range(then.seconds))
             series = (now.series - covered) | (theirs.series & covered)
             after = replace(now.labelled(theirs.labels), series=series)
+            if file.suffix != ".csv":
+                planned = msgspec.structs.replace(session.review, details=plan.details)
+                after = with_their_marks(after, theirs, decisions_in(case, planned).events, case)
             self.apply(
                 key,
                 lambda: session.import_labels(plan.timeline, plan.details, plan.source),
@@ -467,9 +508,13 @@ class SmallStudy(RuleBasedStateMachine):
         disputed_events = {(event.kind, case.second(event.time_s)) for event in stances}
         assert disputed_series == one.series ^ other.series
         assert one.events & other.events <= seen.events <= one.events | other.events
-        for kind, second in one.events ^ other.events:  # a second apart is the same moment
-            near = {(kind, second + apart) for apart in (-1, 0, 1)}
-            assert (kind, second) in disputed_events or near & seen.events
+        for kind, second in one.events ^ other.events:
+            kept = {at for its_kind, at in seen.events if its_kind is kind}
+            assert (kind, second) in disputed_events or near(second) & kept
+        assert seen.breaths <= one.breaths | other.breaths
+        for side, by in enumerate((one, other)):
+            held = {case.second(s - 0.5) for d in disputes for s in d.stances[side].breaths_s}
+            assert all(second in held or near(second) & seen.breaths for second in by.breaths)
         agreed = dict(one.labels.items() & other.labels.items())
         notes = {
             (s, f"{who}: {text}")
@@ -478,7 +523,8 @@ class SmallStudy(RuleBasedStateMachine):
         }
         series = (one.series & other.series) | (seen.series & disputed_series)
         in_bulk = (one.in_bulk | other.in_bulk).intersection(agreed)
-        self.work[key] = Work([Decisions(agreed, series, seen.events, frozenset(notes), in_bulk)])
+        begun = replace(seen, labels=agreed, series=series, notes=frozenset(notes), in_bulk=in_bulk)
+        self.work[key] = Work([begun])
 
     @invariant()
     def each_decision_is_there_and_no_other(self):

@@ -17,6 +17,8 @@ RATE_HZ, FIRST_S, LONGEST_S = 50, 24, 40
 DETECTED = frozenset((*range(2, 10), *range(14, 20), *range(26, 34)))
 SUGGESTED = ((0, 12, Rhythm.VF, 0.9), (12, 18, Rhythm.AS, 0.6), (18, 40, Rhythm.PEA, 0.97))
 
+DRUG = Event(0, EventKind.DRUG, value=1, name="Adrenaline", unit="mg")
+
 
 @dataclass
 class Case:
@@ -77,6 +79,8 @@ class Decisions:
     events: frozenset[tuple[EventKind, int]] = frozenset()
     notes: frozenset[tuple[int, str]] = frozenset()
     in_bulk: frozenset[int] = frozenset()  # at least these
+    breaths: frozenset[int] = frozenset()  # added, each in the middle of its second
+    no_breaths: frozenset[int] = frozenset()  # where they were deleted
 
     def labelled(self, labels):
         """None withdraws a label."""
@@ -99,12 +103,16 @@ def decisions_in(case, review):
     """What the product says was decided."""
     events = [(event.kind, case.second(event.time_s)) for event in review.details.events]
     assert len(events) == len(set(events)), events
+    assert all(e.at(0) == DRUG for e in review.details.events if e.kind is EventKind.DRUG)
+    breaths = review.details.breaths
     return Decisions(
         labels_in(case, review.timeline),
         case.seconds_in(*series_of(review.timeline)),
         frozenset(events),
         frozenset((case.second(note.span.start_s), note.text) for note in review.details.notes),
         case.seconds_in(*spans_with(review.timeline, Basis.BULK)),
+        frozenset(case.second(time_s - 0.5) for time_s in breaths.added_s),
+        case.seconds_in(*breaths.cleared),
     )
 
 
