@@ -5,18 +5,21 @@ import io
 import json
 import re
 import zipfile
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
 
 from engine.errors import ResusError
-from engine.events import EDITABLE_EVENTS, Event, EventKind
+from engine.events import EDITABLE_EVENTS
 from engine.export import segments
 from engine.export.reviewed_work import (
     NO_WORK,
+    UNSTATED_WORK,
     Decision,
     ReviewedWork,
+    corrected,
     decided,
     marked,
     moment,
@@ -25,7 +28,7 @@ from engine.export.reviewed_work import (
     work_of,
 )
 from engine.filters.output import is_ecg_csv
-from engine.formats.common.export_metadata import PREFIX, ExportMetadata
+from engine.formats.common.export_metadata import PREFIX, ExportMetadata, unwrapped
 from engine.formats.common.label_spelling import (
     BASIS,
     COLUMNS,
@@ -50,7 +53,8 @@ FIGURE_CREATOR = "Resus Workbench figure"
 _IDENTITY = {"start_time", "identifiers"}
 _LABEL_COLUMNS = {*COLUMNS, "recording", "reviewer", "method", "model", "filter", "simulated"}
 _ADVICE_COLUMNS = {"start_s", "end_s", "shockable", "score"}
-_REPORT_KEYWORDS = re.compile(rb"/Keywords \(resus report(?: ([0-9a-f]+) ([\d.]+))?\)")
+_REPORT_KEYWORDS = re.compile(rb"resus report((?: [0-9a-f]+ [\d.]+)*)")
+_IN_PDF_PROPERTIES = re.compile(rb"/Keywords \(%b\)" % _REPORT_KEYWORDS.pattern)
 _FIGURE_STARTS = (b"\x89PNG", b'<?xml version="1.0" encoding="utf-8" standalone="no"?>\n<!DOCTYPE')
 _OF_LABELS = (PREFIX, NO_SIGNAL, COMPRESSIONS, *ORIGIN_TEXTS.values())
 _EVENT_LABELS = tuple(kind.traits.label for kind in EDITABLE_EVENTS)
@@ -66,13 +70,35 @@ def reviewed_work_in(file: Path) -> ReviewedWork | None:
 
 
 def report_keywords(work: ReviewedWork) -> str:
-    """For a PDF's properties, since its pages cannot be read back."""
+    """For a PDF's properties and a workbook's ZIP comment, since neither is read back."""
     return "resus report" + "".join(f" {key} {share:.4f}" for key, share in work.shares.items())
+
+
+def sealed_text(markdown: str) -> bytes:
+    """With a last line by which to tell whether it has been edited."""
+    content = f"{markdown}\n\n".encode(errors="replace")
+    return content + _seal(content)
+
+
+def _seal(content: bytes) -> bytes:
+    return b"<!-- resus %08x -->\n" % zlib.crc32(content)
+
+
+def _in_markdown(file: Path) -> ReviewedWork | None:
+    content = file.read_bytes()
+    return UNSTATED_WORK if content.endswith(_seal(content[: -len(_seal(b""))])) else None
+
+
+def _stated_in(keywords: re.Match[bytes]) -> ReviewedWork:
+    words = keywords[1].decode().split()
+    return ReviewedWork(shares=dict(zip(words[::2], map(float, words[1::2]), strict=True)))
 
 
 def work_in_table(rows: Iterable[Mapping[str, Cell]], columns: Iterable[str]) -> ReviewedWork:
     shares = {
-        review_key(str(row["recording"]), str(row["reviewer"])): float(row["reviewed_share"] or 0)
+        review_key(str(row["recording"]), str(row["reviewer"])): float(
+            row.get("case_reviewed_share", row["reviewed_share"]) or 0
+        )
         for row in rows
         if row["reviewer"]
     }
@@ -87,8 +113,9 @@ def _work_in(file: Path) -> ReviewedWork | None:
     if not head or is_ecg_csv(file):
         return NO_WORK
     if head.startswith(_FIGURE_STARTS):
-        return NO_WORK if FIGURE_CREATOR.encode() in head else None
-    readers = {b"%PDF": _in_pdf, b"PK": _in_segments, b"0       ": _in_edf, b"{": _in_json}
+        return UNSTATED_WORK if FIGURE_CREATOR.encode() in head else None
+    readers = {b"%PDF": _in_pdf, b"PK": _in_zip, b"0       ": _in_edf, b"{": _in_json}
+    readers[b"# "] = _in_markdown
     readers |= dict.fromkeys((b"start_s,", b"recording,", b"file,row,"), _in_csv)
     return next((read(file) for start, read in readers.items() if head.startswith(start)), None)
 
@@ -98,8 +125,8 @@ def _in_pdf(file: Path) -> ReviewedWork | None:
     # A viewer that saves comments either appends them or writes the whole file its own way.
     if content.count(b"%%EOF") != 1 or not content.startswith(b"%PDF-1.4\n%\xac\xdc \xab\xba\n"):
         return None
-    if stated := _REPORT_KEYWORDS.search(content):
-        return ReviewedWork(shares={stated[1].decode(): float(stated[2])} if stated[1] else {})
+    if stated := _IN_PDF_PROPERTIES.search(content):
+        return _stated_in(stated)
     return NO_WORK if FIGURE_CREATOR.encode() in content else None
 
 
@@ -121,17 +148,16 @@ def _in_json(file: Path) -> ReviewedWork | None:
     document = json.loads(file.read_bytes())
     if document["format"] != JSON_FORMAT:
         return None
-    events = []
-    for event in document["events"]:
-        kind = EventKind(event["kind"])
-        events.append(Event(event["time_s"], kind, value=event.get(kind.traits.json_key)))
     notes = [noted(note["text"], note["start_s"], note["end_s"]) for note in document["notes"]]
-    return _in_labels(read_text_labels(file), marked(events), notes)
+    labels = read_text_labels(file)
+    return None if labels.marks.damaged else _in_labels(labels, marked(labels.marks.events), notes)
 
 
 def _in_wfdb(header: Path) -> ReviewedWork | None:
-    lines = [line[2:] for line in header.read_text("ascii").splitlines() if line.startswith("#")]
-    if not lines or not all(line.startswith(PREFIX) for line in lines):
+    lines = unwrapped(
+        line[2:] for line in header.read_text("ascii").splitlines() if line[:1] == "#"
+    )
+    if not all(line.startswith(PREFIX) for line in lines):
         return None
     noting = (line.split(" ", 4)[2:] for line in lines if line.startswith(f"{PREFIX}note "))
     notes = [noted(text, float(start), float(end)) for start, end, text in noting]
@@ -156,8 +182,16 @@ def _in_labels(
 ) -> ReviewedWork:
     """Without a reviewer, the events are only the device's."""
     reviewer = file.facts.get("reviewer")
-    decisions = [*decided(file.labels), *(events if reviewer else ()), *notes]
+    breaths = corrected(file.marks.breaths_added_s, file.marks.breaths_cleared)
+    decisions = [*decided(file.labels), *(events if reviewer else ()), *notes, *breaths]
     return work_of(file.facts.get("recording", ""), reviewer, decisions)
+
+
+def _in_zip(file: Path) -> ReviewedWork:
+    """A spreadsheet program drops the comment on saving, so an edited workbook is not ours."""
+    with zipfile.ZipFile(file) as archive:
+        stated = _REPORT_KEYWORDS.fullmatch(archive.comment)
+    return _stated_in(stated) if stated else _in_segments(file)
 
 
 def _in_segments(file: Path) -> ReviewedWork:

@@ -47,6 +47,7 @@ class ImportPlan:
     contested_s: float  # where the reviewer had decided otherwise
     warnings: tuple[str, ...]
     is_merge: bool = False
+    besides: tuple[str, ...] = ()  # what it brings beside labels, such as "2 events"
 
     @property
     def contest(self) -> str:
@@ -59,8 +60,10 @@ class ImportPlan:
     @property
     def summary(self) -> str:
         if self.is_merge:
-            return f"Took the edits of {self.source}: labels, series, events and notes."
-        return f"Imported {duration_text(self.reviewed_s)} of reviewed labels from {self.source}."
+            return f"Took the edits of {self.source}: labels, series, events, breaths and notes."
+        labels = f"{duration_text(self.reviewed_s)} of reviewed labels"
+        besides = f", with {' and '.join(self.besides)}" if self.besides else ""
+        return f"Imported {labels} from {self.source}{besides}."
 
 
 def plan_import(
@@ -141,10 +144,11 @@ def _left_in(source: Review | None) -> Iterator[str]:
     changes = (edit.change for edit in source.history if edit.change) if source else ()
     if (source and source.details.notes) or any(
         one.details_before.events != one.details_after.events
+        or one.details_before.breaths != one.details_after.breaths
         for one in changes
         if one.details_before and one.details_after
     ):
-        yield "Its notes and its edits of events are not imported, and stay in that file."
+        yield "Its notes and edits of events and breaths are not imported, and stay in that file."
 
 
 def _imported(label: Segment) -> Segment:

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from engine.recording import Channel, Recording, Role
-from engine.signals.capnogram import LEAST_PLATEAU_MMHG, breaths_in_co2, highest_mmhg
+from engine.signals.capnogram import breaths_in_co2, highest_mmhg, least_plateau_mmhg
 from engine.signals.chest_swings import LEAST_SWING_OHM, breaths_in_impedance
 from engine.signals.traces import cropped, working_spans
 from engine.spans import Span, covered, runs, subtract, union
@@ -87,7 +87,8 @@ def _ventilation(recording: Recording) -> Ventilation:
             for time_s, end_tidal in np.column_stack([found.times_s, found.end_tidal_mmhg]).tolist()
         ]
         by_co2 = subtract(working_spans(co2, _SILENT_S), _without_co2(co2))
-        inside = covered(np.array([breath.time_s for breath in breaths]), by_co2)
+        times_s = np.array([breath.time_s for breath in breaths])
+        inside = covered(times_s, by_co2) | covered(times_s + _FALL_S, by_co2)  # after a long hold
         breaths = [breath for breath, keep in zip(breaths, inside, strict=True) if keep]
     impedance = recording.channel(Role.IMPEDANCE)
     if impedance is None or (ohm := _ohm_per_unit(recording, impedance)) is None:
@@ -105,14 +106,15 @@ def _ventilation(recording: Recording) -> Ventilation:
 def _without_co2(co2: Channel) -> list[Span]:
     return [
         Span(co2.time_of(first), co2.time_of(stop))
-        for first, stop in runs(~(co2.samples >= LEAST_PLATEAU_MMHG))
+        for first, stop in runs(~(co2.samples >= least_plateau_mmhg(co2.samples, co2.rate_hz)))
         if stop - first >= min(_SILENT_S * co2.rate_hz, len(co2.samples))
     ]
 
 
 def _ohm_per_unit(recording: Recording, impedance: Channel) -> float | None:
     """None where the scale is unknown: a swing then has no size to judge it by."""
-    return 1.0 if impedance.unit == "Ohm" else _OHM_PER_COUNT.get(recording.format)
+    known = (_OHM_PER_COUNT.get(name) for name in recording.format.split("+"))  # if it is joined
+    return 1.0 if impedance.unit == "Ohm" else next(filter(None, known), None)
 
 
 def _swings_s(impedance: Channel, ohm_per_unit: float) -> Floats:

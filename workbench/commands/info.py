@@ -8,8 +8,11 @@ from typing import Any
 
 import click
 
-from engine.events import EventKind
-from engine.formats import FORMATS, ReadOptions, read_recording
+from engine.device_log import LogKind
+from engine.display.device_log import log_lines
+from engine.events import Event, EventKind
+from engine.export.device_log import log_document
+from engine.formats import ReadOptions, format_title, read_recording_or_log
 from engine.recording import Channel, Recording
 from workbench.commands.reading import reading_options
 
@@ -22,8 +25,28 @@ _GAPS_SHOWN = 8
 @reading_options
 def command(recording: Path, as_json: bool, options: ReadOptions) -> None:
     """Show a recording's channels, gaps, events and warnings."""
-    case = read_recording(recording, options)
-    click.echo(json.dumps(_facts(case), indent=2) if as_json else "\n".join(_lines(case)))
+    case = read_recording_or_log(recording, options)
+    facts, lines = (_facts, _lines) if case.channels else (_log_facts, _log_lines)
+    click.echo(json.dumps(facts(case), indent=2) if as_json else "\n".join(lines(case)))
+
+
+def _log_facts(log: Recording) -> dict[str, Any]:
+    return {
+        "name": log.name,
+        "format": log.format,
+        "channels": [],
+        "periods_s": log.log.periods(LogKind.MACHINE_START, LogKind.MACHINE_STOP),
+        "event_counts": Counter(event.kind for event in log.events),
+        "warnings": log.warnings,
+    }
+
+
+def _log_lines(log: Recording) -> Iterator[str]:
+    periods = (f"{start_s:.1f}-{end_s:.1f} s" for start_s, end_s in _log_facts(log)["periods_s"])
+    yield f"{log.name}: {format_title(log.format)}, no signals. Add it to a case with resus join."
+    yield f"Compressing: {', '.join(periods)}"
+    yield f"Compression marks: {len(log.times_of(EventKind.COMPRESSION))}"
+    yield from (f"Warning: {warning}" for warning in log.warnings)
 
 
 def _facts(case: Recording) -> dict[str, Any]:
@@ -40,12 +63,21 @@ def _facts(case: Recording) -> dict[str, Any]:
         # An event's text is left out, as people type names into notes.
         "events": [
             {"time_s": round(event.time_s, 6), "kind": event.kind, "value": event.value}
+            | _delivery_facts(case, event)
             for event in case.events
             if event.kind.traits.editable
         ],
         "event_counts": Counter(event.kind for event in case.events),
+        "device_counts": {key: len(rows) for key, rows in log_document(case.log).items()},
         "warnings": case.warnings,
     }
+
+
+def _delivery_facts(case: Recording, event: Event) -> dict[str, float | None]:
+    if event.kind is not EventKind.SHOCK:
+        return {}
+    delivery = case.log.delivery_at(event.time_s)
+    return {"delivered_j": delivery.delivered_j, "impedance_ohm": delivery.impedance_ohm}
 
 
 def _channel_facts(channel: Channel) -> dict[str, Any]:
@@ -65,7 +97,7 @@ def _lines(case: Recording) -> Iterator[str]:
     ecg = case.ecg
     minutes, seconds = divmod(round(ecg.span.duration_s), 60)
     simulated = ", simulated" if case.simulated else ""
-    yield f"{case.name}: {FORMATS[case.format].title}{simulated}, {minutes} min {seconds} s of ECG"
+    yield f"{case.name}: {format_title(case.format)}{simulated}, {minutes} min {seconds} s of ECG"
     yield ""
     rows = [("Channel", "Role", "Unit", "Rate (Hz)", "From (s)", "To (s)", "Gaps")]
     rows += [
@@ -89,6 +121,7 @@ def _lines(case: Recording) -> Iterator[str]:
     more = f" and {len(ecg.gaps) - len(gaps)} more" if len(ecg.gaps) > len(gaps) else ""
     yield f"Gaps in the ECG: {', '.join(gaps) or 'none'}{more}"
     yield from _event_lines(case)
+    yield from log_lines(case)
     yield from (f"Warning: {warning}" for warning in case.warnings)
 
 
@@ -96,6 +129,8 @@ def _event_lines(case: Recording) -> Iterator[str]:
     for kind in EventKind:
         events = sorted((e for e in case.events if e.kind is kind), key=lambda e: e.time_s)
         times = (f"{e.time_s:.1f} s" + (e.value_text and f" ({e.value_text})") for e in events)
+        if kind is EventKind.OTHER and case.log.entries:
+            continue  # the device's log has them too
         if events or kind is EventKind.SHOCK:
             listed = ", ".join(times) if kind.traits.editable else len(events)
             yield f"{kind.traits.heading}: {listed or 'none'}"

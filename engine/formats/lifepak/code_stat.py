@@ -17,7 +17,7 @@ from engine.formats.common import limits
 from engine.formats.common.cells import number
 from engine.formats.common.encodings import decode, xml_elements
 from engine.formats.common.events import shock_count_warnings
-from engine.formats.common.grid import Numbers, Piece, joined
+from engine.formats.common.grid import Numbers, Piece, Signal, joined_together
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.problems import Unreadable, errors_about, quoted
 from engine.formats.common.streams import BLOCK_BYTES, sibling, unpacked_name
@@ -51,14 +51,15 @@ def companions(path: Path) -> list[Path]:
 
 
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
-    channels = []
+    signals = []
     identifiers = {}
     for element in xml_elements(path, ("RecordData", "SerialNumber"), part_of(progress, 0, 0.7)):
         if element.tag == "RecordData":
-            channels += _channels(element)
-            limits.check_samples(sum(len(channel.samples) for channel in channels))
+            signals += _signals(element)
+            limits.check_samples(sum(len(p.samples) for one in signals for p in one.pieces))
         elif element.text:
             identifiers["device_serial"] = element.text.strip()
+    channels = list(joined_together(signals))
     log = _read_log(part(path, LOG), part_of(progress, 0.7, 0.8))
     report = _read_log(part(path, REPORT), part_of(progress, 0.8, 1))
     events = log.events or report.events
@@ -86,7 +87,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     )
 
 
-def _channels(record: Element) -> list[Channel]:
+def _signals(record: Element) -> list[Signal]:
     name = (record.findtext(".//Channel") or "").strip()
     traces: dict[tuple[str, float], list[Piece]] = defaultdict(list)
     for segment in record.iter("Waveforms"):
@@ -100,10 +101,7 @@ def _channels(record: Element) -> list[Channel]:
         samples = np.concatenate(list(_samples(data))) * (number(segment.findtext(".//Scale")) or 1)
         unit = values.get("unit", "")
         traces["" if unit == "None" else unit, rate_hz].append(Piece(start_s, samples))
-    return [
-        joined(name, unit, rate_hz, pieces, among=len(traces))
-        for (unit, rate_hz), pieces in traces.items()
-    ]
+    return [Signal(name, unit, rate_hz, pieces) for (unit, rate_hz), pieces in traces.items()]
 
 
 def _samples(data: str) -> Iterator[Numbers]:
@@ -146,12 +144,12 @@ def _read_log(path: Path | None, progress: Progress) -> _Log:
                 continue
             if event := _event(element):
                 log.events.append(event)
-            if is_logged(element) and (time_s := _time_s(element)) is not None:
+            if is_logged(element) and (time_s := time_of(element)) is not None:
                 log.items += log_items(element, time_s)
     return log
 
 
-def _time_s(event: Element) -> float | None:
+def time_of(event: Element) -> float | None:
     if (time_s := _seconds(_DURATION, event.findtext("ElapsedTime"))) is not None:
         return time_s
     sample, rate_hz = (number(event.findtext(tag)) for tag in ("SampleNumber", "SampleRate"))
@@ -160,7 +158,7 @@ def _time_s(event: Element) -> float | None:
 
 def _event(element: Element) -> Event | None:
     kind = element.get("Type", "")
-    if kind not in ("Defib", "ChestCompression", *_NOTABLE) or (time_s := _time_s(element)) is None:
+    if kind not in ("Defib", "ChestCompression", *_NOTABLE) or (time_s := time_of(element)) is None:
         return None
     if kind == "Defib":
         energy = number(element.findtext(".//Value[@Type='DefibEnergy']"))

@@ -17,7 +17,7 @@ from engine.timeline import crop, span_of, tidy_time
 STRIP_S = 4.0
 AFTER_SHOCK_S = 4.0  # the amplifier recovers; the shock's card shows this time
 _SERIES_STEP_S = 30.0  # no more of a series than about this goes by without a strip
-_SHORT_PAUSE_S = 30.0
+SHORT_PAUSE_S = 30.0
 _SHORTEST_S = 0.5
 _DOUBTFUL = 0.8
 _NEAR_CHANGE_S = 12.0
@@ -44,7 +44,8 @@ def plan_strips(
 ) -> tuple[Strip, ...]:
     """In order of time. Without `probabilities`, as in a blind review, they are evenly spaced.
 
-    The recording's first and last seconds get one too, so that all else lies between two.
+    The recording's first and last seconds get one too, so that all else lies between two, and so
+    does the rhythm that was shocked.
     """
     whole = span_of(suggestions)
     shocked = [Span(s, tidy_time(s + AFTER_SHOCK_S)) for s in shocks_s if s > whole.start_s]
@@ -58,7 +59,9 @@ def plan_strips(
     chooser = _Chooser(suggestions, probabilities)
     strips = []
     for part, filtered in sorted(parts):
-        for span in _spans_in(part, filtered, whole, chooser):
+        ends_in_shock = part.end_s in shocks_s and part.duration_s > STRIP_S
+        ends = part.start_s == whole.start_s, part.end_s == whole.end_s or ends_in_shock
+        for span in _spans_in(part, filtered, ends, chooser):
             # One rhythm a strip: a change is left for its card.
             runs = groupby(crop(suggestions, span), lambda piece: piece.rhythm)
             one = max((span_of(list(run)) for _, run in runs), key=lambda run: run.duration_s)
@@ -66,8 +69,11 @@ def plan_strips(
     return tuple(strips)
 
 
-def _spans_in(part: Span, filtered: bool, whole: Span, chooser: "_Chooser") -> Iterator[Span]:
-    first, last = part.start_s == whole.start_s, part.end_s == whole.end_s
+def _spans_in(
+    part: Span, filtered: bool, ends: tuple[bool, bool], chooser: "_Chooser"
+) -> Iterator[Span]:
+    """`ends` says whether its first and its last seconds must have a strip."""
+    first, last = ends
     if part.duration_s <= STRIP_S * (1 + (first and last)):
         if first or last or (not filtered and part.duration_s >= _SHORTEST_S):
             yield from _cells(part, math.ceil(part.duration_s / STRIP_S))
@@ -77,8 +83,8 @@ def _spans_in(part: Span, filtered: bool, whole: Span, chooser: "_Chooser") -> I
         yield Span(part.start_s, tidy_time(inner.start_s))
     if filtered:
         count = math.ceil(inner.duration_s / _SERIES_STEP_S) - 1
-    elif inner.duration_s > _SHORT_PAUSE_S:
-        count = math.ceil(math.sqrt(inner.duration_s / _SHORT_PAUSE_S))
+    elif inner.duration_s > SHORT_PAUSE_S:
+        count = math.ceil(math.sqrt(inner.duration_s / SHORT_PAUSE_S))
     else:
         count = int(not (first or last))
     if count == 1 and not filtered:

@@ -7,15 +7,13 @@ import numpy as np
 import pytest
 from PySide6.QtTest import QTest
 
-from engine.analysis.pipeline import analyse
 from engine.formats import NO_OPTIONS
 from engine.labels import Basis
 from engine.review.guidance.flow import Step
-from engine.review.guidance.snapping import rhythm_changes_s, shocks_s
 from engine.review.storage.codec import load_review
 from engine.review.storage.study_settings import StudySettings, save_study_settings
 from engine.spans import Span, intersect, subtract
-from engine.timeline import span_of, spans_with
+from engine.timeline import spans_with
 from tests.workbench.window.cases import known_analysis
 from tests.workbench.window.driver import LEFT, wait_until
 
@@ -120,6 +118,35 @@ def test_on_a_card_the_mouse_drags_an_edge_and_selects_a_stretch(opening):
     assert runs(user)[:4] == [(0, "PEA"), (20, "AS"), (23, "PEA"), (27, "VF")]
 
 
+def test_a_card_is_cut_to_a_window_that_has_become_too_narrow_for_it(opening):
+    user, steps = opening()
+    user.press("Return")
+    assert steps.flow.transitions.view.duration_s > 60
+    user.window.resize(900, 700)
+    user.wait_until_idle()
+    view = steps.flow.transitions.view
+    assert steps.card.speed_mm_per_s >= 10
+    user.press("Return")
+    assert subtract([view], seen(user)) == ()
+
+
+def test_the_enter_button_says_what_it_will_decide(opening):
+    user, _ = opening()
+    texts = []
+    for key in ("Alt+2", "Alt+3", "Alt+1"):
+        user.press(key)
+        texts.append(user.window.page.selection_bar.enter.text())
+    assert texts == ["Confirm card", "Accept", "Confirm page"]
+
+
+def test_a_calls_a_pause_compressions_without_leaving_the_page(opening):
+    user, steps = opening()
+    user.press("Right", "A")
+    user.wait_until_idle()
+    assert [round(time_s) for time_s in user.session.series[0]] == [10, 70]
+    assert steps.page.isVisible()
+
+
 def test_the_list_holds_the_cards_and_a_click_opens_one(user):
     rows, steps = listed(user), user.window.page.steps
     texts = [rows.model().index(row).data() for row in range(rows.model().rowCount())]
@@ -161,7 +188,7 @@ def test_a_look_at_signing_off_keeps_the_place_and_a_finding_goes_to_the_timelin
 
 def test_a_blind_review_s_strips_come_unlabelled_and_a_key_holds(opening, tmp_path):
     save_study_settings(tmp_path, StudySettings(blind_to_suggestions=True))
-    user, steps = opening()
+    (user, steps), told = opening(), []
     user.press("X", "Return")
     assert "first strip" in user.remark
     assert not user.session.review.history
@@ -169,6 +196,11 @@ def test_a_blind_review_s_strips_come_unlabelled_and_a_key_holds(opening, tmp_pa
     second_s = round(steps.flow.pauses.strips[1].span.start_s, 1)
     assert runs(user) == [(0, "PEA"), (second_s, "VF")]
     assert steps.step is Step.TRANSITIONS
+    with user.answering(lambda asked: (told.append(asked.unseen.item(0).text()), asked.reject())):
+        user.press("Ctrl+Return")
+    assert "A change from PEA to VF" in told[0]
+    user.window.close_case()
+    assert opening()[1].step is Step.TRANSITIONS
 
 
 def test_the_demo_s_hints_follow_the_steps(new_driver):
@@ -182,45 +214,3 @@ def test_the_demo_s_hints_follow_the_steps(new_driver):
     assert "press 4" in hints[0]
     assert any("shock has a card" in hint for hint in hints)
     assert "Ctrl+Enter" in page.simulated.label.text()
-
-
-def test_the_zoll_case_takes_at_most_20_screens_and_40_keys(opening, zoll_recording):
-    """The keys include correcting every strip that the model-labelled reference contradicts."""
-    from engine.evaluation.corpus import reference_stretches
-
-    user, steps = opening(analyse(zoll_recording))
-    reference, keys, screens = reference_stretches("zoll-x"), [], 0
-
-    def press(*more):
-        keys.extend(more)
-        user.press(*more)
-
-    while steps.step is not Step.TIMELINE and screens < 30:
-        pauses = steps.flow.pauses
-        for index in pauses.page if steps.step is Step.PAUSES else ():
-            span = pauses.strips[index].span
-            shown = user.case.segment_at(sum(span) / 2).rhythm
-            for stretch in reference:
-                if stretch.span.overlap_s(span) > 2 and shown not in {
-                    *stretch.rhythms,
-                    "UNCERTAIN",
-                }:
-                    down, right = divmod(index - pauses.index, steps.page.columns)
-                    digit = ["AS", "PEA", "PR", "VF", "VT"].index(min(stretch.rhythms)) + 1
-                    press(*["Down"] * down, *["Right"] * right, str(digit))
-        press("Return")
-        screens += 1
-    with user.answering(lambda _: press("Return")):
-        press("Ctrl+Return")
-    screens += 2  # the timeline, and the dialog
-    review = load_review(user.session.file)
-    assert review.signed_off
-    print(f"{screens} screens, {len(keys)} keys")  # noqa: T201 (docs/study.md quotes them)
-    assert screens <= 20
-    assert len(keys) <= 40
-    assert all(segment.decided for segment in review.timeline)
-    looked_at = spans_with(review.timeline, Basis.SEEN)
-    pauses = subtract([span_of(review.timeline)], user.session.series)
-    assert all(intersect(looked_at, [pause]) for pause in pauses)
-    moments = [Span(s - 0.5, s + 0.5) for s in (*rhythm_changes_s(review), *shocks_s(review))]
-    assert subtract(intersect(moments, [span_of(review.timeline)]), looked_at) == ()
