@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.analysis.logged_series import continuous_periods, find_compressions
 from engine.compressions import CompressionSettings, Source, available_sources
+from engine.compressions.marks import marked_strokes
 from engine.device_log import LogKind
 from engine.events import EventKind
 from engine.formats.joined.channels import signal_spans
@@ -16,7 +17,9 @@ from engine.spans import Span, covered, subtract, union
 from engine.support.arrays import Floats
 
 _SHORTEST_PAUSE_S = 1.5
-_BORDER_S = 1.0  # a series that starts this soon after the recording may have started before it
+_SENSORS = (Role.DEPTH, Role.ACCELERATION, Role.IMPEDANCE)
+_BLANKED_S = (0.5, 15.0)
+_BORDER_S = 1.5  # a series that starts this soon after the recording may have started before it
 _AROUND_MACHINE_S = 2.0  # further from its own work, a machine knows nothing of compressions
 _SENSED_S, _LOGGED_S = 0.35, 0.6
 
@@ -57,13 +60,23 @@ def activity_of(recording: Recording) -> Activity:
     return Activity(extent, watched, series, strokes_s, shocks_s, spread_s, recording.clock_zero)
 
 
+def _blanked(*channels: Channel) -> list[Span]:
+    """As around a shock. Compressions may go on unseen, so a series does not end there."""
+    gaps = (gap for channel in channels for gap in channel.gaps)
+    return [gap for gap in gaps if _BLANKED_S[0] <= gap.duration_s <= _BLANKED_S[1]]
+
+
 def _sensed(recording: Recording) -> tuple[tuple[Span, ...], tuple[Span, ...], Floats]:
     if ecg := recording.channel(Role.ECG):
         found = find_compressions(recording)
         # A signal's sign can be misjudged, which puts every stroke half a cycle out.
-        marks_s = np.array(recording.times_of(EventKind.COMPRESSION))
+        # Marks that have a depth come from the sensor itself; others jump about in the cycle.
+        marks = marked_strokes(recording)
+        marks_s = marks["time_s"][np.isfinite(marks["size"])]
         strokes_s = marks_s if len(marks_s) > len(found.times_s) / 2 else found.times_s
-        return signal_spans(ecg), found.spans, strokes_s
+        sensors = filter(None, map(recording.channel, _SENSORS))
+        watched = subtract(signal_spans(ecg), _blanked(ecg, *sensors))
+        return watched, found.spans, strokes_s
     source = available_sources(recording)[0]
     if source is Source.ECG:
         return (), (), np.empty(0)

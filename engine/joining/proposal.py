@@ -16,6 +16,7 @@ _RIVAL = 0.55  # of the best one's points
 _IN_STEP = 0.6
 _AGREEING = 0.5  # of the edges
 _CLOCK_ERROR_S = 120.0  # between two devices that are kept set
+_CLOCKS_AGREE_S = 15.0  # which is as rare by chance as one more shock in common
 _DRIFT_S = 0.5
 _SAME_S = 1.5
 
@@ -44,13 +45,13 @@ class Proposal:
 def propose_offset(first: Activity, second: Activity) -> Proposal:
     matches = best_matches(first, second)
     likely = [match for match in matches if match.points >= _LIKELY_POINTS]
-    doubt = _doubt(matches)
+    clocks_s = _by_the_clocks(first, second)
+    doubt = _doubt(matches, clocks_s)
     if (cadence_s := offset_by_cadence(first.strokes_s, second.strokes_s)) is not None:
         rivals = [match for match in likely if abs(match.offset_s - cadence_s) > _SAME_S]
         is_contested = not doubt and matches[0] in rivals
         doubt = "The pauses and the compressions' cadence give different offsets." * is_contested
         matches = likely = [match_at(first, second, cadence_s), *rivals]
-    clocks_s = _by_the_clocks(first, second)
     remarks = [doubt] if doubt else []
     fallbacks = [_one_after_the_other(first, second)]
     if clocks_s is not None and _apart_s(first, second, clocks_s) > MAX_APART_S:
@@ -85,17 +86,18 @@ def _nearest_to_the_clocks(first: Activity, second: Activity, clocks_s: float) -
     return sorted(fitting, key=lambda match: abs(match.offset_s - clocks_s))[:1]
 
 
-def _doubt(matches: list[Match]) -> str:
+def _doubt(matches: list[Match], clocks_s: float | None) -> str:
     if not matches or matches[0].points < _LIKELY_POINTS:
         return (
-            "The recordings share no shocks or compressions to line them up by, as when one ends "
+            "No shocks or compressions were found to line the recordings up by, as when one ends "
             "before the other begins."
         )
     best, *others = matches
     if others and others[0].points >= _RIVAL * best.points:
         offsets = " and ".join(f"{number_text(round(one.offset_s, 1))} s" for one in matches[:2])
         return f"Several offsets fit about as well, such as {offsets}."
-    if best.points < _SURE_POINTS:
+    clocks_agree = clocks_s is not None and abs(best.offset_s - clocks_s) <= _CLOCKS_AGREE_S
+    if best.points + _LIKELY_POINTS * clocks_agree < _SURE_POINTS:
         return "So few shocks and pauses could coincide by chance."
     if best.edges < _AGREEING * best.edges_seen:
         return "Most pauses show in only one of the recordings."

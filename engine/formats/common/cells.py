@@ -108,10 +108,13 @@ class ClockReader:
     def _read(self, cell: str) -> float | None:
         if not (clock := _CLOCK.fullmatch(cell.strip(" '[]"))):
             return float("nan") if is_blank(cell) else duration_s(cell)
-        hours = int(clock["h"] or 0) + 24 * int(clock["days"] or 0)
+        hour, minute, second = clock["h"], clock["m"], clock["s"]
+        if not hour and second.isdecimal() and (clock["date"] or clock["half"]):
+            hour, minute, second = minute, second, "0"  # a spreadsheet saves dates without seconds
+        hours = int(hour or 0) + 24 * int(clock["days"] or 0)
         if clock["half"]:
             hours = hours % 12 + 12 * (clock["half"].lower() == "pm")
-        time_s = hours * 3600 + int(clock["m"]) * 60 + float(clock["s"].replace(",", "."))
+        time_s = hours * 3600 + int(minute) * 60 + float(second.replace(",", "."))
         if clock["zone"]:
             zone_s = (
                 int(clock["zone"]) * 3600 + int(clock["zone"][0] + (clock["zone_m"] or "0")) * 60
@@ -122,7 +125,7 @@ class ClockReader:
             self.midnight = self.midnight or datetime(day.year, day.month, day.day)
             return time_s + (day - self.midnight.date()).days * DAY_S
         # A spreadsheet's mm:ss starts again every hour, as a time of day does at midnight.
-        turn_s = DAY_S if clock["h"] else 3600.0
+        turn_s = DAY_S if hour else 3600.0
         if time_s < self._last_s - turn_s / 2:
             self._carried_s += turn_s
         self._last_s = time_s

@@ -52,7 +52,8 @@ _PATIENT = re.compile(rf"(?:{PATIENT_WORDS}|record|recording)(?: ?(?:id|no|nr|nu
 _LIMB_LEAD_OR_ELECTRODE = re.compile(r"d ?[123]")
 # C1 to C6 are chest leads too, so they prove nothing.
 _SCALP_ELECTRODE = re.compile(
-    r"(?:eeg )?(?:[abe-h]\d\d?|[cd]\d\d|c[7-9]|d[4-9]|fp[12z]|[fcpo]z|o[12])"
+    r"eeg.*|(?:[abe-h]\d\d?|[cd]\d\d|c[7-9]|d[4-9]|t[3-9]|p[5-9]|(?:fp|af|f[ct]|[ct]p|po)[1-9z]"
+    r"|[fcpo]z|o[12])(?: \w{1,3})?"  # with its reference, as in Fp1-Ref
 )
 _DEPTH_ELECTRODE = re.compile(r"(?:eeg )?[bgh]\d\d?")
 _FILTERED = re.compile(r"filt|clean")

@@ -76,12 +76,12 @@ def _rounded(times_s: Times, resolution_s: Times, step_s: float) -> EvenClock | 
     """The clock whose times, once rounded, are these."""
     steps = np.diff(times_s)
     coarser_s = np.maximum(resolution_s[1:], resolution_s[:-1])
-    rows = np.arange(len(times_s))
+    rows, mean_s = np.arange(len(times_s)), step_s
     for _ in range(2):
         jumps = steps > np.maximum(1.5 * step_s, step_s + coarser_s)
         firsts = np.append(0, np.flatnonzero(jumps) + 1)
         step_s = _slope(rows, times_s, firsts, np.maximum(resolution_s, step_s / 10) ** -2)
-    if not step_s > 0 or (coarser_s[steps == 0] < 1.02 * step_s).any():
+    if not step_s > mean_s / 100 or (coarser_s[steps == 0] < 1.02 * step_s).any():
         return None  # rounding cannot have made those rows alike
     for digits in range(7):
         if not (rate_hz := round(1 / step_s, digits)):

@@ -11,11 +11,13 @@ import numpy as np
 from engine.recording import Channel, Samples
 
 _WINDOWS = 9
+_PARTS = 30  # of a window, whose medians are its baseline
 _FASTEST_PER_MIN = 330.0
 # A dying heart is as slow, but its complexes are never as wide.
 _SLOWEST_PER_MIN, _WIDEST_S = 25.0, 0.11
 _LARGEST_MV = 25.0
 _SMALLEST_BEAT_MV = 0.015
+_QUIETEST_MV = 0.004  # less than the noise of any asystole
 
 
 class _Beats(NamedTuple):
@@ -31,6 +33,8 @@ def doubt_about_size(ecg: Channel) -> str | None:
         found = f"it swings by {swing_mv:.3g} mV most of the time"
     elif beats and beats.height_mv < _SMALLEST_BEAT_MV:
         found = f"its beats are only {beats.height_mv:.2g} mV high"
+    elif 0 < max(swings, default=0) < _QUIETEST_MV:
+        found = f"it swings by only {max(swings):.2g} mV"
     else:
         return None
     return f"As read, this cannot be an ECG: {found}. Check its unit, or the counts per mV."
@@ -69,9 +73,9 @@ def _beats_in_most(ecg: Channel, seconds: float) -> _Beats | None:
 
 
 def _without_baseline(window: Samples) -> Samples:
-    parts = np.array_split(window, 10)
-    middles = (np.arange(10) + 0.5) * len(window) / 10
-    baseline = np.interp(np.arange(len(window)), middles, [np.median(part) for part in parts])
+    length = len(window) // _PARTS
+    medians = np.median(window[: length * _PARTS].reshape(_PARTS, length), axis=1)
+    baseline = np.interp(np.arange(len(window)), (np.arange(_PARTS) + 0.5) * length, medians)
     return (window - baseline).astype(np.float32)
 
 

@@ -10,7 +10,7 @@ from engine.device_log import DeviceLog, LogItem, Release
 from engine.display.clock import duration_text
 from engine.events import Event, EventKind
 from engine.formats.common.events import shifted
-from engine.formats.common.problems import Unreadable
+from engine.formats.common.problems import Unreadable, quoted
 from engine.formats.joined.channels import joined_channels, signal_spans
 from engine.formats.joined.join_file import JoinedRecording, shared_out
 from engine.recording import Recording, Role
@@ -94,7 +94,7 @@ def _account(
         if not at:
             continue
         offset = number_text(part.offset_s)
-        text = f"Recording {at + 1} is {own.name}, with {offset} s added to its times."
+        text = f"Recording {at + 1} is {quoted(part.path)}, with {offset} s added to its times."
         if share:
             named = [f"{span.start_s:.1f} to {span.end_s:.1f} s" for span in share[:_SPANS_NAMED]]
             more = f" and in {len(share) - len(named)} more stretches" * (len(share) > len(named))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.formats.common.channel_names import PATIENT_WORDS, role_of, words_of
+from engine.formats.common.channel_names import PATIENT_WORDS, is_patient, role_of, words_of
 from engine.formats.matlab.variables import Variables
 from engine.formats.matlab.version_5 import Value
 from engine.recording import Role
@@ -45,11 +45,16 @@ def patients_in(variables: Variables) -> Patients | None:
     headings = {name: variables.headings(name, array) for name, array in variables.signals()}
     roles = {name: set(map(role_of, own)) for name, own in headings.items()}
     leads = [name for name in roles if Role.ECG in roles[name]]
+    whose = {
+        str(value)
+        for name, value in variables.values.items()
+        if is_patient(name.partition(").")[2])  # as in signals(2).patient
+    }
     for mark in _MARKS:
         alike: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
         for name in leads or [name for name in roles if None in roles[name]]:
             found = mark.search(name)
-            if not found or _numbers_channels(name, found):
+            if not found or (_numbers_channels(name, found) and len(whose) < 2):
                 continue
             labels = variables.labels(name, len(headings[name])) or ()
             key = (mark.sub("", name, 1), *(label for label in labels if role_of(label)))

@@ -1,7 +1,9 @@
 """What a MATLAB file's variables say about each other: names, units and rates of signals."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +21,10 @@ _LABELS = r"(?:(?:chan\w*|sig\w*|lead|col\w*) ?)?(?:labels?|names?)|channels|lea
 _UNITS = r"units?"
 _SHOCKS = r"(?:(?:t|times?) )?shocks?(?: times?)?(?: s)?"
 _RATES = rf"(?:{RATE_NAME})s?|samples per second|hz"
+_STEPS = r"dt|ts|sampl\w* ?(?:interval|period|time)"
+_STEP_S = (1e-4, 0.025)  # of an ECG in seconds, and of none in milliseconds
 _GENERIC = re.compile(r"\b(?:data|signal|sig|wave(?:form)?|values?|samples|raw|s|v|x|y)\b")
+_HEADER = re.compile(r"header|hdr|info|meta ?(?:data)?|params?|parameters|settings|config|cfg")
 _CELL = re.compile(r"(.*)\((\d+)\)")
 
 
@@ -62,6 +67,8 @@ class Variables:
         words = words_of(split_heading(_leaf(_owner(name)))[0])
         stem = " ".join(_GENERIC.sub("", words).split()) or words  # ecgData has ecgFs
         own = f"(?:{re.escape(words)}|{re.escape(stem)})"
+        if (short := _short_name(name)) and self._short_names[short] == 1:
+            own = f"(?:{own}|{re.escape(short)})"
         for wanted in (rf"{own} ?(?:{pattern})|(?:{pattern}) ?{own}", pattern):
             scope = name
             while scope:
@@ -69,6 +76,22 @@ class Variables:
                 for words, value in self.scopes.get(scope, ()):
                     if re.fullmatch(wanted, words):
                         yield value, wanted != pattern or self._is_alone_in(scope)
+
+    @cached_property
+    def _short_names(self) -> Counter[str]:
+        return Counter(_short_name(name) for name, _ in self.signals())
+
+    @cached_property
+    def _rate_in_a_header(self) -> Rate | None:
+        """As in info.fs, unless the file has several such."""
+        stated = {
+            float(value.item())
+            for scope, entries in self.scopes.items()
+            if _HEADER.fullmatch(words_of(_leaf(scope)))
+            for words, value in entries
+            if isinstance(value, np.ndarray) and value.size == 1 and re.fullmatch(_RATES, words)
+        }
+        return Rate(stated.pop(), False) if len(stated) == 1 else None
 
     def _is_alone_in(self, scope: str) -> bool:
         arrays = (value for _, value in self.scopes[scope] if isinstance(value, np.ndarray))
@@ -85,10 +108,10 @@ class Variables:
                 return [Rate(rate_hz, True) for rate_hz in rates]
             if len(rates) == among > 1:
                 return [Rate(rates[place], True)] * count
-        return [self._rate_from_interval(name)] * count
+        return [self._rate_from_interval(name) or self._rate_in_a_header] * count
 
     def _rate_from_interval(self, name: str) -> Rate | None:
-        """As AcqKnowledge states it, or Spike2 in each channel's struct."""
+        """As AcqKnowledge states it, or Spike2 in each channel's struct, or a script as dt."""
         unit = known_unit((self.texts(name, "isi units?", 1) or [""])[0])
         for value, is_own in self.about(name, "isi"):
             if unit in SECONDS and isinstance(value, np.ndarray) and value.size == 1:
@@ -97,6 +120,10 @@ class Variables:
         is_channel = _leaf(name) == "values" and f"{_scope(name)}.title" in self.values
         if is_channel and isinstance(step_s, np.ndarray) and step_s.size == 1:
             return Rate(rate_of_interval(float(step_s.item())), True)
+        for value, is_own in self.about(name, _STEPS):
+            is_number = isinstance(value, np.ndarray) and value.size == 1
+            if is_number and _STEP_S[0] <= (seconds := float(np.ravel(value)[0])) <= _STEP_S[1]:
+                return Rate(rate_of_interval(seconds), is_own)
         return None
 
     def _place(self, name: str) -> tuple[int, int]:
@@ -146,6 +173,13 @@ class Variables:
 
 def _rows(array: NDArray[Any]) -> NDArray[Any]:
     return np.atleast_2d(array.T if len(array) > array.shape[-1] else array)
+
+
+def _short_name(name: str) -> str:
+    """ECG_II and ecgsig may each have their rate in fs_ecg."""
+    first = words_of(_leaf(_owner(name))).partition(" ")[0]
+    short = re.sub(r"(?:data|signal|sig|wave)$", "", first)
+    return short if role_of(short) else ""
 
 
 def _says_what(name: str) -> bool:

@@ -16,14 +16,13 @@ from engine.formats.common.units import SECONDS, known_unit
 from engine.formats.text.delimited import head_lines
 from engine.formats.text.layout import BLANK_SPACE, CellKind, Layout, is_filler, split
 from engine.formats.text.rows import read_table
+from engine.formats.text.sample_counts import NUMBERED_CHANNEL, sample_counts
 from engine.recording import Recording
 from engine.support.progress import Progress
 
 _PADDING = ' \t,;"'
 _INTERVAL = re.compile(r"([\d.,eE+-]+ ?[^\W\d]+)/sample", re.I)
 _CHANNELS = re.compile(r"(\d{1,9}) channels?", re.I)
-_NUMBERED = re.compile(r"CH\d+", re.I)
-_COUNT = re.compile(r"([1-9]\d{0,11})( samples)?")
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -86,17 +85,17 @@ def _layout(lines: list[str], below: int, count: int) -> tuple[Layout, list[int]
     if len(rest) < 3 or not count:
         raise Unreadable("holds no rows of samples")
     top = rest[0][1]
-    marks = "\t;," if _NUMBERED.search(top) else "\t;" + "," * (count > 1)
+    marks = "\t;," if NUMBERED_CHANNEL.search(top) else "\t;" + "," * (count > 1)
     delimiter = next((m for m in marks if m in top), BLANK_SPACE if " " in top.strip() else "\t")
     rows = [split(line.rstrip(f" {delimiter}"), delimiter) for _, line in rest[:400]]
-    headed = any(map(_NUMBERED.fullmatch, rows[0]))
+    headed = any(map(NUMBERED_CHANNEL.fullmatch, rows[0]))
     numbered = [f"CH{number}" for number in range(1, count + 1)]
     headings = rows.pop(0) if headed else ["time"] * (len(rows[0]) > count) + numbered
     if len(headings) - count not in (0, 1) or (
-        headed and not _NUMBERED.fullmatch(headings[-count])
+        headed and not NUMBERED_CHANNEL.fullmatch(headings[-count])
     ):
         raise Unreadable(f"is damaged: its columns do not fit its {count} channels")
-    counts = _counts(rows, count, timed=len(headings) > count) if headed else []
+    counts = sample_counts(rows, count, timed=len(headings) > count) if headed else []
     layout = Layout(
         delimiter,
         decimal_mark(cell for row in rows for cell in row),
@@ -107,17 +106,3 @@ def _layout(lines: list[str], below: int, count: int) -> tuple[Layout, list[int]
         rest[headed + bool(counts)][0],
     )
     return layout, counts
-
-
-def _counts(rows: list[list[str]], channels: int, *, timed: bool) -> list[int]:
-    """Older versions have no such row, so it must be told from a first sample."""
-    matches = [match for cell in rows[0] if (match := _COUNT.fullmatch(cell))]
-    if len(matches) != channels or sum(map(bool, rows[0])) != channels:
-        return []
-    counts = [int(match[1]) for match in matches]
-    is_certain = timed or matches[0][2] or (channels > 1 and len(set(counts)) == 1)
-    continues = all(
-        cell.isdecimal() and abs(int(cell) - count) < 0.1 * count
-        for cell, count in zip(rows[1], counts, strict=False)
-    )
-    return counts if is_certain or not continues else []

@@ -18,12 +18,14 @@ from engine.formats.common.blocks import (
     without_empty_rows,
 )
 from engine.formats.common.cells import DAY_S, decimal_mark, duration_s, is_clock, number
+from engine.formats.common.channel_names import is_time
 from engine.formats.common.day_numbers import moment_of
 from engine.formats.common.encodings import decode, open_text
 from engine.formats.common.events import noted_event, shifted
-from engine.formats.common.grid import time_column
+from engine.formats.common.grid import Numbers, time_column
 from engine.formats.common.options import ReadOptions
 from engine.formats.common.problems import Unreadable
+from engine.formats.common.units import SECONDS
 from engine.formats.text.layout import CellKind, Layout, is_filler, split
 from engine.formats.text.rows import ParsedRows, RowReader, whole_lines
 from engine.recording import Recording
@@ -85,6 +87,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     for block, table in _blocks(path, progress):
         rate_hz, values = block.rate_hz, [column.values for column in table.columns]
         times_s = values.pop(0) if len(values) > len(block.titles) else np.arange(0.0)
+        times_s = _in_seconds(times_s, rate_hz)
         times_s = times_s + DAY_S * np.cumsum(np.diff(times_s, prepend=times_s[:1]) < -DAY_S / 2)
         count = len(values[0])
         timed = len(times_s) > 0 and bool(np.isfinite(times_s[[0, -1]]).all())
@@ -105,6 +108,13 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
         raise Unreadable("holds no rows of samples")
     recording = Recording("", "", channels_of(traces, warnings), tuple(events), tuple(warnings))
     return replace(recording, clock_zero=shifted(moment_of(clock.first_day), -clock.day_at_s))
+
+
+def _in_seconds(times: Numbers, rate_hz: float) -> Numbers:
+    """Times have no unit, and are in that of the interval where their steps say so."""
+    step = float(times[-1] - times[0]) / (len(times) - 1) if len(times) > 1 else 0.0
+    fitting = (unit_s for unit_s in SECONDS.values() if abs(step * unit_s * rate_hz - 1) < 0.01)
+    return times.astype(np.float64) * next(fitting, 1.0)
 
 
 class _Clock:
@@ -177,7 +187,7 @@ def _layout(block: _Block, text: str, delimiter: str, line: int) -> Layout:
             break
         elif is_clock(cell) or duration_s(cell) is not None:
             kinds.append(CellKind.CLOCK)
-        elif _are_times([row[at:] for row in rows], len(titles), block.rate_hz):
+        elif _are_times([row[at:] for row in rows], titles, block.rate_hz):
             kinds.append(CellKind.NUMBER)
         else:
             break
@@ -187,11 +197,11 @@ def _layout(block: _Block, text: str, delimiter: str, line: int) -> Layout:
     return Layout(delimiter, decimal, "", names, ("",) * len(names), tuple(kinds), line)
 
 
-def _are_times(rows: list[list[str]], channels: int, rate_hz: float) -> bool:
+def _are_times(rows: list[list[str]], titles: list[str], rate_hz: float) -> bool:
     """Whether the first cells are. An empty last channel leaves the count of cells in doubt."""
-    if 2 * sum(any(row[channels:]) for row in rows) > len(rows):
+    if 2 * sum(any(row[len(titles) :]) for row in rows) > len(rows):
         return True
     first, last = (number(row[0]) if row else None for row in (rows[0], rows[-1]))
-    if first is None or last is None or len(rows) < 2:
+    if first is None or last is None or len(rows) < 2 or is_time(titles[0]):
         return False
     return abs((last - first) * rate_hz / (len(rows) - 1) - 1) < 0.01

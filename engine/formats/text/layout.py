@@ -18,6 +18,7 @@ from engine.formats.common.channel_names import (
 )
 from engine.formats.common.problems import Unreadable
 from engine.formats.common.units import known_unit
+from engine.formats.text.sample_counts import NUMBERED_CHANNEL, sample_counts
 from engine.recording import Role
 
 BLANK_SPACE = " "
@@ -213,7 +214,17 @@ def _candidate(numbered: list[tuple[int, str]], delimiter: str) -> _Candidate | 
     if rows[first] == ["", *map(str, range(width - 1))] and 1 < width < len(data):
         first, data = first + 1, data[1:]  # pandas numbers the columns that have no names
     above = [line for _, line in numbered[:first]]
+    if first and len(data) > 2 and _counts_samples(rows[first - 1], data):
+        first, data = first + 1, data[1:]
     return _Candidate(delimiter, above, data, numbered[first][0], width)
+
+
+def _counts_samples(header: list[str], data: list[list[str]]) -> bool:
+    """AcqKnowledge's table, cut from the lines above it. A logger's counts can look alike."""
+    channels = sum(bool(NUMBERED_CHANNEL.fullmatch(name)) for name in header)
+    counts = sample_counts(data, channels, timed=False) if channels else []
+    whole = all(cell.lstrip("-").isdecimal() for row in data[1:] for cell in row if cell)
+    return bool(counts) and max(counts) >= len(data) - 1 and not whole
 
 
 def _first_under_header(rows: list[list[str]], first: int, width: int) -> int:

@@ -52,6 +52,14 @@ LABCHART = "Interval=\t0.004 s\nTimeFormat=\tTimeOfDay\nChannelTitle=\tECG\nRang
 TEXTS = {
     "LabChart through midnight": LABCHART
     + table_text("", (86397 + TIMES) % 86400, ECG, delimiter="\t"),
+    "LabChart in milliseconds": LABCHART.replace("0.004 s", "4 ms")
+    + table_text("", ROWS * 4, ECG, delimiter="\t"),
+    "LabChart with a title typed over its times": LABCHART.replace("ECG", "Time\tECG").replace(
+        "2 mV", "\t2 mV"
+    )
+    + table_text("", TIMES, ECG, delimiter="\t"),
+    "AcqKnowledge that counts its times": "a.acq\n4 msec/sample\n1 channels\nECG\nmV\n"
+    + table_text("sec,CH1\n1500,1500", TIMES, ECG),
     "OpenSignals with one resolution": opensignals(10),
     "OpenSignals as Python prints it": opensignals([4, 10]).replace('"', "'"),
     "rdsamp with a count of days": table_text(
@@ -78,12 +86,29 @@ def test_text(tmp_path, way):
     [
         (table_text("", [f"{t:.5g}" for t in 97 + TIMES], ECG), {"ecg": "column 2"}),
         (table_text(",0", ROWS, ECG), {"ecg": "0", "rate_hz": 250}),
+        (table_text("CH1,CH2\n1500,1500", ROWS % 9, ECG), {"ecg": "CH2", "rate_hz": 250}),
     ],
-    ids=["csvwrite", "pandas"],
+    ids=["csvwrite", "pandas", "AcqKnowledge's table alone"],
 )
 def test_columns_without_names(tmp_path, text, options):
     (path := tmp_path / "a.csv").write_text(text)
     assert_is_the_ecg(read_recording(path, ReadOptions(**options)))
+
+
+def test_a_logger_s_first_sample_is_not_taken_for_a_count(tmp_path):
+    counts = np.r_[2048, np.rint(ECG[1:] * 200 + 1000)]
+    (path := tmp_path / "a.csv").write_text(table_text("CH1,CH2", counts, counts))
+    case = read_recording(path, ReadOptions(ecg="CH1", rate_hz=250, counts_per_mv=200))
+    assert len(case.ecg.samples) == len(ECG)
+
+
+def test_dates_that_a_spreadsheet_has_cut_to_minutes(tmp_path):
+    times_s = np.arange(30_000) / 100
+    cut = [f"14.03.2024 10:{30 + (time_s + 20) // 60:.0f}" for time_s in times_s]
+    (path := tmp_path / "a.csv").write_text(table_text("time,ecg_mv", cut, beating_mv(times_s)))
+    ecg = read_recording(path).ecg
+    assert (ecg.rate_hz, ecg.start_s // 60) == (100, 10 * 60 + 30)
+    assert_samples(ecg, beating_mv(times_s), 0.003)
 
 
 @pytest.mark.parametrize("row_end", ["\t2.5\t#*", "\t#* Note"], ids=["empty", "short row"])
@@ -127,6 +152,9 @@ MATLAB = {
     },
     "times for each": {"t_abp": TIMES[::5], "abp": SLOW, "t_ecg": TIMES, "ecg": ECG},
     "hertz": {"abp": SLOW, "ecg": ECG, "abp_hz": 50, "ecg_hz": 250},
+    "rates by shorter names": {"abpsig": SLOW, "ECG_II": ECG, "abpfs": 50, "fs_ecg": 250},
+    "steps": {"abp": SLOW, "ecg": ECG, "dt_abp": 0.02, "dt_ecg": 0.004},
+    "a header": {"sig": {"abp": 80 + ECG * 20, "ecg": ECG}, "info": {"fs": 250}},
     "raw and filtered": {"raw": {"ecg": ECG}, "filtered": {"ecg": ECG / 2}, "fs": 250},
 }
 
@@ -144,6 +172,12 @@ def test_structs_named_after_patients(tmp_path):
     with pytest.raises(FileError, match="--patient"):
         read_recording(path)
     assert_is_the_ecg(read_recording(path, ReadOptions(patient="2")))
+
+
+def test_a_struct_array_that_says_whose_each_signal_is(tmp_path):
+    signals = struct_array(*({"patient": n, "data": ECG / n, "fs": 250} for n in (1, 2)))
+    with pytest.raises(FileError, match="--patient"):
+        read_recording(write_matlab(tmp_path / "a.mat", {"signals": signals}, "5"))
 
 
 INFO = "Sampling frequency: 250 Hz\nRow\tSignal\tGain\tBase\tUnits\n1\tECG lead 2\t200\t1024\t{}\n"
@@ -174,8 +208,9 @@ def test_electrodes_that_are_named_like_leads(tmp_path, electrodes):
     assert_is_the_ecg(read_recording(path))
 
 
-def test_depth_electrodes_alone_are_no_ecg(tmp_path):
-    signals = [(name, b"uV", 250, ROWS % 50, 1) for name in ("B1", "B2", "V1", "V2")]
+@pytest.mark.parametrize("electrodes", ["B1 B2 V1 V2", "Fp1-Ref D1", "C3 T3 D1"])
+def test_electrodes_alone_are_no_ecg(tmp_path, electrodes):
+    signals = [(name, b"uV", 250, ROWS % 50, 1) for name in electrodes.split()]
     (path := tmp_path / "a.edf").write_bytes(edf_bytes(signals))
     with pytest.raises(UnclearInput, match="--ecg NAME"):
         read_recording(path)

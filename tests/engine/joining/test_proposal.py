@@ -1,5 +1,6 @@
 """The proposed offset is the known one, or else it is called unsure."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -112,13 +113,21 @@ def test_halves_of_the_real_zoll_case_that_do_not_overlap(zoll_recording):
     assert [attempt.proposal.sure for attempt in apart] == [False] * 4
 
 
-def test_the_real_lucas_log(real_data, zoll_recording):
+@pytest.mark.parametrize(("wall_error_s", "sure"), [(4, True), (60, False)])
+def test_two_shocks_are_enough_where_the_clocks_agree(wall_error_s, sure):
+    first = seen((0, 450), shocks_s=(200, 325), wall_error_s=0)
+    second = seen((90, 600), 33.3, shocks_s=(200, 325), wall_error_s=wall_error_s)
+    proposal = propose_offset(first, second)
+    assert (proposal.sure, proposal.offset_s) == (sure, pytest.approx(33.3, abs=0.01))
+
+
+def test_the_real_lucas_beside_its_lifepak_and_beside_another_patient(real_data, zoll_recording):
     lucas = activity_of(read_part(real_data / "format-samples" / "lucas"))
-    # Its pauses, as its report gives them, on a monitor that was switched on 500 s earlier.
-    edges_s = [206, 388, 390, 568, 569, 710, 732, 929, 932, 1109, 1128, 1216, 1257, 1316]
-    monitor = seen((0, 1400), -500, np.reshape(edges_s, (-1, 2)) + 0.5)
+    monitor = activity_of(read_part(real_data / "cpr" / "lifepak15.zip"))
+    # The ECG pauses at 7434.5 s, and the LUCAS logs that pause in its 389th second.
     proposal = propose_offset(monitor, lucas)
-    assert (proposal.sure, proposal.offset_s) == (True, pytest.approx(500, abs=0.3))
+    assert (proposal.sure, proposal.offset_s) == (True, pytest.approx(7434.5 - 388.5, abs=1))
+    assert propose_offset(replace(monitor, clock_zero=None), lucas).offset_s == proposal.offset_s
     other_patient = activity_of(
         piece_of(zoll_recording, Span(0, 1500), roles=[Role.ECG, Role.ACCELERATION])
     )

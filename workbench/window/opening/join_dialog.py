@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QComboBox, QDialog, QDoubleSpinBox, QLabel, QPushButton, QWidget
 
+from engine.formats import format_title
 from engine.formats.common.limits import MAX_CLOCK_S
 from engine.joining.plan import JoinPlan
 from engine.joining.proposal import Choice
@@ -69,7 +70,8 @@ class JoinDialog(QDialog):
         name = QLabel("&Offset to add to the lower row's times")
         name.setBuddy(self.offset)
         row = hbox(None, name, self.offset, self.choices, close_up, everything, grow=self.choices)
-        title = plain_label(f"Join {plan.joining.name} to this case", font(13, bold=True))
+        joining = f"“{plan.joining.name}” ({format_title(plan.joining.format)})"
+        title = plain_label(f"Join {joining} to this case", font(13, bold=True))
         kept = plain_label(
             f"{_HOW}\nThe join is saved as {plan.file.name}. Reviews are copied into it."
         )
