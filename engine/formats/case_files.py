@@ -53,7 +53,7 @@ def recording_name(path: Path | str) -> str:
     path = Path(path)
     if patient := patient_of(path):
         return f"{recording_name(file_of(path))}#{patient}"
-    if path.suffix == ".info":
+    if path.suffix.lower() == ".info":
         path = main_file(path)
     if os.path.isdir(path):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
         return path.name if path.name not in ("", "..") else path.resolve().name
@@ -70,7 +70,7 @@ def recording_name(path: Path | str) -> str:
 def main_file(path: Path) -> Path:
     """The file from which a case is read, given any of its files."""
     path = file_of(path)
-    if path.suffix == ".info" and (matrix := sibling(path, f"{path.stem}.mat")):
+    if path.suffix.lower() == ".info" and (matrix := sibling(path, f"{path.stem}.mat")):
         path = matrix
     if not path.exists():
         header = path.parent / f"{path.name}.hea"  # WFDB records go by their bare names

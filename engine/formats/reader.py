@@ -102,7 +102,7 @@ def _read_answering(
 
 def rests_on_remembered_answers(recording: Recording) -> bool:
     """If so, the same file and options read otherwise once those answers change."""
-    return any(warning.startswith(_RECALLED) for warning in recording.warnings)
+    return any(_RECALLED in warning for warning in recording.warnings)
 
 
 def _read(

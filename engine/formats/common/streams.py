@@ -92,6 +92,7 @@ def unpacked_name(path: Path) -> str:
 def sibling(path: Path, name: str) -> Path | None:
     """The file called `name` beside `path`, compressed or not, also in lower or upper case."""
     # Tried one by one: listing the folder for each case would make a cohort quadratic.
-    spellings = dict.fromkeys((name, name.lower(), name.upper()))
+    stem, dot, suffix = name.rpartition(".")
+    spellings = dict.fromkeys((name, name.lower(), name.upper(), stem + dot + suffix.upper()))
     names = (*spellings, *(name + suffix for suffix in COMPRESSION_SUFFIXES))
     return next((other for one in names if (other := path.parent / one).is_file()), None)

@@ -50,8 +50,9 @@ def joined_channels(recordings: Sequence[Recording], warnings: list[str]) -> tup
 
 
 def _kind_of(channel: Channel, recording: Recording) -> Hashable:
-    """Counts mean the same only in one format."""
-    scale = (channel.unit, recording.format if channel.unit in ("counts", "") else "")
+    """Counts mean the same only in one family of formats, such as zoll-json and zoll-zol."""
+    family = recording.format.partition("-")[0]
+    scale = (channel.unit, family if channel.unit in ("counts", "") else "")
     is_analysed = channel.role in _ANALYSED and recording.channel(channel.role) is channel
     return channel.role, scale, None if is_analysed else channel.name.casefold()
 

@@ -98,6 +98,7 @@ def _channels(
 
 def _places(counter: Numbers) -> np.typing.NDArray[np.float64]:
     """Each row's sample number. The counter wraps round, at a power of two."""
+    counter = np.where(np.abs(counter) < 2**53, counter, np.nan)
     turn = 2 ** np.ceil(np.log2(np.nanmax(np.abs(counter), initial=1) + 1))
     steps = np.nan_to_num(np.diff(counter) % turn, nan=1)
     if (steps == 1).sum() < 0.9 * len(steps):  # it counts something else

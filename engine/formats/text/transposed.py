@@ -16,6 +16,7 @@ from engine.support.leftovers import temporary_folder
 from engine.support.progress import Progress
 
 _MIN_SAMPLES = 100
+_BAD_SAMPLE = re.compile(r"#.*|-?inf", re.I)
 _MAX_CHARACTERS = 64 * 2**20
 
 
@@ -49,6 +50,25 @@ def _is_sample(cell: str) -> bool:
     return number(cell.replace("−", "-")) is not None or is_clock(cell) or is_blank(cell)
 
 
+def _take_headings(rows: list[list[str]]) -> list[str]:
+    """Removes them from the rows. An empty cell is a sample where another row has one."""
+    firsts = [
+        next(
+            at
+            for at, cell in enumerate(row)
+            if (cell and _is_sample(cell)) or (at and _BAD_SAMPLE.fullmatch(cell))
+        )
+        for row in rows
+    ]
+    headings = []
+    for row, first in zip(rows, firsts, strict=True):
+        while first > min(firsts) and not row[first - 1]:
+            first -= 1
+        headings.append(" ".join(row[:first]).strip())
+        del row[:first]
+    return headings
+
+
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     with open_text(path, progress) as stream:
         text = stream.read(_MAX_CHARACTERS + 1)
@@ -57,19 +77,18 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
             f"has its samples in rows, and is over the limit of {_MAX_CHARACTERS // 2**20} MB "
             "for that; save them in columns"
         )
-    title, headings, rows = [], [], []
+    title, rows = [], []
     for line in text.split("\n"):
         if cells := _samples_in(line):
-            first = next(at for at, cell in enumerate(cells) if cell and _is_sample(cell))
-            headings.append(" ".join(cells[:first]).strip())
             while not cells[-1]:
                 cells.pop()
-            rows.append(cells[first:])
+            rows.append(cells)
             limits.check_channels(len(rows))
         elif not rows and not is_filler(line):
             title.append(line)
     if not rows:
         raise Unreadable("holds no rows of samples")
+    headings = _take_headings(rows)
     if len(rows) == 1 and title and not headings[0] and not re.search(r"[:=]", title[-1]):
         headings = [title.pop().strip("\t;, ")]
     limits.check_samples(len(rows) * max(map(len, rows)))

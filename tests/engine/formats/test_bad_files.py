@@ -147,7 +147,7 @@ def test_what_unpacks_out_of_all_proportion_is_refused(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("limit", "cause"), [("MAX_BYTES", "larger than the limit"), ("MAX_SAMPLES", "samples, over")]
 )
-@pytest.mark.parametrize("seed", ["csv", *damage.LABORATORY_SEEDS])
+@pytest.mark.parametrize("seed", ["csv", "zoll-zol", *damage.LABORATORY_SEEDS])
 def test_limits_on_size(tmp_path, monkeypatch, limit, cause, seed):
     case = damage.SEEDS[seed](tmp_path)
     monkeypatch.setattr(limits, limit, 100)

@@ -171,6 +171,20 @@ def test_other_tables(read, way):
     assert_samples(ecg, ECG)
 
 
+def test_a_missing_first_sample_does_not_shift_its_row(read):
+    rows = ["time_s", *TIMES], ["ecg_mv", "", *ECG[1:]]
+    ecg = read("\n".join(",".join(map(str, row)) for row in rows)).ecg
+    assert ecg.span.end_s == 2
+    np.testing.assert_allclose(ecg.samples[-499:], ECG[1:], atol=1e-4)
+
+
+def test_opensignals_with_a_counter_that_is_no_number(read):
+    board = {"sampling rate": 250, "column": ["nSeq", "A1"], "sensor": ["ECG"], "resolution": 16}
+    rows = table_text("", np.r_[np.inf, 1:500], (ECG / 3 + 0.5) * 2**16, delimiter="\t")
+    case = read(f"# OpenSignals Text File Format\n# {json.dumps({'a': board})}\n{rows}")
+    assert_samples(case.ecg, ECG, 1e-4)
+
+
 def test_two_columns_of_whole_numbers_stay_two(read):
     counts = np.rint(ECG * 200 + 512)
     case = read(table_text("marker,ecg", TIMES // 1, counts), rate_hz=250, counts_per_mv=200)
@@ -242,7 +256,9 @@ def test_a_bare_val_asks_and_an_info_must_fit(tmp_path):
     with pytest.raises(UnclearInput, match="--counts-per-mv"):
         read_recording(path, options)
     info = "Sampling frequency: 250 Hz\nRow\tSignal\tGain\tBase\tUnits\n1\tECG II\t200\t0\tmV\n"
-    (tmp_path / "am.info").write_text(info)
+    (tmp_path / "am.INFO").write_text(info)
+    assert_samples(read_recording(tmp_path / "am.INFO").ecg, ECG)
+    (tmp_path / "am.INFO").rename(tmp_path / "am.info")
     assert_samples(read_recording(tmp_path / "am.info").ecg, ECG)
     (tmp_path / "am.info").write_text(f"{info}2\tV5\t200\t0\tmV\n")
     with pytest.raises(FileError, match=r"does not fit am\.info"):

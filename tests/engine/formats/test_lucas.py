@@ -39,6 +39,21 @@ def test_the_log_alone(tmp_path):
     assert (continuous_periods(lucas), "only one" in lucas.warnings[0]) == (((0.7, 2.5),), True)
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        (b"<Report", b"<!DOCTYPE a [<!ENTITY b 'c'>]><Report", "DOCTYPE"),
+        (b"<Events>", b"<Events>" + b"<a>" * 40, "nest"),
+        (b"<SampleNumber>", b"<SampleNumber>999999", "out of range"),
+    ],
+)
+def test_limits(tmp_path, old, new, cause):
+    path = write_lucas(tmp_path)
+    path.write_bytes(path.read_bytes().replace(old, new))
+    with pytest.raises(FileError, match=cause):
+        read_part(path)
+
+
 def test_the_real_export(real_data):
     lucas = read_part(real_data / "format-samples" / "lucas" / "case_Lucas.xml")
     edges_s = [206, 388, 390, 568, 569, 710, 732, 929, 932, 1109, 1128, 1216, 1257, 1316]
