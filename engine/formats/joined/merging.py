@@ -98,7 +98,7 @@ def _account(
         if share:
             named = [f"{span.start_s:.1f} to {span.end_s:.1f} s" for span in share[:_SPANS_NAMED]]
             more = f" and in {len(share) - len(named)} more stretches" * (len(share) > len(named))
-            text += f" The ECG is its from {', '.join(named)}{more}."
+            text += f" It gives the ECG from {', '.join(named)}{more}."
         elif with_ecg:
             extent = extent_of(on_clock[at])
             whole = Span(with_ecg[0].start_s, with_ecg[-1].end_s)

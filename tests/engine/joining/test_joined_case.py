@@ -12,7 +12,7 @@ from engine.errors import FileError
 from engine.evaluation.joining import piece_of
 from engine.events import EventKind
 from engine.formats import NO_OPTIONS, ReadOptions, find_recordings, read_recording
-from engine.formats.joined.join_file import JoinedRecording
+from engine.formats.joined.join_file import Join, JoinedRecording, save_join
 from engine.formats.joined.merging import merged
 from engine.joining.plan import plan_join
 from engine.recording import Recording, Role
@@ -26,6 +26,8 @@ from tests.engine.formats.builders import (
     write_lucas,
     write_strip,
     write_table,
+    zoll_json,
+    zoll_zol,
 )
 from tests.engine.joining.pieces import join, write_piece
 
@@ -51,7 +53,7 @@ def test_two_pieces_make_the_whole(aed, monitor):
     assert_samples(case.ecg, truth(0, 70), 1e-4)
     assert_samples(case.channel(Role.DEPTH), truth(0, 70, Role.DEPTH), 1e-4)
     assert [one.span for one in case.channels if "recording 2" in one.name] == [(20, 70)] * 2
-    assert "The ECG is its from 40.0 to 70.0 s." in case.warnings[0]
+    assert "It gives the ECG from 40.0 to 70.0 s." in case.warnings[0]
 
 
 def test_an_earlier_slower_recording_and_the_time_between(tmp_path, monitor):
@@ -200,3 +202,14 @@ def test_the_saved_sample():
     assert json.loads(path.read_text())["fingerprint"] == case.fingerprint
     assert_samples(case.ecg, np.r_[ecg_mv(4), np.full(250, np.nan), ecg_mv(3)])
     assert len(case.warnings) == 1
+
+
+def test_one_maker_s_counts_continue_from_one_kind_of_file_to_another(tmp_path):
+    (tmp_path / "a.json").write_bytes(zoll_json())
+    (tmp_path / "b.zol").write_bytes(zoll_zol())
+    parts = JoinedRecording("a.json", 0), JoinedRecording("b.zol", 1000)
+    save_join(path := tmp_path / "a.join.json", Join(recordings=parts))
+    alone, both = (
+        read_recording(one).channel(Role.ACCELERATION) for one in (tmp_path / "a.json", path)
+    )
+    assert both.span.end_s == pytest.approx(alone.span.end_s + 1000, abs=0.01)
