@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from engine.recording import Channel, Role
+from engine.signals.long_gaps import ShortClock
 from engine.signals.traces import RATE_HZ, band, moving_mean, moving_median, shaped, trace_of
 from engine.support.arrays import Floats, Mask
 
@@ -26,7 +27,9 @@ _found: WeakKeyDictionary[Channel, Floats] = WeakKeyDictionary()
 def beats_of(ecg: Channel) -> Floats:
     """On the recording's clock. They are found once for each channel."""
     if ecg not in _found:
-        _found[ecg] = ecg.start_s + find_beats(ecg.samples, ecg.rate_hz)
+        clock = ShortClock.of([ecg])
+        found_s = find_beats(clock.short_channel(ecg).samples, ecg.rate_hz)
+        _found[ecg] = clock.full_s(ecg.start_s + found_s)
         _found[ecg].flags.writeable = False
     return _found[ecg]
 
