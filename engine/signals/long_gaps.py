@@ -14,10 +14,9 @@ from engine.support.arrays import Floats
 
 Value = TypeVar("Value", bound=np.generic)
 
-_MARGIN_S = 300.0  # of a gap stays at each end: further than any stage looks
+_MARGIN_S = 300.0  # of a gap stays at each end, so that it is still a long gap
 _CHEAP_S = 3 * 3600.0  # of gaps are simply worked through
-# Whole steps of two hours leave every stage's blocks and frames where they were on the signals.
-_STEP_S = 7200
+_STEP_S = 7200  # cuts of such steps leave the stages' frames where they were on the signals
 
 
 @dataclass(frozen=True)

@@ -123,6 +123,7 @@ class _Timing:
         self._seconds: dict[Column, Numbers] = {}
         self._grids: dict[Column, TimeColumn] = {}
         roles = [role_of(column.name) for column in columns if column.role]
+        self._signal_count = max(len(roles), 1)
         self._may_hold_ecg = Role.ECG in roles or None in roles
 
     def channel(self, signal: Column, time: Column | None, rate_hz: float | None) -> Channel | None:
@@ -150,7 +151,7 @@ class _Timing:
             self._grids[time] = time_column(times_s, self._units_s.get(time, 1.0))
             self.warnings += self._grids[time].warnings
         return self._grids[time].channel(
-            signal.name, signal.unit, signal.values, among=len(self.columns)
+            signal.name, signal.unit, signal.values, among=self._signal_count
         )
 
     def times_of(self, rows: Sequence[int], rate_hz: float) -> tuple[float, ...]:
@@ -187,7 +188,9 @@ class _Timing:
         if filled.sum() < 3:
             return None
         own = time_column(times_s[filled].astype(np.float64))
-        return own.channel(signal.name, signal.unit, signal.values[filled], among=len(self.columns))
+        return own.channel(
+            signal.name, signal.unit, signal.values[filled], among=self._signal_count
+        )
 
     def _seconds_per_unit(self, time: Column, rate_hz: float | None) -> float:
         step, name = _step(time.values), quoted(time.name)

@@ -131,7 +131,8 @@ class _File:
             for first, stop in pairwise([0, *jumps.tolist(), len(self.onsets_s)])
         ]
         unit = signal.unit if signal.gain else "counts"
-        channel = joined(signal.label, unit, rate_hz, pieces, among=len(self.header.signals))
+        among = sum(not one.holds_annotations for one in self.header.signals)
+        channel = joined(signal.label, unit, rate_hz, pieces, among=among)
         return self._with_noted_gaps(channel)
 
     def _with_noted_gaps(self, channel: Channel) -> Channel:
