@@ -170,7 +170,9 @@ def _store(key: bytes, analysis: Analysis) -> None:
 
     def encode_array(value: object) -> object:
         if isinstance(value, np.ndarray):
-            name = f"array{len(arrays)}"
+            # A recorded depth is both a channel and the compressions' trace.
+            known = (name for name, array in arrays.items() if array is value)
+            name = next(known, f"array{len(arrays)}")
             arrays[name] = value
             return name
         return value.item() if isinstance(value, np.generic) else str(value)
@@ -187,8 +189,12 @@ def _load(key: bytes) -> Analysis | None:
     try:
         with entry.open("rb") as stream, np.load(stream, allow_pickle=False) as arrays:
 
+            @functools.cache
+            def array(name: str) -> Any:
+                return arrays[name]
+
             def decode_array(kind: type, name: str) -> Path | NDArray[Any]:
-                return Path(name) if kind is Path else arrays[name]
+                return Path(name) if kind is Path else array(name)
 
             outline = _ciphered(arrays["outline"], key, arrays["nonce"].tobytes()).tobytes()
             analysis = msgspec.msgpack.decode(outline, type=Analysis, dec_hook=decode_array)

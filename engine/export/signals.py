@@ -35,6 +35,8 @@ def signals_of(content: Content) -> tuple[Channel, ...]:
 
 def on_grid(channel: Channel, start_s: float, rate_hz: float, count: int) -> Samples:
     """Linear interpolation that never bridges a gap, and is NaN beyond the channel's ends."""
+    if (channel.start_s, channel.rate_hz, len(channel.samples)) == (start_s, rate_hz, count):
+        return channel.samples
     samples = np.full(count, np.nan, np.float32)
     last = len(channel.samples) - 1
     for first in range(0, count if last >= 0 else 0, _BLOCK):
@@ -51,11 +53,14 @@ def on_grid(channel: Channel, start_s: float, rate_hz: float, count: int) -> Sam
 
 def digital(samples: Samples) -> DigitalSignal:
     """Never clips. Gains go by fives, so that the usual steps (2.5 and 5 µV) stay exact."""
-    known = np.isfinite(samples)
-    peak = float(np.max(np.abs(samples), where=known, initial=0.0))
+    parts = [slice(first, first + _BLOCK) for first in range(0, len(samples), _BLOCK)]
+    blocks = (samples[part] for part in parts)
+    peak = max((float(np.abs(one[np.isfinite(one)]).max(initial=0)) for one in blocks), default=0)
     gain = _FINEST_GAIN
     while peak * gain > FULL_SCALE:
         gain /= 5
     counts = np.full(len(samples), MISSING, np.int16)
-    np.copyto(counts, np.rint(samples * np.float32(gain)), casting="unsafe", where=known)
+    for part in parts:
+        scaled = np.rint(samples[part] * np.float32(gain))
+        np.copyto(counts[part], scaled, casting="unsafe", where=np.isfinite(samples[part]))
     return DigitalSignal(counts, gain)

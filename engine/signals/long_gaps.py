@@ -16,7 +16,7 @@ Value = TypeVar("Value", bound=np.generic)
 
 _MARGIN_S = 300.0  # of a gap stays at each end, so that it is still a long gap
 _CHEAP_S = 3 * 3600.0  # of gaps are simply worked through
-_STEP_S = 7200  # cuts of such steps leave the stages' frames where they were on the signals
+_STEP_S = 32  # cuts of such steps leave the networks' frames where they were on the signals
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,9 @@ class ShortClock:
         for one in channels:
             busy += [*subtract([one.span], one.gaps), *(Span(edge, edge) for edge in one.span)]
         gaps = subtract([whole], (Span(a - _MARGIN_S, b + _MARGIN_S) for a, b in busy))
-        step_s = _STEP_S if sum(gap.duration_s % _STEP_S for gap in gaps) <= _CHEAP_S else 1
-        cuts = (Span(start, start + (end - start) // step_s * step_s) for start, end in gaps)
+        if sum(gap.duration_s for gap in gaps) <= _CHEAP_S:
+            return cls()
+        cuts = (Span(start, start + (end - start) // _STEP_S * _STEP_S) for start, end in gaps)
         return cls(tuple(cut for cut in cuts if cut.duration_s))
 
     @classmethod

@@ -20,7 +20,7 @@ MAX_NESTING = 32  # of folders, XML elements and MATLAB structs
 MAX_VARIABLES = 5000  # in a MATLAB file, fields and cells included
 MAX_BLOCKS = 5000  # of a laboratory recorder
 MAX_GAP_RATIO = 10  # of a file's gaps to its samples, since a gap takes memory too
-SMALL_GAPS_S, SMALL_GAP_SAMPLES = 24 * 3600, 70_000_000  # up to here any ratio passes
+SMALL_GAPS_S, SMALL_GAP_SAMPLES = 24 * 3600, 45_000_000  # up to here any ratio passes
 MAX_CLOCK_S = 1e10  # leaves room for Unix time
 
 

@@ -39,7 +39,7 @@ def test_every_sample_keeps_its_time_there_and_back(first_s, second_s, rate_hz):
         assert present.sum() == np.isfinite(full.samples).sum()
         strays_s = clock.full_s(short.times_s()[present]) - short.samples[present]
         assert np.abs(strays_s).max() <= 0.5 / full.rate_hz + 0.02
-        assert short.span.duration_s <= 3 * HOUR_S + 16 * 665
+        assert short.span.duration_s <= 3 * HOUR_S + 16 * 700
         back = clock.full_channel(short)
         assert back.start_s == full.start_s
         np.testing.assert_array_equal(back.samples, full.samples)
@@ -47,11 +47,11 @@ def test_every_sample_keeps_its_time_there_and_back(first_s, second_s, rate_hz):
 
 def test_nothing_is_cut_where_something_happened():
     ecg = channel([0, 20 * HOUR_S])
-    assert ShortClock.of([ecg]).cuts == (Span(360, 360 + 18 * HOUR_S),)
+    assert ShortClock.of([ecg]).cuts == (Span(360, 360 + 2229 * 32),)
     assert not ShortClock.of([ecg], kept=[ecg.span])
     assert not ShortClock.of([ecg, replace(ecg, samples=np.zeros(len(ecg.samples)))])
     case = Recording("", "", (ecg,), (Event(5 * HOUR_S, EventKind.SHOCK),))
-    assert ShortClock.for_recording(case).short_recording(case).shocks_s == (HOUR_S,)
+    assert ShortClock.for_recording(case).short_recording(case).shocks_s == (5 * HOUR_S - 541 * 32,)
 
 
 def test_beats_are_looked_for_only_near_samples(monkeypatch):
@@ -60,4 +60,4 @@ def test_beats_are_looked_for_only_near_samples(monkeypatch):
     lengths, find = [], beats.find_beats
     monkeypatch.setattr(beats, "find_beats", lambda x, hz: (lengths.append(len(x)), find(x, hz))[1])
     assert beats.beats_of(ecg) == pytest.approx([*alone_s, *(alone_s + 8 * HOUR_S)], abs=0.011)
-    assert lengths[0] < 2.2 * HOUR_S * 100
+    assert lengths[0] < 800 * 100
