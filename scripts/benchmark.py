@@ -4,7 +4,7 @@
 
 The peers are installed from PyPI into an environment of their own. Both sides are byte-compiled
 first, and each measurement is a process of its own, timed by the wall clock. Needs Linux or macOS;
-the window's part needs a display, so without one put `xvfb-run -s "-screen 0 1920x1080x24"` first.
+the last two parts need a display, so without one put `xvfb-run -s "-screen 0 1920x1080x24"` first.
 """
 
 import argparse
@@ -20,9 +20,10 @@ from typing import NamedTuple
 
 from bootstrap import ROOT, run, tool
 
-PEERS = ("vitabel", "mne", "mne-qt-browser", "PySide6")
-PARTS = ("zoll", "window", "long", "study", "list")
+PEERS = ("vitabel==0.2.0a1", "mne", "mne-qt-browser", "PySide6")
+PARTS = ("zoll", "jump", "long", "study", "list", "window", "editing")
 EPISODES, EPISODE_HOURS, LISTED = 281, 27 / 60, 2000
+ROUNDS = 3
 
 BARE_PARSE = "import bz2, json, sys; json.loads(bz2.open(sys.argv[1]).read())"
 VITABEL = """
@@ -42,6 +43,12 @@ folder, hours, count = Path(sys.argv[1]), float(sys.argv[2]), int(sys.argv[3])
 for seed in range(count):
     write_case(folder / f"case{seed}.hea", hours, seed)
 """
+WRITE_JUMP = """
+import sys
+from pathlib import Path
+from benchmark_cases import write_jump
+write_jump(Path(sys.argv[1]), float(sys.argv[2]))
+"""
 LIST_CASES = """
 import sys
 from pathlib import Path
@@ -60,23 +67,22 @@ class Cost(NamedTuple):
         return f"| {work} | {self.seconds:.1f} s | {self.mib:.0f} MiB |"
 
 
-def cost_of(*command: str | Path, folder: Path) -> Cost:
+def cost_of(*command: str | Path, folder: Path, exit_code: int = 0) -> Cost:
     """With an empty cache. Nothing heavy is imported here, or its memory would count as theirs."""
     shutil.rmtree(folder / "home", ignore_errors=True)
     environment = os.environ | {"RESUS_HOME": str(folder / "home")}
     began = time.perf_counter()
     with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.DEVNULL) as child:
         _, status, usage = os.wait4(child.pid, 0)
-    if status:
+    if os.waitstatus_to_exitcode(status) != exit_code:
         sys.exit(f"Failed: {command}")
     mib = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return Cost(time.perf_counter() - began, mib)
 
 
-def annotate(path: Path, folder: Path) -> Cost:
-    return cost_of(
-        sys.executable, "-m", "workbench", "annotate", path, "--out", "out", folder=folder
-    )
+def annotate(path: Path, folder: Path, exit_code: int = 0) -> Cost:
+    command = (sys.executable, "-m", "workbench", "annotate", str(path), "--out", "out")
+    return cost_of(*command, folder=folder, exit_code=exit_code)
 
 
 def in_scripts(code: str, *arguments: object) -> None:
@@ -91,16 +97,30 @@ def peers_python(folder: Path) -> str:
 
 
 def zoll(file: Path, peers: Path, folder: Path) -> None:
-    ours = sorted(annotate(file, folder) for _ in range(3))[1]
-    bare = sorted(cost_of(sys.executable, "-c", BARE_PARSE, file, folder=folder) for _ in range(3))
-    peer = cost_of(peers_python(peers), "-W", "ignore", "-c", VITABEL, file, folder=folder)
+    """They take turns, so that whatever else the machine does falls on all alike."""
+    python = peers_python(peers)
+    rounds = [
+        (
+            annotate(file, folder),
+            cost_of(sys.executable, "-c", BARE_PARSE, file, folder=folder),
+            cost_of(python, "-W", "ignore", "-c", VITABEL, file, folder=folder),
+        )
+        for _ in range(ROUNDS)
+    ]
+    ours, bare, peer = (sorted(costs)[ROUNDS // 2] for costs in zip(*rounds, strict=True))
     print(ours.row("The ZOLL case, file to labels"))
-    print(bare[1].row("A bare bz2 and json parse of it"))
+    print(bare.row("A bare bz2 and json parse of it"))
     print(peer.row("vitabel, loading and compression periods only"))
-    print(
-        f"| Ours over vitabel | {ours.seconds / peer.seconds:.2f} x | {ours.mib / peer.mib:.2f} x |"
-    )
-    print(f"| Ours over the bare parse | {ours.seconds / bare[1].seconds:.2f} x | |")
+    for name, other in (("the bare parse", bare), ("vitabel", peer)):
+        ratios = f"{ours.seconds / other.seconds:.2f} x | {ours.mib / other.mib:.2f} x"
+        print(f"| Ours over {name} | {ratios} |")
+
+
+def clock_jumps(folder: Path) -> None:
+    for hours, outcome, exit_code in ((24, "analysed", 0), (6 * 24, "refused", 1)):
+        in_scripts(WRITE_JUMP, folder / "jump.csv", hours)
+        cost = annotate(folder / "jump.csv", folder, exit_code)
+        print(cost.row(f"A CSV whose clock jumps by {hours} hours: {outcome}"))
 
 
 def long_recordings(folder: Path) -> None:
@@ -133,6 +153,8 @@ def main() -> None:
         print("| Work | Time | Peak memory |\n|---|---|---|")
         if "zoll" in parts:
             zoll(arguments.zoll.absolute(), peers, folder)
+        if "jump" in parts:
+            clock_jumps(folder)
         if "long" in parts:
             long_recordings(folder)
         if "study" in parts:
@@ -140,8 +162,11 @@ def main() -> None:
         sys.stdout.flush()
         if "list" in parts:
             in_scripts(LIST_CASES, folder / "listed", LISTED)
+    window = sys.executable, str(ROOT / "scripts" / "benchmark_window.py")
     if "window" in parts:
-        run(sys.executable, ROOT / "scripts" / "benchmark_window.py", "--peer", peers_python(peers))
+        run(*window, "--peer", peers_python(peers))
+    if "editing" in parts:
+        run(*window, *(("--recording", arguments.zoll.absolute()) if arguments.zoll else ()))
 
 
 if __name__ == "__main__":
