@@ -3,10 +3,17 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+
+
+class Timed(Protocol):
+    @property
+    def start_s(self) -> float: ...
+    @property
+    def end_s(self) -> float: ...
 
 
 class Span(NamedTuple):
@@ -41,7 +48,7 @@ def union(spans: Iterable[Span], bridge_s: float = 0.0) -> tuple[Span, ...]:
     return tuple(joined)
 
 
-def overlapping(spans: Sequence[Span], span: Span) -> slice:
+def overlapping(spans: Sequence[Timed], span: Span) -> slice:
     """Which of sorted, separate `spans` share time with `span`."""
     first = bisect_right(spans, span.start_s, key=attrgetter("end_s"))
     return slice(first, bisect_left(spans, span.end_s, key=attrgetter("start_s")))

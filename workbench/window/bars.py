@@ -128,10 +128,13 @@ class StatusBar(QStatusBar):
         self._remarking.stop()
         self.hint.show_text(self._usual_hint, "muted")
 
-    def describe(self, session: ReviewSession | None, hint: str) -> None:
+    def show_hint(self, hint: str) -> None:
         self._usual_hint = hint
         if not self._remarking.isActive():
             self.end_remark()
+
+    def describe(self, session: ReviewSession | None) -> None:
+        """It asks the disk where the review lies, so it is not for every move of the cursor."""
         if session is None:
             self.state.show_text("")
             return

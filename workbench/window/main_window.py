@@ -130,7 +130,7 @@ class MainWindow(QMainWindow):
         page.show()
         page.setFocus()
         case.changed.connect(self._refresh)
-        case.selection_changed.connect(self._refresh_status)
+        case.selection_changed.connect(self._refresh_hint)
         case.axis.moved.connect(self._refresh_toolbar)
         case.remarked.connect(self.status.remark)
         page.view.menu_wanted.connect(self.menus.pop_up)
@@ -196,7 +196,7 @@ class MainWindow(QMainWindow):
                 task()
             except EditRefused as refusal:
                 self.status.remark(str(refusal))
-        (self._refresh_status if only_moves else self._refresh)()
+        (self._refresh_hint if only_moves else self._refresh)()
 
     def _show_preview(self, recording: Recording) -> None:
         """The case before is closed, so that no key can edit it out of sight."""
@@ -283,7 +283,7 @@ class MainWindow(QMainWindow):
 
     def _follow_step(self) -> None:
         self._show_queue()
-        self._refresh_status()
+        self._refresh_hint()
         self._refresh_toolbar()
 
     def _show_queue(self) -> None:
@@ -306,12 +306,12 @@ class MainWindow(QMainWindow):
 
     def _refresh(self) -> None:
         self.menus.refresh()
-        self._refresh_status()
+        self.status.describe(self.page.case.session if self.page else None)
+        self._refresh_hint()
         self._refresh_toolbar()
 
-    def _refresh_status(self) -> None:
-        page = self.page
-        self.status.describe(page.case.session if page else None, page.hint() if page else "")
+    def _refresh_hint(self) -> None:
+        self.status.show_hint(self.page.hint() if self.page else "")
 
     def _refresh_toolbar(self) -> None:
         if page := self.page:

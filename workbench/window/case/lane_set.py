@@ -28,6 +28,14 @@ _ON_DEMAND = {
 }
 
 
+def signal_lane(channel: Channel) -> TraceLane:
+    title = _ON_DEMAND.get(channel.role, channel.role.capitalize())
+    lane = (EcgLane if channel.role is Role.DEVICE_FILTERED_ECG else TraceLane)(title, channel)
+    if channel.role is Role.CO2:  # on a scale of its own, a few mmHg would look like a breath
+        lane.limits = (0.0, 50.0)
+    return lane
+
+
 class LaneSet:
     def __init__(self, session: ReviewSession, preferences: PreferenceStore) -> None:
         self._session, self._preferences = session, preferences
@@ -137,11 +145,8 @@ class LaneSet:
         signals: dict[TraceLane, bool] = {self.filtered: True}
         if has_depth:
             signals[self.depth] = True
-        for role, title in _ON_DEMAND.items():
+        for role in _ON_DEMAND:
             if channel := analysis.recording.channel(role):
-                lane = (EcgLane if role is Role.DEVICE_FILTERED_ECG else TraceLane)(title, channel)
-                if role is Role.CO2:  # on a scale of its own, a few mmHg would look like a breath
-                    lane.limits = (0.0, 50.0)
                 # Without a depth trace, impedance is what shows the compressions.
-                signals[lane] = role is Role.IMPEDANCE and not has_depth
+                signals[signal_lane(channel)] = role is Role.IMPEDANCE and not has_depth
         return signals

@@ -70,7 +70,7 @@ class SeriesLane(Lane):
 
     def _texts(self, span: Span) -> list[str]:
         """From the fullest to the shortest."""
-        found = [s for s in self.compressions.series if s.span.overlap_s(span) > 0]
+        found = self.compressions.series[overlapping(self.compressions.series, span)]
         source = " and ".join(dict.fromkeys(series.source.label for series in found))
         times_s = self.compressions.times_in(span)
         if not source or len(times_s) < 2:

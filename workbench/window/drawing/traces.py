@@ -129,7 +129,10 @@ class TraceLane(Lane):
         above, below = y < 0, y > frame.height - 4
         if beyond := np.count_nonzero(above | below):
             y = y.clip(-frame.height, 2 * frame.height)
-        lines = polylines(frame.x(points.times_s), y, points.joined)
+        x, smooth = frame.x(points.times_s), frame.px_per_s > 20
+        if not smooth:  # or Qt drops steps of under a pixel, and a flat line looks like a gap
+            x = (np.floor(x * frame.pixel_ratio) + 0.5) / frame.pixel_ratio
+        lines = polylines(x, y, points.joined)
 
         def stroke() -> None:
             for line in lines:
@@ -137,7 +140,6 @@ class TraceLane(Lane):
 
         colour = QColor(getattr(frame.theme, self.colour))
         painter.save()
-        smooth = frame.px_per_s > 20
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
         painter.setPen(hairline(colour))
         stroke()

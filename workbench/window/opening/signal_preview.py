@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from engine.display.clock import Clock
 from engine.recording import Recording, Role
 from engine.review.document import editable_events
+from workbench.window.case.lane_set import signal_lane
 from workbench.window.common.preferences import Preferences
 from workbench.window.common.widgets import vbox
 from workbench.window.drawing.axis import STEPS_IN_VIEW, TimeAxis
@@ -18,12 +19,7 @@ from workbench.window.drawing.stack import LaneStack
 from workbench.window.drawing.traces import EcgLane, TraceLane
 
 NOT_YET = "Labelling begins once the suggestions are ready. Until then you can page and zoom."
-_BESIDE_THE_ECG = {
-    Role.DEPTH: "Depth",
-    Role.ACCELERATION: "Acceleration",
-    Role.IMPEDANCE: "Impedance",
-    Role.CO2: "CO₂",
-}
+_BESIDE_THE_ECG = (Role.DEPTH, Role.ACCELERATION, Role.IMPEDANCE, Role.CO2)
 
 
 class SignalPreview(QWidget):
@@ -45,11 +41,8 @@ class SignalPreview(QWidget):
         self.ecg.set_gain(preferences.gain_mm_per_mv)
         self.ecg.events = flags.events = editable_events(recording)
         self.ecg.names_events = True
-        beside = [
-            TraceLane(title, channel)
-            for role, title in _BESIDE_THE_ECG.items()
-            if (channel := recording.channel(role))
-        ]
+        channels = map(recording.channel, _BESIDE_THE_ECG)
+        beside = [signal_lane(channel) for channel in channels if channel]
         self.stack = LaneStack(axis, [self.ecg, *beside, Ruler(24)])
         whole = TraceLane("Episode", recording.ecg, height=44, stretch=0)
         overview = WholeCase(axis, [flags, whole, Ruler(20)])

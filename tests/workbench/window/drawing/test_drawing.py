@@ -127,3 +127,10 @@ def test_four_seconds_of_vf_show_in_the_overview_of_a_day(qapp):
     lane.blocks, lane.pale = False, 1.0
     image = picture(lane, Span(0, 86400), height=32)
     assert image.pixelColor(400, 4) == QColor(RHYTHM_COLOURS[Rhythm.VF])
+
+
+@pytest.mark.parametrize("seconds", [60, 200, 470, 1200])
+def test_asystole_stays_an_unbroken_line_however_far_out(qapp, seconds):
+    channel = channel_of(np.random.default_rng(0).normal(0, 0.003, COUNT) + 0.013)
+    view = Span(channel.start_s, channel.start_s + seconds)
+    assert ink(picture(EcgLane("", channel), view))[:, 2:-2].any(axis=0).all()
