@@ -129,8 +129,8 @@ def test_four_seconds_of_vf_show_in_the_overview_of_a_day(qapp):
     assert image.pixelColor(400, 4) == QColor(RHYTHM_COLOURS[Rhythm.VF])
 
 
-@pytest.mark.parametrize("seconds", [60, 200, 470, 1200])
+@pytest.mark.parametrize("seconds", [60, 138, 150, 1200])
 def test_asystole_stays_an_unbroken_line_however_far_out(qapp, seconds):
-    channel = channel_of(np.random.default_rng(0).normal(0, 0.003, COUNT) + 0.013)
+    channel = channel_of(np.random.default_rng(0).normal(0, 0.004, COUNT))
     view = Span(channel.start_s, channel.start_s + seconds)
     assert ink(picture(EcgLane("", channel), view))[:, 2:-2].any(axis=0).all()
