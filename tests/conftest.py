@@ -1,5 +1,6 @@
 import gc
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -42,6 +43,18 @@ def collect_on_the_window_s_thread(request):
     yield
     gc.collect(0)
     gc.enable()
+
+
+@pytest.fixture(autouse=sys.platform == "win32")
+def skip_at_a_read_only_folder(monkeypatch):
+    chmod = Path.chmod
+
+    def chmod_or_skip(path, mode):
+        if path.is_dir() and not mode & 0o222:
+            pytest.skip("chmod does not protect a folder on Windows")
+        chmod(path, mode)
+
+    monkeypatch.setattr(Path, "chmod", chmod_or_skip)
 
 
 @pytest.fixture(scope="session")
