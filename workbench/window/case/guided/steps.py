@@ -33,7 +33,8 @@ class Steps(QObject):
         super().__init__(case)
         self._case, self._editor, self._view, self._preferences = case, editor, view, preferences
         flow = self.flow = Flow(case.session)
-        self.page, self.card = PausePage(case, flow.pauses), CardView(case, flow.transitions)
+        self.page = PausePage(case, flow.pauses, view.watcher)
+        self.card = CardView(case, flow.transitions, view.watcher)
         view.add_covers(self.page, self.card)
         self._following = False
         self._selected = case.selection
@@ -87,19 +88,20 @@ class Steps(QObject):
             if needs_timeline:
                 self._leave()
             usual()
-            if self.step is not Step.TIMELINE and self._case.selection != self._selected:
+            if self._case.selection != self._selected:
                 self._leave()  # it went somewhere, as G or a finding at sign-off does
 
     def _tasks(self) -> dict[str, Task]:
         flow, editor = self.flow, self._editor
         tasks: dict[str, Task] = {
             **{f"label_{rhythm.lower()}": partial(flow.label, rhythm) for rhythm in Rhythm},
-            "second_choice": lambda: (rhythm := editor.second_choice) and flow.label(rhythm),
+            "second_choice": self._label_second_choice,
             "accept": self._confirm,
             "accept_view": self._confirm,
             "undo": flow.undo,
             "redo": self._case.session.redo,
             "take_offer": editor.take_offer,
+            "circulation": self._view.switch_circulation,
         }
         return tasks | (self._in_pauses() if self.step is Step.PAUSES else self._on_a_card())
 
@@ -135,9 +137,15 @@ class Steps(QObject):
             "split": cards.halve,
         }
 
+    def _label_second_choice(self) -> None:
+        if rhythm := self._editor.second_choice:
+            self.flow.label(rhythm)
+
     def _confirm(self) -> None:
         if self._cover:
             self._cover.repaint()  # a key may come before the paint that it follows
+        if self._view.watcher.just_appeared:
+            raise EditRefused("This has only just appeared: read it, then press Enter.")
         self.flow.require_seen()
         self.flow.confirm()
         if self.step is Step.TIMELINE:
@@ -149,7 +157,8 @@ class Steps(QObject):
             self._show()
 
     def _show(self) -> None:
-        self._view.cover(self._cover)
+        on_a_card = self.step is Step.TRANSITIONS
+        self._view.cover(self._cover, about_pulse=on_a_card and self.flow.transitions.about_pulse)
         if self.step is Step.TIMELINE:
             self.changed.emit()
         self._refresh()
