@@ -3,6 +3,7 @@
 With no argument it builds the wheel. Pass anything else that pip takes, such as a git URL.
 """
 
+import argparse
 import csv
 import os
 import sys
@@ -46,14 +47,15 @@ main(["open", "case.csv"])
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("requirement", nargs="?")
+    parser.add_argument("--installer", choices=("pip", "uv", "pipx"), default="pip")
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        environment = folder / "environment"
-        python, resus = tool("python", environment), tool("resus", environment)
         os.environ.update(RESUS_HOME=str(folder / "home"), QT_QPA_PLATFORM="offscreen")
-        run(sys.executable, "-m", "venv", environment)
-        requirement = sys.argv[1] if len(sys.argv) > 1 else _build_wheel(folder)
-        run(python, "-m", "pip", "install", "--quiet", "--no-compile", requirement)
+        requirement = arguments.requirement or _build_wheel(folder)
+        python, resus = _install(requirement, arguments.installer, folder)
         run(python, "-c", WRITE_A_CASE, cwd=folder)
         run(resus, "annotate", "case.csv", "--out", "labels", cwd=folder)
         run(resus, "export", "case.csv", "--format", "edf", "--out", "out/case.edf", cwd=folder)
@@ -64,6 +66,24 @@ def main() -> None:
     if missed := {("VF", "1"), ("AS", "1"), ("PEA", "1"), ("PR", "0")} - found:
         sys.exit(f"The installed program missed {sorted(missed)} in the simulated arrest.")
     print("The installed program annotates, exports, reports and opens its window, without torch.")
+
+
+def _install(requirement: str, installer: str, folder: Path) -> tuple[str, str]:
+    """Gives its Python and its command. Nothing goes into the user's own folders."""
+    environment, commands = folder / "venvs" / "resus-workbench", folder / "commands"
+    python = tool("python", environment)
+    if installer == "pip":
+        run(sys.executable, "-m", "venv", environment)
+        run(python, "-m", "pip", "install", "--quiet", "--no-compile", requirement)
+        return python, tool("resus", environment)
+    if installer == "uv":
+        os.environ.update(UV_TOOL_DIR=str(environment.parent), UV_TOOL_BIN_DIR=str(commands))
+        run("uv", "tool", "install", requirement)
+    else:
+        os.environ.update(PIPX_HOME=str(folder), PIPX_BIN_DIR=str(commands))
+        os.environ.update(PIPX_MAN_DIR=str(folder / "man"))
+        run("pipx", "install", requirement)
+    return python, str(commands / "resus")
 
 
 def _build_wheel(folder: Path) -> str:

@@ -28,7 +28,7 @@ _OVERRIDES = (
 
 
 class Wine:
-    def __init__(self, prefix: Path, display: str) -> None:
+    def __init__(self, prefix: Path, display: str, folders: dict[str, Path]) -> None:
         self.drive = prefix / "drive_c"
         self.home = self.drive / "users" / USER
         self._wine = tools.program("wine64", "/usr/lib/wine")
@@ -41,6 +41,7 @@ class Wine:
             "WINEPREFIX": str(prefix),
             "WINEDEBUG": "-all",
             "WINEDLLOVERRIDES": ";".join(_OVERRIDES),
+            **{name: self.path(folder) for name, folder in folders.items()},
         }
 
     def set_up(self) -> None:
@@ -123,12 +124,13 @@ class Wine:
 
 
 @contextlib.contextmanager
-def wine_on_virtual_screen(prefix: Path) -> Iterator[Wine]:
+def wine_on_virtual_screen(prefix: Path, **folders: Path) -> Iterator[Wine]:
+    """`folders` become environment variables."""
     options = ["-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp", "-noreset"]
     command = [tools.program("Xvfb"), *options]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as screen:
         assert screen.stdout
-        wine = Wine(prefix, f":{int(screen.stdout.readline())}")
+        wine = Wine(prefix, f":{int(screen.stdout.readline())}", folders)
         try:
             if not prefix.exists():
                 wine.set_up()
