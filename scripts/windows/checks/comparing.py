@@ -10,7 +10,7 @@ _FRACTION = re.compile(r"(-?\d+\.\d+)")
 
 
 def difference(one: Path, other: Path) -> str | None:
-    """The first lines that differ in a word, a whole number, or more than a fraction's last digit."""
+    """The first lines that differ by more than one in a fraction's last digit."""
     for first, second in zip_longest(_lines(one), _lines(other)):
         if first is None or second is None or not _agree(first, second):
             return f"{first!r:.200} against {second!r:.200}"

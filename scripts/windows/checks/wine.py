@@ -57,7 +57,9 @@ class Wine:
         quiet = subprocess.DEVNULL
         subprocess.run(
             [self._wine, "start", *map(self._word, command)],
-            **{"stdin": quiet, "stdout": quiet, "stderr": quiet},
+            stdin=quiet,
+            stdout=quiet,
+            stderr=quiet,
             cwd=cwd or self.drive,
             env=self._environment,
             check=True,
