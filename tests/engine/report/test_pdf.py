@@ -13,6 +13,7 @@ from engine.review.document import Note
 from engine.spans import Span
 from tests.engine.measures.test_rhythms import COURSE, SHOCKS
 from tests.engine.report.cases import SECRETS, episode_of, shock, timeline_of
+from tests.engine.report.test_tables import full_episode
 
 pytestmark = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler's pdftotext")
 
@@ -97,3 +98,20 @@ def test_shocks_at_the_very_edges_and_in_a_gap_are_drawn():
 
     assert "Shock 2 at 00:40 · 200 J · ? → ?" in text
     assert text.count("No ECG") == 4
+
+
+def test_the_pages_give_outcomes_ventilation_minutes_and_what_was_given():
+    text = " ".join(pages_of(full_episode(mechanical=(Span(54, 100),))))
+
+    for said in (
+        "Mechanical, piston 46 s · ✓ rate 120 /min (target 100–120 /min) · ✓ depth 55 mm",
+        "9.8 breaths a minute, over 1 min 20 s of arrest",
+        "First returned at 02:10 · no re-arrests · unknown whether one lasted 20 min or more",
+        "✓ VF terminated · at 5 s PEA · at 60 s PEA · organised within 60 s",
+        "delivered 179 J · impedance 89 Ohm",
+        "14.0 s Rhythm check (in VF, around shock 1)",
+        "1 00:10 VF, 1 shock 60 ✗ 77 120 55 10 20 – – 85 66",
+        "00:30 Drug: Adrenaline 1 mg, =second crew",
+        "02:50 Cuff pressure 95/62 mmHg (device)",
+    ):
+        assert said in text
