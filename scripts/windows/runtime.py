@@ -19,7 +19,7 @@ _UNUSED_IN_PYTHON = """
     Lib/turtle* Lib/venv
 """.split()  # noqa: SIM905
 _UNUSED_IN_PACKAGES = """
-    bin share *.whl **/tests **/*.pyi **/*.pyx **/*.pxd **/*.pxi **/*.lib **/*.a **/*.h **/*.c **/*.cpp
+    bin share *.whl **/tests **/*.pyi **/*.pyx **/*.pxd **/*.pxi **/*.lib **/*.a **/*.[ch] **/*.cpp
     PIL/_avif.* PIL/_imagingtk.* matplotlib/backends/_tkagg.* matplotlib/backends/web_backend
     matplotlib/mpl-data/sample_data numba/cuda numba/np/ufunc/tbbpool.* pyqtgraph/examples
     fontTools/**/*.pyd scipy/io/_fast_matrix_market/*.pyd

@@ -46,6 +46,10 @@ def require_display() -> None:
         raise ResusError(f"Qt cannot be loaded ({error}), so the window cannot open.") from error
 
 
+def under_wine() -> bool:
+    return sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
+
+
 def _check_linux() -> None:
     platform = os.environ.get("QT_QPA_PLATFORM", "")
     on_x11 = platform == "xcb" or not (platform or os.environ.get("WAYLAND_DISPLAY"))

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QApplication
 from workbench.fault_log import watching_for_crashes
 from workbench.streams import report_failure
 from workbench.window.common.dialogs import TITLE
-from workbench.window.display_check import no_window
+from workbench.window.display_check import no_window, under_wine
 from workbench.window.faults import FaultMessages
 from workbench.window.main_window import MainWindow
 from workbench.window.opening.opener import Opener
@@ -30,6 +30,8 @@ def start_application() -> QApplication:
             report_failure(no_window(messages))
             os._exit(1)
 
+    if under_wine():  # Qt aborts there when it asks for the system's colours
+        QApplication.setDesktopSettingsAware(False)
     qInstallMessageHandler(on_message)
     application = QApplication.instance() or QApplication(["resus"])
     assert isinstance(application, QApplication)

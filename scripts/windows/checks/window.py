@@ -33,7 +33,7 @@ def review_the_demo(trial: Trial) -> str:
 
 def open_the_portable_copy(trial: Trial) -> str:
     wine = trial.wine
-    stick = wine.drive / "Memory stick"
+    stick = wine.drive / "Pamięć USB"  # outside the code page
     shutil.unpack_archive(PORTABLE, stick)
     case = trial.copy_zoll_case(stick / "Cases" / "Łódź 1.json.bz2")
     wine.start(stick / NAME / f"{NAME}.exe", case)  # as when the case is dropped on it

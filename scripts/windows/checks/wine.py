@@ -16,7 +16,7 @@ from windows import CONDA_PYTHON, tools
 
 Result = TypeVar("Result")
 
-USER = "Łucja Nowak"  # a space, and a letter outside the code page
+USER = "Zoë van Dam"  # Wine cannot follow a shortcut to a name outside its code page
 _TIMEOUT_S = 3600
 _OVERRIDES = (
     "mscoree,mshtml=",  # or Wine offers to download them
@@ -143,7 +143,7 @@ def wine_on_virtual_screen(prefix: Path, **folders: Path) -> Iterator[Wine]:
             screen.terminate()
 
 
-def eventually(what: str, get: Callable[[], Result], timeout_s: float = 400) -> Result:
+def eventually(what: str, get: Callable[[], Result], timeout_s: float = 300) -> Result:
     deadline = time.monotonic() + timeout_s
     while not (result := get()):
         if time.monotonic() > deadline:
