@@ -9,7 +9,7 @@ from windows import NAME, PORTABLE
 from windows.checks import Trial, expect
 from windows.checks.wine import eventually
 
-_CASE_OPEN = f" . {NAME}$"
+_CASE_OPEN = f". {NAME}$"
 
 
 def review_the_demo(trial: Trial) -> str:
