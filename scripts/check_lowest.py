@@ -18,7 +18,7 @@ def main() -> None:
     run(sys.executable, "-m", "venv", ENVIRONMENT)
     if sys.platform == "linux":
         install_cpu_torch(python)
-    run(python, "-m", "pip", "install", "--quiet", "--editable", ".[test]", *lowest)
+    run(python, "-m", "pip", "install", "--quiet", "--no-compile", "--editable", ".[test]", *lowest)
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     run(python, "-m", "pytest", *sys.argv[1:])
 

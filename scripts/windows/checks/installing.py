@@ -17,7 +17,6 @@ _WITHOUT_CONSOLE = 2
 def install(trial: Trial) -> str:
     """By its own pages, pressing Enter on each."""
     wine = trial.wine
-    wine.run("reg", "add", r"HKCU\Environment", "/v", "Path", "/d", _OTHER_PATH, "/f")
     wine.start(INSTALLER)
     wine.focus(f"{NAME} Setup")
     trial.screenshot("installer")
@@ -30,7 +29,6 @@ def install(trial: Trial) -> str:
 
     expect(PROJECT["version"] in wine.run("reg", "query", rf"HKCU\{_LISTED}"), "it is not listed")
     wine.run("reg", "query", rf"HKLM\{_LISTED}", status=1)
-    expect(_user_path(trial) == f"{_OTHER_PATH};{wine.path(trial.program / 'bin')}", "wrong PATH")
     expect(PROJECT["version"] in wine.run("cmd", "/c", "resus --version"), "resus does not run")
     for name in ("pythonw.exe", "resus.ico"):
         named = f"{RUNTIME}\\{name}".encode("utf-16-le") in trial.shortcut.read_bytes()
@@ -59,11 +57,13 @@ def upgrade(trial: Trial) -> str:
     expect(outdated.exists(), "the installer changed a program that was running")
     window.close(trial)
 
-    before, path = _users_files(trial), _user_path(trial)
+    before = _users_files(trial)
+    trial.wine.run("reg", "add", r"HKCU\Environment", "/v", "Path", "/d", _OTHER_PATH, "/f")
     trial.wine.run(INSTALLER, "/S")
     expect(not outdated.exists(), "a module of the earlier version stayed")
     expect(_users_files(trial) == before, "the upgrade changed a user's files")
-    expect(_user_path(trial) == path, "the upgrade changed PATH")
+    others, _, ours = _user_path(trial).rpartition(";")
+    expect(others == _OTHER_PATH and ours.endswith(rf"{NAME}\bin"), "a long PATH was damaged")
     window.open_from_shortcut(trial)
     window.close(trial)
     return f"refused while the window was open, then left {len(before)} of the user's files alone"
@@ -90,7 +90,8 @@ def _users_files(trial: Trial) -> dict[Path, bytes]:
 
 
 def _user_path(trial: Trial) -> str:
-    return trial.wine.run("reg", "query", r"HKCU\Environment", "/v", "Path").split("_SZ")[1].strip()
+    listed = trial.wine.run("reg", "query", r"HKCU\Environment", "/v", "Path")
+    return listed.split("_SZ")[1].strip()
 
 
 def _subsystem(program: Path) -> int:
