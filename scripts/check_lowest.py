@@ -20,7 +20,8 @@ def main() -> None:
         install_cpu_torch(python)
     run(python, "-m", "pip", "install", "--quiet", "--no-compile", "--editable", ".[test]", *lowest)
     os.environ.setdefault("OMP_NUM_THREADS", "1")
-    run(python, "-m", "pytest", *sys.argv[1:])
+    # Old libraries call what their own newest dependencies deprecate.
+    run(python, "-m", "pytest", "-W", "ignore::DeprecationWarning", *sys.argv[1:])
 
 
 if __name__ == "__main__":

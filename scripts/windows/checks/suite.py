@@ -19,6 +19,13 @@ import importlib, sys
 for name in sys.argv[1:]:
     importlib.import_module(name)
 """
+_PYTEST = """
+import _winapi, sys
+del _winapi.CopyFile2  # Wine lacks it; the tests copy folders, which works without it too
+sys.path.append(sys.argv.pop(1))
+import pytest
+sys.exit(pytest.main())
+"""
 
 
 def import_everything(trial: Trial) -> str:
@@ -58,8 +65,7 @@ def run_tests(trial: Trial) -> str:
     shutil.copy(ROOT / "pyproject.toml", folder)
     wanted = [line for line in PROJECT["optional-dependencies"]["test"] if _is_needed(line)]
     tools.install_for_windows(folder / "tools", *wanted)
-    start = "import sys; sys.path.append(sys.argv.pop(1)); import pytest; sys.exit(pytest.main())"
-    command = [trial.python, "-c", start, folder / "tools", "-q", *_TESTS]
+    command = [trial.python, "-c", _PYTEST, folder / "tools", "-q", *_TESTS]
     output = trial.wine.run(*command, cwd=folder)
     (TRIAL / "tests.txt").write_text(output, encoding="utf-8")
     return output.strip().splitlines()[-1]

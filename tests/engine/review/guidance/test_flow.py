@@ -92,7 +92,7 @@ def test_a_strip_in_a_long_series_goes_to_its_most_doubtful_seconds(begin):
 
 
 def test_only_a_sure_and_agreeing_series_without_a_shock_is_inferred(begin):
-    session, flow = begin(cycles((PEA, 0.9), (PEA, 0.3), (VF, 0.9), (PEA, 0.9)), shocks_s=(85.0,))
+    session, flow = begin(cycles((PEA, 0.9), (PEA, 0.3), (VF, 0.9), (PEA, 0.9)), shocks_s=(79.0,))
     before = session.timeline
     confirm(session, flow)
     assert spans_with(session.timeline, Basis.INFERRED) == ((4, 24),)
@@ -161,6 +161,62 @@ def test_every_shock_has_its_own_card_even_if_nothing_changes(begin):
     assert [(card.focus.start_s, card.topics) for card in cards] == [
         (time_s, (Topic.SHOCK,)) for time_s in (50, 62, 200)
     ]
+
+
+@pytest.mark.parametrize("change_s", range(176, 196, 3))
+def test_a_long_doubt_never_leaves_a_change_at_the_rim_of_a_card(begin, change_s):
+    session, flow = begin(
+        (
+            Segment(0, 100, AS, False, 0.99),
+            Segment(100, change_s, AS, True, 0.3),
+            Segment(change_s, 400, VF, False, 0.99),
+        )
+    )
+    confirm(session, flow)
+    while flow.transitions.view.end_s <= change_s:
+        assert Topic.CHANGE not in flow.transitions.card.topics
+        confirm(session, flow)
+    assert flow.transitions.view.end_s >= change_s + 4
+    assert Topic.CHANGE in flow.transitions.card.topics
+
+
+@pytest.mark.parametrize("blind", [False, True])
+@pytest.mark.parametrize("compressions", [False, True])
+def test_the_rhythm_that_was_shocked_has_a_strip(begin, blind, compressions):
+    _, flow = begin((Segment(0, 300, VF, compressions, 0.9),), shocks_s=(130.5,), blind=blind)
+    assert (126.5, 130.5) in [strip.span for strip in flow.pauses.strips]
+
+
+def test_the_first_strip_after_a_shock_says_so(begin):
+    _, flow = begin(cycles((PEA, 0.9), (PEA, 0.9)), shocks_s=(10.0, 15.0))
+    pauses = flow.pauses
+    marks = {pauses.strips[index].span: pauses.shock_before(index) for index in pauses.page}
+    assert marks == {(0, 4): None, (6, 10): None, (24, 28): 15, (48, 52): None}
+
+
+def test_a_pause_can_be_called_compressions(begin):
+    session, flow = begin(
+        (
+            Segment(0, 4, PEA, False, 0.9),
+            Segment(4, 14, PEA, True, 0.9),
+            Segment(14, 24, VF, False, 0.9),
+            Segment(24, 30, PEA, True, 0.9),
+            Segment(30, 34, PEA, False, 0.9),
+            Segment(34, 50, PEA, True, 0.9),
+            Segment(50, 54, PEA, False, 0.9),
+        )
+    )
+    flow.pauses.select(1)
+    flow.pauses.call_compressions()
+    assert session.series == ((4, 30), (34, 50))
+
+
+def test_the_selected_strip_stays_when_others_come_before_it(begin):
+    session, flow = begin(cycles(*[(PEA, 0.9)] * 4))
+    flow.pauses.select(3)
+    session.delete_series(Span(10, 13))
+    session.delete_series(Span(16, 19))
+    assert (flow.pauses.index, flow.pauses.selected.span) == (5, (72, 76))
 
 
 def test_a_card_s_clean_ecg_never_lies_beyond_another_shock(begin):
