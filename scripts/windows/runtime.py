@@ -21,7 +21,7 @@ _UNUSED_IN_PYTHON = """
 _UNUSED_IN_PACKAGES = """
     bin share *.whl **/tests **/*.pyi **/*.pyx **/*.pxd **/*.pxi **/*.lib **/*.a **/*.[ch] **/*.cpp
     PIL/_avif.* PIL/_imagingtk.* matplotlib/backends/_tkagg.* matplotlib/backends/web_backend
-    matplotlib/mpl-data/sample_data numba/cuda numba/np/ufunc/tbbpool.* pyqtgraph/examples
+    matplotlib/mpl-data/sample_data numba/cuda numba/np/ufunc/tbbpool.*
     fontTools/**/*.pyd scipy/io/_fast_matrix_market/*.pyd
     onnxruntime/capi/onnxruntime.dll onnxruntime/datasets onnxruntime/quantization
     onnxruntime/tools onnxruntime/transformers
@@ -33,7 +33,6 @@ _WITHOUT_SOURCE = ("fontTools", "matplotlib", "numpy", "openpyxl", "pandas", "PI
 # copy loads first serves the whole process, and this one is older than onnxruntime needs.
 _USED_OF_QT = """
     *.py support/*.py QtCore.pyd QtGui.pyd QtWidgets.pyd
-    QtOpenGL.pyd QtOpenGLWidgets.pyd QtSvg.pyd QtTest.pyd
     plugins/platforms/qwindows.dll plugins/platforms/qoffscreen.dll plugins/styles/*.dll
     plugins/iconengines/qsvgicon.dll plugins/imageformats/qsvg.dll plugins/imageformats/qjpeg.dll
 """.split()  # noqa: SIM905
