@@ -13,12 +13,8 @@ from PySide6.QtWidgets import QApplication
 from workbench.fault_log import watching_for_crashes
 from workbench.streams import report_failure
 from workbench.window.common.dialogs import TITLE
-<<<<<<< HEAD
-from workbench.window.display_check import no_window, under_wine
-=======
 from workbench.window.common.garbage import collect_in_this_thread
-from workbench.window.display_check import no_window
->>>>>>> main
+from workbench.window.display_check import no_window, under_wine
 from workbench.window.faults import FaultMessages
 from workbench.window.main_window import MainWindow
 from workbench.window.opening.opener import Opener
