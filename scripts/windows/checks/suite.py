@@ -65,8 +65,8 @@ def run_tests(trial: Trial) -> str:
     shutil.copy(ROOT / "pyproject.toml", folder)
     wanted = [line for line in PROJECT["optional-dependencies"]["test"] if _is_needed(line)]
     tools.install_for_windows(folder / "tools", *wanted)
-    command = [trial.python, "-c", _PYTEST, folder / "tools", "-q", *_TESTS]
-    output = trial.wine.run(*command, cwd=folder)
+    arguments = ("-c", _PYTEST, folder / "tools", "-q", "--tb=short", *_TESTS)
+    output = trial.wine.run(trial.python, *arguments, cwd=folder)
     (TRIAL / "tests.txt").write_text(output, encoding="utf-8")
     return output.strip().splitlines()[-1]
 
