@@ -7,6 +7,7 @@ in mid-case, and the log also holds events from other power-ons.
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -59,13 +60,15 @@ class DeviceClock:
         if zero_s is None or not self._runs:
             return 0.0 if header.msec_time <= _JUNK_MS else None
         allowed_s = _AGREEMENT_S + drift * header.msec_time / 1000
-        agreeing = (run for run in self._runs if abs(run.zero_s - zero_s) <= allowed_s)
-        return next((run.shift_s for run in agreeing), None)
+        for run in self._runs:
+            if abs(run.zero_s - zero_s) <= allowed_s:
+                return run.shift_s
+        return None
 
     def frame_s(self, header: RecordHeader) -> float | None:
         if (shift_s := self._shift_s(header)) is not None:
             return header.msec_time / 1000 + shift_s
-        wall_s = _wall_s(header)
+        wall_s = _wall_s(header.dev_date_time)
         return None if wall_s is None or self._zero_s is None else wall_s - self._zero_s
 
     def compression_s(self, compression: CompressionRecord) -> float | None:
@@ -79,7 +82,7 @@ class DeviceClock:
         return stamp_ms / 1000 + shift_s
 
     def seconds_since(self, wall_time: str, header: RecordHeader) -> float | None:
-        then_s, now_s = _wall_s(RecordHeader(dev_date_time=wall_time)), _wall_s(header)
+        then_s, now_s = _wall_s(wall_time), _wall_s(header.dev_date_time)
         return None if then_s is None or now_s is None else now_s - then_s
 
     def learn_lag(self, compressions: Iterable[CompressionRecord]) -> None:
@@ -107,16 +110,17 @@ class DeviceClock:
         return time_s + float(np.interp(time_s, self._lags[0], self._lags[1]))
 
 
-def _wall_s(header: RecordHeader) -> float | None:
+@lru_cache(maxsize=4096)  # each is asked for several times
+def _wall_s(text: str) -> float | None:
     try:
-        wall = datetime.fromisoformat(header.dev_date_time)
+        wall = datetime.fromisoformat(text)
     except ValueError:
         return None
     return (wall.replace(tzinfo=None) - _EPOCH).total_seconds()
 
 
 def _counter_zero_s(header: RecordHeader) -> float | None:
-    wall_s = _wall_s(header)
+    wall_s = _wall_s(header.dev_date_time)
     if wall_s is None or header.msec_time > _JUNK_MS:
         return None
     return wall_s - header.msec_time / 1000

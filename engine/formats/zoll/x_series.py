@@ -1,5 +1,6 @@
 """From the records of a ZOLL X Series export, whether JSON or XML, to a recording."""
 
+import struct
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
@@ -165,10 +166,10 @@ def _samples(wave: Wave, kind: _WaveType) -> Numbers:
 def _integers(text: msgspec.Raw) -> np.typing.NDArray[np.int64]:
     try:
         values = _INTEGERS.decode(text)
-        if isinstance(values, list):
-            return np.fromiter(values, np.int64, len(values))
+        if isinstance(values, list):  # struct converts them in less than half of numpy's time
+            return np.frombuffer(struct.pack(f"{len(values)}q", *values), np.int64)
         return np.array([] if values is None else str(values).split(), np.int64)
-    except (ValueError, OverflowError, msgspec.MsgspecError) as error:
+    except (ValueError, OverflowError, struct.error, msgspec.MsgspecError) as error:
         raise Unreadable("is damaged: a waveform holds something other than samples") from error
 
 
