@@ -1,10 +1,11 @@
-"""Times the window on a simulated recording, beside mne-qt-browser if asked.
+"""Times the window on simulated recordings: beside mne-qt-browser, or else at long work.
 
-    python scripts/benchmark_window.py [--peer PYTHON] [--hours 24] [--recording FILE]
+    python scripts/benchmark_window.py --peer PYTHON [--rounds 5]
+    python scripts/benchmark_window.py [--hours 24] [--recording FILE]
 
 PYTHON is the interpreter of an environment with `pip install mne mne-qt-browser PySide6`.
-Each side runs in a process of its own at 1600 x 900, with three traces at 250 Hz and the same
-labels; the peer runs again without labels. Times are medians by the wall clock. Needs Linux or
+The sides take turns, each in a process of its own at 1600 x 900, with three traces at 250 Hz and
+the same labels; the peer also runs without. Times are medians by the wall clock. Needs Linux or
 macOS, and a display: without one, put `xvfb-run -s "-screen 0 1920x1080x24"` in front.
 """
 
@@ -32,7 +33,6 @@ from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
 if TYPE_CHECKING:
-    from engine.analysis.pipeline import Analysis
     from workbench.window.main_window import MainWindow
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -133,19 +133,20 @@ def ours(folder: Path) -> Figures:
         page.view.stack, lambda: axis.show(next(starts_s), axis.limits.end_s - 1), 20
     )
     figures[MEMORY] = peak_mib()
-    return figures | with_many_segments(window, page.case.session.analysis, folder)
+    return figures
 
 
-def with_many_segments(window: "MainWindow", analysis: "Analysis", folder: Path) -> Figures:
+def with_many_segments(folder: Path) -> Figures:
+    from engine.analysis.cache import analyse_file
     from engine.labels import CLASSES, Segment
     from engine.review.opening import open_review
 
+    window, analysis = new_window(), analyse_file(folder / "case.hea")
     edges_s = np.linspace(*analysis.recording.ecg.span, SEGMENTS + 1).round(6).tolist()
     many = tuple(
         Segment(start_s, end_s, CLASSES[number // 7 % 5], confidence=0.5 + number % 50 / 100)
         for number, (start_s, end_s) in enumerate(itertools.pairwise(edges_s))
     )
-    window.close_case()
     path = folder / "many.hea"
     session = open_review(dataclasses.replace(analysis, suggestions=many), path)
     page = window.show_session(session, path)
@@ -171,6 +172,8 @@ def steady(path: Path) -> Figures:
     watch = QTimer(interval=5)
     watch.timeout.connect(lambda: ticks_s.append(time.perf_counter()))
     watch.start()
+    shown_s: list[float] = []
+    window.opener.read.connect(lambda _: shown_s.append(time.perf_counter()))
     window.opener.open(path)
     finish(window)
     opening_s, opened = np.diff(ticks_s), len(ticks_s)
@@ -187,6 +190,7 @@ def steady(path: Path) -> Figures:
     page.navigator.go_to(0)
     page_ms = painted_ms(page.view.stack, lambda: press(window, Qt.Key.Key_PageDown), 20)
     return {
+        f"{path.name}: signals shown (s)": [*shown_s, ticks_s[opened - 1]][0] - ticks_s[0],
         f"{path.name}: analysed and shown (s)": float(opening_s.sum()),
         f"{path.name}: longest freeze, opening (ms)": 1000 * float(opening_s.max()),
         f"{path.name}: longest freeze, editing (ms)": 1000 * float(working_s.max()),
@@ -250,7 +254,14 @@ PEERS: dict[str, Callable[[Path], Figures]] = {
     "peer": peer,
     "no labels": partial(peer, labelled=False),
 }
-PARTS = {"prepare": prepare, "ours": ours, "steady": steady, "in a row": in_a_row, **PEERS}
+PARTS = {
+    "prepare": prepare,
+    "ours": ours,
+    "many segments": with_many_segments,
+    "steady": steady,
+    "in a row": in_a_row,
+    **PEERS,
+}
 
 
 def run_part(python: str, part: str, path: Path, home: Path) -> Figures:
@@ -263,9 +274,35 @@ def run_part(python: str, part: str, path: Path, home: Path) -> Figures:
     return figures
 
 
+def beside_peer(python: str, rounds: int, folder: Path) -> None:
+    sides = {"ours": sys.executable, **dict.fromkeys(PEERS, python)}
+    runs = [
+        {side: run_part(its, side, folder, folder / "home") for side, its in sides.items()}
+        for _ in range(rounds)
+    ]
+    print(f"{'':50}{'ours':>8}" + "".join(f"{name:>11}{'ratio':>7}" for name in PEERS))
+    for work in runs[0]["ours"]:
+        mine, *theirs = (statistics.median(run[side][work] for run in runs) for side in sides)
+        print(f"{work:50}{mine:8.1f}" + "".join(f"{t:11.1f}{mine / t:7.2f}" for t in theirs))
+
+
+def at_long_work(hours: float, recording: Path | None, folder: Path) -> None:
+    from benchmark_cases import write_case
+
+    long = folder / f"{hours:g}-hours".replace(".", "_")  # a WFDB name has no dot
+    write_case(long.with_suffix(".hea"), hours)
+    parts = [("many segments", folder), ("in a row", folder), ("steady", long.with_suffix(".hea"))]
+    if recording:  # a copy, so that no review lands beside the original
+        parts.append(("steady", Path(shutil.copy(recording, folder))))
+    for part, path in parts:
+        for work, value in run_part(sys.executable, part, path, folder / "home").items():
+            print(f"{work:60}{value:8.1f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", metavar="PYTHON")
+    parser.add_argument("--rounds", type=int, default=5, help="beside the peer")
     parser.add_argument("--hours", type=float, default=24, help="of the long recording")
     parser.add_argument("--recording", type=Path, help="also watch this one open, for freezes")
     parser.add_argument("--part", nargs=2, help=argparse.SUPPRESS)
@@ -276,26 +313,13 @@ def main() -> None:
         os._exit(0)
     for package in ("engine", "workbench"):  # pip has done the same for the peer
         compileall.compile_dir(ROOT / package, quiet=1)
-    from benchmark_cases import write_case
-
     with tempfile.TemporaryDirectory() as scratch:
-        folder, home = Path(scratch), Path(scratch) / "home"
-        run_part(sys.executable, "prepare", folder, home)
-        mine = run_part(sys.executable, "ours", folder, home)
-        names = PEERS if arguments.peer else ()
-        peers = {name: run_part(arguments.peer, name, folder, home) for name in names}
-        mine |= run_part(sys.executable, "in a row", folder, home)
-        hours = f"{arguments.hours:g}".replace(".", "_")  # a WFDB name has no dot
-        long = folder / f"{hours}-hours.hea"
-        write_case(long, arguments.hours)
-        mine |= run_part(sys.executable, "steady", long, home)
-        if arguments.recording:  # a copy, so that no review lands beside the original
-            copy = Path(shutil.copy(arguments.recording, folder))
-            mine |= run_part(sys.executable, "steady", copy, home)
-    print(f"{'':50}{'ours':>8}" + "".join(f"{name:>11}{'ratio':>7}" for name in peers))
-    for work, value in mine.items():
-        theirs = [figures[work] for figures in peers.values() if work in figures]
-        print(f"{work:50}{value:8.1f}" + "".join(f"{t:11.1f}{value / t:7.2f}" for t in theirs))
+        folder = Path(scratch)
+        run_part(sys.executable, "prepare", folder, folder / "home")
+        if arguments.peer:
+            beside_peer(arguments.peer, arguments.rounds, folder)
+        else:
+            at_long_work(arguments.hours, arguments.recording, folder)
 
 
 if __name__ == "__main__":

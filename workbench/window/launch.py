@@ -14,7 +14,7 @@ from workbench.fault_log import watching_for_crashes
 from workbench.streams import report_failure
 from workbench.window.common.dialogs import TITLE
 from workbench.window.common.garbage import collect_in_this_thread
-from workbench.window.display_check import no_window
+from workbench.window.display_check import no_window, under_wine
 from workbench.window.faults import FaultMessages
 from workbench.window.main_window import MainWindow
 from workbench.window.opening.opener import Opener
@@ -29,6 +29,8 @@ def start_application() -> QApplication:
             report_failure(no_window(messages))
             os._exit(1)
 
+    if under_wine():  # Qt aborts there when it asks for the system's colours
+        QApplication.setDesktopSettingsAware(False)
     qInstallMessageHandler(on_message)
     application = QApplication.instance() or QApplication(["resus"])
     assert isinstance(application, QApplication)
