@@ -41,7 +41,6 @@ from engine.rhythm import model_version
 from engine.support.files import replacing, write_atomically
 from engine.support.folders import cache_folder
 from engine.support.progress import Progress, no_progress, part_of
-from resources import RESOURCES
 
 SIZE_LIMIT_BYTES = 4 * 2**30
 
@@ -159,9 +158,9 @@ def _keys_for(path: Path, options: ReadOptions, settings: AnalysisSettings) -> l
 
 @functools.cache
 def _code_version() -> str:
-    """Of the engine and its compression network. An annotator states its own model's version."""
-    digest, network = hashlib.sha256(), (RESOURCES / "models" / "compressions").glob("*.onnx")
-    for source in sorted([*Path(engine.__file__).parent.rglob("*.py"), *network]):
+    """Of the engine's code. Each model states its own version."""
+    digest = hashlib.sha256()
+    for source in sorted(Path(engine.__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     return digest.hexdigest()
 

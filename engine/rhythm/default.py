@@ -13,9 +13,9 @@ from engine.rhythm.inputs import network_inputs, without_sensor
 from engine.rhythm.model import NOISE, PULSE, RHYTHMS, Calibration, Model, load_model
 from engine.rhythm.probabilities import Probabilities
 from engine.rhythm.pulse import STRONGEST, pulse_odds
-from engine.rhythm.quality import blind_spans, pads_off
+from engine.rhythm.quality import blind_spans, pads_off, seen_seconds
 from engine.signals.seconds import middles_of, seconds_in
-from engine.signals.traces import moving_mean, moving_median
+from engine.signals.traces import bridged, moving_mean, moving_median
 from engine.spans import Span, covered
 from engine.support.arrays import Floats, Mask
 from engine.support.progress import Progress, no_progress
@@ -52,8 +52,7 @@ def estimate_default(
     ecg, blind = recording.ecg, blind_spans(recording)
     outputs = run_networks(load_model(folder), ecg, compressions, filtered, blind, progress, fold)
     middles_s = middles_of(ecg)
-    # The last second may be only a few samples long.
-    seen = ~covered(middles_s.clip(max=ecg.end_s - 0.5 / ecg.rate_hz), blind)
+    seen = seen_seconds(ecg, blind)
     rhythms = _overruled(
         outputs.rhythms,
         clearly_active(ecg, compressions.spans, blind),
@@ -65,7 +64,8 @@ def estimate_default(
     pulse = 1 / (1 + np.exp(-odds))
     values = np.column_stack([asystole, organised * (1 - pulse), organised * pulse, vf, vt])
 
-    noisy = moving_median(outputs.noise_odds, 2) > _NOISE_ODDS
+    # A second that the networks were not shown is no vote against noise beside it.
+    noisy = moving_median(bridged(outputs.noise_odds, seen), 2) > _NOISE_ODDS
     # With the pads off, a rhythm can only come from other leads, but silence proves nothing.
     loose = pads_off(recording, middles_s) & (asystole > 0.5)
     lengths = np.linalg.norm(outputs.embedding, axis=1, keepdims=True).clip(min=1e-6)

@@ -28,7 +28,7 @@ _PAUSE = ((10, 30, 60, 100), (_COMPRESSING, -2.0, -0.5, 2.0))
 _LAST_PAUSE = ((5, 20, 40, 70), (-2.5, -1.2, 0.0, 2.0))
 # What a channel is worth without, and with, a pulse after each QRS. Impedance often shows none
 # in a patient who has one.
-_PULSES = {Role.PRESSURE: (-2.5, 3.0), Role.PLETH: (-1.5, 2.5), Role.IMPEDANCE: (-0.3, 1.5)}
+PULSE_WORTH = {Role.PRESSURE: (-2.5, 3.0), Role.PLETH: (-1.5, 2.5), Role.IMPEDANCE: (-0.3, 1.5)}
 _WEAKEST_PULSE_MMHG = 8.0
 _NEIGHBOURS = 6  # beats on each side
 _PHASES = 24
@@ -46,17 +46,17 @@ def pulse_odds(
     `seen` marks the seconds with a signal, and `ecg_odds` is what the ECG's look says in each.
     """
     middles_s = middles_of(recording.ecg)
-    rescuers = _from_rescuers(compressions, middles_s, seen)
+    rescuers = from_rescuers(compressions, middles_s, seen)
     # Compressions also stop for good when rescuers give up, and then the ECG is slow and wide.
     rescuers[rescuers > 0] *= 1 / (1 + np.exp(-2 * (ecg_odds[rescuers > 0].clip(-9, 9) + 1)))
-    evidence = rescuers + _from_pulses(recording, compressions, filtered, middles_s)
+    evidence = rescuers + from_pulses(recording, compressions, filtered, middles_s)
     if (co2 := recording.channel(Role.CO2)) is not None:
-        evidence += _from_co2(co2, compressions, middles_s)
+        evidence += from_co2(co2, compressions, middles_s)
     odds = evidence + _ECG_ALONE * np.tanh(ecg_odds / 1.5)
     return odds.clip(-STRONGEST, STRONGEST), evidence.clip(-STRONGEST, STRONGEST)
 
 
-def _from_rescuers(compressions: Compressions, middles_s: Floats, seen: Mask) -> Floats:
+def from_rescuers(compressions: Compressions, middles_s: Floats, seen: Mask) -> Floats:
     """Rescuers who go on have felt no pulse. Those who stop for minutes have.
 
     Nobody knows what they did in a gap, so only time with a signal makes a pause long.
@@ -78,7 +78,7 @@ def _from_rescuers(compressions: Compressions, middles_s: Floats, seen: Mask) ->
     return odds
 
 
-def _from_co2(co2: Channel, compressions: Compressions, middles_s: Floats) -> Floats:
+def from_co2(co2: Channel, compressions: Compressions, middles_s: Floats) -> Floats:
     """A high end-tidal CO2, and a rise above what compressions achieved, speak for a pulse.
 
     So does one that holds in a pause; one that falls speaks against it.
@@ -102,15 +102,15 @@ def _from_co2(co2: Channel, compressions: Compressions, middles_s: Floats) -> Fl
         since = (so_far - 120).clip(min=0)
         usual = (totals[so_far] - totals[since]) / (so_far - since).clip(min=1)
         odds += (so_far >= 30) * np.interp(end_tidal - usual, (5, 15), (0, 1))
-    from_co2: Floats = odds * measured + from_co2_fall(co2, compressions, middles_s)
-    return from_co2
+    total: Floats = odds * measured + from_co2_fall(co2, compressions, middles_s)
+    return total
 
 
-def _from_pulses(
+def from_pulses(
     recording: Recording, compressions: Compressions, filtered: Channel, middles_s: Floats
 ) -> Floats:
     """Whether a wave follows each QRS. Under compressions, only finding one counts."""
-    channels = [found for role in _PULSES if (found := recording.channel(role)) is not None]
+    channels = [found for role in PULSE_WORTH if (found := recording.channel(role)) is not None]
     for_a_pulse, against = np.zeros(len(middles_s)), np.zeros(len(middles_s))
     if not channels:
         return against
@@ -135,7 +135,7 @@ def _worth(channel: Channel, trace: Trace, beats_s: Floats, middles_s: Floats) -
     usable_s, locking = _locking(channel, trace, beats_s)
     if not len(usable_s):
         return np.zeros(len(middles_s))
-    worth = np.interp(locking, (0.25, 0.45, 0.7), np.insert(_PULSES[channel.role], 1, 0))
+    worth = np.interp(locking, (0.25, 0.45, 0.7), np.insert(PULSE_WORTH[channel.role], 1, 0))
     near = np.searchsorted(usable_s, middles_s + 4) > np.searchsorted(usable_s, middles_s - 4)
     odds: Floats = np.interp(middles_s, usable_s, worth) * near
     return odds

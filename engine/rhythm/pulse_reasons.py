@@ -9,6 +9,7 @@ from engine.recording import Channel, Recording, Role
 from engine.rhythm import pulse
 from engine.rhythm.co2_fall import from_co2_fall
 from engine.rhythm.probabilities import PEA, PR, Probabilities
+from engine.rhythm.quality import blind_spans, seen_seconds
 from engine.spans import Span, covered
 from engine.support.arrays import Floats
 
@@ -48,10 +49,11 @@ def pulse_clues(
 ) -> PulseClues:
     """For `probabilities` from the default annotator, which keep only the sum of the clues."""
     middles_s = probabilities.middles_s
+    seen = seen_seconds(recording.ecg, blind_spans(recording))
     clues = _waves(recording, compressions, filtered, middles_s)
     if (co2 := recording.channel(Role.CO2)) is not None:
         fall = from_co2_fall(co2, compressions, middles_s)
-        level = pulse._from_co2(co2, compressions, middles_s) - fall
+        level = pulse.from_co2(co2, compressions, middles_s) - fall
         clues += [
             Clue("CO₂ falls in the pause", "CO₂ holds in the pause", fall),
             Clue("low end-tidal CO₂", "high or risen end-tidal CO₂", level),
@@ -61,7 +63,7 @@ def pulse_clues(
     rescuers = np.where(
         np.abs(probabilities.pulse_evidence) < 1,
         evidence - sum(clue.odds for clue in clues),
-        pulse._from_rescuers(compressions, middles_s),
+        pulse.from_rescuers(compressions, middles_s, seen),
     ) * bool(compressions.series)
     pea, pr = probabilities.values[:, [PEA, PR]].astype(np.float64).T
     known = (pea > 0) & (pr > 0)
@@ -83,11 +85,13 @@ def _waves(
     recording: Recording, compressions: Compressions, filtered: Channel, middles_s: Floats
 ) -> list[Clue]:
     """In each second only one channel counts: the best for a pulse, or else the worst."""
-    channels = [found for role in pulse._PULSES if (found := recording.channel(role)) is not None]
+    channels = [
+        found for role in pulse.PULSE_WORTH if (found := recording.channel(role)) is not None
+    ]
     if not channels:
         return []
     alone = (replace(recording, channels=(recording.ecg, channel)) for channel in channels)
-    odds = np.array([pulse._from_pulses(one, compressions, middles_s) for one in alone])
+    odds = np.array([pulse.from_pulses(one, compressions, filtered, middles_s) for one in alone])
     counted = np.where(odds.max(axis=0) > 0, odds.argmax(axis=0), odds.argmin(axis=0))
     return [
         Clue(

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from engine.recording import Channel, Recording, Role
 from engine.rhythm.activity import CLEAR_MV, wave_sizes_mv
 from engine.rhythm.inputs import RATE_HZ, resampled
-from engine.signals.seconds import seconds_in
+from engine.signals.seconds import middles_of, seconds_in
 from engine.signals.traces import cropped
-from engine.spans import Span, runs, union
+from engine.spans import Span, covered, runs, union
 from engine.support.arrays import Floats, Mask
 
 SHORTEST_GAP_S = 0.5
@@ -46,6 +46,11 @@ def blind_spans(recording: Recording) -> tuple[Span, ...]:
         *(_after_shock(ecg, shock_s, baseline_mv) for shock_s in recording.shocks_s),
     ]
     return union([*spoilt, *_flat(ecg, union(spoilt))], bridge_s=1.0)
+
+
+def seen_seconds(ecg: Channel, blind: tuple[Span, ...]) -> Mask:
+    # The last second may be only a few samples long.
+    return ~covered(middles_of(ecg).clip(max=ecg.end_s - 0.5 / ecg.rate_hz), blind)
 
 
 def pads_off(recording: Recording, times_s: Floats) -> Mask:

@@ -60,7 +60,7 @@ def test_a_change_of_setting_or_model_is_noticed(case, tmp_path):
     assert was_computed(case, settings=settings)
     assert not was_computed(case, settings=settings)
     description = json.loads((model / "model.json").read_text())
-    description["calibration"]["in_pauses"] += 0.1
+    description["members"][4]["in_pauses"] += 0.1
     (model / "model.json").write_text(json.dumps(description))
     assert was_computed(case, settings=settings)
 
@@ -72,14 +72,14 @@ def test_a_change_of_the_compression_networks_is_noticed(case, tmp_path, monkeyp
     monkeypatch.setattr(network, "SHIPPED", same)
     assert not was_computed(case)
     monkeypatch.setattr(network, "SHIPPED", other)
+    assert was_computed(case)
 
 
-def test_a_change_of_any_module_or_of_the_compression_network_is_noticed(case, monkeypatch):
+def test_a_change_of_any_module_is_noticed(case, monkeypatch):
     analyse_file(case)
     loaded = [module for name, module in sys.modules.items() if name.split(".")[0] == "engine"]
     files = {Path(module.__file__) for module in loaded}
     assert ROOT / "engine" / "formats" / "text" / "rows.py" in files
-    files.add(RESOURCES / "models" / "compressions" / "network.onnx")
     read_bytes, hashed = Path.read_bytes, set()
 
     def changed(file):

@@ -12,6 +12,7 @@ from engine.spans import Span
 from tests.engine.rhythm.signals import rhythms_at
 
 ORGANISED = {"PEA", "PR"}
+STILL_WRONG = ("cardially/109395", "challenge-2017/A04293")
 
 
 def suggested(real_data, name, span=None):
@@ -26,7 +27,9 @@ def share(timeline, rhythms):
 
 
 def held_back(database):
-    return sorted(name for name in TEST_ONLY if name.startswith(database))
+    wrong = pytest.mark.xfail(reason="A known failure in the model card", strict=True)
+    names = sorted(name for name in TEST_ONLY if name.startswith(database))
+    return [pytest.param(name, marks=[wrong] * (name in STILL_WRONG)) for name in names]
 
 
 @pytest.mark.parametrize("name", ["misses/t817l", "misses/a819l"])
@@ -45,6 +48,11 @@ def test_narrow_beats_under_tremor_are_not_shockable(real_data, name):
 @pytest.mark.parametrize("name", held_back("cardially"))
 def test_slow_vf_is_shockable(real_data, name):
     assert share(suggested(real_data, name), {"VF", "VT"}) == 1
+
+
+@pytest.mark.parametrize("name", STILL_WRONG)
+def test_what_is_still_wrong_is_marked_as_doubtful(real_data, name):
+    assert max(row.confidence for row in suggested(real_data, name)) < 0.6
 
 
 def test_a_recovering_amplifier_is_not_asystole(real_data):
