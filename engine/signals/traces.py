@@ -45,11 +45,16 @@ def trace_of(channel: Channel) -> Trace:
     if channel.rate_hz > RATE_HZ:
         values = shaped(values, band(None, 0.35 * RATE_HZ, order=6), channel.rate_hz, reach_s=1)
     count = max(1, math.floor(len(values) * RATE_HZ / channel.rate_hz))
-    position = np.minimum(np.arange(count) * (channel.rate_hz / RATE_HZ), len(values) - 1)
-    before = position.astype(np.intp)
-    after = np.minimum(before + 1, len(values) - 1)
-    values = values[before] + (position - before) * (values[after] - values[before])
-    return Trace(channel.start_s, values, present[before])
+    trace = Trace(channel.start_s, np.empty(count), np.empty(count, np.bool_))
+    for first in range(0, count, _BLOCK):
+        part = slice(first, min(first + _BLOCK, count))
+        index = np.arange(part.start, part.stop)
+        position = np.minimum(index * (channel.rate_hz / RATE_HZ), len(values) - 1)
+        before = position.astype(np.intp)
+        low, high = values[before], values[np.minimum(before + 1, len(values) - 1)]
+        trace.values[part] = low + (position - before) * (high - low)
+        trace.present[part] = present[before]
+    return trace
 
 
 def working_spans(channel: Channel, frozen_s: float) -> tuple[Span, ...]:
@@ -97,13 +102,15 @@ def shaped(
     if not len(values):
         return values
     reach = math.ceil(reach_s * rate_hz)
-    padded = np.pad(values, reach, mode="reflect")
-    size = min(len(padded), max(_BLOCK, 8 * reach))
+    size = min(len(values) + 2 * reach, max(_BLOCK, 8 * reach))
     size += -size % 2 ** max(size.bit_length() - 3, 1)  # a length that the FFT is quick at
     gain = response(np.fft.rfftfreq(size, 1 / rate_hz).astype(np.float64))
     result = np.empty(len(values))
     for first in range(0, len(values), size - 2 * reach):
-        block = padded[first : first + size]
+        start, stop = first - reach, min(first - reach + size, len(values) + reach)
+        block = values[max(start, 0) : stop]
+        if start < 0 or stop > len(values):  # a padded copy of a whole day would be large
+            block = np.pad(block, (max(-start, 0), max(stop - len(values), 0)), mode="reflect")
         level = block.mean()
         filtered = np.fft.irfft(np.fft.rfft(block - level, size) * gain, size)
         kept = filtered[reach : len(block) - reach]
