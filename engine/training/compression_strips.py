@@ -78,7 +78,7 @@ class Strips:
         """Takes the mean probability that each heart got outside compressions."""
         self.trouble[hearts] += 0.5 * (false_alarms - self.trouble[hearts])
 
-    def _strip(self, rng: Generator, heart: Track, samples: int) -> tuple[Floats, ...]:
+    def _strip(self, rng: Generator, heart: Track, samples: int) -> tuple[Array, ...]:
         slowest = 0.6 if rng.random() < 0.25 and not heart.active.any() else 0.88
         mv, active, cost = _played(rng, heart, samples, log_uniform(rng, slowest, 1.15))
         mv *= log_uniform(rng, 0.5, 1.5)
@@ -95,7 +95,7 @@ class Strips:
         return mv + size_mv * added, active, np.where(active, shows, cost), share
 
 
-def _played(rng: Generator, track: Track, samples: int, speed: float) -> tuple[Floats, ...]:
+def _played(rng: Generator, track: Track, samples: int, speed: float) -> tuple[Array, ...]:
     """A piece of it, at another speed and either way up."""
     last = len(track.mv) - 1
     speed = min(speed, last / samples)
@@ -156,7 +156,7 @@ def _heart(rng: Generator, real: RealSignals) -> Track:
         first = rng.integers(_COUNT - round(4 * RATE_HZ))
         part = slice(first, first + round(log_uniform(rng, 3, 40) * RATE_HZ))
         mv[part] += heavy_noise(rng, mv[part])
-    return _track(*recorded(rng, mv))
+    return _track(recorded(rng, mv)[0])
 
 
 def _like_compressions(rng: Generator, real: RealSignals) -> Floats:
@@ -183,7 +183,7 @@ def _like_compressions(rng: Generator, real: RealSignals) -> Floats:
 def _movement(rng: Generator, real: RealSignals) -> Floats:
     """The patient is handled, or driven."""
     if real.noise and rng.random() < 0.5:
-        track = real.noise[rng.integers(len(real.noise))]
+        track = real.noise[int(rng.integers(len(real.noise)))]
         noise = np.resize(np.roll(track, rng.integers(len(track))), _COUNT)
     else:
         noise = band_noise(rng, _COUNT, RATE_HZ, 0.3, log_uniform(rng, 0.7, 8))

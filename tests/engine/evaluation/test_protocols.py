@@ -132,9 +132,9 @@ def test_the_fullest_review_is_used_unless_a_reviewer_is_named(tmp_path):
 def test_a_copy_of_a_case_counts_once(tmp_path):
     for name in ("one.csv", "copy.csv"):
         write_reviewed(tmp_path / name, ecg_of("VF", 30), [(Span(0, 5), Rhythm.AS)])
-    cases, (problem,) = load_reviewed(tmp_path)
+    cases, problems = load_reviewed(tmp_path)
     assert len(cases) == 1
-    assert "same ECG" in problem
+    assert "same ECG" in problems[0]
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ UNPACKING = f"""
 import sys
 from engine.formats import reader
 from workbench.cli import main
-def wait(*_):
+def wait(*_, **__):
     {WAIT}
 reader.standardise = wait
 main(["info", sys.argv[1]])

@@ -23,7 +23,8 @@ def filtered_differs(user, start_s, end_s):
 def test_a_series_says_what_showed_it(user):
     view = user.view
     frame = view.stack.placed()[0][2]
-    assert "40 compressions at 120/min, from depth" in user.lanes.series.describe(20, frame)
+    said = user.lanes.series.describe(20, frame)
+    assert "40 mechanical compressions at 120/min, from depth" in said  # the sample never wavers
 
 
 def test_the_filtered_ecg_follows_a_deleted_series_and_its_undo(user):
