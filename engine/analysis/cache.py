@@ -22,7 +22,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 import engine
-from engine.analysis.pipeline import DEFAULT_SETTINGS, Analysis, AnalysisSettings, analyse
+from engine.analysis.pipeline import (
+    DEFAULT_SETTINGS,
+    Analysis,
+    AnalysisSettings,
+    analyse,
+    open_models,
+)
 from engine.compressions import model_version as compression_model_version
 from engine.errors import FileError, os_cause
 from engine.formats import (
@@ -41,6 +47,7 @@ from engine.rhythm import model_version
 from engine.support.files import replacing, write_atomically
 from engine.support.folders import cache_folder
 from engine.support.progress import Progress, no_progress, part_of
+from engine.support.threads import meanwhile
 
 SIZE_LIMIT_BYTES = 4 * 2**30
 
@@ -62,8 +69,9 @@ def analyse_file(
     keys = _keys_for(path, options, settings)
     analysis = next(filter(None, map(_load, keys)), None)
     if analysis is None:
-        recording = read_recording(path, options, part_of(progress, 0.0, 0.5))
-        on_read(recording)
+        with meanwhile(functools.partial(open_models, settings)):
+            recording = read_recording(path, options, part_of(progress, 0.0, 0.5))
+            on_read(recording)
         analysis = analyse(recording, settings, part_of(progress, 0.5, 1.0))
         # A file that was still being copied must not leave its half under the whole one's name.
         if keys and keys == _keys_for(path, options, settings):

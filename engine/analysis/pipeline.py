@@ -9,10 +9,12 @@ import msgspec
 
 from engine.analysis.logged_series import find_compressions
 from engine.compressions import Compressions, CompressionSettings, with_series
+from engine.compressions.network import voters
 from engine.filters import FilterChoice, apply_filter, complete, filter_warnings
 from engine.labels import Timeline
 from engine.recording import Channel, Recording
 from engine.rhythm import ANNOTATORS, Probabilities, decode, estimate, model_version
+from engine.rhythm.model import load_model
 from engine.spans import Span
 from engine.support.progress import Progress, no_progress, part_of
 
@@ -119,6 +121,13 @@ def analyse(
     return Analysis(
         recording, compressions, filtered, probabilities, suggestions, settings, provenance
     )
+
+
+def open_models(settings: AnalysisSettings) -> None:
+    """Spares `analyse` the wait for its networks."""
+    if settings.method == DEFAULT_SETTINGS.method:
+        load_model(settings.model).open()
+    voters(settings.fold)
 
 
 def software_version() -> str:

@@ -1,6 +1,8 @@
 """Takes each compression from the best source at that moment, and groups them into series."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,9 +11,11 @@ from engine.compressions.result import Compressions, CompressionSettings, Series
 from engine.compressions.sources import available_sources, read_source, sensor_of
 from engine.compressions.strokes import NO_STROKES, Detection, Strokes, grouped, merged
 from engine.errors import ResusError
-from engine.recording import Recording
+from engine.recording import Recording, Role
+from engine.signals.long_gaps import ShortClock
 from engine.spans import Span, covered, subtract
 from engine.support.arrays import Floats
+from engine.support.threads import LONG_RECORDING_S, side_by_side
 
 _DEFAULTS = CompressionSettings()
 _OVERRULING_RUN = 15
@@ -26,6 +30,8 @@ def detect_compressions(
     `settings` can force one source, and gives the longest gap (s) within a series.
     `fold` is for cross-validation: only the network that never saw it reads the ECG.
     """
+    clock, recorded_depth = ShortClock.for_recording(recording), recording.channel(Role.DEPTH)
+    recording = clock.short_recording(recording)
     available = available_sources(recording)
     if settings.source is not None and settings.source not in available:
         offer = ", ".join(available)
@@ -33,15 +39,17 @@ def detect_compressions(
             f"{recording.name} has no {settings.source.label} to find compressions in; "
             f"it has {offer}."
         )
-    detections: dict[Source, Detection] = {}
+    sources = available if settings.source is None else (settings.source,)
+    detections = _from_sensors(recording, [one for one in sources if one is not Source.ECG])
     chosen: dict[Source, Strokes] = {}
     unmonitored: tuple[Span, ...] = (Span(-np.inf, np.inf),)  # by the better sources
     unrecorded = unmonitored
-    for source in available if settings.source is None else (settings.source,):
-        wanted = [
-            span for span in unmonitored if span.overlap_s(recording.ecg.span) > settings.max_gap_s
-        ]
-        detection = detections[source] = read_source(recording, source, wanted, fold)
+    for source in sources:
+        if source is Source.ECG:
+            whole, least_s = recording.ecg.span, settings.max_gap_s
+            wanted = [span for span in unmonitored if span.overlap_s(whole) > least_s]
+            detections[source] = read_source(recording, source, wanted, fold)
+        detection = detections[source]
         chosen[source] = _additions(detection, merged(chosen.values()), unmonitored, unrecorded)
         unmonitored = subtract(unmonitored, detection.working)
         sensor = sensor_of(recording, source)
@@ -51,14 +59,22 @@ def detect_compressions(
 
     strokes = merged(chosen.values())
     shown = _shown_depth(recording, available, detections, chosen)
-    return Compressions(
+    found = Compressions(
         times_s=strokes["time_s"].copy(),
         depths_mm=_depths_mm(recording, strokes, detections, chosen),
         series=tuple(_series(group, chosen) for group in grouped(strokes, settings.max_gap_s)),
         depth=shown.depth if shown else None,
         depth_note=shown.depth_note if shown else "",
-        warnings=tuple(_warnings(chosen)),
+        warnings=tuple(_warnings(chosen, clock)),
     )
+    if recorded_depth and found.depth is recording.channel(Role.DEPTH):  # spares a copy of it
+        return replace(replace(found, depth=None).on_full_clock(clock), depth=recorded_depth)
+    return found.on_full_clock(clock)
+
+
+def _from_sensors(recording: Recording, sources: list[Source]) -> dict[Source, Detection]:
+    each = side_by_side if recording.ecg.span.duration_s <= LONG_RECORDING_S else map
+    return dict(zip(sources, each(partial(read_source, recording), sources), strict=True))
 
 
 def _additions(
@@ -129,10 +145,11 @@ def _shown_depth(
     return detections.get(best) or read_source(recording, best)
 
 
-def _warnings(chosen: Mapping[Source, Strokes]) -> list[str]:
+def _warnings(chosen: Mapping[Source, Strokes], clock: ShortClock) -> list[str]:
     best, *others = chosen
     warnings = [
-        f"{len(chosen[source])} compressions, the first at {chosen[source]['time_s'][0]:.0f} s, "
+        f"{len(chosen[source])} compressions, "
+        f"the first at {clock.full_s(chosen[source]['time_s'])[0]:.0f} s, "
         f"do not show in the {best.label} and were found from the {source.label}."
         for source in others
         if len(chosen[source]) >= _OVERRULING_RUN

@@ -1,6 +1,7 @@
 """What detection takes and gives."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 import msgspec
@@ -8,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.recording import Channel
+from engine.signals.long_gaps import ShortClock
 from engine.spans import Span
+from engine.support.arrays import Floats
 
 
 class Source(StrEnum):
@@ -59,3 +62,18 @@ class Compressions:
     def times_in(self, span: Span) -> NDArray[np.float64]:
         first, stop = np.searchsorted(self.times_s, span)
         return self.times_s[first:stop]
+
+    def on_short_clock(self, clock: ShortClock) -> "Compressions":
+        return self._retimed(clock.short_s, clock.short_channel) if clock else self
+
+    def on_full_clock(self, clock: ShortClock) -> "Compressions":
+        return self._retimed(clock.full_s, clock.full_channel) if clock else self
+
+    def _retimed(
+        self, times: Callable[[Floats], Floats], channel: Callable[[Channel], Channel]
+    ) -> "Compressions":
+        edges_s = times(np.reshape(self.spans, (-1, 2))).round(6).tolist()
+        pairs = zip(edges_s, self.series, strict=True)
+        series = (Series(start_s, end_s, old.source) for (start_s, end_s), old in pairs)
+        depth = self.depth and channel(self.depth)
+        return replace(self, times_s=times(self.times_s), series=tuple(series), depth=depth)

@@ -16,6 +16,7 @@ from engine.recording import Channel, Recording
 from engine.rhythm.default import estimate_default
 from engine.rhythm.model import fingerprint
 from engine.rhythm.probabilities import Probabilities
+from engine.signals.long_gaps import ShortClock
 from engine.support.progress import Progress, no_progress
 
 
@@ -91,7 +92,16 @@ def estimate(
 
     With `fold`, a cross-validated model answers as if it had never seen that fold's patients.
     """
-    found = _annotator(method).estimate(recording, compressions, filtered, model, progress, fold)
+    clock = ShortClock.for_recording(recording, compressions.spans)
+    found = _annotator(method).estimate(
+        clock.short_recording(recording),
+        compressions.on_short_clock(clock),
+        clock.short_channel(filtered),
+        model,
+        progress,
+        fold,
+    )
+    found = found.on_full_clock(clock, recording.ecg.start_s)
     readable = found.readable
     return replace(
         found,

@@ -1,6 +1,7 @@
 """The default annotator: signal quality, the networks, what overrules them, and the pulse."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ from engine.signals.traces import bridged, moving_mean, moving_median
 from engine.spans import Span, covered
 from engine.support.arrays import Floats, Mask
 from engine.support.progress import Progress, no_progress
+from engine.support.threads import LONG_RECORDING_S, meanwhile, side_by_side
 
 _CHUNK_S, _CONTEXT_S = 1800, 120
 _NOISE_ODDS = 1.0  # hard but readable ECG should still get a label
@@ -50,12 +52,16 @@ def estimate_default(
     for the shipped one. With `fold`, only the member that never saw that fold answers.
     """
     ecg, blind = recording.ecg, blind_spans(recording)
-    outputs = run_networks(load_model(folder), ecg, compressions, filtered, blind, progress, fold)
+    model = load_model(folder)
+    with meanwhile(partial(clearly_active, ecg, compressions.spans, blind)) as active:
+        if ecg.span.duration_s > LONG_RECORDING_S:
+            active.result()
+        outputs = run_networks(model, ecg, compressions, filtered, blind, progress, fold)
     middles_s = middles_of(ecg)
     seen = seen_seconds(ecg, blind)
     rhythms = _overruled(
         outputs.rhythms,
-        clearly_active(ecg, compressions.spans, blind),
+        active.result(),
         covered(middles_s, without_sensor(compressions)),
     )
     asystole, organised, vf, vt = rhythms.T
@@ -89,15 +95,20 @@ def run_networks(
 ) -> NetworkOutputs:
     """The members' probabilities are averaged, so that where they disagree none is high."""
     seconds = seconds_in(ecg)
-    chunks, embeddings = [], []
-    for first in range(0, seconds, _CHUNK_S):
-        progress(first / seconds, "Reading the rhythm")
+
+    def read(first: int) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
         start, stop = max(first - _CONTEXT_S, 0), min(first + _CHUNK_S + _CONTEXT_S, seconds)
         inputs = network_inputs(ecg, filtered, compressions, blind, start, stop - start)
         chunk, embedding = model.run(inputs, fold)
         kept = slice(first - start, first - start + _CHUNK_S)
-        chunks.append(chunk[:, kept])
-        embeddings.append(embedding[kept])
+        return chunk[:, kept], embedding[kept]
+
+    chunks, embeddings = [], []
+    model.open()
+    for chunk, embedding in side_by_side(read, range(0, seconds, _CHUNK_S)):
+        chunks.append(chunk)
+        embeddings.append(embedding)
+        progress(min(len(chunks) * _CHUNK_S / seconds, 1.0), "Reading the rhythm")
     logits = np.concatenate(chunks, axis=1, dtype=np.float64)
     in_series = covered(middles_of(ecg), compressions.spans)
     votes = [

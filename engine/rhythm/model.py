@@ -84,6 +84,10 @@ class Model:
             [fold] if fold is not None and fold < len(self.description.members) else [*range(count)]
         )
 
+    def open(self) -> None:
+        """Loads the networks now, and not at the first run."""
+        _ = self._sessions
+
     def run(
         self, inputs: Inputs, fold: int | None = None
     ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:

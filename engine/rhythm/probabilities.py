@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.signals.long_gaps import ShortClock
+
 AS, PEA, PR, VF, VT = range(5)
 """The columns of `Probabilities.values`, in the order of `labels.CLASSES`."""
 
@@ -27,3 +29,13 @@ class Probabilities:
     @property
     def shockable(self) -> NDArray[np.float32]:
         return self.values[:, VF] + self.values[:, VT]
+
+    def on_full_clock(self, clock: ShortClock, start_s: float) -> "Probabilities":
+        return Probabilities(
+            start_s,
+            clock.full_rows(self.values, start_s),
+            clock.full_rows(self.readable, start_s),
+            clock.full_rows(self.embedding, start_s),
+            clock.full_rows(self.pulse_evidence, start_s),
+            None if self.course is None else clock.full_rows(self.course, start_s),
+        )

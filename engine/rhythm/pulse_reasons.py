@@ -10,6 +10,8 @@ from engine.rhythm import pulse
 from engine.rhythm.co2_fall import from_co2_fall
 from engine.rhythm.probabilities import PEA, PR, Probabilities
 from engine.rhythm.quality import blind_spans, seen_seconds
+from engine.signals.long_gaps import ShortClock
+from engine.signals.seconds import middles_of
 from engine.spans import Span, covered
 from engine.support.arrays import Floats
 
@@ -49,8 +51,11 @@ def pulse_clues(
 ) -> PulseClues:
     """For `probabilities` from the default annotator, which keep only the sum of the clues."""
     middles_s = probabilities.middles_s
-    seen = seen_seconds(recording.ecg, blind_spans(recording))
-    clues = _waves(recording, compressions, filtered, middles_s)
+    clock = ShortClock.for_recording(recording, compressions.spans)
+    short, start_s = clock.short_recording(recording), probabilities.start_s
+    seen = clock.full_rows(seen_seconds(short.ecg, blind_spans(short)), start_s)
+    waves = _waves(short, compressions.on_short_clock(clock), clock.short_channel(filtered))
+    clues = [replace(clue, odds=clock.full_rows(clue.odds, start_s)) for clue in waves]
     if (co2 := recording.channel(Role.CO2)) is not None:
         fall = from_co2_fall(co2, compressions, middles_s)
         level = pulse.from_co2(co2, compressions, middles_s) - fall
@@ -81,15 +86,14 @@ def pulse_clues(
     return PulseClues(middles_s, tuple(clues))
 
 
-def _waves(
-    recording: Recording, compressions: Compressions, filtered: Channel, middles_s: Floats
-) -> list[Clue]:
+def _waves(recording: Recording, compressions: Compressions, filtered: Channel) -> list[Clue]:
     """In each second only one channel counts: the best for a pulse, or else the worst."""
     channels = [
         found for role in pulse.PULSE_WORTH if (found := recording.channel(role)) is not None
     ]
     if not channels:
         return []
+    middles_s = middles_of(recording.ecg)
     alone = (replace(recording, channels=(recording.ecg, channel)) for channel in channels)
     odds = np.array([pulse.from_pulses(one, compressions, filtered, middles_s) for one in alone])
     counted = np.where(odds.max(axis=0) > 0, odds.argmax(axis=0), odds.argmin(axis=0))

@@ -1,5 +1,6 @@
 """One case on several cores. It pays for work that frees the interpreter: bz2, numpy, networks."""
 
+import contextlib
 import contextvars
 import os
 import sys
@@ -11,6 +12,7 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+LONG_RECORDING_S = 4 * 3600  # beyond it, two passes over whole signals take too much memory at once
 _MOST_THREADS = 4  # each holds its own piece of work in memory
 
 
@@ -35,3 +37,10 @@ def side_by_side(work: Callable[[Item], Result], items: Iterable[Item]) -> Itera
             yield pending.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextlib.contextmanager
+def meanwhile(work: Callable[[], Result]) -> Iterator[Future[Result]]:
+    """Runs `work` beside the block. A failure shows only to whoever asks for the result."""
+    with ThreadPoolExecutor(1) as pool:
+        yield pool.submit(contextvars.copy_context().run, work)
