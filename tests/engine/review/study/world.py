@@ -11,7 +11,7 @@ from engine.events import Event, EventKind
 from engine.formats import read_recording
 from engine.labels import Basis, Rhythm, Segment
 from engine.spans import Span
-from engine.timeline import crop, series_of, spans_with, with_compressions
+from engine.timeline import crop, series_of, spans_with, tidy_time, with_compressions
 
 RATE_HZ, FIRST_S, LONGEST_S = 50, 24, 40
 DETECTED = frozenset((*range(2, 10), *range(14, 20), *range(26, 34)))
@@ -41,7 +41,7 @@ class Case:
         return folder / f"{self.name}.csv"
 
     def span(self, first, stop):
-        return Span(self.start_s + first, self.start_s + stop)
+        return Span(tidy_time(self.start_s + first), tidy_time(self.start_s + stop))
 
     def second(self, time_s):
         """Every edit is on a whole second, so anything else has shifted."""
