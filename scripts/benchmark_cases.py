@@ -49,6 +49,14 @@ def write_case(header: Path, hours: float, seed: int = 0) -> None:
     )
 
 
+def write_jump(path: Path, hours: float) -> None:
+    """24 s of ECG as CSV, whose second half begins `hours` after the first."""
+    ecg = simulated(24 / 3600).ecg
+    times_s = ecg.times_s() + (hours * 3600 - 12) * (ecg.times_s() >= 12)
+    table = np.column_stack([times_s, ecg.samples])
+    np.savetxt(path, table, "%.3f", ",", header="time_s,ecg_mv", comments="")
+
+
 def fill_study(folder: Path, count: int) -> None:
     """Short records that all differ, each with the full review of a 30-minute case."""
     from engine.analysis.pipeline import analyse
