@@ -92,8 +92,7 @@ def on_another_signal(review: Review, analysis: Analysis) -> Review:
         follows_last=True,
     )
     # It is no step of the reviewer's, so it adds nothing to undo and takes nothing from redo.
-    undoable = renewed.undoable if review.undoable else ()
-    return replace(renewed, undoable=undoable, redoable=review.redoable)
+    return replace(renewed, redoable=review.redoable)
 
 
 def _notices(old: Review, new: Review, file: Path, shift_s: float) -> list[str]:

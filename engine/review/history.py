@@ -44,10 +44,12 @@ def record(
     if change == Change():
         return review
     index = len(review.history)
-    if follows_last and review.undoable:
+    if not follows_last:
+        undoable = (*review.undoable, (index,))
+    elif review.undoable:
         undoable = (*review.undoable[:-1], (*review.undoable[-1], index))
     else:
-        undoable = (*review.undoable, (index,))
+        undoable = ()  # it is nobody's step
     edited = replace(_apply(review, change), undoable=undoable, redoable=())
     return _log(edited, Edit(action, who, now(), text, change))
 

@@ -552,3 +552,16 @@ SmallStudy.TestCase.settings = settings(
     suppress_health_check=list(HealthCheck),
 )
 TestSmallStudy = SmallStudy.TestCase
+
+
+def test_a_consensus_that_was_only_carried_over_has_nothing_to_undo():
+    study = SmallStudy()
+    try:
+        for who in REVIEWERS:
+            study.edit((0, who), [("draw_series", (10, 3), True)], None)
+        study.reconcile(0)
+        study.export_the_case_again(0, 60, longer=True, gain=False)
+        with study.account(CONSENSUS):
+            assert not study.session((0, CONSENSUS)).review.undoable
+    finally:
+        study.teardown()
