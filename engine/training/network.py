@@ -8,13 +8,15 @@ from torch import Tensor, nn
 from engine.rhythm.inputs import IN_SERIES, LAGS, RATE_HZ, WAVES
 
 OUTPUTS = 6  # four rhythms (asystole, organised, VF, VT), a pulse, heavy noise
+FIRST_KERNEL = 8
+_FRONT_LAYERS = 6
 _WIDTH = 128
 _MEMORY = 64
 _EMBEDDING = 32
 _LOCAL_SAY_IN_PAUSES, _LOCAL_SAY_IN_SERIES = 0.4, 0.2
 
 
-class _Convolution(nn.Module):
+class Convolution(nn.Module):
     """Along time, done as a channels-last 2-D convolution: a quarter faster on a CPU.
 
     The weight is kept as a matrix, which is what the Muon optimiser works on.
@@ -41,24 +43,25 @@ class Network(nn.Module):
 
     projection: Tensor
 
-    def __init__(self) -> None:
+    def __init__(self, waves: int = WAVES) -> None:
         super().__init__()
+        self.wave_count = waves
         self.waves = nn.Sequential(  # from 64 Hz down to 4 Hz
-            _Convolution(WAVES, 32, 8, stride=2),
-            _Convolution(32, 48, 6, stride=2),
-            _Convolution(48, 48, 5),
-            _Convolution(48, 64, 4, stride=2),
-            _Convolution(64, 64, 3),
-            _Convolution(64, 64, 3, gap=2),
-            _Convolution(64, 96, 4, stride=2),
-            _Convolution(96, 96, 3),
-            _Convolution(96, 96, 3, gap=3),
+            Convolution(waves, 32, FIRST_KERNEL, stride=2),
+            Convolution(32, 48, 6, stride=2),
+            Convolution(48, 48, 5),
+            Convolution(48, 64, 4, stride=2),
+            Convolution(64, 64, 3),
+            Convolution(64, 64, 3, gap=2),
+            Convolution(64, 96, 4, stride=2),
+            Convolution(96, 96, 3),
+            Convolution(96, 96, 3, gap=3),
         )
-        self.echoes = _Convolution(LAGS, 32, 1)  # of the autocorrelations; stored by this name
+        self.echoes = Convolution(LAGS, 32, 1)  # of the autocorrelations; stored by this name
         self.seconds = nn.Sequential(
-            _Convolution(2 * 96 + 32, _WIDTH, 1),
-            _Convolution(_WIDTH, _WIDTH, 3),
-            _Convolution(_WIDTH, _WIDTH, 3, gap=2),
+            Convolution(2 * 96 + 32, _WIDTH, 1),
+            Convolution(_WIDTH, _WIDTH, 3),
+            Convolution(_WIDTH, _WIDTH, 3, gap=2),
         )
         self.dropout = nn.Dropout(0.1)
         self.context = nn.LSTM(_WIDTH, _MEMORY, batch_first=True, bidirectional=True)
@@ -74,12 +77,23 @@ class Network(nn.Module):
                     memory = torch.empty(_MEMORY).uniform_(0, 4.8)
                     bias[:_MEMORY], bias[_MEMORY : 2 * _MEMORY] = -memory, memory
 
+    @property
+    def front(self) -> nn.Module:
+        """The first layers. They cost the most, so the members of a model share them."""
+        return self.waves[:_FRONT_LAYERS]
+
     def forward(self, waves: Tensor, autocorrelations: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        quarters = self.waves(_as_image(waves))
+        taken = waves[:, :, : self.wave_count]
+        return self.behind_front(self.front(as_image(taken)), autocorrelations)
+
+    def behind_front(
+        self, features: Tensor, autocorrelations: Tensor
+    ) -> tuple[Tensor, Tensor, Tensor]:
+        quarters = self.waves[_FRONT_LAYERS:](features)
         pooled = [
             nn.functional.avg_pool2d(quarters, (1, 4)),
             nn.functional.max_pool2d(quarters, (1, 4)),
-            self.echoes(_as_image(autocorrelations)),
+            self.echoes(as_image(autocorrelations)),
         ]
         seconds = self.centred(self.seconds(torch.cat(pooled, dim=1)))
         local = self.dropout(seconds.permute(0, 2, 3, 1).flatten(1, 2))
@@ -88,22 +102,53 @@ class Network(nn.Module):
         return logits, self.local_head(local), local @ self.projection
 
 
+class Front(nn.Module):
+    """What `network.onnx` holds in format 2."""
+
+    def __init__(self, network: Network) -> None:
+        super().__init__()
+        self.layers = network.front
+
+    def forward(self, waves: Tensor) -> Tensor:
+        features: Tensor = self.layers(as_image(waves))
+        return features
+
+
+class Member(nn.Module):
+    """The rest of one network. Gives the logits, and an embedding."""
+
+    def __init__(self, network: Network) -> None:
+        super().__init__()
+        self.network = network
+
+    def forward(
+        self, features: Tensor, autocorrelations: Tensor, in_series: Tensor
+    ) -> tuple[Tensor, Tensor]:
+        around, local, embedding = self.network.behind_front(features, autocorrelations)
+        # Context clings to a rhythm through short changes, so each second keeps a say of its own.
+        say = _LOCAL_SAY_IN_PAUSES + in_series * (_LOCAL_SAY_IN_SERIES - _LOCAL_SAY_IN_PAUSES)
+        return around + say * (local - around), embedding
+
+
 class Ensemble(nn.Module):
-    """Networks that were trained apart, and answer as one: the logits, and an embedding."""
+    """Networks that answer as one, which is what `network.onnx` holds in format 1."""
 
     def __init__(self, members: Iterable[Network]) -> None:
         super().__init__()
         self.members = nn.ModuleList(members)
 
     def forward(self, waves: Tensor, autocorrelations: Tensor) -> tuple[Tensor, Tensor]:
-        # Context clings to a rhythm through short changes, so each second keeps a say of its own.
-        in_series = waves[:, RATE_HZ // 2 :: RATE_HZ, IN_SERIES : IN_SERIES + 1]
-        say = _LOCAL_SAY_IN_PAUSES + in_series * (_LOCAL_SAY_IN_SERIES - _LOCAL_SAY_IN_PAUSES)
-        answers = [member(waves, autocorrelations) for member in self.members]
-        logits = torch.stack([around + say * (local - around) for around, local, _ in answers])
-        return logits.mean(dim=0), answers[0][2]
+        networks = [one for one in self.members if isinstance(one, Network)]
+        answers = [answer(network, waves, autocorrelations) for network in networks]
+        return torch.stack([logits for logits, _ in answers]).mean(dim=0), answers[0][1]
 
 
-def _as_image(rows: Tensor) -> Tensor:
+def answer(network: Network, waves: Tensor, autocorrelations: Tensor) -> tuple[Tensor, Tensor]:
+    """A whole network's logits and embedding, as they are when it is shipped."""
+    in_series = waves[:, RATE_HZ // 2 :: RATE_HZ, IN_SERIES : IN_SERIES + 1]
+    return Member(network).forward(network.front(as_image(waves)), autocorrelations, in_series)
+
+
+def as_image(rows: Tensor) -> Tensor:
     """From (batch, time, channel) to (batch, channel, 1, time), without moving the memory."""
     return rows.unsqueeze(1).permute(0, 3, 1, 2)

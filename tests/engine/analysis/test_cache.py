@@ -10,6 +10,7 @@ import pytest
 from engine.analysis import cache
 from engine.analysis.cache import analyse_file, cache_size_bytes, clear_cache, known_doubts
 from engine.analysis.pipeline import DEFAULT_SETTINGS, AnalysisSettings, Setup
+from engine.compressions import network
 from engine.errors import Cancelled
 from engine.filters import FilterChoice
 from engine.formats import ReadOptions, UnclearInput, forget_answers, remember_answers
@@ -59,17 +60,26 @@ def test_a_change_of_setting_or_model_is_noticed(case, tmp_path):
     assert was_computed(case, settings=settings)
     assert not was_computed(case, settings=settings)
     description = json.loads((model / "model.json").read_text())
-    description["calibration"]["in_pauses"] += 0.1
+    description["members"][4]["in_pauses"] += 0.1
     (model / "model.json").write_text(json.dumps(description))
     assert was_computed(case, settings=settings)
 
 
-def test_a_change_of_any_module_or_of_the_compression_network_is_noticed(case, monkeypatch):
+def test_a_change_of_the_compression_networks_is_noticed(case, tmp_path, monkeypatch):
+    analyse_file(case)
+    same, other = (shutil.copytree(network.SHIPPED, tmp_path / name) for name in ("same", "other"))
+    shutil.copy(other / "member-0.onnx", other / "member-4.onnx")
+    monkeypatch.setattr(network, "SHIPPED", same)
+    assert not was_computed(case)
+    monkeypatch.setattr(network, "SHIPPED", other)
+    assert was_computed(case)
+
+
+def test_a_change_of_any_module_is_noticed(case, monkeypatch):
     analyse_file(case)
     loaded = [module for name, module in sys.modules.items() if name.split(".")[0] == "engine"]
     files = {Path(module.__file__) for module in loaded}
     assert ROOT / "engine" / "formats" / "text" / "rows.py" in files
-    files.add(RESOURCES / "models" / "compressions" / "network.onnx")
     read_bytes, hashed = Path.read_bytes, set()
 
     def changed(file):
