@@ -92,7 +92,10 @@ def in_scripts(code: str, *arguments: object) -> None:
 def peers_python(folder: Path) -> str:
     if not Path(tool("python", folder)).exists():
         run(sys.executable, "-m", "venv", folder)
-    run(tool("python", folder), "-m", "pip", "install", "--quiet", "--compile", *PEERS)
+    installed = folder / "installed.txt"
+    if not installed.exists() or installed.read_text().split() != list(PEERS):
+        run(tool("python", folder), "-m", "pip", "install", "--quiet", "--compile", *PEERS)
+        installed.write_text("\n".join(PEERS))
     return tool("python", folder)
 
 
