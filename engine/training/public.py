@@ -32,8 +32,8 @@ from engine.training.saving import save_model
 COMMON_STEPS, MEMBER_STEPS = 24_000, 3_500
 _MEMBER_RATE = 2e-3
 _CALIBRATION_EPISODES = 120
-# Missed VF is the worst error, so a close call goes to a shockable rhythm, and away from asystole.
-_OFFSETS = {"asystole_offset_in_compressions": -0.75, "vt_offset": 0.5, "vf_offset": 0.5}
+# Missed VF is the worst error, so a close call goes to a shockable rhythm.
+_OFFSETS = {"vt_offset": 0.5, "vf_offset": 0.5}
 
 
 def train_on_public(
