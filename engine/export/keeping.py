@@ -23,11 +23,14 @@ _Reason = Callable[[Path], str | None]
 
 
 def write_results(
-    files: Mapping[Path, FileContent], work: ReviewedWork = NO_WORK
+    files: Mapping[Path, FileContent],
+    work: ReviewedWork = NO_WORK,
+    columns: Mapping[Path, frozenset[str]] | None = None,
 ) -> tuple[str, ...]:
     """Writes all or none, where `work` is what they hold. Says which old files it kept, and where.
 
-    It replaces only the program's own results, and only if they hold nothing beyond `work`.
+    It replaces only the program's own results, and only if they hold nothing beyond `work`, or,
+    in a table, beyond its `columns`.
     """
     work_in = cache(reviewed_work_in)
 
@@ -35,7 +38,7 @@ def write_results(
         earlier = work_in(_header_of(file, files) or file)
         if earlier is None:
             return _FOREIGN
-        if work.columns and earlier.columns - work.columns:
+        if columns and file in columns and earlier.columns - columns[file]:
             return _OTHER_COLUMNS
         if earlier.unstated:  # it goes with the results that were written along with it
             stating = (one for one in files if (held := work_in(one)) and not held.unstated)

@@ -1,6 +1,6 @@
 """Writing reports: the debriefing of a case, and the tables of a cohort."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -68,19 +68,22 @@ class ReportJob:
 
     def write_tables(self, reports: Sequence[CaseReport], file: Path, table: str) -> Written:
         """`table` as a CSV; or all of the job's tables, if `file` is named as a workbook."""
-        check_replaceable([file], (report.path for report in reports if report.path))
-        shares = {key: share for one in reports for key, share in one.work.shares.items()}
-        if is_workbook(file):
-            work, tables = (
-                ReviewedWork(shares=shares),
-                {t: rows_in(reports, t) for t in self.tables},
-            )
-            content = workbook_bytes(tables, self.definitions, self.identifiers, work)
-        else:
-            columns = list(TABLES[table].meanings(self.definitions, identifiers=self.identifiers))
-            work = ReviewedWork(shares=shares, columns=frozenset(columns))
-            content = csv_bytes(columns, ([*row.values()] for row in rows_in(reports, table)))
-        return Written((file,), kept=write_results({file: content}, work))
+        return self.write_together(reports, {file: table})
+
+    def write_together(self, reports: Sequence[CaseReport], tables: Mapping[Path, str]) -> Written:
+        """Each file as by `write_tables`, and all or none."""
+        check_replaceable(tables, (report.path for report in reports if report.path))
+        work = ReviewedWork(shares={k: v for one in reports for k, v in one.work.shares.items()})
+        contents, columns = {}, {}
+        for file, table in tables.items():
+            if is_workbook(file):
+                sheets = {name: rows_in(reports, name) for name in self.tables}
+                contents[file] = workbook_bytes(sheets, self.definitions, self.identifiers, work)
+            else:
+                names = list(TABLES[table].meanings(self.definitions, identifiers=self.identifiers))
+                rows = ([*row.values()] for row in rows_in(reports, table))
+                contents[file], columns[file] = csv_bytes(names, rows), frozenset(names)
+        return Written(tuple(tables), kept=write_results(contents, work, columns))
 
 
 def rows_in(reports: Sequence[CaseReport], table: str) -> list[Row]:

@@ -80,20 +80,23 @@ class _Before:
     earlier: tuple[EarlierJoin, ...]
     of_parts: list[list[FoundReview]]
     of_joins: list[FoundReview]
+    diverged: list[FoundReview]  # files of the parts with edits that the newest lack
 
     @classmethod
     def find(cls, path: Path) -> "_Before":
         join, name = load_join(path), recording_name(path)
-        of_parts = [
-            _newest(
+        by_part = [
+            versions_by_reviewer(
                 one
                 for one in _reviews(_aliases(part.path_from(path)), part.fingerprints)
                 if name_in(one.file) != name
             )
             for part in join.recordings
         ]
+        of_parts = [[versions.newest for versions in each] for each in by_part]
+        diverged = [one for each in by_part for versions in each for one in versions.diverged]
         of_joins = _reviews([path], {state.fingerprint for state in join.earlier})
-        return cls(join.recordings, join.earlier, of_parts, _newest(of_joins))
+        return cls(join.recordings, join.earlier, of_parts, _newest(of_joins), diverged)
 
     @property
     def reviewers(self) -> list[str]:
@@ -121,6 +124,10 @@ class _Before:
             return None, []
         review, notices = combined(origins, analysis)
         files = " and ".join(dict.fromkeys(one.file.name for one in origins))
+        notices += (
+            f"{one.file} has other edits, which were not copied. Import it to take its labels."
+            for one in _by(reviewer, self.diverged)
+        )
         return review, [f"Copied from {files}, each label at its place on the signal.", *notices]
 
     def _origins_in(self, found: FoundReview, state: EarlierJoin) -> Iterator[Origin]:

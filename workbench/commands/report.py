@@ -78,6 +78,7 @@ def command(
         warn(path, (*report.kept, *report.warnings))
         if report.pdf:
             click.echo(report.pdf)
-    if reports := list(outcome.results.values()):
-        list_written({file: job.write_tables(reports, file, name) for file, name in files.items()})
+    if files and (reports := list(outcome.results.values())):
+        named = next(iter(files)) if len(files) == 1 else target
+        list_written({named: job.write_together(reports, files)})
     outcome.exit_on_failure()

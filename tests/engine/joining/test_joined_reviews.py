@@ -57,6 +57,20 @@ def test_everyone_s_reviews_of_either_recording(aed, monitor):
     assert decided(path, "Bo") == []
 
 
+def test_a_conflict_copy_that_is_left_out_is_named(aed, monitor):
+    file = label(aed, (2, 8, VT))
+    common = file.read_bytes()
+    label(aed, (10, 12, AS))
+    elsewhere = file.read_bytes()
+    file.write_bytes(common)
+    label(aed, (14, 16, VF))
+    copy = file.with_name(f"{file.stem}-LAPTOP.json")
+    copy.write_bytes(elsewhere)
+    path, notices = join(aed, monitor, -500)
+    assert decided(path) == [(2, 8, VT), (14, 16, VF)]
+    assert any(f"{copy} has other edits" in notice for notice in notices)
+
+
 def test_a_recording_that_joins_before_the_clock_s_zero(aed, monitor):
     label(aed, (2, 8, VT))
     late = write_piece(aed.with_name("late"), 45, 70, clock_s=45)

@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 import resus as api
+from engine.errors import FileError
 from engine.formats import find_recordings
 from engine.report import workbook
 from engine.report.reporting import ReportJob
@@ -65,6 +66,14 @@ def test_a_table_is_no_case_and_is_kept_if_it_has_reviewed_work(table, tmp_path)
     assert [len(one) for one in kept] == [0, 0, 0, 0, 1]
     assert "holds reviewed work" in kept[-1][0]
     assert find_recordings(tmp_path) == []
+
+
+def test_tables_that_belong_together_are_written_all_or_none(tmp_path):
+    (tmp_path / "blocked").write_text("a file, where a folder is needed")
+    files = {tmp_path / "cases.csv": "cases", tmp_path / "blocked" / "shocks.csv": "shocks"}
+    with pytest.raises(FileError):
+        JOB.write_together([JOB.report(full_episode(), "a")], files)
+    assert not (tmp_path / "cases.csv").exists()
 
 
 def test_a_long_workbook_of_numbered_cases_is_no_recording(tmp_path):
