@@ -105,7 +105,8 @@ def run_networks(
 
     chunks, embeddings = [], []
     model.open()
-    for chunk, embedding in side_by_side(read, range(0, seconds, _CHUNK_S)):
+    each = side_by_side if seconds <= LONG_RECORDING_S else map
+    for chunk, embedding in each(read, range(0, seconds, _CHUNK_S)):
         chunks.append(chunk)
         embeddings.append(embedding)
         progress(min(len(chunks) * _CHUNK_S / seconds, 1.0), "Reading the rhythm")

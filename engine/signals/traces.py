@@ -43,7 +43,8 @@ def trace_of(channel: Channel) -> Trace:
     present = np.isfinite(channel.samples)
     values = bridged(channel.samples, present)
     if channel.rate_hz > RATE_HZ:
-        values = shaped(values, band(None, 0.35 * RATE_HZ, order=6), channel.rate_hz, reach_s=1)
+        low_pass = band(None, 0.35 * RATE_HZ, order=6)
+        shaped(values, low_pass, channel.rate_hz, reach_s=1, in_place=True)
     count = max(1, math.floor(len(values) * RATE_HZ / channel.rate_hz))
     trace = Trace(channel.start_s, np.empty(count), np.empty(count, np.bool_))
     for first in range(0, count, _BLOCK):
@@ -96,7 +97,12 @@ def band(low_hz: float | None, high_hz: float | None, order: int = 2) -> Respons
 
 
 def shaped(
-    values: Floats, response: Response, rate_hz: float = RATE_HZ, reach_s: float = 10.0
+    values: Floats,
+    response: Response,
+    rate_hz: float = RATE_HZ,
+    reach_s: float = 10.0,
+    *,
+    in_place: bool = False,
 ) -> Floats:
     """Zero-phase filtering, block by block. `reach_s` is how long the response rings."""
     if not len(values):
@@ -105,7 +111,8 @@ def shaped(
     size = min(len(values) + 2 * reach, max(_BLOCK, 8 * reach))
     size += -size % 2 ** max(size.bit_length() - 3, 1)  # a length that the FFT is quick at
     gain = response(np.fft.rfftfreq(size, 1 / rate_hz).astype(np.float64))
-    result = np.empty(len(values))
+    result = values if in_place else np.empty(len(values))
+    done, ready = 0, np.empty(0)  # written a block late, as the next block reads its end
     for first in range(0, len(values), size - 2 * reach):
         start, stop = first - reach, min(first - reach + size, len(values) + reach)
         block = values[max(start, 0) : stop]
@@ -113,8 +120,9 @@ def shaped(
             block = np.pad(block, (max(-start, 0), max(stop - len(values), 0)), mode="reflect")
         level = block.mean()
         filtered = np.fft.irfft(np.fft.rfft(block - level, size) * gain, size)
-        kept = filtered[reach : len(block) - reach]
-        result[first : first + len(kept)] = kept + level * gain[0]
+        result[done:first] = ready
+        done, ready = first, filtered[reach : len(block) - reach] + level * gain[0]
+    result[done:] = ready
     return result
 
 

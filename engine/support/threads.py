@@ -12,7 +12,7 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-LONG_RECORDING_S = 4 * 3600  # beyond it, two passes over whole signals take too much memory at once
+LONG_RECORDING_S = 4 * 3600  # beyond it, two pieces of work at once take too much memory
 _MOST_THREADS = 4  # each holds its own piece of work in memory
 
 

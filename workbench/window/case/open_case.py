@@ -16,7 +16,7 @@ from engine.review.session import ReviewSession
 from engine.spans import Span
 from engine.support.progress import Progress
 from engine.timeline import clamp, crop, span_of
-from workbench.window.common.jobs import Job
+from workbench.window.common.jobs import WHOLE_SIGNAL_WORK, Job
 from workbench.window.drawing.axis import TimeAxis
 from workbench.window.drawing.envelope import prepare
 
@@ -149,7 +149,8 @@ class OpenCase(QObject):
             recording = self.session.analysis.recording
 
             def work(progress: Progress) -> Analysis:
-                return ready_to_draw(analyse(recording, wanted, progress))
+                with WHOLE_SIGNAL_WORK:
+                    return ready_to_draw(analyse(recording, wanted, progress))
 
             self._analysing.start(work, self.session.adopt, self._give_up)
 

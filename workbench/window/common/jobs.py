@@ -16,6 +16,9 @@ Result = TypeVar("Result")
 
 _POLL_MS = 15
 
+WHOLE_SIGNAL_WORK = threading.Lock()
+"""Jobs that pass over whole signals take turns: on a day's recording each needs much memory."""
+
 
 class Job(QObject):
     """Runs one piece of work at a time: starting another cancels the one before.

@@ -16,7 +16,7 @@ from engine.spans import Span
 from workbench.window.case.circulation.evidence import Evidence
 from workbench.window.case.circulation.trends import BreathLane, HeartLane, MarkLane
 from workbench.window.case.open_case import OpenCase
-from workbench.window.common.jobs import Job
+from workbench.window.common.jobs import WHOLE_SIGNAL_WORK, Job
 from workbench.window.common.widgets import vbox
 from workbench.window.drawing.overview import WholeCase
 
@@ -95,10 +95,11 @@ class CirculationBand(QWidget):
 
 def _prepare(analysis: Analysis, with_clues: bool) -> PulseClues | None:
     """The beats and breaths are remembered, so the window's own thread will not wait for them."""
-    beats_of(analysis.recording.ecg)
-    find_ventilation(analysis.recording)
-    if not with_clues:
-        return None
-    return pulse_clues(
-        analysis.recording, analysis.compressions, analysis.filtered, analysis.probabilities
-    )
+    with WHOLE_SIGNAL_WORK:
+        beats_of(analysis.recording.ecg)
+        find_ventilation(analysis.recording)
+        if not with_clues:
+            return None
+        return pulse_clues(
+            analysis.recording, analysis.compressions, analysis.filtered, analysis.probabilities
+        )
