@@ -14,10 +14,10 @@ import numpy as np
 
 from engine.analysis.pipeline import Analysis, AnalysisSettings, analyse
 from engine.evaluation import trials
-from engine.evaluation.corpus import LabelledRecord, Stretch, load_corpus
+from engine.evaluation.annotator import unseen_folds, unseen_settings
+from engine.evaluation.corpus import LabelledRecord, Stretch, load_folds
 from engine.evaluation.simulated_reviewer import Score, score_review, sight_of, simulate_review
-from engine.evaluation.splits import Split
-from engine.labels import Basis, Rhythm
+from engine.labels import SHOCKABLE, Basis, Rhythm
 from engine.review.opening import open_review
 from engine.signals.traces import cropped
 from engine.spans import Span, intersect
@@ -25,7 +25,9 @@ from engine.timeline import basis_share
 
 EPISODE_S, SCREENS = 1800.0, 20
 _LEAST_LABELLED_S = 900.0
+_LONG_SERIES_S, _ARTEFACT_HZ = 120.0, 250
 _ORGANISED = frozenset({Rhythm.PEA, Rhythm.PR})
+_ARREST = SHOCKABLE | {Rhythm.AS}
 
 
 @dataclass(frozen=True)
@@ -37,37 +39,57 @@ class Outcome:
     seen_share: float = 0.0
 
 
-def unseen_records(
-    data: Path, settings: AnalysisSettings
-) -> Iterator[tuple[LabelledRecord, trials.Artefact, AnalysisSettings]]:
-    """Each with an artefact and a model that have nothing to do with its patient."""
-    split = Split.TEST
-    artefact = trials.held_out_artefact(data, split)
-    for record in load_corpus(data, split):
-        yield record, artefact, settings
+def in_long_series(artefact: trials.Artefact) -> trials.Artefact:
+    """With the middle of its longest series repeated, from the bottom of one stroke to another."""
+    longest = max(artefact.series, key=lambda span: span.duration_s)
+    second = _ARTEFACT_HZ
+    starts = (round(time_s * second) for time_s in (longest.start_s + 2, longest.end_s - 3))
+    first, stop = (at + int(np.argmin(artefact.depth_mm[at : at + second])) for at in starts)
+    repeats = round((_LONG_SERIES_S - longest.duration_s) * second / (stop - first))
+    ecg, depth_mm = (
+        np.insert(samples, stop, np.tile(samples[first:stop], repeats))
+        for samples in (artefact.ecg, artefact.depth_mm)
+    )
+    added_s = repeats * (stop - first) / second
+    series = tuple(
+        Span(*(time_s + added_s * (time_s >= longest.end_s) for time_s in span))
+        for span in artefact.series
+    )
+    return replace(artefact, ecg=ecg, depth_mm=depth_mm, series=series)
 
 
 def episodes(
     data: Path, settings: AnalysisSettings, draws: int
 ) -> Iterator[tuple[str, Analysis, list[Stretch]]]:
-    """The last half hour of each long record with an arrest rhythm, under real artefact."""
-    for record, artefact, unseen in unseen_records(data, settings):
-        lead = record.leads[0]
-        span = Span(max(lead.end_s - EPISODE_S, 0), lead.end_s)
-        # The compressions are added, so they say nothing about a pulse: PEA and PR count as one.
-        truth = [
-            Stretch(part, _ORGANISED if stretch.rhythms <= _ORGANISED else stretch.rhythms)
-            for stretch in record.stretches
-            for part in intersect([stretch.span], [span])
-        ]
-        labelled_s = sum(stretch.span.duration_s for stretch in truth)
-        if labelled_s < _LEAST_LABELLED_S or all(s.rhythms == _ORGANISED for s in truth):
-            continue
-        cut = replace(record, leads=(cropped(lead, span),))
-        for draw in range(draws):
-            rng = np.random.default_rng([draw, *record.name.encode()])
-            trial = trials.under_compressions(rng, trials.through_pads(rng, cut), artefact)
-            yield record.group, analyse(trial.recording, unseen), truth
+    """The last half hour of each long record with an arrest rhythm, under real artefact.
+
+    Neither the patient nor the artefact is known to the part of the model that reads it.
+    """
+    for fold in unseen_folds(settings):
+        artefact = trials.artefact_of(data, [fold])
+        for record in load_folds(data, [fold]):
+            lead = record.leads[0]
+            span = Span(max(lead.end_s - EPISODE_S, 0), lead.end_s)
+            truth = truth_in(record, span)
+            labelled_s = sum(stretch.span.duration_s for stretch in truth)
+            if labelled_s < _LEAST_LABELLED_S or not any(s.rhythms <= _ARREST for s in truth):
+                continue
+            cut = replace(record, leads=(cropped(lead, span),))
+            unseen = unseen_settings(settings, record.group)
+            for draw in range(draws):
+                rng = np.random.default_rng([draw, *record.name.encode()])
+                added = in_long_series(artefact) if draw % 3 else artefact
+                trial = trials.under_compressions(rng, trials.through_pads(rng, cut), added)
+                yield record.group, analyse(trial.recording, unseen), truth
+
+
+def truth_in(record: LabelledRecord, span: Span) -> list[Stretch]:
+    """The compressions are added, so they say nothing about a pulse: PEA and PR count as one."""
+    return [
+        Stretch(part, one.rhythms | _ORGANISED if one.rhythms & _ORGANISED else one.rhythms)
+        for one in record.stretches
+        for part in intersect([one.span], [span])
+    ]
 
 
 def outcomes_of(group: str, analysis: Analysis, truth: list[Stretch]) -> dict[str, Outcome]:

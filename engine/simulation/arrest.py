@@ -33,6 +33,7 @@ _COURSE = (
 _ROUNDS = (Span(29, 153), Span(167, 288), Span(300, 424), Span(434, 563), Span(579, _ROSC_S))
 _HARD_ROUND, _HARD_SHOCK_S = 1, 295.0
 FINE_VF_S = 220.0
+SHAKEN = Span(330.0, 350.0)
 _FINE_VF = (FINE_VF_S, Rhythm.VF)
 
 
@@ -49,12 +50,12 @@ def simulate_arrest(seed: int = 0, *, hard: bool = False) -> SimulatedArrest:
 
     The seed chooses the patient and the rescuers; the course of events is always the same. With
     `hard`, as in the demo, the second round of CPR has no pause, and fine VF comes back in the
-    middle of it, until one more shock.
+    middle of it, until one more shock. Later the patient is shaken, so that PEA looks like VF.
     """
     course = tuple(sorted((*_COURSE, _FINE_VF))) if hard else _COURSE
     shocks_s = tuple(sorted((*_SHOCKS_S, _HARD_SHOCK_S))) if hard else _SHOCKS_S
     unbroken = _HARD_ROUND if hard else None
-    plan = Plan(_LENGTH_S, course, shocks_s, _ROUNDS, unbroken)
+    plan = Plan(_LENGTH_S, course, shocks_s, _ROUNDS, unbroken, SHAKEN if hard else None)
     return simulate_plan(plan, np.random.default_rng(seed))
 
 
@@ -66,6 +67,9 @@ def simulate_plan(plan: Plan, rng: Generator) -> SimulatedArrest:
         rounds[plan.unbroken_round] = [_without_pause(rng, plan.rounds[plan.unbroken_round])]
     series = [one for one_round in rounds for one in one_round]
     heart, pulses_s = _heart(rng, count, plan)
+    if plan.shaken is not None:
+        shaking = rhythms.fibrillation(rng.spawn(1)[0], count, RATE_HZ, 5, 0.13)
+        heart += shaking * covered(times_s, [plan.shaken])
     artefact = np.zeros(count)
     for one_round in rounds:  # rescuers swap, and the artefact changes with them
         artefact += rng.uniform(0.2, 0.35) * cpr.artefact(rng, one_round, count, RATE_HZ)

@@ -23,6 +23,7 @@ class Plan:
     shocks_s: tuple[float, ...]
     rounds: tuple[Span, ...]  # of CPR
     unbroken_round: int | None = None  # the others are 30:2
+    shaken: Span | None = None  # by something that looks like VF, and is none
 
     @property
     def rosc_s(self) -> float | None:

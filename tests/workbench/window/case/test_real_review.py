@@ -14,6 +14,10 @@ from engine.spans import Span, intersect, subtract
 from engine.timeline import span_of, spans_with
 
 
+def _digit(rhythm):
+    return str(list(Rhythm).index(rhythm) + 1)
+
+
 class Reader:
     """Corrects each strip, and each side of a card, that the model-labelled reference denies."""
 
@@ -35,6 +39,10 @@ class Reader:
 
     def read_card(self):
         card = self.steps.flow.transitions
+        first, *others = card.sides
+        wanted = {self._correction(side.span) or _digit(side.rhythm) for side in others}
+        if wanted == {_digit(first.rhythm)} and not self._correction(first.span):
+            self.press("M")
         for side in card.sides:
             if digit := self._correction(side.span):
                 middle_s = sum(side.span) / 2
@@ -49,7 +57,7 @@ class Reader:
         for stretch in self.reference:
             is_most = 2 * stretch.span.overlap_s(span) > span.duration_s
             if is_most and shown not in {*stretch.rhythms, Rhythm.UNCERTAIN}:
-                return str(list(Rhythm).index(min(stretch.rhythms)) + 1)
+                return _digit(min(stretch.rhythms))
         return None
 
 
@@ -58,8 +66,11 @@ def zoll_analysis(zoll_recording):
     return analyse(zoll_recording)
 
 
-@pytest.mark.parametrize("size", [(1600, 900)])
-def test_it_takes_at_most_20_screens_and_40_keys(new_driver, zoll_analysis, tmp_path, size):
+@pytest.mark.parametrize(("size", "most_screens"), [((1600, 900), 20), ((1350, 704), 24)])
+def test_it_takes_at_most_20_screens_and_40_keys(
+    new_driver, zoll_analysis, tmp_path, size, most_screens
+):
+    """The smaller window, as on a screen of 1366 x 768, holds less and so misses the 20."""
     user = new_driver(pauses_first=True, size=size)
     user.window.opener.analysed.emit(zoll_analysis, tmp_path / "zoll.json", NO_OPTIONS)
     user.wait_until_idle()
@@ -77,7 +88,7 @@ def test_it_takes_at_most_20_screens_and_40_keys(new_driver, zoll_analysis, tmp_
     right = score_review(timeline, reader.reference).right
     print(f"{screens} screens, {len(reader.keys)} keys, {right:.1%} right")  # noqa: T201 (for docs)
     assert review.signed_off
-    assert screens <= 20
+    assert screens <= most_screens
     assert len(reader.keys) <= 40
     assert right >= 0.98
     assert {segment.basis for segment in timeline} <= {Basis.SEEN, Basis.INFERRED}

@@ -12,6 +12,7 @@ from engine.labels import Basis
 from engine.review.guidance.flow import Step
 from engine.review.storage.codec import load_review
 from engine.review.storage.study_settings import StudySettings, save_study_settings
+from engine.simulation.arrest import SHAKEN
 from engine.spans import Span, intersect, subtract
 from engine.timeline import spans_with
 from tests.workbench.window.cases import known_analysis
@@ -208,9 +209,12 @@ def test_the_demo_s_hints_follow_the_steps(new_driver):
     user.trigger("demo")
     user.wait_until_idle()
     page, hints = user.window.page, []
+    assert any(strip.doubtful for strip in page.steps.flow.pauses.strips)
+    assert user.case.segment_at(sum(SHAKEN) / 2).rhythm != "PEA", "the hints need a mistake here"
     while page.steps.step is not Step.TIMELINE:
         hints.append(page.simulated.label.text())
         user.press("Return")
-    assert "press 4" in hints[0]
+    assert "press 2" in hints[0]
+    assert any("begins at 03:40" in hint for hint in hints)
     assert any("shock has a card" in hint for hint in hints)
     assert "Ctrl+Enter" in page.simulated.label.text()
