@@ -18,6 +18,7 @@ from engine.report.glance.output import cautions, figure_bytes
 from engine.report.glance.rhythms import cases_plot
 from engine.report.glance.study import glance_job
 from engine.review.guidance.flow import Step
+from engine.simulation.arrest import SHAKEN
 from workbench.window.case.page import CasePage
 from workbench.window.common.jobs import Job
 from workbench.window.comparison.window import ComparisonWindow
@@ -73,6 +74,9 @@ def main() -> None:
     assert window.page is not None
     save(window, "pauses")
     steps = window.page.steps
+    pauses = steps.flow.pauses
+    pauses.select(next(i for i in pauses.page if pauses.strips[i].span.overlap_s(SHAKEN)))
+    press(window, "2")
     while steps.step is Step.PAUSES:
         press(window, "Return")
         wait_while(lambda: False)

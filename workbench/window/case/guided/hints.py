@@ -72,7 +72,7 @@ def _card_hint(card: Card) -> str:
         )
     if card.focus.overlap_s(SHAKEN):
         if Topic.SHOCK in card.topics:
-            return "What looks like VF from 05:30 is PEA: click it and press 2. Then Enter."
+            return "What looks like VF from 05:30 is PEA: click each part, press 2. Then Enter."
         return "This is PEA throughout, under shaking. M says that nothing changed; then Enter."
     if Topic.SHOCK in card.topics:
         return "Every shock has a card. Check the rhythm before and after it, and press Enter."
