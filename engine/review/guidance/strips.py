@@ -59,7 +59,7 @@ def plan_strips(
     chooser = _Chooser(suggestions, probabilities)
     strips = []
     for part, filtered in sorted(parts):
-        ends_in_shock = part.end_s in shocks_s and part.duration_s > STRIP_S
+        ends_in_shock = is_before_shock(part, shocks_s) and part.duration_s > STRIP_S
         ends = part.start_s == whole.start_s, part.end_s == whole.end_s or ends_in_shock
         for span in _spans_in(part, filtered, ends, chooser):
             # One rhythm a strip: a change is left for its card.
@@ -67,6 +67,11 @@ def plan_strips(
             one = max((span_of(list(run)) for _, run in runs), key=lambda run: run.duration_s)
             strips.append(Strip(one, part, filtered, chooser.is_doubtful(one)))
     return tuple(strips)
+
+
+def is_before_shock(span: Span, shocks_s: Sequence[float]) -> bool:
+    """With no room for another strip in between."""
+    return any(0 <= shock_s - span.end_s < _SHORTEST_S for shock_s in shocks_s)
 
 
 def _spans_in(

@@ -187,6 +187,13 @@ def test_the_rhythm_that_was_shocked_has_a_strip(begin, blind, compressions):
     assert (126.5, 130.5) in [strip.span for strip in flow.pauses.strips]
 
 
+def test_so_has_a_series_that_stops_an_instant_before_the_shock(begin):
+    _, flow = begin(
+        (Segment(0, 130, VF, True, 0.9), Segment(130, 300, VF, False, 0.9)), shocks_s=(130.25,)
+    )
+    assert (126, 130) in [strip.span for strip in flow.pauses.strips]
+
+
 def test_the_first_strip_after_a_shock_says_so(begin):
     _, flow = begin(cycles((PEA, 0.9), (PEA, 0.9)), shocks_s=(10.0, 15.0))
     pauses = flow.pauses

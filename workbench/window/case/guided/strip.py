@@ -10,7 +10,7 @@ from engine.events import EventKind
 from engine.labels import Rhythm, Timeline
 from engine.review.guidance.filling import is_unread, main_rhythm
 from engine.review.guidance.queue import second_choice
-from engine.review.guidance.strips import STRIP_S, Strip
+from engine.review.guidance.strips import STRIP_S, Strip, is_before_shock
 from engine.spans import Span, subtract
 from engine.timeline import crop
 from workbench.window.case.open_case import OpenCase
@@ -103,7 +103,7 @@ class StripPainter:
             painter.setPen(_shock_colour(frame))
             caption = f"{duration_text(strip.span.start_s - shock_s)} after a shock"
             caption = f"filtered, {caption}" if strip.filtered else caption
-        elif not caption and strip.span.end_s in session.review.details.shocks_s:
+        elif not caption and is_before_shock(strip.span, session.review.details.shocks_s):
             caption = f"{'filtered, ' * strip.filtered}just before a shock"
         write(painter, line, f"{when}  ·  {caption or _place_of(strip)}")
 
