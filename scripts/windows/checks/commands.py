@@ -47,7 +47,7 @@ def compare_with_linux(trial: Trial) -> str:
 
     ours, theirs = _files(linux / "out"), _files(windows / "out")
     expect(ours.keys() == theirs.keys(), f"only one system wrote {ours.keys() ^ theirs.keys()}")
-    expect(CASE in theirs["info.txt"].read_text(encoding="utf-8"), "the name was not written")
+    expect("Łódź" in theirs["info.txt"].read_text(encoding="utf-8"), "the name was not written")
     unequal = [name for name in ours if ours[name].read_bytes() != theirs[name].read_bytes()]
     faults = [
         f"{name}: {what}" for name in unequal if (what := difference(ours[name], theirs[name]))
