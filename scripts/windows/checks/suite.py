@@ -12,7 +12,12 @@ from bootstrap import ROOT
 from windows import PACKAGES, PROJECT, tools
 from windows.checks import TRIAL, Trial
 
-_TESTS = ("tests/engine/review", "tests/engine/formats", "tests/engine/export")
+_TESTS = (
+    "tests/engine/review/storage",
+    "tests/engine/support/test_files.py",
+    "tests/released/test_samples.py",
+    "tests/engine/formats",
+)
 _TEST_TOOLS = ("hypothesis", "pytest")
 _IMPORT = """
 import importlib, sys
