@@ -16,10 +16,10 @@ _EDGE_S = 1.5  # a machine's log and the offset of its clock are no more exact t
 
 
 def find_compressions(
-    recording: Recording, settings: CompressionSettings = _DEFAULTS
+    recording: Recording, settings: CompressionSettings = _DEFAULTS, fold: int | None = None
 ) -> Compressions:
     """Where both have a series, the signals give its edges."""
-    detected = detect_compressions(recording, settings)
+    detected = detect_compressions(recording, settings, fold)
     if settings.source not in (None, Source.MARKS):
         return detected
     missed = [

@@ -33,6 +33,7 @@ class AnalysisSettings(msgspec.Struct, frozen=True):
     method: str = "default"
     model: Path | None = None  # a folder made by `resus train`, in place of the shipped model
     setup: Setup = msgspec.field(default_factory=Setup)
+    fold: int | None = None  # for cross-validation: only the members that never saw it answer
 
 
 class Provenance(msgspec.Struct, frozen=True):
@@ -97,7 +98,7 @@ def analyse(
     setup = settings.setup.completed()
     version = model_version(settings.method, settings.model)
     progress(0.0, "Finding compressions")
-    compressions = find_compressions(recording, setup.compressions)
+    compressions = find_compressions(recording, setup.compressions, settings.fold)
     if setup.series is not None:
         compressions = with_series(recording, compressions, setup.series)
     progress(0.25, "Filtering the artefact")
@@ -110,6 +111,7 @@ def analyse(
         settings.method,
         settings.model,
         part_of(progress, 0.4, 0.95),
+        settings.fold,
     )
     suggestions = decode(recording, compressions, probabilities)
     progress(1.0, "Done")
