@@ -61,8 +61,9 @@ def open_from_shortcut(trial: Trial) -> None:
 def close(trial: Trial) -> None:
     logs = trial.own_files / "logs"
     expect(list(logs.glob("*.running")), "the window does not watch for crashes")
+    expect(trial.wine.is_running("pythonw.exe"), "the window is not run by pythonw.exe")
     trial.wine.press("ctrl+q")
-    eventually("the window to end", lambda: "pythonw" not in trial.wine.run("tasklist"))
+    eventually("the window to end", lambda: not trial.wine.is_running("pythonw.exe"))
     left = [file.read_text(encoding="utf-8") for file in logs.iterdir()]
     expect(not left, "the window met a fault:\n" + "\n".join(left))
 

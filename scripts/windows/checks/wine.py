@@ -92,6 +92,11 @@ class Wine:
         self._server("--kill")
         self._server("--wait")
 
+    def is_running(self, program: str) -> bool:
+        """Wine's own tasklist lists nothing."""
+        command = [tools.program("pgrep"), "--full", rf"^C:.*\\{program}"]
+        return subprocess.run(command, capture_output=True, check=False).returncode == 0
+
     def focus(self, title: str) -> None:
         found = eventually(f"a window called {title}", lambda: self.windows(title))
         self._xdotool("windowfocus", "--sync", found[-1])
