@@ -7,9 +7,9 @@ from engine.labels import Rhythm
 from engine.review.storage.codec import load_review
 from windows import NAME, PORTABLE
 from windows.checks import Trial, expect
-from windows.checks.wine import eventually
+from windows.checks.wine import USER, eventually
 
-_CASE_OPEN = f". {NAME}$"
+_CASE_OPEN = f"{USER.split()[-1]} .+ {NAME}$"  # the reviewer is named once labelling can begin
 
 
 def review_the_demo(trial: Trial) -> str:
