@@ -5,7 +5,7 @@ from pathlib import Path
 
 from engine.labels import Rhythm
 from engine.review.storage.codec import load_review
-from windows import NAME, PORTABLE
+from windows import NAME, PORTABLE, tools
 from windows.checks import Trial, expect
 from windows.checks.wine import USER, eventually
 
@@ -34,6 +34,7 @@ def review_the_demo(trial: Trial) -> str:
 def open_the_portable_copy(trial: Trial) -> str:
     wine = trial.wine
     stick = wine.drive / "Pamięć USB"  # outside the code page
+    tools.clear(stick)
     shutil.unpack_archive(PORTABLE, stick)
     case = trial.copy_zoll_case(stick / "Cases" / "Łódź 1.json.bz2")
     wine.start(stick / NAME / f"{NAME}.exe", case)  # as when the case is dropped on it
