@@ -16,6 +16,7 @@ _TESTS = (
     "tests/engine/review/storage",
     "tests/engine/support/test_files.py",
     "tests/released/test_samples.py",
+    "--deselect=tests/released/test_samples.py::test_a_tuned_model_can_be_tuned_further",  # torch
     "tests/engine/formats",
 )
 _TEST_TOOLS = ("hypothesis", "pytest")
