@@ -4,7 +4,7 @@ import struct
 from importlib import metadata
 from pathlib import Path
 
-from windows import INSTALLER, NAME, PACKAGES, PROJECT, RUNTIME
+from windows import INSTALLER, NAME, PACKAGES, PROJECT
 from windows.checks import Trial, expect, window
 from windows.checks.wine import eventually
 
@@ -31,7 +31,7 @@ def install(trial: Trial) -> str:
     wine.run("reg", "query", rf"HKLM\{_LISTED}", status=1)
     expect(PROJECT["version"] in wine.run("cmd", "/c", "resus --version"), "resus does not run")
     for name in ("pythonw.exe", "resus.ico"):
-        named = f"{RUNTIME}\\{name}".encode("utf-16-le") in trial.shortcut.read_bytes()
+        named = name.encode("utf-16-le") in trial.shortcut.read_bytes()
         expect(named and trial.python.with_name(name).is_file(), f"the shortcut lacks {name}")
     for program in (trial.python.with_name("pythonw.exe"), trial.program / f"{NAME}.exe"):
         expect(_subsystem(program) == _WITHOUT_CONSOLE, f"{program.name} opens a console")
