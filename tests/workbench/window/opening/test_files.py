@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 from msgspec.structs import replace
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QListWidget, QPushButton
@@ -62,11 +62,12 @@ def test_of_several_patients_one_opens_or_all_as_a_study(empty, tmp_path, row, n
     wait_until(lambda: list(tmp_path.glob(f"{name}.*.review.json")))
 
 
+@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent")  # older Qt takes no QPointF
 def test_a_recording_opens_by_drop(empty, case_file):
     dropped, copy = QMimeData(), Qt.DropAction.CopyAction
     dropped.setUrls([QUrl.fromLocalFile(case_file)])
     QApplication.sendEvent(
-        empty.window, QDragEnterEvent(QPointF(99, 99), copy, dropped, LEFT, PLAIN)
+        empty.window, QDragEnterEvent(QPoint(99, 99), copy, dropped, LEFT, PLAIN)
     )
     QApplication.sendEvent(empty.window, QDropEvent(QPointF(99, 99), copy, dropped, LEFT, PLAIN))
     empty.wait_until_idle()
