@@ -19,7 +19,7 @@ _TESTS = (
     "--deselect=tests/released/test_samples.py::test_a_tuned_model_can_be_tuned_further",  # torch
     "tests/engine/formats",
 )
-_TEST_TOOLS = ("hypothesis", "pytest")
+_TEST_TOOLS = ("hypothesis>", "pytest>")  # not pytest-qt, which needs more of Qt than is bundled
 _IMPORT = """
 import importlib, sys
 for name in sys.argv[1:]:
@@ -69,13 +69,11 @@ def run_tests(trial: Trial) -> str:
     tools.clear(folder)
     shutil.copytree(ROOT / "tests", folder / "tests", ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "pyproject.toml", folder)
-    wanted = [line for line in PROJECT["optional-dependencies"]["test"] if _is_needed(line)]
+    stated = PROJECT["optional-dependencies"]["test"]
+    wanted = [line for line in stated if line.startswith(_TEST_TOOLS)]
     tools.install_for_windows(folder / "tools", *wanted)
-    arguments = ("-c", _PYTEST, folder / "tools", "-q", "--tb=short", *_TESTS)
+    options = ("-q", "--tb=short", "-W", "ignore:Unknown config option")  # pytest-qt's
+    arguments = ("-c", _PYTEST, folder / "tools", *options, *_TESTS)
     output = trial.wine.run(trial.python, *arguments, cwd=folder)
     (TRIAL / "tests.txt").write_text(output, encoding="utf-8")
     return output.strip().splitlines()[-1]
-
-
-def _is_needed(requirement: str) -> bool:
-    return requirement.startswith(_TEST_TOOLS)
