@@ -2,6 +2,7 @@
 
 import contextlib
 import contextvars
+import multiprocessing
 import os
 import sys
 from collections import deque
@@ -24,7 +25,8 @@ def cores() -> int:
 
 def side_by_side(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """Like `map`. It runs only a few items ahead, so a caller who stops has little to wait for."""
-    count = min(cores(), _MOST_THREADS)
+    # A batch's workers already fill the cores, and threads that share one spoil each other's cache.
+    count = 1 if multiprocessing.parent_process() else min(cores(), _MOST_THREADS)
     pool = ThreadPoolExecutor(count)
     pending: deque[Future[Result]] = deque()
     try:
