@@ -5,11 +5,11 @@ from pathlib import Path
 
 from engine.labels import Rhythm
 from engine.review.storage.codec import load_review
-from windows import NAME, PORTABLE
+from windows import NAME, PORTABLE, tools
 from windows.checks import Trial, expect
-from windows.checks.wine import eventually
+from windows.checks.wine import USER, eventually
 
-_CASE_OPEN = f". {NAME}$"
+_CASE_OPEN = f"{USER.split()[-1]} .+ {NAME}$"  # the reviewer is named once labelling can begin
 
 
 def review_the_demo(trial: Trial) -> str:
@@ -34,6 +34,7 @@ def review_the_demo(trial: Trial) -> str:
 def open_the_portable_copy(trial: Trial) -> str:
     wine = trial.wine
     stick = wine.drive / "Pamięć USB"  # outside the code page
+    tools.clear(stick)
     shutil.unpack_archive(PORTABLE, stick)
     case = trial.copy_zoll_case(stick / "Cases" / "Łódź 1.json.bz2")
     wine.start(stick / NAME / f"{NAME}.exe", case)  # as when the case is dropped on it
@@ -61,8 +62,9 @@ def open_from_shortcut(trial: Trial) -> None:
 def close(trial: Trial) -> None:
     logs = trial.own_files / "logs"
     expect(list(logs.glob("*.running")), "the window does not watch for crashes")
+    expect(trial.wine.is_running("pythonw.exe"), "the window is not run by pythonw.exe")
     trial.wine.press("ctrl+q")
-    eventually("the window to end", lambda: "pythonw" not in trial.wine.run("tasklist"))
+    eventually("the window to end", lambda: not trial.wine.is_running("pythonw.exe"))
     left = [file.read_text(encoding="utf-8") for file in logs.iterdir()]
     expect(not left, "the window met a fault:\n" + "\n".join(left))
 
