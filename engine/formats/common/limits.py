@@ -1,6 +1,7 @@
 """How much a reader accepts. Each limit lies well above a 24-hour recording."""
 
 import math
+import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ MAX_VARIABLES = 5000  # in a MATLAB file, fields and cells included
 MAX_BLOCKS = 5000  # of a laboratory recorder
 MAX_GAP_RATIO = 10  # of a file's gaps to its samples, since a gap takes memory too
 SMALL_GAPS_S, SMALL_GAP_SAMPLES = 24 * 3600, 45_000_000  # up to here any ratio passes
+ANY_GAPS = "RESUS_ANY_GAPS"  # release 0.1.0 had no such limit, and its reviews must still open
 MAX_CLOCK_S = 1e10  # leaves room for Unix time
 
 
@@ -83,7 +85,8 @@ def check_gaps(signals: Sequence[Coverage]) -> None:
     held = sum(signal.held_s * signal.rate_hz for signal in signals)
     too_long = max(missing_s) > max(SMALL_GAPS_S, MAX_GAP_RATIO * held_s)
     # The filtered ECG will have the same gaps once more.
-    if too_long or sum(missing) + max(missing) > max(SMALL_GAP_SAMPLES, MAX_GAP_RATIO * held):
+    too_many = sum(missing) + max(missing) > max(SMALL_GAP_SAMPLES, MAX_GAP_RATIO * held)
+    if (too_long or too_many) and os.environ.get(ANY_GAPS) != "1":
         gaps = signals[missing_s.index(max(missing_s))].gaps
         jump = max(gaps, key=lambda gap: gap.duration_s)
         others_s = max(missing_s) - jump.duration_s
@@ -91,7 +94,8 @@ def check_gaps(signals: Sequence[Coverage]) -> None:
         raise Unreadable(
             f"has a time that jumps by {_length(jump.duration_s)} at "
             f"{round(jump.start_s, 3):.13g} s{others}, in only {_length(held_s)} of samples; "
-            "correct the times, or export or save each part as a file of its own"
+            "correct the times, or export or save each part as a file of its own "
+            f"(or set {ANY_GAPS}=1, which can take gigabytes of memory)"
         )
     check_samples(held + sum(missing))
 

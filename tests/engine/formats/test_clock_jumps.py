@@ -11,7 +11,7 @@ from engine.formats.common import limits
 from engine.formats.common.problems import Unreadable
 from engine.spans import Span
 from tests.engine.formats import builders
-from tests.engine.formats.builders import ecg_mv, zoll_frame, zoll_header, zoll_wave
+from tests.engine.formats.builders import ecg_mv, table_text, zoll_frame, zoll_header, zoll_wave
 
 DAY_S = 86400
 TIMES = np.arange(2000) / 250
@@ -107,3 +107,14 @@ def test_a_long_recording_may_have_a_channel_that_is_mostly_off():
     limits.check_gaps([ecg, pressure])
     with pytest.raises(Unreadable, match="jumps by 3 days at 30 s, in only 60 s"):
         limits.check_gaps([pressure])
+
+
+def test_the_limit_on_gaps_can_be_lifted(tmp_path, monkeypatch):
+    file, times = tmp_path / "jump.csv", np.arange(400) / 50
+    file.write_text(
+        table_text("time_s,ecg_mv", np.r_[times, times + 90_000], np.sin(np.arange(800)))
+    )
+    with pytest.raises(FileError, match="RESUS_ANY_GAPS=1"):
+        read_recording(file)
+    monkeypatch.setenv("RESUS_ANY_GAPS", "1")
+    assert read_recording(file).ecg.end_s == pytest.approx(90_008)
