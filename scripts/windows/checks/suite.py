@@ -16,7 +16,7 @@ _TESTS = (
     "tests/engine/review/storage",
     "tests/engine/support/test_files.py",
     "tests/released/test_samples.py",
-    "--deselect=tests/released/test_samples.py::test_a_tuned_model_can_be_tuned_further",  # torch
+    "-k not tuned_further and not the_window_keeps_its_size",  # these need torch and pytest-qt
     "tests/engine/formats",
 )
 _TEST_TOOLS = ("hypothesis>", "pytest>")  # not pytest-qt, which needs more of Qt than is bundled
