@@ -7,12 +7,12 @@ from pathlib import Path
 
 import msgspec
 
-from engine.errors import FileError, os_cause
+from engine.errors import FileError
 from engine.review.storage.conflict_copies import conflict_copies, unused_copy_notices
-from engine.support.files import json_bytes, retrying, write_atomically
+from engine.review.storage.study_files import kinds_file, load_study_file
+from engine.support.files import json_bytes, write_atomically
 
 FILE_NAME = "resus-study.json"
-_KINDS_NAME = f"events.{FILE_NAME}"
 _VERSION = 1
 
 
@@ -32,12 +32,11 @@ class StudyRules:
 def settings_for(folder: Path) -> StudyRules:
     """The rules of the nearest study that holds `folder`."""
     folder, rules = folder.resolve(), StudyRules()
-    folders = (folder, *folder.parents)
-    for file in (parent / FILE_NAME for parent in folders):
+    for file in (parent / FILE_NAME for parent in (folder, *folder.parents)):
         if settings := _load(file):
             rules = _with_conflict_copies(file, settings)
             break
-    if kinds := next(filter(Path.is_file, (parent / _KINDS_NAME for parent in folders)), None):
+    if kinds := kinds_file(folder):
         rules = replace(rules, notices=(*rules.notices, *unused_copy_notices(kinds)))
     return rules
 
@@ -49,19 +48,7 @@ def save_study_settings(folder: Path, settings: StudySettings) -> None:
 
 
 def _load(file: Path) -> StudySettings | None:
-    try:
-        content = retrying(file.read_bytes).removeprefix(codecs.BOM_UTF8)
-        settings = msgspec.json.decode(content, type=StudySettings)
-    except FileNotFoundError:
-        return None
-    except OSError as error:
-        raise FileError(file, f"cannot be read ({os_cause(error)})") from error
-    except (msgspec.MsgspecError, UnicodeDecodeError) as error:
-        # Carrying on would show suggestions to a reviewer who may be meant to be blind.
-        raise FileError(file, f"the study's settings are damaged ({error})") from error
-    if settings.version > _VERSION:
-        raise FileError(file, "was saved by a newer Resus Workbench, so update the program")
-    return settings
+    return load_study_file(file, StudySettings, _VERSION, "settings")
 
 
 def _with_conflict_copies(file: Path, settings: StudySettings) -> StudyRules:

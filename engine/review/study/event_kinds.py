@@ -3,17 +3,17 @@
 They have a file of their own, as release 0.1.0 rewrites the other settings with only what it knows.
 """
 
-import codecs
 from collections.abc import Iterable
 from pathlib import Path
 
 import msgspec
 
-from engine.errors import FileError, ResusError, os_cause
-from engine.support.files import json_bytes, retrying, write_atomically
+from engine.errors import FileError, ResusError
+from engine.review.storage.study_files import KINDS_NAME, kinds_file, load_study_file
+from engine.support.files import json_bytes, write_atomically
 from engine.support.spreadsheet import one_line
 
-FILE_NAME = "events.resus-study.json"
+FILE_NAME = KINDS_NAME
 _VERSION = 1
 
 
@@ -29,26 +29,10 @@ class _Stored(msgspec.Struct):
     kinds: tuple[StudyKind, ...] = ()
 
 
-def kinds_file(folder: Path) -> Path | None:
-    """That of the nearest study that holds `folder`."""
-    folder = folder.resolve()
-    files = (parent / FILE_NAME for parent in (folder, *folder.parents))
-    return next((file for file in files if file.is_file()), None)
-
-
 def study_kinds(folder: Path) -> tuple[StudyKind, ...]:
-    if (file := kinds_file(folder)) is None:
-        return ()
-    try:
-        content = retrying(file.read_bytes).removeprefix(codecs.BOM_UTF8)
-        stored = msgspec.json.decode(content, type=_Stored)
-    except OSError as error:
-        raise FileError(file, f"cannot be read ({os_cause(error)})") from error
-    except (msgspec.MsgspecError, UnicodeDecodeError) as error:
-        raise FileError(file, f"the study's kinds of event are damaged ({error})") from error
-    if stored.version > _VERSION:
-        raise FileError(file, "was saved by a newer Resus Workbench, so update the program")
-    return stored.kinds
+    file = kinds_file(folder)
+    stored = load_study_file(file, _Stored, _VERSION, "kinds of event") if file else None
+    return stored.kinds if stored else ()
 
 
 def save_study_kinds(folder: Path, kinds: Iterable[StudyKind]) -> None:

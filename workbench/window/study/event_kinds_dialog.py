@@ -5,7 +5,8 @@ from pathlib import Path
 from PySide6.QtWidgets import QDialog, QGridLayout, QLineEdit, QScrollArea, QWidget
 
 from engine.errors import ResusError
-from engine.review.study.event_kinds import StudyKind, kinds_file, save_study_kinds, study_kinds
+from engine.review.storage.study_files import kinds_file
+from engine.review.study.event_kinds import StudyKind, save_study_kinds, study_kinds
 from workbench.window.common.dialogs import Button, dialog_buttons
 from workbench.window.common.widgets import plain_label, vbox
 
