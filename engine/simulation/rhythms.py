@@ -109,14 +109,20 @@ def organised(rng: Generator, count: int, rate_hz: float, heart: Heart) -> tuple
 
 
 def pacing_spikes(rng: Generator, count: int, rate_hz: float) -> Floats:
-    """A pacemaker that fires without capture: a spike of 1 mV, and the electrode's recovery."""
+    """A pacemaker that fires without capture: a spike of about 1 mV, and the electrode's recovery.
+
+    Unlike a QRS, the spike is too short to be sampled alike twice, and sensed waves skip some.
+    """
     t = np.arange(-0.05, 0.5, 1 / rate_hz)
-    recovery = np.exp(-t.clip(min=0) / log_uniform(rng, 0.015, 0.1)) * (t > 0.01)
-    spike = bump(t, 0, rng.uniform(0.004, 0.012)) - rng.uniform(0, 0.8) * recovery
+    spike = bump(t, 0, rng.uniform(0.004, 0.01))
+    recovery = np.exp(-t.clip(min=0) / log_uniform(rng, 0.025, 0.12)) * (t > 0.01)
+    recovery *= rng.uniform(0.3, 1.1)
     ecg = np.zeros(count + len(t))
-    interval = rate_hz * 60 / rng.uniform(50, 90)
+    interval, skipped = rate_hz * 60 / rng.uniform(50, 90), rng.uniform(0, 0.35)
     for first in np.arange(rng.random() * interval, count, interval).astype(int):
-        ecg[first : first + len(t)] += rng.uniform(0.7, 1.1) * spike
+        if rng.random() >= skipped:
+            one = rng.uniform(0.2, 1.5) * spike - rng.uniform(0.5, 1.3) * recovery
+            ecg[first : first + len(t)] += one
     return ecg[:count]
 
 

@@ -83,13 +83,15 @@ def resuscitation(
     for by_one_rescuer in (series[:swap], series[swap:]):
         if by_one_rescuer:
             artefact = _artefact(rng, real, by_one_rescuer, compressor, count)
+            if rng.random() < 0.5:
+                artefact += log_uniform(rng, 0.08, 0.7) * _jolts(rng, by_one_rescuer, count)
             artefact = _unsteady(rng, artefact, 1.0 if compressor is Compressor.HANDS else 0.4)
             total += size_mv * log_uniform(rng, 0.75, 1.33) * artefact
     total *= np.exp(rng.uniform(0, 0.3) * drift(rng, count, 12 * RATE_HZ))
-    if rng.random() < 0.7:
-        total += size_mv * log_uniform(rng, 0.3, 2) * _lurches(rng, series, count)
+    if rng.random() < 0.75:
+        total += size_mv * log_uniform(rng, 0.3, 2.5) * _lurches(rng, series, count)
     if rng.random() < 0.6:
-        total += size_mv * log_uniform(rng, 0.015, 0.15) * _handling(rng, series, count)
+        total += size_mv * log_uniform(rng, 0.015, 0.2) * _handling(rng, series, count)
     return series, total
 
 
@@ -106,6 +108,24 @@ def _unsteady(rng: Generator, artefact: Floats, strength: float) -> Floats:
         other_shape = recoloured(rng, warped, RATE_HZ, rng.uniform(0.3, 1.2))
         unsteady = unsteady + strength * log_uniform(rng, 0.02, 0.25) * share * other_shape
     return unsteady
+
+
+def _jolts(rng: Generator, series: list[Strokes], count: int) -> Floats:
+    """A pad that slips at one point of the stroke: spikes that pass for a QRS, or bursts for VF."""
+    gates = np.zeros(count)
+    phases, width = rng.random(rng.integers(1, 3)), log_uniform(rng, 0.03, 0.16)
+    for one in series:
+        part, done = one.sampled(count, RATE_HZ)
+        strokes, bouts = len(one.depths_mm), rng.uniform(3, 25)
+        for phase in phases:
+            sizes = np.exp(rng.uniform(0.1, 0.7) * rng.standard_normal(strokes + 2))
+            sizes *= np.exp(rng.uniform(0.1, 0.8) * drift(rng, strokes + 2, bouts))
+            stroke, within = np.divmod(done - phase + 1.5, 1)
+            gates[part] += sizes[stroke.astype(np.intp)] * bump(within, 0.5, width)
+    if rng.random() < 0.45:
+        return recoloured(rng, rng.choice([-1, 1]) * gates, RATE_HZ, rng.uniform(0, 1))
+    low_hz = log_uniform(rng, 1.5, 8)
+    return gates * band_noise(rng, count, RATE_HZ, low_hz, low_hz * rng.uniform(1.5, 4))
 
 
 def _handling(rng: Generator, series: list[Strokes], count: int) -> Floats:
@@ -127,12 +147,14 @@ def _lurches(rng: Generator, series: list[Strokes], count: int) -> Floats:
     total = np.zeros(count)
     edges_s = np.ravel([one.span for one in series])
     slips_s = rng.uniform(0, count / RATE_HZ, rng.poisson(2))
-    for time_s in np.append(edges_s + rng.normal(0, 0.3, len(edges_s)), slips_s):
+    let_go_s = edges_s[1::2][rng.random(len(series)) < 0.3]
+    let_go_s = let_go_s + rng.uniform(0.5, 2.5, len(let_go_s))  # the hands leave only later
+    for time_s in np.concatenate([edges_s + rng.normal(0, 0.3, len(edges_s)), slips_s, let_go_s]):
         first, stop = np.clip(np.array([time_s - 1, time_s + 4]) * RATE_HZ, 0, count).astype(int)
         after_s = np.arange(first, stop) / RATE_HZ - time_s
         rise_s, fall_s = log_uniform(rng, 0.03, 0.2), log_uniform(rng, 0.1, 0.6)
         swing = np.where(after_s < 0, bump(after_s, 0, rise_s), np.exp(-np.abs(after_s) / fall_s))
-        total[first:stop] += rng.standard_normal() * swing * np.cos(rng.uniform(0, 3.5) * after_s)
+        total[first:stop] += rng.standard_normal() * swing * np.cos(rng.uniform(0, 6) * after_s)
     return total
 
 
@@ -142,6 +164,8 @@ def _series(rng: Generator, compressor: Compressor, length_s: float) -> list[Str
         Compressor.PISTON: rng.uniform(78, 122) if rng.random() < 0.3 else rng.uniform(98, 112),
         Compressor.BAND: rng.uniform(78, 82),
     }[compressor]
+    if compressor is Compressor.HANDS and rng.random() < 0.1:  # as was taught until the 1980s
+        per_minute = rng.uniform(45, 80)
     usual = rng.choice([18, 30, 70, 220, 600], p=[0.08, 0.3, 0.23, 0.24, 0.15])
     series = []
     start_s = rng.uniform(-25, 12)

@@ -96,7 +96,7 @@ def _organised(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:
         speed = log_uniform(rng, 0.8, 1.4)
         signal, labels = patients.signal(rng, Kind.PERFUSING, count, lambda _: speed)
         pulse = 0.9
-        if rng.random() < 0.25:
+        if rng.random() < 0.33:
             signal = signal + _tremor(rng, count)
     elif choice < 0.58 and patients.has(Kind.PERFUSING):  # slowed down, it is wide, as PEA is
         speed = rng.uniform(0.3, 0.75)
@@ -116,7 +116,7 @@ def _tremor(rng: Generator, count: int) -> Floats:
         regular = rhythms.flutter(rng, count, RATE_HZ, log_uniform(rng, 150, 400))
         waves = unit_rms(_unsteady(rng, regular, rng.uniform(0, 1)))
     bursts = (0.6 * drift(rng, count, rng.uniform(2, 10) * RATE_HZ) + 0.8).clip(0, 1.2)
-    tremor: Floats = log_uniform(rng, 0.06, 0.26) * bursts * waves
+    tremor: Floats = log_uniform(rng, 0.07, 0.3) * bursts * waves
     return tremor
 
 
@@ -179,18 +179,43 @@ def _simulated_organised(rng: Generator, count: int) -> CleanEcg:
 def _vf(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:
     labels: Labels | Rhythm = Rhythm.VF
     if patients.has(Kind.VF) and rng.random() < 0.8:
-        signal, labels = patients.signal(rng, Kind.VF, count)
+        draw = _two_vfs if rng.random() < 0.25 else _one_vf
+        signal, labels = draw(rng, patients, count)
     else:
-        dominant_hz = log_uniform(rng, 1.7, 7) if rng.random() < 0.85 else rng.uniform(7, 14)
+        dominant_hz = log_uniform(rng, 1.6, 7) if rng.random() < 0.8 else rng.uniform(7, 14)
         signal = rhythms.fibrillation(rng, count, RATE_HZ, dominant_hz)
         signal = _unsteady(rng, signal, rng.uniform(0, 0.6))
         signal /= peak_to_peak(signal)
-    if rng.random() < 0.03:  # a pacemaker cannot sense VF, and its spikes pass for a QRS
-        size = rng.choice([-1, 1]) * log_uniform(rng, 0.5, 2)
-        signal = signal + size * rhythms.pacing_spikes(rng, count, RATE_HZ)
+    if rng.random() < 0.2:  # peaks sharper than the troughs, as slow VF often has
+        signal = signal + rng.uniform(-0.9, 0.9) * signal.clip(-0.7, 0.7) ** 2
+    signal = _perhaps_paced(rng, signal)
     if rng.random() < 0.08:
         return _fading(rng, _labelled(signal, labels))
     return _labelled(_sized(rng, signal, _FINE_MV, 3.5), labels)
+
+
+def _one_vf(rng: Generator, patients: SourceEcg, count: int) -> tuple[Floats, Labels]:
+    return patients.signal(rng, Kind.VF, count)
+
+
+def _two_vfs(rng: Generator, patients: SourceEcg, count: int) -> tuple[Floats, Labels]:
+    """Two patients' VF at about one rate is VF too, and of a patient that the data lacks."""
+    dominant_hz = log_uniform(rng, 1.7, 6) if rng.random() < 0.8 else rng.uniform(7, 13)
+    first, second = (
+        patients.signal(rng, Kind.VF, count, lambda hz: min(dominant_hz / hz, 3.0))[0]
+        for _ in range(2)
+    )
+    signal = first + rng.uniform(0.5, 1) * second
+    return signal / peak_to_peak(signal), np.full(count, BITS[Rhythm.VF], dtype=np.uint8)
+
+
+def _perhaps_paced(rng: Generator, signal: Floats) -> Floats:
+    """A pacemaker may not sense VF or VT, and its spikes pass for a QRS."""
+    if rng.random() > 0.04:
+        return signal
+    size = rng.choice([-1, 1]) * log_uniform(rng, 0.5, 2)
+    paced: Floats = signal + size * rhythms.pacing_spikes(rng, len(signal), RATE_HZ)
+    return paced
 
 
 def _fading(rng: Generator, vf: CleanEcg) -> CleanEcg:
@@ -206,7 +231,7 @@ def _fading(rng: Generator, vf: CleanEcg) -> CleanEcg:
 def _vt(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:
     if patients.has(Kind.VT) and rng.random() < 0.55:
         signal, labels = patients.signal(rng, Kind.VT, count)
-        return _labelled(_sized(rng, signal, 0.3, 7), labels)
+        return _labelled(_sized(rng, _perhaps_paced(rng, signal), 0.3, 7), labels)
     choice, per_minute = rng.random(), log_uniform(rng, 110, 300)
     if choice < 0.3:
         signal = rhythms.tachycardia(rng, count, RATE_HZ, per_minute, 1.0)

@@ -19,13 +19,14 @@ from engine.signals.traces import moving_mean
 from engine.simulation.cpr import Strokes
 from engine.simulation.noise import log_uniform
 from engine.spans import Span, covered
-from engine.support.arrays import Floats, Mask
+from engine.support.arrays import Floats
 from engine.training.artefacts import RealStrokes, real_strokes, resuscitation
 from engine.training.clean_ecg import CleanEcg, rhythm_sequence
 from engine.training.noises import everyday_noise, heavy_noise, noise_for_training, recorded
 from engine.training.source_ecg import BITS, RATE_HZ, Labels, SourceEcg
 
 SECONDS = 192
+_STILL_SHOWS = 25  # a rhythm, under an artefact of so many times its power
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +96,7 @@ def make_episode(rng: Generator, real: RealSignals) -> TrainingEpisode:
         without_sensor = kind < 0.785
     else:
         series = []
-    compressions = as_detected(rng, series)
+    compressions = as_detected(rng, series, without_sensor and with_cpr)
 
     noise = np.zeros(SECONDS, dtype=np.float32)
     for _ in range(rng.poisson(0.3)):
@@ -114,10 +115,11 @@ def make_episode(rng: Generator, real: RealSignals) -> TrainingEpisode:
     hidden = covered(middles_s, blind)
     readable = ~hidden & (noise == 0)
     noise[hidden] = np.nan
+    labels = clean.labels[middles]
     if with_cpr:
-        readable &= ~_hidden_by_a_missed_series(clean, artefact, series, compressions)
-    pulse = np.where(readable, clean.pulse[middles], np.nan)
-    return TrainingEpisode.of(inputs, clean.labels[middles] * readable, pulse, noise)
+        labels = _still_readable(labels, clean, artefact, series, compressions)
+    pulse = np.where(readable & (labels > 0), clean.pulse[middles], np.nan)
+    return TrainingEpisode.of(inputs, labels * readable, pulse, noise)
 
 
 def _holds_a_rhythm(clean: CleanEcg, span: Span) -> bool:
@@ -125,18 +127,27 @@ def _holds_a_rhythm(clean: CleanEcg, span: Span) -> bool:
     return not (clean.labels[first:stop] == BITS[Rhythm.AS]).any()
 
 
-def _hidden_by_a_missed_series(
-    clean: CleanEcg, artefact: Floats, series: list[Strokes], compressions: Compressions
-) -> Mask:
-    """Asked for the rhythm under these, a network learns to call wide, regular beats asystole."""
+def _still_readable(
+    labels: Labels,
+    clean: CleanEcg,
+    artefact: Floats,
+    series: list[Strokes],
+    compressions: Compressions,
+) -> Labels:
+    """Under a series that was missed, asystole is only asked not to be called shockable.
+
+    Asked for more, a network learns to call wide, regular beats asystole.
+    """
     middles_s = np.arange(SECONDS, dtype=np.float64) + 0.5
     missed = covered(middles_s, [one.span for one in series])
     missed &= ~covered(middles_s, compressions.spans)
     heart, added = (
         moving_mean((mv**2).reshape(SECONDS, -1).mean(axis=1), 5) for mv in (clean.mv, artefact)
     )
-    hidden: Mask = missed & (added > 0.7 * heart)
-    return hidden
+    asystole = (labels & BITS[Rhythm.AS]) > 0
+    readable = np.where(missed & ~asystole & (added > _STILL_SHOWS * heart), 0, labels)
+    readable[missed & asystole] |= BITS[Rhythm.PEA]
+    return readable.astype(np.uint8)
 
 
 def _timed_from(ecg: Channel, compressions: Compressions) -> Compressions:
@@ -153,11 +164,17 @@ def _somewhere(rng: Generator, length_s: float) -> Span:
     return Span(start_s, start_s + length_s)
 
 
-def as_detected(rng: Generator, series: list[Strokes]) -> Compressions:
+def as_detected(
+    rng: Generator, series: list[Strokes], without_sensor: bool = False
+) -> Compressions:
     """With a detector's faults: jitter, lost strokes, ragged edges and whole series missed."""
     jitter_s = log_uniform(rng, 0.002, 0.03)
     lost_share = 0.05 if rng.random() < 0.1 else 0.0
-    missed_share = rng.choice([0, 0.3, 1], p=[0.935, 0.05, 0.015])
+    missed_share = rng.choice(
+        [0, 0.3, 1], p=[0.75, 0.13, 0.12] if without_sensor else [0.96, 0.04, 0]
+    )
+    if without_sensor and series and np.diff(series[0].edges_s).mean() > 0.8:
+        missed_share = max(missed_share, 0.7)  # slow ones are seldom found
     times_s, found = [np.empty(0)], []
     for one in series:
         kept_s = one.times_s[rng.random(len(one.times_s)) >= lost_share]

@@ -19,9 +19,9 @@ _BATCH_S = 1024
 _LENGTHS_S = (8, 16, 32, 64, 128, 192)
 # Short strips teach the convolutions fastest; long ones teach context, so they come later.
 _EARLY_SHARES = np.array([0.15, 0.4, 0.3, 0.1, 0.05, 0.0])
-_LATE_SHARES = np.array([0.13, 0.17, 0.24, 0.25, 0.14, 0.07])
+_LATE_SHARES = np.array([0.15, 0.12, 0.18, 0.27, 0.22, 0.06])
 _EARLY_STEPS = 4000
-_FIRST_EPISODES, _POOL = 96, 1200
+_FIRST_EPISODES, _POOL = 96, 3000
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Schedule:
     steps: int
     seed: int = 0
     rate: float = 5e-3
-    fresh_per_step: float = 0.65  # episodes; each second of one is then drawn about eight times
+    fresh_per_step: float = 1.0  # episodes; each second of one is then drawn about six times
     from_scratch: bool = True
     fixed_front: bool = False
 
@@ -84,7 +84,8 @@ class Fitting:
         rate = self.schedule.rate * min((self.step + 1) / 40, 1, (1 - done) / 0.6 + 0.01)
         for optimiser in self._optimisers:
             optimiser.param_groups[0]["lr"] = rate
-            optimiser.step()
+            with torch.autocast("cpu", enabled=has_fast_bfloat16()):
+                optimiser.step()
         self.step += 1
         return loss.item()
 
@@ -92,7 +93,9 @@ class Fitting:
         late = min(self.step / _EARLY_STEPS, 1) if self.schedule.from_scratch else 1
         seconds = int(rng.choice(_LENGTHS_S, p=(1 - late) * _EARLY_SHARES + late * _LATE_SHARES))
         count = max(_BATCH_S // seconds, 8)
-        newest = _FIRST_EPISODES + int(self.step * self.schedule.fresh_per_step)
+        # A network soon knows a small pool by heart, so a long run starts with a larger one.
+        first = max(_FIRST_EPISODES, self.schedule.steps // 30)
+        newest = first + int(self.step * self.schedule.fresh_per_step)
         oldest = max(newest - _POOL, 0)
         self._pool = {index: episode for index, episode in self._pool.items() if index >= oldest}
         episodes = [self._episode(index) for index in rng.integers(oldest, newest, count).tolist()]

@@ -1,7 +1,7 @@
 """The Muon optimiser (Jordan et al.): momentum, with each matrix's update made near orthogonal.
 
 torch's own works in bfloat16, which on a processor without it takes longer than all the rest of a
-step. This one works in float32.
+step. This one works in float32, unless it is called under autocast.
 """
 
 from collections.abc import Iterable

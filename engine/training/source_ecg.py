@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from engine.evaluation.corpus import LabelledRecord, learnable
+from engine.evaluation.corpus import LabelledRecord, learnable, real_compressions
 from engine.labels import Rhythm
 from engine.signals.traces import band, bridged, shaped
 from engine.simulation.noise import log_uniform
@@ -174,8 +174,8 @@ def _speed(rng: Generator, kind: Kind, dominant_hz: float) -> float:
         return log_uniform(rng, max(slowest, 0.6), min(fastest, 1.8))
     if kind is Kind.VF:
         fastest = 3.0 if rng.random() < 0.12 else 1.3  # a pig's VF reaches 13 Hz
-        if rng.random() < 0.12:  # after many minutes, VF is as slow as a pulse
-            return min(rng.uniform(1.7, 2.6) / dominant_hz, 1.0)
+        if rng.random() < 0.18:  # after many minutes, VF is as slow as a pulse
+            return min(rng.uniform(1.5, 2.7) / dominant_hz, 1.0)
         return log_uniform(rng, float(np.clip(2.3 / dominant_hz, 0.6, 1.0)), fastest)
     return log_uniform(rng, 0.75, 1.25)
 
@@ -190,6 +190,10 @@ def _kind_of(rhythms: frozenset[Rhythm]) -> Kind:
     return {Rhythm.AS: Kind.ASYSTOLE, Rhythm.PR: Kind.PERFUSING, Rhythm.VT: Kind.VT}[min(rhythms)]
 
 
+def _bits(rhythms: frozenset[Rhythm]) -> int:
+    return sum({BITS.get(rhythm, 0) for rhythm in rhythms})
+
+
 def _ecg_by_kind(record: LabelledRecord) -> dict[Kind, PatientEcg]:
     ecg = record.leads[0]
     response = band(0.45, 45.0, order=3)
@@ -202,9 +206,11 @@ def _ecg_by_kind(record: LabelledRecord) -> dict[Kind, PatientEcg]:
     )
     labels = np.zeros(len(ecg.samples), dtype=np.uint8)
     parts: dict[Kind, list[tuple[int, int]]] = {}
+    for span, rhythms in real_compressions(record.name):
+        labels[ecg.slice_of(*span)] = _bits(rhythms)
     for stretch in record.stretches:
         part = ecg.slice_of(*stretch.span)
-        labels[part] = sum({BITS.get(rhythm, 0) for rhythm in stretch.rhythms})
+        labels[part] = _bits(stretch.rhythms)
         if part.stop - part.start >= 3 * ecg.rate_hz:
             parts.setdefault(_kind_of(stretch.rhythms), []).append((part.start, part.stop))
     return {
