@@ -84,6 +84,28 @@ def test_waves_under_compressions_may_be_their_artefact(networks_say):
     assert [label == "AS" for label in rhythms_at(timeline, [10, 28.5, 50])] == [True, False, True]
 
 
+def with_swinging_pads(mv, pause):
+    """Under an artefact of 3 mV, which takes some seconds of the pause to die away."""
+    times_s = np.arange(len(mv)) / RATE_HZ
+    size = np.where(times_s < pause[1], np.exp(-(times_s - pause[0]).clip(min=0) / 1.3), 1)
+    recording = recording_of(mv + 1.5 * size * np.sin(2 * np.pi * 2 * times_s))
+    return read(recording, series_at((0, pause[0]), (pause[1], 60)))
+
+
+def test_pads_that_swing_after_a_strong_artefact_are_not_the_heart(networks_say):
+    networks_say(ASYSTOLE)
+    assert {row.rhythm for row in with_swinging_pads(ecg_of("AS", 60), (25, 35))} == {"AS"}
+
+
+@pytest.mark.parametrize("heart", ["PR", "VF", "VT"])
+@pytest.mark.parametrize("pause_s", [5, 10])
+def test_a_small_rhythm_beside_a_strong_artefact_is_never_asystole(networks_say, heart, pause_s):
+    networks_say(ASYSTOLE)
+    mv = ecg_of(heart, 60)
+    timeline = with_swinging_pads(0.6 * mv / np.ptp(mv), (25, 25 + pause_s))
+    assert "AS" not in rhythms_at(timeline, np.arange(26.5, 24 + pause_s))
+
+
 @pytest.mark.parametrize("value", [np.nan, 0.0, 5.0])
 def test_no_signal_has_no_probabilities(networks_say, value):
     networks_say(VF)
