@@ -15,7 +15,7 @@ from engine.support.arrays import Floats
 
 RATE_HZ = 64
 WAVES = 10
-WAVES_OF_VERSION = {1: 8, 2: WAVES}  # a model of an older format takes the first ones
+WAVES_OF_VERSION = {1: 8, 2: WAVES, 3: WAVES}  # a model of an older format takes the first ones
 SIGNED_WAVES = (0, 1, 2, 8)  # these turn over with the ECG's polarity
 IN_SERIES = 4  # the wave that flags compressions
 _NO_SENSOR = 9  # and the one that flags those found in the ECG alone
@@ -38,9 +38,13 @@ class Inputs:
         """(seconds, 1): one in the seconds with compressions."""
         return self.waves[RATE_HZ // 2 :: RATE_HZ, IN_SERIES : IN_SERIES + 1]
 
-    def both_polarities(self) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-        waves = np.stack([self.waves, self.waves])
-        waves[1][:, SIGNED_WAVES] *= -1
+    def both_polarities(
+        self, count: int = WAVES
+    ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+        """Of the first `count` waves, in an order that swapping the leads does not change."""
+        waves, ecg = np.stack([self.waves[:, :count]] * 2), self.waves[:, 0]
+        upright = np.sum(ecg * np.abs(ecg)) >= 0
+        waves[int(upright)][:, [wave for wave in SIGNED_WAVES if wave < count]] *= -1
         return waves, np.stack([self.autocorrelations, self.autocorrelations])
 
 

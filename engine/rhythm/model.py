@@ -1,7 +1,7 @@
 """A trained model on disk: a folder with its networks as ONNX, and a description beside them.
 
-Format 1 is one network. In format 2, `network.onnx` is the front that all members share, and each
-member is a file of its own.
+Format 1 is one network. From format 2 each member is a file of its own: in format 2 behind a
+front that all share, and in format 3 a whole network.
 """
 
 import contextlib
@@ -27,12 +27,15 @@ from engine.support.model_files import (
 )
 
 SHIPPED = Path(resources.__file__).parent / "models" / "default"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """Also fixes the network's inputs, so it must rise whenever `inputs.py` changes what they mean."""
 
 MEMBER_FILE = "member-{}.onnx"
 INPUT_NAMES = {1: ["waves", "echoes"], 2: ["waves"]}  # of `network.onnx`
-MEMBER_INPUT_NAMES = ["features", "autocorrelations", "in_series"]
+MEMBER_INPUT_NAMES = {
+    2: ["features", "autocorrelations", "in_series"],
+    3: ["waves", "autocorrelations"],
+}
 
 RHYTHMS, PULSE, NOISE = slice(0, 4), 4, 5
 """The network's outputs. The rhythms are asystole, organised, VF and VT."""
@@ -93,18 +96,25 @@ class Model:
     ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
         """The logits by voter and second, and each second's embedding.
 
-        Both are the mean over the two polarities, so neither counts.
+        Neither depends on the ECG's polarity.
         """
-        waves, autocorrelations = inputs.both_polarities()
-        first, *members = self._sessions
-        if members:
-            (features,) = first.run(None, {"waves": waves})
+        version, voters = self.description.format_version, self.voters(fold)
+        waves, autocorrelations = inputs.both_polarities(WAVES_OF_VERSION[version])
+        if version == 1:
+            answers = [self._sessions[0].run(None, {"waves": waves, "echoes": autocorrelations})]
+        elif version == 2:
+            front, *members = self._sessions
+            (features,) = front.run(None, {"waves": waves})
             given = (features, autocorrelations, np.stack([inputs.in_series] * 2))
-            named = dict(zip(MEMBER_INPUT_NAMES, given, strict=True))
-            answers = [members[voter].run(None, named) for voter in self.voters(fold)]
+            named = dict(zip(MEMBER_INPUT_NAMES[version], given, strict=True))
+            answers = [members[voter].run(None, named) for voter in voters]
         else:
-            taken = np.ascontiguousarray(waves[:, :, : WAVES_OF_VERSION[1]])
-            answers = [first.run(None, {"waves": taken, "echoes": autocorrelations})]
+            answers = []
+            for turn, voter in enumerate(voters):
+                # The first reads both polarities, for its embedding. The others take turns.
+                read = slice(turn % 2, turn % 2 + 1) if turn else slice(None)
+                named = {"waves": waves[read], "autocorrelations": autocorrelations[read]}
+                answers.append(self._sessions[voter].run(None, named))
         return np.stack([logits.mean(axis=0) for logits, _ in answers]), answers[0][1].mean(axis=0)
 
     @cached_property
@@ -112,8 +122,8 @@ class Model:
         sessions = []
         for name, content in self.files.items():
             sessions.append(open_network(content, self.folder / name))
-            is_first = name == NETWORK_FILE
-            names = INPUT_NAMES[self.description.format_version] if is_first else MEMBER_INPUT_NAMES
+            by_version = INPUT_NAMES if name == NETWORK_FILE else MEMBER_INPUT_NAMES
+            names = by_version[self.description.format_version]
             if [given.name for given in sessions[-1].get_inputs()] != names:
                 raise FileError(self.folder / name, "is not a network made by `resus train`")
         return sessions
@@ -134,7 +144,8 @@ def fingerprint(folder: Path | None = None) -> str:
 @lru_cache(maxsize=2)
 def _loaded(folder: Path, described: bytes, _changed: object) -> Model:
     description = msgspec.json.decode(described, type=Description)
-    names = [NETWORK_FILE, *map(MEMBER_FILE.format, range(len(description.members)))]
+    names = [NETWORK_FILE] if description.format_version in INPUT_NAMES else []
+    names += map(MEMBER_FILE.format, range(len(description.members)))
     return Model(description, folder, {name: read_model_file(folder, name) for name in names})
 
 
@@ -143,6 +154,6 @@ def _described(folder: Path) -> Description:
     path = folder / DESCRIPTION_FILE
     if any(min(one.in_pauses, one.in_compressions) <= 0 for one in description.calibrations):
         raise FileError(path, "has a calibration that is not positive")
-    if description.format_version != (2 if description.members else 1):
+    if description.format_version not in (MEMBER_INPUT_NAMES if description.members else [1]):
         raise FileError(path, f"has members that do not fit format {description.format_version}")
     return description

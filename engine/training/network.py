@@ -79,7 +79,7 @@ class Network(nn.Module):
 
     @property
     def front(self) -> nn.Module:
-        """The first layers. They cost the most, so the members of a model share them."""
+        """The first layers. Fine-tuning leaves them alone, and in format 2 they are shared."""
         return self.waves[:_FRONT_LAYERS]
 
     def forward(self, waves: Tensor, autocorrelations: Tensor) -> tuple[Tensor, Tensor, Tensor]:
@@ -114,8 +114,8 @@ class Front(nn.Module):
         return features
 
 
-class Member(nn.Module):
-    """The rest of one network. Gives the logits, and an embedding."""
+class Back(nn.Module):
+    """The rest of one network, which is a member in format 2. Gives logits and an embedding."""
 
     def __init__(self, network: Network) -> None:
         super().__init__()
@@ -128,6 +128,17 @@ class Member(nn.Module):
         # Context clings to a rhythm through short changes, so each second keeps a say of its own.
         say = _LOCAL_SAY_IN_PAUSES + in_series * (_LOCAL_SAY_IN_SERIES - _LOCAL_SAY_IN_PAUSES)
         return around + say * (local - around), embedding
+
+
+class Member(nn.Module):
+    """What a member's file holds in format 3."""
+
+    def __init__(self, network: Network) -> None:
+        super().__init__()
+        self.network = network
+
+    def forward(self, waves: Tensor, autocorrelations: Tensor) -> tuple[Tensor, Tensor]:
+        return answer(self.network, waves, autocorrelations)
 
 
 class Ensemble(nn.Module):
@@ -146,7 +157,7 @@ class Ensemble(nn.Module):
 def answer(network: Network, waves: Tensor, autocorrelations: Tensor) -> tuple[Tensor, Tensor]:
     """A whole network's logits and embedding, as they are when it is shipped."""
     in_series = waves[:, RATE_HZ // 2 :: RATE_HZ, IN_SERIES : IN_SERIES + 1]
-    return Member(network).forward(network.front(as_image(waves)), autocorrelations, in_series)
+    return Back(network).forward(network.front(as_image(waves)), autocorrelations, in_series)
 
 
 def as_image(rows: Tensor) -> Tensor:

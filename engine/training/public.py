@@ -29,11 +29,11 @@ from engine.training.network import Network
 from engine.training.runs import Run, check_destination, finish
 from engine.training.saving import save_model
 
-COMMON_STEPS, MEMBER_STEPS = 24_000, 3_500
-_MEMBER_RATE = 2e-3
+COMMON_STEPS, MEMBER_STEPS = 24_000, 12_000
+_MEMBER_RATE = 3e-3
 _CALIBRATION_EPISODES = 120
 # Missed VF is the worst error, so a close call goes to a shockable rhythm.
-_OFFSETS = {"vt_offset": 0.5, "vf_offset": 0.5}
+_OFFSETS = {"vt_offset": 0.75, "vf_offset": 1.0}
 
 
 def train_on_public(
@@ -89,7 +89,7 @@ def train_common(
 
 def member_schedule(fold: int, steps: int, seed: int) -> Schedule:
     own_seed = (len(FOLDS) + 1) * seed + fold + 1
-    return Schedule(steps, own_seed, _MEMBER_RATE, from_scratch=False, fixed_front=True)
+    return Schedule(steps, own_seed, _MEMBER_RATE, from_scratch=False)
 
 
 def train_member(

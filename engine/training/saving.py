@@ -16,7 +16,7 @@ from engine.rhythm.inputs import LAGS, RATE_HZ, WAVES_OF_VERSION
 from engine.rhythm.model import INPUT_NAMES, MEMBER_FILE, MEMBER_INPUT_NAMES, Description
 from engine.support.files import json_bytes, replacing, write_atomically
 from engine.support.model_files import DESCRIPTION_FILE, NETWORK_FILE
-from engine.training.network import FIRST_KERNEL, Ensemble, Front, Member, Network
+from engine.training.network import FIRST_KERNEL, Back, Ensemble, Front, Member, Network
 
 WEIGHTS_FILE = "weights.npz"
 _TIME_AXES = {"waves": {1: "samples"}, "features": {3: "eighths"}}
@@ -42,19 +42,24 @@ def _exported(networks: Sequence[Network], version: int) -> dict[str, bytes]:
         module: nn.Module, example: tuple[Tensor, ...], names: list[str], gives: list[str]
     ) -> bytes:
         axes = {name: _TIME_AXES.get(name, {1: "seconds"}) for name in names + gives}
+        if version >= 3:  # a member reads one polarity or both
+            axes = {name: {0: "polarities", **own} for name, own in axes.items()}
         return as_onnx(module, example, names, gives, axes)
 
     if version == 1:
         return {
             NETWORK_FILE: export(Ensemble(networks), (waves, by_second[0]), INPUT_NAMES[1], outputs)
         }
-    front = Front(networks[0])
-    files = {NETWORK_FILE: export(front, (waves,), INPUT_NAMES[version], ["features"])}
-    example = (front(waves).detach(), *by_second)
+    files = {}
+    example: tuple[Tensor, ...] = (waves, by_second[0])
+    if version == 2:
+        front = Front(networks[0])
+        files[NETWORK_FILE] = export(front, (waves,), INPUT_NAMES[version], ["features"])
+        example = (front(waves).detach(), *by_second)
     for index, network in enumerate(networks):
-        files[MEMBER_FILE.format(index)] = export(
-            Member(network), example, MEMBER_INPUT_NAMES, outputs
-        )
+        member = Back(network) if version == 2 else Member(network)
+        names = MEMBER_INPUT_NAMES[version]
+        files[MEMBER_FILE.format(index)] = export(member, example, names, outputs)
     return files
 
 

@@ -73,12 +73,15 @@ def command(
 
 def _keep_other_files(out: Path) -> None:
     """Unless they are of a finished model, which training refuses, or of a run that it resumes."""
+    from engine.evaluation.splits import FOLDS
     from engine.export.keeping import keep_aside
+    from engine.rhythm.model import MEMBER_FILE
     from engine.training.card import CARD_FILE
     from engine.training.saving import WEIGHTS_FILE
 
     if not ((out / DESCRIPTION_FILE).exists() or any(out.glob("checkpoint-*.pt"))):
-        warn(out, keep_aside([out / name for name in (NETWORK_FILE, WEIGHTS_FILE, CARD_FILE)]))
+        names = (NETWORK_FILE, *map(MEMBER_FILE.format, FOLDS), WEIGHTS_FILE, CARD_FILE)
+        warn(out, keep_aside([out / name for name in names]))
 
 
 def _fine_tune(

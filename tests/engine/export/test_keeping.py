@@ -307,12 +307,14 @@ def test_evaluate_keeps_a_stranger_s_file(resus, case, tmp_path):
     assert (tmp_path / "evaluation~2.md").read_text() == "My notes"
 
 
-def test_train_keeps_a_stranger_s_file(resus, case, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["weights.npz", "member-4.onnx"])
+def test_train_keeps_a_stranger_s_file(resus, case, tmp_path, monkeypatch, name):
     review(case)
-    (tmp_path / "weights.npz").write_bytes(b"theirs")
+    (tmp_path / name).write_bytes(b"theirs")
     monkeypatch.setattr("workbench.commands.train._fine_tune", lambda *_: "")
 
     said = resus("train", "--reviewed", case.parent, "--out", tmp_path).stderr
 
-    assert "weights~2.npz" in said
-    assert (tmp_path / "weights~2.npz").read_bytes() == b"theirs"
+    kept = name.replace(".", "~2.")
+    assert kept in said
+    assert (tmp_path / kept).read_bytes() == b"theirs"

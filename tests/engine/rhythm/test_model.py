@@ -30,9 +30,9 @@ def test_a_model_in_the_first_format_still_runs():
         assert (values.argmax(axis=1) == column).all()
 
 
-def test_a_model_in_the_second_format_runs_and_its_members_vote():
+@pytest.mark.parametrize("model", [SAMPLES / "v2.model", SAMPLES / "v3.model"], ids=["2", "3"])
+def test_a_model_in_a_later_format_runs_and_its_members_vote(model):
     """This toy's two members agree on asystole. One calls a large ECG VF, and the other VT."""
-    model = SAMPLES / "v2.model"
     flat, large = (
         probabilities_of(recording_of(ecg_of(kind, 10)), model).values for kind in ("AS", "VF")
     )

@@ -7,6 +7,7 @@ import pytest
 import torch
 from click.testing import CliRunner
 
+from engine.compressions import Compressions
 from engine.errors import Cancelled, FileError
 from engine.evaluation.corpus import fold_of
 from engine.evaluation.reviewed import load_reviewed
@@ -14,15 +15,15 @@ from engine.evaluation.splits import FOLDS
 from engine.labels import Rhythm
 from engine.rhythm import model_version
 from engine.rhythm.inputs import Inputs
-from engine.rhythm.model import SHIPPED, load_model
-from engine.spans import Span
+from engine.rhythm.model import SHIPPED, Calibration, Description, load_model
+from engine.spans import Span, covered
 from engine.training import fitting, public, runs
 from engine.training.calibration import from_other_folds, temperature
 from engine.training.episodes import RealSignals, make_episode
 from engine.training.network import Network, answer
-from engine.training.saving import load_networks
-from engine.training.source_ecg import SourceEcg
-from engine.training.tuning import episodes_of
+from engine.training.saving import load_networks, save_model
+from engine.training.source_ecg import BITS, SourceEcg
+from engine.training.tuning import episodes_of, fine_tune
 from tests.engine.evaluation.corpora import DOWNLOAD, write_download, write_reviewed
 from tests.engine.rhythm.signals import ecg_of
 from workbench.cli import main
@@ -40,6 +41,16 @@ def episodes():
     return [make_episode(np.random.default_rng(n), RealSignals(SourceEcg([]))) for n in range(12)]
 
 
+def inputs_of(episode, seconds):
+    waves, autocorrelations = episode.waves[: 64 * seconds], episode.autocorrelations[:seconds]
+    return Inputs(waves.astype("f4"), autocorrelations.astype("f4"))
+
+
+def logits_of(network, inputs):
+    with torch.no_grad():
+        return answer(network, *map(torch.from_numpy, inputs.both_polarities()))[0].numpy()
+
+
 def test_episodes_hold_every_rhythm_and_no_bad_number(episodes):
     assert set(np.concatenate([one.labels for one in episodes])) >= {0, 1, 2, 4, 8}
     assert all(
@@ -47,17 +58,47 @@ def test_episodes_hold_every_rhythm_and_no_bad_number(episodes):
     )
 
 
+def test_under_a_missed_series_vf_is_asked_for_and_asystole_is_not(monkeypatch):
+    """A network that must say asystole to unflagged strokes says it to wide beats too."""
+    missed, asked = [], set()
+
+    def finding_none(rng, series, without_sensor):
+        missed[:] = [one.span for one in series]
+        return Compressions()
+
+    monkeypatch.setattr("engine.training.episodes.as_detected", finding_none)
+    for seed in range(12):
+        labels = make_episode(np.random.default_rng(seed), RealSignals(SourceEcg([]))).labels
+        asked |= set(labels[covered(np.arange(len(labels)) + 0.5, missed)])
+    assert {BITS[Rhythm.VF], BITS[Rhythm.AS] | BITS[Rhythm.PEA]} <= asked
+    assert BITS[Rhythm.AS] not in asked
+
+
 @pytest.mark.parametrize("seconds", [1, 37, 192])
 def test_the_shipped_onnx_is_the_shipped_weights_at_any_length(episodes, seconds):
-    one = episodes[0]
-    inputs = Inputs(
-        one.waves[: 64 * seconds].astype("f4"), one.autocorrelations[:seconds].astype("f4")
-    )
-    given = [*map(torch.from_numpy, inputs.both_polarities())]
-    with torch.no_grad():
-        expected = [answer(network, *given)[0].mean(dim=0) for network in load_networks(SHIPPED)]
-    np.testing.assert_allclose(load_model().run(inputs)[0], np.stack(expected), atol=2e-3)
-    np.testing.assert_allclose(load_model().run(inputs, 3)[0], expected[3][None], atol=2e-3)
+    inputs = inputs_of(episodes[0], seconds)
+    expected = [logits_of(network, inputs) for network in load_networks(SHIPPED)]
+    first, *others = load_model().run(inputs)[0]
+    np.testing.assert_allclose(first, expected[0].mean(axis=0), atol=2e-3)
+    for logits, by_polarity, turn in zip(others, expected[1:], [1, 0, 1, 0], strict=True):
+        np.testing.assert_allclose(logits, by_polarity[turn], atol=2e-3)
+    (alone,) = load_model().run(inputs, 3)[0]
+    np.testing.assert_allclose(alone, expected[3].mean(axis=0), atol=2e-3)
+
+
+def test_a_model_with_a_shared_front_can_still_be_fine_tuned(tmp_path, episodes):
+    base, out = tmp_path / "base", tmp_path / "tuned"
+    network = load_networks(SHIPPED)[0]
+    save_model(base, [network] * 2, Description(2, members=(Calibration(),) * 2))
+    for seed in range(2):
+        mv = ecg_of("VT", 20) + ecg_of("AS", 20, seed)
+        write_reviewed(tmp_path / "cases" / f"patient{seed}.csv", mv, [(Span(0, 20), Rhythm.VF)])
+    fine_tune(load_reviewed(tmp_path / "cases")[0], out, base=base, effort=0.02)
+    assert load_model(out).description.format_version == 2
+    assert model_version("default", out) != model_version("default", base)
+    inputs = inputs_of(episodes[0], 20)
+    expected = [logits_of(member, inputs).mean(axis=0) for member in load_networks(out)]
+    np.testing.assert_allclose(load_model(out).run(inputs)[0], expected, atol=2e-3)
 
 
 def test_no_member_learns_from_its_fold_or_is_calibrated_on_what_it_learned(tmp_path, monkeypatch):
