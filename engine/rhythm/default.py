@@ -12,6 +12,7 @@ from engine.recording import Channel, Recording
 from engine.rhythm.activity import clearly_active
 from engine.rhythm.inputs import network_inputs, without_sensor
 from engine.rhythm.model import NOISE, PULSE, RHYTHMS, Calibration, Model, load_model
+from engine.rhythm.narrow_beats import among_narrow_beats
 from engine.rhythm.probabilities import Probabilities
 from engine.rhythm.pulse import STRONGEST, pulse_odds
 from engine.rhythm.quality import blind_spans, pads_off, seen_seconds
@@ -26,6 +27,7 @@ _CHUNK_S, _CONTEXT_S = 1800, 120
 _NOISE_ODDS = 1.0  # hard but readable ECG should still get a label
 _DOUBT_WITHOUT_SENSOR = 0.15  # the share of the probability that is spread over all rhythms
 _IF_NOT_ASYSTOLE = np.array([0, 0.5, 0.35, 0.15])
+_AMONG_NARROW_BEATS = np.array([1, 1, 0.1, 0.1])  # not 0, as a narrow pass band blunts a spike
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,7 @@ def estimate_default(
     rhythms = _overruled(
         outputs.rhythms,
         active.result(),
+        among_narrow_beats(ecg, [*compressions.spans, *blind]),
         covered(middles_s, without_sensor(compressions)),
     )
     asystole, organised, vf, vt = rhythms.T
@@ -132,14 +135,16 @@ def calibrated(logits: Floats, in_series: Mask, calibration: Calibration) -> Flo
     return shares
 
 
-def _overruled(rhythms: Floats, active: Mask, no_sensor: Mask) -> Floats:
+def _overruled(rhythms: Floats, active: Mask, beating: Mask, no_sensor: Mask) -> Floats:
     """Whatever a network says, waves are not asystole, and a series without a sensor may be false.
 
     Where a network was that wrong, its second choice is no surer, so what it gave to asystole is
-    spread over the others.
+    spread over the others. Among narrow beats, VF and VT are less likely than it says.
     """
     doubt = _DOUBT_WITHOUT_SENSOR * no_sensor[:, None]
     ruled: Floats = (1 - doubt) * rhythms + doubt / rhythms.shape[1]
     ruled[active] += ruled[active, :1] * _IF_NOT_ASYSTOLE
     ruled[active, 0] = 0
+    ruled[beating] *= _AMONG_NARROW_BEATS
+    ruled[beating] /= ruled[beating].sum(axis=1, keepdims=True)
     return ruled

@@ -12,7 +12,7 @@ from engine.spans import Span
 from tests.engine.rhythm.signals import rhythms_at
 
 ORGANISED = {"PEA", "PR"}
-STILL_WRONG = ("cardially/109395", "challenge-2017/A04293")
+STILL_WRONG = ("cardially/109395",)
 
 
 def suggested(real_data, name, span=None):
