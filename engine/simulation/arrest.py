@@ -68,7 +68,7 @@ def simulate_plan(plan: Plan, rng: Generator) -> SimulatedArrest:
     series = [one for one_round in rounds for one in one_round]
     heart, pulses_s = _heart(rng, count, plan)
     if plan.shaken is not None:
-        shaking = rhythms.fibrillation(rng.spawn(1)[0], count, RATE_HZ, 5, 0.16)
+        shaking = rhythms.fibrillation(rng.spawn(1)[0], count, RATE_HZ, 5, 0.2)
         heart += shaking * covered(times_s, [plan.shaken])
     artefact = np.zeros(count)
     for one_round in rounds:  # rescuers swap, and the artefact changes with them

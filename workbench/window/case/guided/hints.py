@@ -51,7 +51,7 @@ def _page_hint(pauses: Pauses) -> str:
     shown = [strip.span for strip in pauses.shown]
     if any(span.overlap_s(SHAKEN) for span in shown):
         return (
-            "From 05:30 to 05:50 the patient is shaken. Complexes march through what looks like"
+            "From 05:30 to 05:50 the patient is shaken, which buries the complexes and looks like"
             " VF: select that strip and press 2 for PEA. Then Enter confirms the page."
         )
     if any(0 < span.end_s - FINE_VF_S < _FINE_VF_HINT_S for span in shown):
