@@ -2,6 +2,7 @@ import shutil
 from dataclasses import replace
 
 import edfio
+import msgspec
 import numpy as np
 import pytest
 import wfdb
@@ -211,6 +212,13 @@ def test_a_case_without_depth_has_two_signals_and_says_so(episode, kind, tmp_pat
     assert any("no depth" in warning for warning in written.warnings)
 
 
+def in_whole_per_cent(rows):
+    """As WFDB holds a confidence, so neighbours that differ by less are read as one row."""
+    return rows_of(
+        msgspec.structs.replace(row, confidence=round(100 * row.confidence) / 100) for row in rows
+    )
+
+
 @pytest.mark.parametrize("case", ["zoll-x.json.bz2", "lifepak15.zip", "csv-case"])
 def test_a_real_case_reads_back_with_its_gaps(real_data, case, tmp_path):
     source = real_data / "cpr" / case
@@ -228,7 +236,8 @@ def test_a_real_case_reads_back_with_its_gaps(real_data, case, tmp_path):
         for name, channel in (("ECG", ecg), ("ECG filtered", episode.analysis.filtered)):
             samples = seen.signals[name][: len(ecg.samples)]
             np.testing.assert_allclose(samples, channel.samples, atol=1.3e-3)
-        assert_same_labels(read_labels(file), rows, 1 / ecg.rate_hz)
+        held = in_whole_per_cent(rows) if kind == "wfdb" else rows
+        assert_same_labels(read_labels(file), held, 1 / ecg.rate_hz)
         again = read_recording(file)
         np.testing.assert_allclose(
             [again.ecg.span, *again.ecg.gaps], [ecg.span, *ecg.gaps], 0, 1e-5
