@@ -12,7 +12,7 @@ import numpy as np
 from engine.recording import Channel
 from engine.signals.seconds import middles_of
 from engine.signals.traces import band, bridged, moving_median, shaped
-from engine.spans import Span, covered, subtract, union
+from engine.spans import Span, covered, subtract
 from engine.support.arrays import Floats, Mask
 
 _QRS_BAND, _SPIKE_BAND = band(12.0, 35.0, order=3), band(40.0, None, order=4)
@@ -35,7 +35,7 @@ def among_narrow_beats(ecg: Channel, left_out: Sequence[Span]) -> Mask:
             mv = bridged(ecg.samples[part], np.isfinite(ecg.samples[part]))
             for run in _runs_of_beats(*_finely_sampled(mv, ecg.rate_hz)):
                 found.append(Span(*(ecg.time_of(part.start) + time_s for time_s in run)))
-    return covered(middles_of(ecg), union(found))
+    return covered(middles_of(ecg), found)
 
 
 def _finely_sampled(mv: Floats, rate_hz: float) -> tuple[Floats, float]:

@@ -179,8 +179,10 @@ def _simulated_organised(rng: Generator, count: int) -> CleanEcg:
 def _vf(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:
     labels: Labels | Rhythm = Rhythm.VF
     if patients.has(Kind.VF) and rng.random() < 0.8:
-        draw = _two_vfs if rng.random() < 0.25 else _one_vf
-        signal, labels = draw(rng, patients, count)
+        if rng.random() < 0.25:
+            signal = _two_vfs(rng, patients, count)
+        else:
+            signal, labels = patients.signal(rng, Kind.VF, count)
     else:
         dominant_hz = log_uniform(rng, 1.6, 7) if rng.random() < 0.8 else rng.uniform(7, 14)
         signal = rhythms.fibrillation(rng, count, RATE_HZ, dominant_hz)
@@ -194,11 +196,7 @@ def _vf(rng: Generator, patients: SourceEcg, count: int) -> CleanEcg:
     return _labelled(_sized(rng, signal, _FINE_MV, 3.5), labels)
 
 
-def _one_vf(rng: Generator, patients: SourceEcg, count: int) -> tuple[Floats, Labels]:
-    return patients.signal(rng, Kind.VF, count)
-
-
-def _two_vfs(rng: Generator, patients: SourceEcg, count: int) -> tuple[Floats, Labels]:
+def _two_vfs(rng: Generator, patients: SourceEcg, count: int) -> Floats:
     """Two patients' VF at about one rate is VF too, and of a patient that the data lacks."""
     dominant_hz = log_uniform(rng, 1.7, 6) if rng.random() < 0.8 else rng.uniform(7, 13)
     first, second = (
@@ -206,7 +204,7 @@ def _two_vfs(rng: Generator, patients: SourceEcg, count: int) -> tuple[Floats, L
         for _ in range(2)
     )
     signal = first + rng.uniform(0.5, 1) * second
-    return signal / peak_to_peak(signal), np.full(count, BITS[Rhythm.VF], dtype=np.uint8)
+    return signal / peak_to_peak(signal)
 
 
 def _perhaps_paced(rng: Generator, signal: Floats) -> Floats:
